@@ -1,0 +1,1 @@
+"""Queuesite: exact planning of sites where crowding makes people wait."""
