@@ -1,0 +1,1 @@
+"""The bundled example: walk-in clinics for an invented town."""
