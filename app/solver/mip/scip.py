@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt.core.python import solver
+from ortools.math_opt.solvers.gscip.gscip_pb2 import GScipParameters
 from ortools.math_opt.sparse_containers_pb2 import SparseDoubleVectorProto
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
@@ -27,6 +28,13 @@ LARGEST_COEFFICIENT = 2.0**14
 
 NEGLIGIBLE = 1e-8
 """A term this much smaller than its row's largest is taken out safely here, before SCIP takes it for zero."""
+
+SETTINGS = {
+    "separating/aggregation/freq": -1,
+    "separating/maxroundsroot": 5,
+    "separating/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+}
 
 LONGEST_SECONDS = 1e8
 """A time limit that the protocol buffer can hold."""
@@ -129,6 +137,10 @@ class _Solve:
             parameters.node_limit = request.effort
         scip = parameters.gscip
         scip.silence_output = True
+        scip.heuristics = GScipParameters.FAST
+        for name, value in SETTINGS.items():
+            scip.int_params[name] = value
+        scip.real_params["branching/relpscost/maxreliable"] = 1.0
         scip.bool_params["misc/catchctrlc"] = False
         scip.real_params["numerics/feastol"] = FEASIBILITY_TOLERANCE
         return parameters
