@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from app.solver import Limits, Problem
+from benchmarks.families import changed
 
 
 def tiny_problem(seed, *, customers=None, sites=None, periods=None, odd_units=True):
@@ -41,11 +42,6 @@ def tiny_problem(seed, *, customers=None, sites=None, periods=None, odd_units=Tr
     if odd_units and random.random() < 0.25:
         return in_units(problem, money=10.0 ** random.integers(-9, 13), work=10.0 ** random.integers(-8, 10))
     return problem
-
-
-def changed(problem, **changes):
-    """The problem with some fields replaced."""
-    return Problem(**{field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)} | changes)
 
 
 def in_units(problem, *, money, work):
