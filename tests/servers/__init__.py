@@ -1,0 +1,1 @@
+"""Real servers and service processes for tests, each on a free loopback port."""
