@@ -1,0 +1,81 @@
+"""The `queuesite` command. Only the subcommand that is asked for is imported, so a small solve starts quickly."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from app.documents.errors import InputError
+from app.documents.phrases import counted, printable
+
+COMMANDS = {
+    "solve": "solve",
+    "generate": "generate",
+    "import": "import_tables",
+    "evaluate": "evaluate",
+    "sweep": "sweep",
+    "simulate": "simulate",
+    "serve": "serve",
+    "submit": "submit",
+    "worker": "worker",
+    "migrate": "migrate",
+}
+
+BAD_INPUT = 2
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    try:
+        _application(arguments[0] if arguments else "")(arguments, prog_name="queuesite")
+    except InputError as error:
+        more = [f"and {counted(error.omitted, 'more fault')}."] if error.omitted else []
+        _fail(*map(str, error.errors), *more)
+    except OSError as error:
+        _fail(f"{os.fsdecode(error.filename)}: {error.strerror}." if error.filename else str(error))
+    except MemoryError:
+        _fail("There is not enough memory for this instance.")
+
+
+def _application(asked: str) -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    application.callback()(_root)
+    for name in [] if asked == "--version" else [asked] if asked in COMMANDS else COMMANDS:
+        application.command(name)(import_module(f"app.cli.{COMMANDS[name]}").command)
+    return application
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"queuesite {version('queuesite')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Decide where to open, how large to build and who goes where when crowding makes people wait."""
+
+
+def _fail(*lines: str) -> None:
+    for line in lines:
+        print(f"error: {printable(line)}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+if __name__ == "__main__":
+    main()

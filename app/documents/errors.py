@@ -1,0 +1,64 @@
+"""The one kind of error that bad input raises."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Self
+
+MOST_FAULTS = 10
+"""More than these are seldom read, and are usually the same mistake again."""
+
+LONGEST_STEP = 200
+"""Characters of one key that a pointer repeats: enough for any valid id."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong: where, as a JSON pointer, and what."""
+
+    pointer: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+
+
+class InputError(Exception):
+    """The input cannot be used. `errors` holds the first few faults, and `omitted` counts the others found."""
+
+    def __init__(self, faults: Iterable[Fault], omitted: int = 0) -> None:
+        found = list(faults)
+        self.errors = found[:MOST_FAULTS]
+        self.omitted = omitted + len(found) - len(self.errors)
+        super().__init__(self.errors, self.omitted)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+    @classmethod
+    def at(cls, pointer: str, detail: str) -> Self:
+        return cls([Fault(pointer, detail)])
+
+    def under(self, prefix: str) -> Self:
+        """The same error, for a document that lies at `prefix` in a larger one."""
+        return type(self)([Fault(prefix + fault.pointer, fault.detail) for fault in self.errors], self.omitted)
+
+
+class LimitError(InputError):
+    """The input is past a stated limit."""
+
+
+class TooLargeError(LimitError):
+    """The input has too many bytes."""
+
+
+def pointer_to(*steps: str | int) -> str:
+    """The RFC 6901 pointer along these keys and positions, safe to encode whatever the keys hold."""
+    escaped = (str(step)[:LONGEST_STEP].replace("~", "~0").replace("/", "~1") for step in steps)
+    return "".join(f"/{step}" for step in escaped).encode(errors="replace").decode().replace("\0", "?")
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise the first few faults, if there are any, without looking for the rest."""
+    if found := list(islice(faults, MOST_FAULTS)):
+        raise InputError(found)

@@ -1,0 +1,54 @@
+"""How messages spell users' text and numbers."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, Context
+from itertools import islice
+
+LONGEST_QUOTE = 60
+"""Characters of a user's text that a message repeats."""
+
+MOST_CANDIDATES = 5_000
+"""Names compared in search of a suggestion, which keeps a refusal quick."""
+
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, and with control characters spelled out."""
+    return repr(text if len(text) <= LONGEST_QUOTE else text[: LONGEST_QUOTE - 1] + "…")
+
+
+def printable(text: str) -> str:
+    """The text with everything that could steer a terminal spelled out."""
+    return CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def listed(texts: Sequence[str], most: int = 5) -> str:
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(quoted(text) for text in texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def amount(number: float, digits: int = 7) -> str:
+    """A number to so many significant digits, with no exponent at everyday sizes."""
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:,.{digits}g}"
+
+
+def rounded_up(number: float) -> str:
+    """For a figure that the user may copy as a new limit, which rounding down would make too tight."""
+    return amount(float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(repr(float(number)))))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
+    by_key = {candidate[:LONGEST_QUOTE].casefold(): candidate for candidate in islice(known, MOST_CANDIDATES)}
+    key = name[:LONGEST_QUOTE].casefold()
+    nearest = difflib.get_close_matches(key, by_key, n=1) or [
+        other for other in by_key if min(len(key), len(other)) > 2 and (key in other or other in key)
+    ]
+    return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""The questions that planners ask, as plain functions from documents to documents."""

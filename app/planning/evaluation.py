@@ -1,0 +1,116 @@
+"""Costs a plan that the user brings, and assigns its customers where it names only sites."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from app.documents.describing import describe_plan
+from app.documents.given import GivenPlan
+from app.documents.instance import Instance
+from app.documents.network import Network
+from app.documents.plan import Assignment, Costs, Evaluation, PlanDocument, Violation
+from app.planning.clock import Clock
+from app.planning.conflicts import without_rules
+from app.planning.obstacles import find_obstacles
+from app.planning.violations import customer_violations, load_violations, site_violations
+from app.solver import Plan, solve
+from app.solver.costing import cost_plan
+from app.solver.problem import CLOSED
+
+MOST_VIOLATIONS = 1_000
+"""Of loads, and as many of customers."""
+
+SERVICE_RULES = ("max_utilization", "max_mean_time_in_system", "cutoff")
+UNFINISHED = "The search stopped before it found an assignment to these sites."
+
+
+def evaluate(
+    instance: Instance,
+    given: GivenPlan,
+    *,
+    time_limit: float | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Evaluation:
+    """The plan's true cost and the rules that it breaks. Its ids must have been checked against the instance."""
+    clock = Clock.start(instance.options.time_limit if time_limit is None else time_limit, should_stop)
+    return evaluate_within(Network(instance), given, clock)
+
+
+def evaluate_within(network: Network, given: GivenPlan, clock: Clock) -> Evaluation:
+    decisions = network.decisions(given)
+    if given.assignments is not None:
+        return _costed(network, decisions, given, "given", [])
+    pinned = assignment_instance(network.instance, given)
+    outcome, found, reason = _assign(pinned, clock)
+    failures = [] if found else [Violation(rule="no_assignment", detail=reason)]
+    if outcome == "infeasible" and _has_service_rules(pinned):
+        _, found, _ = _assign(without_rules(pinned, SERVICE_RULES), clock)
+    if found is None:
+        return _sites_alone(network, decisions, outcome, failures)
+    return _costed(network, Plan(decisions.levels, found.assignment), given, outcome, failures)
+
+
+def assignment_instance(instance: Instance, given: GivenPlan) -> Instance:
+    """The instance in which the plan's sites and levels are settled, and only the assignment is left to choose."""
+    levels = Network(instance).decisions(GivenPlan(sites=given.sites)).levels.tolist()
+    sites = [
+        site.model_copy(
+            update={"must_open": False, "must_close": True}
+            if level == CLOSED
+            else {"must_open": True, "must_close": False, "levels": [site.levels[level]]}
+        )
+        for site, level in zip(instance.sites, levels, strict=True)
+    ]
+    unlimited = without_rules(instance, ("min_open_sites", "max_open_sites", "budget"))
+    return unlimited.model_copy(update={"sites": sites, "start": None})
+
+
+def _has_service_rules(instance: Instance) -> bool:
+    limits = instance.limits
+    return (limits.max_utilization, limits.max_mean_time_in_system, instance.access_cost.cutoff) != (None, None, None)
+
+
+def _assign(pinned: Instance, clock: Clock) -> tuple[Assignment, Plan | None, str]:
+    """The outcome, the best assignment found, and what to say if there is none."""
+    network, impossible = Network(pinned), "No assignment to these sites meets the rules."
+    if obstacles := find_obstacles(network):
+        return "infeasible", None, f"{impossible} {obstacles[0].detail}"
+    result = solve(network.problem, clock.options(pinned), should_stop=clock.should_stop)
+    return result.outcome, result.plan, impossible if result.outcome == "infeasible" else UNFINISHED
+
+
+def _described(network: Network, decisions: Plan) -> PlanDocument:
+    return describe_plan(network, decisions, cost_plan(network.problem_without_rules, decisions))
+
+
+def _costed(
+    network: Network, decisions: Plan, given: GivenPlan, assignment: Assignment, failures: list[Violation]
+) -> Evaluation:
+    plan = _described(network, decisions)
+    violations, warnings = [*failures, *site_violations(network, plan)], list(plan.warnings)
+    kinds: dict[str, Iterator[Violation]] = {
+        "sites' loads": load_violations(network, decisions, plan),
+        "customers": customer_violations(network, decisions, given),
+    }
+    for kind, found in kinds.items():
+        violations += islice(found, MOST_VIOLATIONS)
+        if next(found, None):
+            warnings.append(f"Only the first {MOST_VIOLATIONS:,} violations that concern {kind} are listed.")
+    if assignment == "feasible":
+        warnings.append("The search stopped before it proved this assignment the best for these sites.")
+    if failures:
+        warnings.append("The assignment shown ignores the cutoff and the limits on utilization and time.")
+    fields = dict(plan) | {"warnings": warnings}
+    return Evaluation(**fields, feasible=not violations, assignment=assignment, violations=violations)
+
+
+def _sites_alone(network: Network, decisions: Plan, assignment: Assignment, failures: list[Violation]) -> Evaluation:
+    plan = _described(network, decisions)
+    return Evaluation(
+        total_cost=None,
+        costs=Costs(fixed=plan.costs.fixed, access=None, delay=None, unserved=None),
+        sites=[site.model_copy(update={"periods": []}) for site in plan.sites],
+        assignments={},
+        feasible=False,
+        assignment=assignment,
+        violations=[*failures, *site_violations(network, plan)],
+    )
