@@ -9,6 +9,7 @@ from app.solver.mip.choices import Choices
 from app.solver.mip.generation import Generation
 from app.solver.mip.linear import Indices, Rows, make_rows, numbered
 from app.solver.mip.master import LOOSENING, STEEPEST_ODDS, Master, Point, unzip
+from app.solver.mip.perspective import PerspectiveMaster
 from app.solver.problem import Plan
 from app.solver.tracker import Tracker
 
@@ -40,6 +41,9 @@ class _Algorithm(Generation):
         return self.tracker.proved
 
     def formulate(self) -> Master:
+        if self.tracker.options.backend == "cp_sat":
+            # CP-SAT stalls on L(H)'s chains of rounded equalities, so it gets the tangents with those projected out.
+            return PerspectiveMaster(self.choices, self.ceiling, None, self.tolerance)
         return _PaperMaster(self.choices, self.ceiling)
 
     def offer(self, plan: Plan, cost: float) -> None:
