@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import uuid
 from pathlib import Path
+from urllib.parse import quote
 
 import psycopg
 
@@ -45,7 +46,7 @@ class Postgres:
         return self.url_of("postgres")
 
     def url_of(self, database):
-        return f"postgresql://{self.user}:{self.password}@127.0.0.1:{self.port}/{database}"
+        return f"postgresql://{self.user}:{quote(self.password, safe='')}@127.0.0.1:{self.port}/{database}"
 
     def start(self):
         options = ["-h", "127.0.0.1", "-p", self.port, "-k", "", "-c", "fsync=off", "-c", "max_connections=200"]

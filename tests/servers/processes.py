@@ -62,8 +62,9 @@ class Process:
 
         return wait_for(holds, what, seconds=5 * PATIENCE)
 
-    def children(self):
-        return psutil.Process(self.popen.pid).children()
+    @property
+    def is_paused(self):
+        return psutil.Process(self.popen.pid).status() == psutil.STATUS_STOPPED
 
     def send(self, number):
         self.popen.send_signal(number)

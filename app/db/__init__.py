@@ -1,0 +1,1 @@
+"""Tables, transactions and the schema's version, on Postgres and SQLite."""

@@ -1,0 +1,1 @@
+"""Jobs: their states, the runner that solves them, and the webhooks that announce them."""

@@ -1,0 +1,1 @@
+"""Running jobs: warm solver processes, and the threads that watch over them."""

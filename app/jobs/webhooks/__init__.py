@@ -1,0 +1,1 @@
+"""Webhooks, after the Standard Webhooks specification, sent from an outbox table."""

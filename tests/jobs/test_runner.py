@@ -1,0 +1,137 @@
+"""The embedded runner with real solver processes, in this process and without HTTP."""
+
+import json
+import sys
+from dataclasses import replace
+
+import pytest
+
+from app.jobs.attempts import Progress
+from app.jobs.running import process, supervisor
+from app.jobs.service import JobService
+from app.settings import Settings
+from tests.jobs.acting import OWNER, submit, submit_sweep
+from tests.jobs.instances import SMALL_OPTIMUM, endless, small
+from tests.servers.waiting import PATIENCE, wait_for
+
+on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+
+
+@pytest.fixture(scope="module")
+def embedded(tmp_path_factory):
+    with JobService(Settings(data_dir=tmp_path_factory.mktemp("embedded"), concurrency=2)) as service:
+        wait_for(lambda: service.readiness().ready, "a warm solver", 5 * PATIENCE)
+        yield service
+
+
+def finished(service, job_id):
+    return wait_for(lambda: (job := service.get(OWNER, job_id)).is_final and job, "the job to end")
+
+
+def use_solver(monkeypatch, preparation):
+    """Have solver processes run these statements first."""
+    script = f"import time, app.solver.solving as solver, app.planning.solving as planning\n{preparation}\n"
+    script += "from app.jobs.running.child import main; main()"
+    monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", script))
+
+
+def test_short_jobs_pass_a_long_one(embedded):
+    long = submit(embedded, endless())
+    for _ in range(3):
+        job = finished(embedded, submit(embedded))
+        assert (job.outcome, job.upper_bound) == ("optimal", pytest.approx(SMALL_OPTIMUM))
+    assert embedded.get(OWNER, long).status == "running"
+    embedded.cancel(OWNER, long)
+
+
+def test_an_infeasible_job_completes_and_says_why(embedded):
+    job = finished(
+        embedded, submit(embedded, small(customers=[{"id": "giant", "demand": 70}, {"id": "b", "demand": 1}]))
+    )
+    assert (job.status, job.outcome, job.stop_reason, job.upper_bound) == (
+        "completed",
+        "infeasible",
+        "infeasible",
+        None,
+    )
+    assert "giant" in job.message
+
+
+def test_a_job_with_a_start_reports_its_saving(embedded):
+    start = {"sites": [{"id": "B", "level": "1"}], "assignments": {"day": {"north": "B", "south": "B"}}}
+    saving = finished(embedded, submit(embedded, small(start=start))).saving
+    assert (saving.start_cost, saving.amount) == pytest.approx((62, 62 - SMALL_OPTIMUM))
+
+
+def test_a_sweep_solves_each_point_and_compares_it_with_its_parent(embedded):
+    parent = finished(embedded, submit(embedded)).id
+    sweep = submit_sweep(embedded, scales=[1.0, 1.5, 9.0], parent_id=parent)
+    same, grown, _ = [finished(embedded, row.job_id) for row in sweep.rows]
+    sweep = embedded.get_sweep(OWNER, sweep.id)
+    assert [row.outcome for row in sweep.rows] == ["optimal", "optimal", "infeasible"]
+    assert [row.total_cost for row in sweep.rows] == pytest.approx([SMALL_OPTIMUM, 66, None])
+    assert (sweep.status, same.comparison.customers_moved, grown.comparison.customers_moved) == ("completed", 0, 2)
+    assert json.loads(embedded.plan(OWNER, grown.id))["assignments"] == {"day": {"north": "B", "south": "B"}}
+
+
+@on_sqlite
+def test_a_resumed_job_gets_only_what_is_left_of_its_time(make_service, states):
+    service = make_service(concurrency=1)
+    job_id = submit(service, endless(time_limit=3600))
+    states.hand_back(states.claim(), replace(Progress(), seconds=3599.5))
+    service.start()
+    job = finished(service, job_id)
+    assert (job.status, job.stop_reason, job.attempts) == ("completed", "time_limit", 2)
+    assert job.solve_seconds >= 3600
+    assert all(step.seconds >= 3599.5 for step in job.iterations)
+
+
+@on_sqlite
+def test_no_job_is_claimed_until_the_solver_is_warm(make_service, monkeypatch, tmp_path):
+    begun, compiled = tmp_path / "begun", tmp_path / "compiled"
+    use_solver(
+        monkeypatch,
+        f"import os\ndef warm_up():\n os.mkdir({str(begun)!r})\n"
+        f" while not os.path.exists({str(compiled)!r}): time.sleep(0.05)\nsolver.warm_up = warm_up",
+    )
+    service = make_service(concurrency=1)
+    job_id = submit(service, small(options={"method": "paper"}))
+    service.start()
+    wait_for(begun.exists)
+    assert (service.get(OWNER, job_id).status, service.readiness().checks["solver"]) == ("queued", "starting")
+    compiled.touch()
+    assert finished(service, job_id).outcome == "optimal"
+
+
+@on_sqlite
+def test_a_bug_in_the_solver_fails_the_job_and_goes_only_to_the_log(make_service, monkeypatch, caplog):
+    use_solver(monkeypatch, "solver.warm_up = lambda: print('noise')\nplanning.solve_instance = lambda *_, **__: 1 / 0")
+    service = make_service(concurrency=1, max_attempts=1)
+    service.start()
+    job = finished(service, submit(service))
+    assert (job.status, job.message) == (
+        "failed",
+        "The job was given up after attempt 1: the solver raised ZeroDivisionError.",
+    )
+    assert any("Traceback" in getattr(record, "details", "") for record in caplog.records)
+
+
+@on_sqlite
+def test_a_solver_that_ignores_its_time_limit_is_killed(make_service, monkeypatch):
+    use_solver(monkeypatch, "solver.warm_up = lambda: None\nplanning.solve_instance = lambda *_, **__: time.sleep(1e6)")
+    monkeypatch.setattr(supervisor, "OVERRUN_SECONDS", 0.1)
+    service = make_service(concurrency=1)
+    service.start()
+    job = finished(service, submit(service, small(options={"time_limit": 0.1})))
+    assert (job.status, job.outcome, job.stop_reason) == ("completed", "unknown", "time_limit")
+
+
+@on_sqlite
+def test_a_solver_that_cannot_start_makes_the_service_unready_and_costs_no_job(make_service, monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", "raise SystemExit(3)"))
+    service = make_service()
+    job_id = submit(service)
+    service.start()
+    wait_for(lambda: service.readiness().checks["solver"] == "cannot start")
+    assert not service.readiness().ready
+    assert service.get(OWNER, job_id).attempts == 0

@@ -1,0 +1,132 @@
+"""Sending and the outbox. Every connection here goes to the test's own receiver."""
+
+import base64
+import socket
+import stat
+from concurrent.futures import ThreadPoolExecutor
+from ipaddress import ip_address
+
+import pytest
+from standardwebhooks import Webhook
+
+from app.jobs.errors import CannotStart, Conflict
+from app.jobs.webhooks import outbox
+from app.jobs.webhooks.addresses import AddressRule
+from app.jobs.webhooks.sending import Receipt, send
+from app.jobs.webhooks.signing import SECRET_FILE, signing_key
+from app.settings import Settings
+from tests.jobs.acting import OWNER, complete_next, submit
+from tests.servers.receiver import SILENCE, TRICKLE
+from tests.servers.waiting import PATIENCE, wait_for
+
+LOOPBACK = AddressRule(allow_loopback=True)
+
+
+def to_loopback(host, port):
+    return [ip_address("127.0.0.1")]
+
+
+def webhook_when(service, job_id, state):
+    return wait_for(lambda: (webhook := service.get(OWNER, job_id).webhook).state == state and webhook, state)
+
+
+def test_the_connection_goes_to_the_address_that_was_checked(receiver):
+    url = f"http://me:secret@receiver.invalid:{receiver.port}/done?token=1"
+    assert send(url, {}, b"{}", LOOPBACK, PATIENCE, to_loopback) == Receipt(status=200)
+    (delivery,) = receiver.deliveries
+    assert (delivery.path, delivery.headers["host"]) == ("/done?token=1", f"receiver.invalid:{receiver.port}")
+    assert delivery.headers["authorization"] == "Basic " + base64.b64encode(b"me:secret").decode()
+
+
+def test_a_name_that_turns_out_to_be_loopback_is_refused(receiver):
+    receipt = send(f"http://receiver.invalid:{receiver.port}/", {}, b"{}", AddressRule(), PATIENCE, to_loopback)
+    assert "no public address" in receipt.error
+    assert not receipt.worth_retrying
+    assert receiver.deliveries == []
+
+
+def test_an_unknown_name_is_worth_retrying():
+    def not_found(host, port):
+        raise socket.gaierror
+
+    receipt = send("http://receiver.invalid/", {}, b"{}", LOOPBACK, PATIENCE, not_found)
+    assert receipt == Receipt(error="The receiver's name was not found.")
+
+
+@pytest.mark.parametrize(
+    ("status", "delivered", "retried"), [(204, True, True), (307, False, True), (410, False, False), (500, False, True)]
+)
+def test_only_2xx_succeeds_and_no_redirect_is_followed(receiver, status, delivered, retried):
+    receiver.answer(status, 200)
+    receipt = send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE)
+    assert (receipt.status, receipt.error is None, receipt.worth_retrying) == (status, delivered, retried)
+    assert len(receiver.deliveries) == 1
+
+
+@pytest.mark.parametrize("answer", [SILENCE, TRICKLE])
+def test_the_timeout_covers_the_whole_exchange(receiver, answer):
+    receiver.answer(answer)
+    assert send(receiver.url, {}, b"{}", LOOPBACK, 0.3) == Receipt(error="The receiver did not answer within 0.3 s.")
+
+
+def test_processes_starting_together_generate_one_private_secret(tmp_path):
+    with ThreadPoolExecutor(6) as pool:
+        keys = set(pool.map(signing_key, [Settings(data_dir=tmp_path / "new")] * 6))
+    assert [len(key) for key in keys] == [32]
+    (path,) = (tmp_path / "new").iterdir()
+    assert stat.S_IMODE(path.stat().st_mode) == 0o600
+    path.write_text("spoilt")
+    with pytest.raises(CannotStart, match=SECRET_FILE):
+        signing_key(Settings(data_dir=path.parent))
+
+
+def test_retries_run_out_and_a_replay_starts_them_again(make_service, states, receiver, tmp_path):
+    service = make_service(webhook_retry_delays="0.01")
+    job_id = submit(service, webhook_url=receiver.url)
+    with pytest.raises(Conflict, match="not ended"):
+        service.replay_webhook(OWNER, job_id)
+    with pytest.raises(Conflict, match="no webhook"):
+        service.replay_webhook(OWNER, submit(service))
+    receiver.answer(500, 500, 503, 200)
+    complete_next(states)
+    service.start(run_jobs=False)
+    failed = webhook_when(service, job_id, "failed")
+    assert (failed.attempts, failed.last_status, failed.next_attempt_at) == (2, 500, None)
+
+    service.replay_webhook(OWNER, job_id)
+    delivered = webhook_when(service, job_id, "delivered")
+    assert (delivered.attempts, delivered.last_status, delivered.last_error) == (4, 200, None)
+    verifier = Webhook((tmp_path / SECRET_FILE).read_text().strip())
+    assert {verifier.verify(sent.body, sent.headers)["type"] for sent in receiver.deliveries} == {"job.completed"}
+    assert len({(sent.headers["webhook-id"], sent.body) for sent in receiver.deliveries}) == 1
+    assert b"queuesite_webhook_failures_total 3.0" in service.metrics()
+
+
+def test_the_rule_in_force_when_sending_decides(make_service, receiver):
+    lenient = make_service(loopback_only=False, webhook_allowed_networks="127.0.0.0/8")
+    job_id = lenient.cancel(OWNER, submit(lenient, webhook_url=receiver.url)).id
+    strict = make_service(loopback_only=False)
+    strict.start(run_jobs=False)
+    assert "not a public address" in webhook_when(strict, job_id, "failed").last_error
+    assert receiver.deliveries == []
+
+
+def test_a_silent_receiver_holds_up_no_other_webhook(make_service, receiver):
+    service = make_service(webhook_timeout=10 * PATIENCE)
+    service.start(run_jobs=False)
+    receiver.answer(SILENCE, 200)
+    service.cancel(OWNER, submit(service, webhook_url=receiver.url))
+    receiver.wait(1)
+    webhook_when(service, service.cancel(OWNER, submit(service, webhook_url=receiver.url)).id, "delivered")
+    assert receiver.deliveries[1].json["type"] == "job.cancelled"
+
+
+def test_a_webhook_whose_sender_went_silent_is_taken_again(service, receiver):
+    job_id = service.cancel(OWNER, submit(service, webhook_url=receiver.url)).id
+    silent = outbox.claim(service.database, lease_seconds=-1)
+    second = outbox.claim(service.database, lease_seconds=600)
+    assert outbox.claim(service.database, lease_seconds=600) is None
+    outbox.record(service.database, second, Receipt(status=200), [])
+    outbox.record(service.database, silent, Receipt(error="Too late."), [])
+    webhook = service.get(OWNER, job_id).webhook
+    assert (webhook.state, webhook.attempts, webhook.last_error) == ("delivered", 2, None)
