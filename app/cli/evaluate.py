@@ -1,7 +1,5 @@
 """`queuesite evaluate`"""
 
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -18,7 +16,7 @@ BREAKS_A_RULE = 1
 def command(
     file: flags.InstanceFile,
     plan: flags.PlanFile = None,
-    plan_flag: Annotated[Path | None, typer.Option("--plan", hidden=True)] = None,
+    plan_flag: flags.PlanFlag = None,
     as_json: flags.AsJson = False,
     output: flags.Output = None,
     gap: flags.Gap = None,

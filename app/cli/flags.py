@@ -13,6 +13,7 @@ InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="The instance
 PlanFile = Annotated[
     Path | None, typer.Argument(metavar="[PLAN]", help="A plan, or the output of `solve --json`; - for standard input.")
 ]
+PlanFlag = Annotated[Path | None, typer.Option("--plan", help="Another way to give PLAN.")]
 Gap = Annotated[float | None, typer.Option(help="Stop at this relative gap: 0.01 is 1%.", rich_help_panel=PANEL)]
 TimeLimit = Annotated[float | None, typer.Option(help="Stop after this many seconds.", rich_help_panel=PANEL)]
 MethodFlag = Annotated[Method | None, typer.Option(help="The fast method, or the paper's.", rich_help_panel=PANEL)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.documents.instance import AccessCost, Instance, Pair, Place
+from app.documents.instance import AccessCost, Instance, Pair, Period, Place
 from app.solver.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
@@ -33,10 +33,7 @@ def access_costs(access: AccessCost, values: Floats, demand: Floats) -> Floats:
 
 
 def _from_pairs(instance: Instance, pairs: list[Pair]) -> Floats:
-    periods, customers, sites = (
-        {item.id: position for position, item in enumerate(items)}
-        for items in (instance.periods, instance.customers, instance.sites)
-    )
+    periods, customers, sites = map(_positions, (instance.periods, instance.customers, instance.sites))
     period = np.array([periods.get(pair.get("period") or "", -1) for pair in pairs], dtype=np.intp)
     customer = np.array([customers[pair["customer"]] for pair in pairs], dtype=np.intp)
     site = np.array([sites[pair["site"]] for pair in pairs], dtype=np.intp)
@@ -46,6 +43,10 @@ def _from_pairs(instance: Instance, pairs: list[Pair]) -> Floats:
     values[:, customer[always], site[always]] = cost[always]
     values[period[~always], customer[~always], site[~always]] = cost[~always]
     return values
+
+
+def _positions(items: Sequence[Period | Place]) -> dict[str, int]:
+    return {item.id: position for position, item in enumerate(items)}
 
 
 def _column(places: Sequence[Place], field: str) -> Floats:

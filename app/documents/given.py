@@ -50,10 +50,10 @@ class GivenPlan(Document):
     @model_validator(mode="before")
     @classmethod
     def _decisions(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "plan" in data and "sites" not in data:
-            if (data := data["plan"]) is None:
-                raise invalid("This result holds no plan.")
-        return _without_figures(data, Evaluation, cls)
+        is_result = isinstance(data, dict) and "plan" in data and "sites" not in data
+        if is_result and data["plan"] is None:
+            raise invalid("This result holds no plan.")
+        return _without_figures(data["plan"] if is_result else data, Evaluation, cls)
 
     @field_validator("assignments")
     @classmethod

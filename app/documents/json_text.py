@@ -37,7 +37,7 @@ class _Repeated(dict[str, Any]):
 def read_json(data: bytes, limits: InputLimits = DEFAULT_LIMITS) -> Any:
     """Parse a document in any Unicode encoding. The slow walk that names a place runs only on suspicion."""
     limits.require("max_body_bytes", len(data), "The document has {} bytes")
-    text = _decoded(data)
+    text = decoded(data)
     utf8 = text.encode()
     _check_structure(utf8, limits)
     shapes = utf8.translate(NUMBER_SHAPES)
@@ -71,7 +71,8 @@ def read_json(data: bytes, limits: InputLimits = DEFAULT_LIMITS) -> Any:
     return value
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
+    """The text of a document in UTF-8, UTF-16 or UTF-32, without its byte-order mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError.at("", "This is a workbook or an archive, not JSON. `queuesite import` reads workbooks.")
     encoding = json.detect_encoding(data)

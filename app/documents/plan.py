@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from app.documents.validation import Report
 
 Assignment = Literal["given", "optimal", "feasible", "infeasible", "unknown"]
@@ -75,8 +77,8 @@ class PlanDocument(Report):
     """The open sites."""
     assignments: dict[str, dict[str, str | None]]
     """Period, then customer, then the site; null for an unserved customer."""
-    periods: list[PeriodSummary] = []
-    warnings: list[str] = []
+    periods: list[PeriodSummary] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
 
 
 class Violation(Report):

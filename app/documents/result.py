@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from app.documents.plan import Assignment, PlanDocument, Violation
 from app.documents.validation import Report
 from app.solver.run import Outcome, StopReason
@@ -47,5 +49,5 @@ class ResultDocument(Report):
     solve_seconds: float | None
     message: str | None = None
     saving: Saving | None = None
-    iterations: list[IterationDocument] = []
+    iterations: list[IterationDocument] = Field(default_factory=list)
     plan: PlanDocument | None = None

@@ -34,9 +34,9 @@ class Changes(Document):
     """Replaces the cv of every level."""
     limits: LimitsOrNull = Field(default_factory=PlanLimits)
     """Each limit named here is replaced, or lifted if it is null. The others stay."""
-    open: SiteIds = []
+    open: SiteIds = Field(default_factory=list)
     """Sites that must open."""
-    close: SiteIds = []
+    close: SiteIds = Field(default_factory=list)
     """Sites that must stay closed."""
 
 
@@ -163,6 +163,28 @@ class SweepRow(Report):
     gap: float | None = None
     iterations: int = 0
     seconds: float | None = None
+    message: str | None = None
+    """Why there is no plan."""
+
+
+class SimulatedQueue(Report):
+    """The mean wait at one site in one period. A site with no spare capacity has none, and is not simulated."""
+
+    site: str
+    period: str
+    utilization: float
+    predicted_wait: float | None
+    simulated_wait: float | None = None
+    low: float | None = None
+    high: float | None = None
+    """With `low`, a 95% confidence interval."""
+    requests: int = 0
+    too_short: bool = False
+    """The queue is so busy that a run of this length tends to understate both the wait and the interval."""
+
+
+class Simulation(Report):
+    queues: list[SimulatedQueue]
 
 
 def parse_scenario(data: Any) -> ScenarioRequest:

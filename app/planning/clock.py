@@ -36,4 +36,4 @@ class Clock:
 
     def options(self, instance: Instance) -> Options:
         """The instance's options, with the time that is left."""
-        return Options(**instance.options.model_dump() | {"time_limit": self.left})
+        return Options(**instance.options.model_dump(exclude={"time_limit"}), time_limit=self.left)

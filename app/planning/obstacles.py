@@ -106,7 +106,8 @@ def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
             f"Customer {quoted(network.customer_ids[customer])} has demand {amount(problem.demand[period, customer])} "
             f"in period {quoted(network.period_ids[period])}, but the largest site that it may use, "
             f"{quoted(network.site_ids[site])}, takes at most {amount(largest[period, site])}"
-            f"{load_rule(network, period)}. Split the customer, add a larger level, or give it an unserved_cost.{others}",
+            f"{load_rule(network, period)}. Split the customer, add a larger level, or give it an unserved_cost."
+            f"{others}",
         )
 
 
@@ -141,8 +142,8 @@ def _oddities(network: Network) -> Iterator[Fault]:
     problem, instance = network.problem, network.instance
     if not problem.demand.any():
         yield Fault("/customers", "Every demand is zero.")
-    unused = ~np.isfinite(problem.access_cost).any(axis=(0, 1))
-    if names := [site.id for site, idle in zip(instance.sites, unused, strict=True) if idle and not site.must_close]:
+    unused = ~np.isfinite(problem.access_cost).any(axis=(0, 1)) & problem.capacity.any(axis=1)
+    if names := [network.site_ids[site] for site in np.flatnonzero(unused)]:
         yield Fault("/sites", f"No customer may use {listed(names)}.")
     unlimited = instance.limits.max_mean_time_in_system is None and instance.limits.max_utilization in (None, 1)
     if unlimited and (free := [period.id for period in instance.periods if period.delay_cost == 0]):

@@ -66,7 +66,7 @@ def solve_instance(
     network = Network(instance)
     if obstacles := find_obstacles(network):
         return _infeasible(instance, " ".join(fault.detail for fault in obstacles), clock, [])
-    today = instance.start and evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left))
+    today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left)) if instance.start else None
     result, iterations = _search(network, _first_plan(network, [resume.plan, today]), resume, clock, on_progress)
     if result.outcome == "infeasible":
         return _infeasible(instance, explain_conflict(instance, clock), clock, iterations)

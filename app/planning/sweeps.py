@@ -52,17 +52,25 @@ def sweep_row(
     gap: float | None,
     iterations: int,
     seconds: float | None,
+    message: str | None = None,
 ) -> SweepRow:
     figures = {} if plan is None else _plan_figures(plan)
     return SweepRow(
-        changes=point, status=status, outcome=outcome, gap=gap, iterations=iterations, seconds=seconds, **figures
+        changes=point,
+        status=status,
+        outcome=outcome,
+        gap=gap,
+        iterations=iterations,
+        seconds=seconds,
+        message=message,
+        **figures,
     )
 
 
 def sweep_csv(rows: Sequence[SweepRow]) -> str:
     """A column for each axis, then the results. Axis values are JSON, so no user's text can begin a formula."""
     axes = list(rows[0].changes) if rows else []
-    columns = [name for name in SweepRow.model_fields if name != "changes"]
+    columns = [name for name in SweepRow.model_fields if name not in ("changes", "message")]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*(f"limits.{axis}" if axis in PlanLimits.model_fields else axis for axis in axes), *columns])
