@@ -1,0 +1,1 @@
+"""The HTTP interface: who may ask, how bodies are read, the routes, and how errors are told."""

@@ -1,0 +1,63 @@
+"""Tables in and out, for a helper process."""
+
+import asyncio
+import json
+from collections.abc import AsyncGenerator
+from typing import Any
+
+from starlette.datastructures import FormData, Headers
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from app.api.bodies import Body
+from app.api.problems import Refusal, quoted
+from app.api.stored import Stored
+from app.documents.errors import InputError, pointer_to
+from app.documents.exports import export_plan
+from app.documents.plan import PlanDocument
+from app.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
+
+FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | {"workbook": None, "files": None}
+"""Form fields that hold files, and the table that each holds; None where the file itself tells."""
+
+MOST_FILES = 20
+
+
+def imported_instance(body: Body, content_type: str, limits: TableLimits, with_account: bool) -> bytes:
+    uploads, fields = asyncio.run(_read_form(body, content_type))
+    imported = read_tables(uploads, parse_options(fields), limits)
+    answer = {"instance": imported.instance, "account": imported.account} if with_account else imported.instance
+    return json.dumps(answer, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def exported_plan(format: str, table: str, stored: Stored, plan: bytes, job: dict[str, Any]) -> bytes:
+    return export_plan(format, stored.instance(), PlanDocument.model_validate_json(plan), job, table=table)
+
+
+async def _read_form(body: Body, content_type: str) -> tuple[list[Upload], list[tuple[str, str]]]:
+    form = await _parsed(body, content_type)
+    uploads, fields = [], []
+    try:
+        for name, value in form.multi_items():
+            if isinstance(value, str):
+                if name not in FILE_FIELDS:
+                    fields.append((name, value))
+                elif value:
+                    raise InputError.at(f"/{name}", f"Must be a file, not text. With curl, write -F {name}=@FILE.")
+            elif name not in FILE_FIELDS:
+                detail = f"No file is expected as {quoted(name)}. The fields for files are {', '.join(FILE_FIELDS)}."
+                raise InputError.at(pointer_to(name), detail)
+            elif value.filename or value.size:  # A browser sends an empty part where no file was chosen.
+                uploads.append(Upload(value.filename or name, await value.read(), FILE_FIELDS[name]))
+    finally:
+        await form.close()
+    return uploads, fields
+
+
+async def _parsed(body: Body, content_type: str) -> FormData:
+    async def whole() -> AsyncGenerator[bytes, None]:
+        yield body.read()
+
+    try:
+        return await MultiPartParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES).parse()
+    except (MultiPartException, ValueError) as error:
+        raise Refusal(400, "bad_form", f"The form cannot be read: {error}") from None
