@@ -1,6 +1,5 @@
 """`queuesite evaluate`"""
 
-
 import typer
 
 from app.cli import flags

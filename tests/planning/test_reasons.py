@@ -1,0 +1,99 @@
+import re
+
+import pytest
+
+from app.documents.network import Network
+from app.documents.reading import parse_instance
+from app.planning.clock import Clock
+from app.planning.conflicts import explain_conflict
+from app.planning.obstacles import find_obstacles, instance_warnings
+from app.planning.solving import solve_instance
+from tests.documents.samples import has_plan, random_data, town
+
+APART = {"matrix": [[0, 9], [9, 0]], "cutoff": 5}
+
+
+@pytest.mark.parametrize(
+    ("edits", "pointer", "words"),
+    [
+        ({"/access_cost": {"matrix": [[1, 1], [None, None]]}}, "/customers/1", "'bob' has no allowed site: every"),
+        ({"/access_cost": {"matrix": [[1, 1], [8, 7]], "cutoff": 5}}, "/customers/1", "'east', is at 7.*cutoff to 7,"),
+        ({"/access_cost": APART, "/sites/1/must_close": True}, "/customers/1", "'west', is at 9"),
+        ({"/customers/0/demand": [10, 120]}, "/customers/0/demand", "'ann' has demand 120 in period 'night'.*100"),
+        ({"/limits": {"max_utilization": 0.25}}, "/customers/1/demand", r"at most 25 \(under max_utilization 0.25"),
+        ({"/customers/0/demand": [90, 1], "/customers/1/demand": 80}, "/periods/0", "'day' has demand 170.*160"),
+        ({"/customers/1/demand": 85, "/limits": {"max_open_sites": 1}}, "/limits/max_open_sites", "105.*100.*least 2"),
+        ({"/limits": {"budget": 22}}, "/limits/budget", "'night' has demand 50.*22 buys room for at most 40.*least 25"),
+        ({"/limits": {"budget": 19}}, "/limits/budget", "1 site costs at least 20"),
+        ({"/limits": {"budget": 24}, "/sites/1/must_open": True}, "/limits/budget", "'east'.*at least 25"),
+        ({"/limits": {"min_open_sites": 3}}, "/limits/min_open_sites", "only 2 sites"),
+        ({"/limits": {"min_open_sites": 2, "max_open_sites": 1}}, "/limits/min_open_sites", "above max_open_sites"),
+        ({"/limits": {"max_open_sites": 0}, "/sites/0/must_open": True}, "/limits/max_open_sites", "'west'"),
+        ({"/limits": {"max_mean_time_in_system": 0.005}}, "/limits/max_mean_time_in_system", "alone is 0.01.*'big'"),
+        (
+            {"/access_cost": {"matrix": [[None, 1], [None, 1]]}, "/customers/1/demand": 45},
+            "/sites/1",
+            "'ann', 'bob' may use only site 'east'.*'night' they bring 65",
+        ),
+    ],
+)
+def test_a_simple_cause_is_named_in_the_users_ids_and_numbers(edits, pointer, words):
+    instance = town(edits)
+    warning = instance_warnings(instance)[0]
+    assert warning.pointer == pointer
+    assert re.search(words, warning.detail), warning.detail
+    result = solve_instance(instance)
+    assert (result.status, result.outcome, result.stop_reason) == ("completed", "infeasible", "infeasible")
+    assert warning.detail in result.message
+    assert result.plan is None
+
+
+def test_a_sound_instance_has_no_warnings_and_a_doubtful_one_is_still_solvable():
+    assert instance_warnings(town()) == []
+    doubtful = town({"/periods/0/delay_cost": 0}, access_cost={"matrix": [[1, None], [1, None]]})
+    assert [warning.pointer for warning in instance_warnings(doubtful)] == ["/sites", "/periods"]
+    assert find_obstacles(Network(doubtful)) == []
+
+
+def test_an_obstacle_is_never_claimed_where_a_plan_exists():
+    networks = [Network(parse_instance(random_data(seed))) for seed in range(600)]
+    blocked = [network for network in networks if find_obstacles(network)]
+    assert len(blocked) > 100
+    assert not any(map(has_plan, blocked))
+
+
+def test_a_rounded_budget_frontier_still_admits_what_the_budget_can_buy():
+    sites = [{"id": n, "levels": [{"capacity": 10 + n**0.5, "fixed_cost": 10 + n**0.5}]} for n in range(40)]
+    spend = sum(site["levels"][0]["fixed_cost"] for site in sites[::2])
+    data = {
+        "periods": [{"id": "t", "delay_cost": 0}],
+        "customers": [{"id": site["id"], "demand": site["levels"][0]["capacity"]} for site in sites[::2]],
+        "sites": sites,
+        "access_cost": {"matrix": [[1] * 40] * 20},
+    }
+    assert not find_obstacles(Network(parse_instance(data | {"limits": {"budget": spend}})))
+    assert find_obstacles(Network(parse_instance(data | {"limits": {"budget": 0.9 * spend}})))
+
+
+def test_each_rule_whose_dropping_gives_a_plan_is_named_with_a_value_that_works():
+    message = solve_instance(town(access_cost=APART, limits={"max_open_sites": 1, "max_utilization": 0.9})).message
+    assert "Dropping max_open_sites (or setting it to 2) or cutoff (or setting it to 9) would" in message
+
+
+def test_rules_that_must_go_together_are_named_together():
+    access = {"matrix": [[0, None], [None, 0]]}
+    instance = town(access_cost=access, limits={"max_open_sites": 1, "budget": 40, "max_utilization": 0.9})
+    assert "Dropping max_open_sites and budget together" in solve_instance(instance).message
+
+
+@pytest.mark.parametrize("limits", [{}, {"budget": 1000}])
+def test_customers_that_cannot_be_packed_are_not_blamed_on_a_rule(limits):
+    customers = [{"id": n, "demand": 51, "x": 0, "y": 0} for n in range(3)]
+    result = solve_instance(town(customers=customers, limits=limits))
+    assert result.outcome == "infeasible"
+    assert "cannot be fitted" in result.message
+
+
+@pytest.mark.parametrize("clock", [Clock.start(0, None), Clock.start(1e6, lambda: True)])
+def test_the_search_for_a_rule_heeds_the_clock_and_a_cancel(clock):
+    assert "was stopped" in explain_conflict(town(access_cost=APART, limits={"max_open_sites": 1}), clock)

@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from pytest import approx
+
+from app.documents.network import Network
+from app.documents.reading import parse_instance, read_instance
+from app.documents.result import ResultDocument
+from app.planning.solving import Resume, solve_instance
+from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN_OPTIMUM, has_plan, random_data, town
+from tests.shared_data import SHARED, needs_shared, plan_checker
+
+
+def test_every_reported_upper_bound_is_the_cost_of_its_plan():
+    steps = []
+    result = solve_instance(town(start=BOTH_SITES), on_progress=steps.append)
+    assert (result.outcome, result.upper_bound) == ("optimal", approx(TOWN_OPTIMUM))
+    assert [step.iteration for step in steps] == result.iterations
+    assert all(step.plan().total_cost == step.iteration.upper_bound for step in steps)
+    assert [step for step in steps if step.improved][-1].plan() == result.plan
+    assert ResultDocument.model_validate_json(result.model_dump_json()) == result
+
+
+@pytest.mark.parametrize("start", [BOTH_SITES, {"sites": BOTH_SITES["sites"]}])
+def test_the_saving_is_against_the_start(start):
+    saving = solve_instance(town(start=start)).saving
+    assert (saving.start_cost, saving.amount) == approx((BOTH_SITES_COST, BOTH_SITES_COST - TOWN_OPTIMUM))
+    assert saving.share == approx(1 - TOWN_OPTIMUM / BOTH_SITES_COST)
+
+
+def test_a_start_that_breaks_a_rule_is_costed_but_not_returned():
+    result = solve_instance(town({"/sites/0/must_close": True}, start=BOTH_SITES))
+    assert [site.id for site in result.plan.sites] == ["east"]
+    assert result.saving.amount < 0
+    assert [violation.rule for violation in result.saving.violations] == ["must_close"]
+
+
+def test_a_stop_keeps_the_plan_at_hand():
+    result = solve_instance(town(start=BOTH_SITES), should_stop=lambda: True)
+    assert (result.status, result.outcome, result.stop_reason) == ("cancelled", "feasible", "cancelled")
+    assert result.plan.total_cost <= BOTH_SITES_COST + 1e-9
+
+
+def test_a_resumed_solve_carries_on_its_numbers_and_keeps_its_bounds_with_no_time_left():
+    stored = solve_instance(town()).plan
+    result = solve_instance(town(start=BOTH_SITES), resume=Resume(stored, 50.0, seconds=300.0, iterations=7))
+    assert (result.stop_reason, result.lower_bound, result.plan) == ("time_limit", 50, stored)
+    assert result.iterations[0].number == 8
+    assert result.solve_seconds >= result.iterations[0].seconds >= 300
+    assert result.saving.start_cost == approx(BOTH_SITES_COST)
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", range(30))
+def test_results_satisfy_the_independent_checker(seed):
+    data = random_data(seed)
+    instance = parse_instance(data)
+    result = solve_instance(instance)
+    assert result.outcome == ("optimal" if has_plan(Network(instance)) else "infeasible")
+    if result.plan is not None and all(map(any, zip(*(one["demand"] for one in data["customers"]), strict=True))):
+        assert plan_checker().check_result(data, result.model_dump(mode="json")) == approx(result.upper_bound)
+
+
+@needs_shared
+def test_the_public_instances_read_back_unchanged():
+    paths = sorted(SHARED.glob("data/*/*.json"))
+    assert paths
+    for path in paths[::6]:
+        assert read_instance(path.read_bytes()).as_data()["access_cost"] == json.loads(path.read_text())["access_cost"]
