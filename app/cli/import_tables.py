@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.files import file_limits, read_input, write_output
+from app.cli.files import check_output, file_limits, read_input, write_output
 from app.documents.errors import Fault, InputError
 from app.documents.phrases import printable
 from app.documents.tables import (
@@ -89,8 +89,8 @@ def command(
     ]
     if not (paths or stated):
         raise InputError.at("", "Give --customers and --sites or --costs, or a workbook. --template FILE writes one.")
-    if output and output.exists() and any(path.exists() and output.samefile(path) for path, _ in (*paths, *stated)):
-        raise InputError.at("", f"{output} is one of the tables. Choose another file for --output.")
+    if output:
+        check_output(output, *(path for path, _ in (*paths, *stated)))
     uploads = [Upload(str(path), read_input(path), role) for path, role in (*paths, *stated)]
     try:
         options = parse_options((name, context.params[name]) for name in ImportOptions.model_fields)

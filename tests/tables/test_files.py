@@ -172,6 +172,24 @@ def test_faults_of_a_workbook(cell, value, message):
     )
 
 
+def test_a_merged_cell_holds_for_all_that_it_covers():
+    def merge(book):
+        for area in ("A1:G1", "A3:A4", "B3:B4", "G3:G4"):
+            book["sites"].merge_cells(area)
+        book["costs"].merge_cells("B3:C3")
+
+    sheets = {"customers": CUSTOMERS, "sites": "Candidates\n" + SITES}
+    costs = [["customer", "A", "B"], ["007", 0, 2.5], ["Köln", 3], ["north", None, 6]]
+    assert instance(workbook(sheets | {"costs": costs}, merge), delay_cost=10) == instance(
+        costs=LONG.replace(",4", ",3")
+    )
+
+
+def test_a_long_outline_in_an_unused_column():
+    customers = CUSTOMERS.replace("demand", "demand,outline").replace("1200.5", '1200.5,"' + "1 2," * 200_000 + '"')
+    assert instance(customers=customers) == instance()
+
+
 def test_a_formula_gives_its_stored_result():
     output = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(edited("D3", "=5*6").data)) as old, zipfile.ZipFile(output, "w") as new:

@@ -128,6 +128,11 @@ def test_x_and_y_are_degrees_only_when_told():
     assert "set the option distance" in account(**gis | {"customers": gis["customers"].replace("52.5", "52.5123")})
 
 
+def test_swapped_positions_are_pointed_out():
+    assert "swapped" in account(sites=SITES.replace("lat,lon", "lon,lat"))
+    assert "swapped" not in account()
+
+
 def test_points_as_well_known_text():
     customers = 'WKT,id,demand\n"POINT (13.25 52.5)",007,1200.5\nPOINT Z (6.95 50.9 0),Köln,30\nPOINT (10 54),north,0\n'
     assert instance(customers=customers, distance="haversine_km") == instance()
@@ -192,6 +197,8 @@ def test_faults_of_sites_name_their_cell(old, new, message):
         ({"customer_column": "demand=need"}, "no column is headed 'need'"),
         ({"cost_column": "value=km"}, "there is no costs table"),
         ({"encoding": "rot13"}, "no known encoding"),
+        ({"name": "a\0"}, "it holds a NUL"),
+        ({"options": '{"name": "\\ud800"}'}, "The option name"),
         ({"options": "[1]"}, "must hold a JSON object"),
         ({"customers": None}, "There is no customers table"),
         ({"sites": None}, "There is no sites table"),

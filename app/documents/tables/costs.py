@@ -99,16 +99,18 @@ class Costs:
         values = np.full((layers, len(axes.customers) * len(axes.sites)), np.nan)
         given = np.zeros(values.shape, dtype=bool)
         repeats = 0
-        for layer in range(layers):
-            # As in an instance, a pair's row for one period replaces its row for every period.
-            for rows in (periods == EVERY_PERIOD, periods == layer):
-                places, found = pair[rows].ravel(), self._values[rows].ravel()
-                values[layer, places], given[layer, places] = found, True
-                stored = values[layer, places]
-                clashes = np.flatnonzero((stored != found) & ~(np.isnan(stored) & np.isnan(found)))
-                if len(clashes):
-                    raise self._clash(cells[rows].ravel()[places == places[clashes[0]]])
-                repeats += len(places) - int(np.count_nonzero(np.bincount(places)))
+        # As in an instance, a pair's row for one period replaces its row for every period.
+        for rows, shared in ((periods == EVERY_PERIOD, True), (periods != EVERY_PERIOD, False)):
+            places = (pair[rows] + periods[rows, None].clip(0) * values.shape[1]).ravel()
+            found = self._values[rows].ravel()
+            values.flat[places], given.flat[places] = found, True
+            stored = values.flat[places]
+            clashes = np.flatnonzero((stored != found) & ~(np.isnan(stored) & np.isnan(found)))
+            if len(clashes):
+                raise self._clash(cells[rows].ravel()[places == places[clashes[0]]])
+            repeats += len(places) - len(np.unique(places))
+            if shared:
+                values[1:], given[1:] = values[0], given[0]
         shape = (layers, len(axes.customers), len(axes.sites))
         return _Joined(values.reshape(shape), given.reshape(shape), repeats)
 
@@ -128,7 +130,8 @@ class Costs:
         if None in found.values():
             row = next(row for row, text in enumerate(texts) if found[text] is None)
             raise self._table.error(row, column, f"{quoted(texts[row])} is none of the periods {listed(periods)}.")
-        absent = [period for at, period in enumerate(periods) if at not in found.values()]
+        present = set(found.values())
+        absent = [period for at, period in enumerate(periods) if at not in present]
         if absent and "" not in found:
             cause = f"no row is for the period {listed(absent)}. A row with an empty period serves all."
             raise self._table.error(None, column, cause)

@@ -23,6 +23,7 @@ WESTERN_LEAD = 0.5
 FEW_WORDS = 3
 """With fewer accented words than this, the confidences mean nothing."""
 SAMPLE_LINES = 500
+SAMPLE_BYTES = 200_000
 FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}(?:[^\x00-\x7f][A-Za-z]{0,20}){1,20}")
 INSIDE_WORDS = "’‘“”„–—…´·°²«»\xa0\xad"
 
@@ -87,7 +88,7 @@ def _code_page(data: bytes, source: str) -> str:
     import chardet
 
     lines = (line for line in data.splitlines() if not line.isascii())
-    sample = b"\n".join(islice(lines, SAMPLE_LINES))
+    sample = b"\n".join(islice(lines, SAMPLE_LINES))[:SAMPLE_BYTES]
     guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=CODE_PAGES, no_match_encoding=WESTERN)
     scores = {codecs.lookup(name).name: guess["confidence"] for guess in guesses if (name := guess["encoding"])}
     words = set(FOREIGN_WORD.findall(sample.decode(WESTERN, "replace")))

@@ -52,6 +52,7 @@ def _reader(text: str, delimiter: str) -> Any:
     # Spaces after a closing quote are harmless, but the strict reader, which finds unclosed quotes, refuses them.
     if '" ' in text and delimiter != " ":
         text = re.sub(rf'(?<=") +(?=[{re.escape(delimiter)}\r\n]|\Z)', "", text)
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # A GIS writes whole outlines into one cell.
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
 
 
@@ -60,12 +61,8 @@ def _split(text: str, delimiter: str, source: str) -> tuple[list[Row], list[str]
     rows: list[Row] = []
     try:
         rows.extend(map(tuple, reader))
-    except csv.Error as error:
-        cause = (
-            "a cell is too long, or a quote that opens it is never closed."
-            if "field limit" in str(error)
-            else 'a quote opens a cell and does not close it. Inside a quoted cell, write a quote as "".'
-        )
+    except csv.Error:
+        cause = 'a quote opens a cell and does not close it. Inside a quoted cell, write a quote as "".'
         raise file_error(f"{source}, row {len(rows) + 1}", cause) from None
     breaks = reader.line_num - len(rows)
     return rows, [f"Quoted cells hold {counted(breaks, 'line break')}."] if breaks else []

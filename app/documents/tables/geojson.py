@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from app.documents.phrases import quoted
-from app.documents.tables.grid import Cell, Grid, Row, Unreadable, file_error
+from app.documents.tables.grid import NOT_TEXT, Cell, Grid, Row, Unreadable, file_error
 from app.documents.tables.limits import TableLimits
 from app.documents.tables.names import COLUMNS, heading_key
 
@@ -25,6 +25,8 @@ def read_geojson(text: str, source: str, limits: TableLimits) -> Grid:
     points = [_point(feature, f"{source}, feature {number}") for number, feature in enumerate(features, 1)]
     properties = [_members(feature.get("properties")) for feature in features]
     names = list(dict.fromkeys(name for members in properties for name in members))
+    for name in filter(NOT_TEXT.search, names):
+        raise file_error(source, f"the property name {quoted(name)} holds a character that is not text.")
     limits.require_cells(source, len(features) * (len(names) + 2))
 
     columns: dict[str, list[Any]] = {}

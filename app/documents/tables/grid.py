@@ -1,10 +1,13 @@
 """The cells of one file or sheet, before anything is known of their meaning."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 from app.documents.errors import InputError
+
+NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the tables lack. Flags, form fields and a settings table all name the same options."""
 
+import codecs
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, get_origin
@@ -12,6 +13,7 @@ from app.documents.phrases import listed, quoted, suggestion
 from app.documents.tables.names import COLUMNS, ROLES, Role, period_of, plain
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 DECIMAL_NAMES = {".": "point", ",": "comma"}
 
 
@@ -150,9 +152,11 @@ class ImportOptions(_Options):
     @classmethod
     def _text_encoding(cls, value: str | None) -> str | None:
         try:
-            b"\xe9".decode(value or "utf-8", "replace")
+            known = "a".encode(value or "utf-8") and codecs.lookup(value or "utf-8").name not in NOT_FOR_FILES
         except (LookupError, ValueError):
-            raise ValueError("it is no known encoding; cp1252, cp1251 and shift_jis are examples") from None
+            known = False
+        if not known:
+            raise ValueError("it is no known encoding; cp1252, cp1251 and shift_jis are examples")
         return value
 
 
@@ -177,6 +181,8 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
         repeats = get_origin(ImportOptions.model_fields[name].annotation) in (list, dict)
         if isinstance(value, Mapping) and name.endswith("_column"):
             value = [f"{field}={heading}" for field, heading in value.items()]
+        if "\\x00" in ascii(value).replace("\\\\", ""):
+            raise option_error(name, "it holds a NUL character.")
         if value == () or value == []:
             continue
         if repeats:

@@ -66,7 +66,7 @@ def _from_table(table: Table, customers: Table, demands: dict[str, int], options
     keys = list(map(period_key, names))
     table.refuse_repeats(id_column, keys, "period")
     if "" not in demands:
-        with_demand = set(map(period_key, demands))
+        with_demand, known = set(map(period_key, demands)), set(keys)
         table.refuse(
             (row, id_column, f"{customers.source} has no column {quoted('demand_' + name)}.")
             for row, name in enumerate(names)
@@ -75,7 +75,7 @@ def _from_table(table: Table, customers: Table, demands: dict[str, int], options
         customers.refuse(
             (None, column, f"the period {quoted(name)} is not in {table.source}.")
             for name, column in demands.items()
-            if period_key(name) not in keys
+            if period_key(name) not in known
         )
     numbers = Numbers(table, options.decimal)
     spared = options.delay_cost is not None or bool(options.period)

@@ -1,6 +1,7 @@
 """Where customers and sites lie."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ Kind = tuple[str, str]
 DEGREES: Kind = ("lat", "lon")
 PLANE: Kind = ("x", "y")
 DISTANCES = {DEGREES: "haversine_km", PLANE: "euclidean"}
+FAR_DEGREES = 3
 
 _NUMBER = r"([+-]?\d{1,20}(?:\.\d{0,30})?(?:e[+-]?\d\d?)?)"
 POINT = re.compile(rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?{_NUMBER} {_NUMBER}(?: [^,()]*)?\)+", re.I | re.ASCII)
@@ -34,6 +36,15 @@ def position_kind(tables: list[Table], options: ImportOptions) -> Kind:
 def _has(table: Table, kind: Kind) -> bool:
     found = any(map(table.candidates, kind))
     return found or (kind == PLANE and bool(table.candidates("wkt")) and not _has(table, DEGREES))
+
+
+def seem_swapped(customers: list[dict[str, Any]], sites: list[dict[str, Any]]) -> bool:
+    """The sites lie far from the customers, and would lie among them with lat and lon exchanged."""
+    points = [[(place["lat"], place["lon"]) for place in places if "lat" in place] for places in (customers, sites)]
+    if not all(points):
+        return False
+    here, there = (np.median(group, axis=0) for group in points)
+    return bool(np.abs(here - there).max() > max(FAR_DEGREES, 10 * np.abs(here - there[::-1]).max()))
 
 
 class Positions:

@@ -17,7 +17,7 @@ from app.documents.tables.matching import Ids, Roster
 from app.documents.tables.names import ROLES, Role
 from app.documents.tables.options import ImportOptions, option_error
 from app.documents.tables.periods import Period, read_periods
-from app.documents.tables.positions import DISTANCES, Positions, position_kind
+from app.documents.tables.positions import DISTANCES, Positions, position_kind, seem_swapped
 from app.documents.tables.settings import with_settings
 from app.documents.tables.sites import read_sites, sites_from_options
 from app.documents.tables.sources import Upload, gather
@@ -107,12 +107,15 @@ class _Study:
         self._summarize(periods, customers, sites)
         axes = Axes([period.id for period in periods], self._ids["customers"].texts, [site["id"] for site in sites])
         rules = self._chosen(*PlanLimits.model_fields)
+        access_cost = self._access_cost(axes) | self._chosen("cutoff", "rate", "per_unit_demand")
+        if rules:
+            self._closing.append(f"Limits: {', '.join(f'{name} {value}' for name, value in rules.items())}.")
         return {
             **options.chosen("name"),
             "periods": [{"id": period.id, "delay_cost": tidy(period.delay_cost)} for period in periods],
             "customers": customers,
             "sites": sites,
-            "access_cost": self._access_cost(axes) | self._chosen("cutoff", "rate", "per_unit_demand"),
+            "access_cost": access_cost,
             **self._chosen("mean_demand_size", "delay_basis"),
             **({"limits": rules} if rules else {}),
         }
@@ -153,6 +156,8 @@ class _Study:
         self._summaries["customers"] = f"{len(customers):,}"
         self._summaries["sites"] = f"{len(sites):,} with {levels} in all"
         self._summaries["periods"] = f"{len(periods):,}"
+        if seem_swapped(customers, sites):
+            self._tables["sites"].note("The sites lie far from the customers. Are lat and lon swapped in one table?")
         demands = [customer["demand"] for customer in customers]
         for at, period in enumerate(periods[:MOST_PERIODS]):
             total = sum(demand[at] if isinstance(demand, list) else demand for demand in demands)

@@ -1,6 +1,5 @@
 """A grid with its header found: columns by meaning, and messages that name a cell."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import islice
@@ -10,7 +9,7 @@ from unicodedata import normalize
 from app.documents.errors import Fault, InputError, refuse
 from app.documents.fields import LONGEST_ID
 from app.documents.phrases import counted, listed, quoted
-from app.documents.tables.grid import Cell, Grid, Row, Unreadable, file_error, is_blank, text_of
+from app.documents.tables.grid import NOT_TEXT, Cell, Grid, Row, Unreadable, file_error, is_blank, text_of
 from app.documents.tables.limits import TableLimits
 from app.documents.tables.names import COLUMNS, Role, heading_key, is_heading, plain
 
@@ -20,7 +19,6 @@ HEADER_WITHIN = 40
 HEADER_FILL = 0.6
 """A row that fills this share of the table's width is no title."""
 
-NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close")
 
 
@@ -51,6 +49,7 @@ class Table:
         )
         self.headings = list(map(_id, self._heading_cells))
         self.columns: list[Sequence[Cell]] = [tuple(map(itemgetter(at), padded)) for at in range(width)]
+        self._present = [at for at in range(width) if self.headings[at] or _is_filled(self.columns[at])]
         if grid.delimited:
             self._check_lengths(len(heading_row), rows)
 
@@ -95,11 +94,7 @@ class Table:
     def free(self) -> list[int]:
         """The columns that are not blank and have no meaning yet."""
         taken = {*self.meanings, *map(self.headed, self.named.values())}
-        return [
-            at
-            for at, heading in enumerate(self.headings)
-            if at not in taken and (heading or not all(map(is_blank, self.columns[at])))
-        ]
+        return [at for at in self._present if at not in taken]
 
     def use(self, column: int, meaning: str) -> int:
         """Record a column's meaning; an empty one is left out of the account."""
@@ -127,7 +122,7 @@ class Table:
         texts = self.texts(column)
         self._refuse_unfit(column, texts)
         if not all(texts):
-            empty = "the id is empty. Give it on every row: a merged cell counts on its first row only."
+            empty = "the id is empty. Give it on every row."
             self.refuse(
                 (row, column, cell.cause if isinstance(cell, Unreadable) else empty)
                 for row, cell in enumerate(self.columns[column])
@@ -179,11 +174,11 @@ class Table:
     def account(self, summary: str) -> list[str]:
         lines = [f"{self.role.capitalize()}: {summary}, from {self.source}."]
         renamed = [
-            f"{meaning} from {quoted(self.headings[at])}"
+            f"{meaning} from {quoted(self.headings[at]) if self.headings[at] else _letters(at)}"
             for at, meaning in sorted(self.meanings.items())
             if meaning and plain(meaning) != plain(self.headings[at])
         ]
-        unused = [self.headings[at] or _letters(at) for at in self.free()]
+        unused = [self.headings[at] or f"{_letters(at)} (no heading)" for at in self.free()]
         details = [
             *([f"Took {', '.join(renamed)}."] if renamed else []),
             *([f"Columns not used: {listed(unused, most=12)}."] if unused else []),

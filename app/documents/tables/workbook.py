@@ -11,14 +11,16 @@ from functools import cached_property
 from typing import Any
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from app.documents.errors import InputError
-from app.documents.tables.grid import Cell, Grid, Padded, Row, Unreadable, file_error
+from app.documents.tables.grid import Cell, Grid, Padded, Unreadable, file_error
 from app.documents.tables.limits import TableLimits
 
 LAST_ROW = 1_048_576
 """No spreadsheet has more rows."""
 
+MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 ZERO_FORMAT = re.compile(r"(00+)(?:\.(0+))?")
 UNCALCULATED = Unreadable("this formula has no stored result. Open the workbook in a spreadsheet program and save it.")
 
@@ -30,6 +32,8 @@ class Workbook:
             # zipfile never yields more than a member's declared size, so the declared sizes bound the work.
             unpacked = sum(member.file_size for member in archive.infolist())
             limits.require_of(name, "max_unpacked_bytes", unpacked, "it unpacks to {} bytes")
+            if "content.xml" in archive.namelist():
+                raise file_error(name, "this is an OpenDocument file. Save it as xlsx or CSV.")
             index = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
             # Programs that write formulas without calculating them store a 0 and ask for a calculation on opening.
             self._zeros_are_placeholders = bool(re.search(rb'fullCalcOnLoad="(1|true)"', index))
@@ -38,7 +42,7 @@ class Workbook:
 
     def grid(self, sheet_name: str) -> Grid:
         source = f"{self._name}, sheet {sheet_name!r}"
-        rows: list[Row] = []
+        rows: list[list[Cell]] = []
         results: Iterator[tuple[int, Any]] | None = None
         cells = 0
         with self._reading():
@@ -53,7 +57,17 @@ class Workbook:
                     rows.append([self._stored(*pair) for pair in zip(row, stored, strict=True)])
                 else:
                     rows.append([_cell(cell) for cell in row])
-        return Grid(source, rows)
+            for area in self._merged(sheet_name):
+                cells += area.size["columns"] * len(rows[area.min_row - 1 : area.max_row])
+                self._limits.require_cells(source, cells)
+                _spread(rows, area)
+        return Grid(source, list(rows))
+
+    def _merged(self, sheet_name: str) -> Iterator[CellRange]:
+        """openpyxl reports merged cells only when it holds the whole workbook in memory."""
+        with self._formulas[sheet_name]._get_source() as file:
+            after_cells = file.read().rpartition(b"sheetData>")[2]
+        return (CellRange(area.decode()) for area in MERGED.findall(after_cells))
 
     @cached_property
     def _results(self) -> Any:
@@ -87,6 +101,20 @@ def _rows(book: Any, sheet_name: str) -> Any:
     sheet = book[sheet_name]
     sheet.reset_dimensions()  # Some programs declare too small a range, which would cut rows off.
     return sheet.iter_rows()
+
+
+def _spread(rows: list[list[Cell]], area: CellRange) -> None:
+    """Give a merged cell's value to the cells that it covers. Text merged across is a title."""
+    first = rows[area.min_row - 1] if area.min_row <= len(rows) else []
+    if area.min_col > len(first):
+        return
+    value = first[area.min_col - 1]
+    if isinstance(value, str) and area.max_col > area.min_col:
+        return
+    last = area.max_col
+    for row in rows[area.min_row - 1 : area.max_row]:
+        row.extend([""] * (last - len(row)))
+        row[area.min_col - 1 : last] = [value] * (last - area.min_col + 1)
 
 
 def _cell(cell: Any) -> Cell:
