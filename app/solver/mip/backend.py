@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from app.solver.arrays import Floats
-from app.solver.mip.linear import LinearModel, Rows
+from app.solver.mip.linear import LinearModel
 from app.solver.tracker import Tracker
 
 POLL_SECONDS = 0.02
@@ -28,8 +29,8 @@ class Listener(Protocol):
     def take_bound(self, bound: float) -> None:
         """No solution that is cheaper than the request's limit lies below this."""
 
-    def take_solution(self, values: Floats) -> Rows | None:
-        """Look at a solution. A lazy request may answer with further rows, which hold from then on."""
+    def take_solution(self, values: Floats) -> None:
+        """Look at a solution."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,6 @@ class Request:
     """The distance between solution and bound at which to stop; rounding stays well below it."""
     effort: int | None
     """The most branch-and-bound nodes, or as much other work."""
-    lazy: bool
     listener: Listener
     tracker: Tracker
 
@@ -61,6 +61,23 @@ class Reply:
 
 class BackendError(RuntimeError):
     """The solver gave up on the model."""
+
+
+def unless_interrupted(tracker: Tracker, build: Callable[[], T]) -> T | None:
+    """Build something large in a thread, and give None if the solve stops first. It must change nothing shared."""
+    built: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            built.set_result(build())
+        except BaseException as error:
+            built.set_exception(error)
+
+    threading.Thread(target=work, name="modelling", daemon=True).start()
+    while not tracker.interrupted:
+        if wait([built], POLL_SECONDS).done:
+            return built.result()
+    return None
 
 
 class Supervisor(Generic[T]):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.solver.costing import cost_plan
+from app.solver.mip.choices import Choices
 from app.solver.mip.generation import Generation
 from app.solver.mip.master import Master
 from app.solver.mip.perspective import PerspectiveMaster
@@ -52,6 +53,8 @@ def solve_core(
 
 
 class _CoreSearch(Generation):
+    restart_ratio = 20.0
+
     def __init__(
         self,
         tracker: Tracker,
@@ -83,8 +86,8 @@ class _CoreSearch(Generation):
     def proved(self) -> bool:
         return self.bound >= self.ceiling
 
-    def formulate(self) -> Master:
-        return PerspectiveMaster(self.choices, self.ceiling, self.guide, self.tolerance)
+    def formulate(self, choices: Choices) -> Master:
+        return PerspectiveMaster(choices, self.ceiling, self.guide, self.tolerance)
 
     def offer(self, plan: Plan, cost: float) -> None:
         if cost < self._best:

@@ -1,4 +1,4 @@
-"""CP-SAT, on the all-integer relaxation of a model. It takes no lazy rows."""
+"""CP-SAT, on the all-integer relaxation of a model."""
 
 import math
 import weakref
@@ -92,6 +92,8 @@ class _Solve:
         parameters.absolute_gap_limit = request.tolerance / self.model.cost_step
         parameters.catch_sigint_signal = False
         parameters.linearization_level = 2
+        # On numbers this large, presolve can remove the optimum and so give a false bound. It saves no time here.
+        parameters.cp_model_presolve = False
         if request.effort is not None:
             parameters.max_deterministic_time = request.effort / NODES_PER_WORK_UNIT
         return parameters

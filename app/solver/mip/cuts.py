@@ -11,7 +11,7 @@ import numpy as np
 
 from app.solver.arrays import Flags, Floats
 from app.solver.mip.choices import SUM_ERROR
-from app.solver.mip.linear import Rows, make_rows, stack
+from app.solver.mip.linear import Indices, Rows, make_rows, stack
 from app.solver.mip.master import STEEPEST_ODDS, Master, Point, unzip
 from app.solver.problem import CLOSED, Plan
 from app.solver.queueing import mean_in_system
@@ -39,8 +39,8 @@ class Cuts:
         self.overspent |= other.overspent
         self.excluded += other.excluded
 
-    def missing(self, master: Master, plan: Plan, loads: Floats, wanted: Flags) -> "Cuts":
-        """New cuts against the rules that the plan breaks, and under its delay cost at the wanted (period, site)."""
+    def missing(self, master: Master, plan: Plan, loads: Floats) -> "Cuts":
+        """New cuts against the rules that the plan breaks, and under its delay cost."""
         problem, choices, new = master.problem, master.choices, Cuts()
         is_open = plan.levels != CLOSED
         levels = tuple(plan.levels.tolist())
@@ -49,7 +49,7 @@ class Cuts:
         sites = np.arange(len(levels))
         overloaded = loads > problem.max_load[:, sites, plan.levels]
         taken = np.flatnonzero(choices.taken_by(plan) & (choices.demand > 0))
-        for period, site in np.argwhere(is_open & (loads > 0) & (overloaded | (wanted & master.queued))).tolist():
+        for period, site in np.argwhere(is_open & (loads > 0) & (overloaded | master.queued)).tolist():
             point = period, site, levels[site], float(loads[period, site])
             fresh = master.queued[period, site] and point not in self.points
             if fresh:
@@ -114,7 +114,7 @@ def _step(master: Master, group: Group) -> Rows:
     return make_rows(1, (0, columns, height), (0, delay, -1), upper=height * len(members))
 
 
-def _not_all(master: Master, levels: np.ndarray) -> Rows:
+def _not_all(master: Master, levels: Indices) -> Rows:
     sites = np.flatnonzero(levels != CLOSED)
     return make_rows(1, (0, master.opens[sites, levels[sites]], 1), upper=len(sites) - 1)
 

@@ -2,18 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-
-import numpy as np
+from collections.abc import Callable
+from typing import TypeVar
 
 from app.solver.arrays import Floats
 from app.solver.costing import cost_plan
-from app.solver.mip.backend import BackendError, Reply, Request
+from app.solver.mip.backend import BackendError, Reply, Request, unless_interrupted
 from app.solver.mip.choices import SUM_ERROR, Choices
 from app.solver.mip.cuts import Cuts
-from app.solver.mip.linear import Rows
 from app.solver.mip.master import Master
 from app.solver.problem import Plan, Problem
-from app.solver.queueing import mean_in_system
 from app.solver.run import Backend
 from app.solver.tracker import Tracker
 
@@ -26,16 +24,22 @@ RESCALE = 8.0
 ROUND_EFFORT = 10
 """Building and presolving a master counts as this many nodes."""
 
+QUICK_TO_BUILD = 100_000
+"""Up to this many (period, customer, site) triples, a master is built in a tenth of a second, and needs no thread."""
+
+T = TypeVar("T")
+
 
 class Generation(ABC):
     """One run of the loop. A subclass gives the formulation, and keeps the plans and the bound."""
 
-    lazy = False
-    """Add cuts during the solve, where the back end can."""
+    restart_ratio = 0.0
+    """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
+    that shortfall. At 0, every master is solved to the end."""
 
     def __init__(self, tracker: Tracker, problem: Problem, effort: int | None = None) -> None:
         self.tracker = tracker
-        self.choices = Choices(problem)
+        self.problem = problem
         self.cuts = Cuts()
         self.effort = effort
 
@@ -54,7 +58,7 @@ class Generation(ABC):
     def proved(self) -> bool: ...
 
     @abstractmethod
-    def formulate(self) -> Master: ...
+    def formulate(self, choices: Choices) -> Master: ...
 
     @abstractmethod
     def offer(self, plan: Plan, cost: float) -> None:
@@ -69,84 +73,82 @@ class Generation(ABC):
 
     def run(self) -> None:
         """Return when proved, interrupted or out of effort."""
-        self.raise_bound(self.choices.base_cost * (1 - SUM_ERROR))
+        choices = self._build(lambda: Choices(self.problem))
+        if choices is None:
+            return
+        self.raise_bound(choices.base_cost * (1 - SUM_ERROR))
         while not self.proved and not self.tracker.interrupted and (self.effort is None or self.effort > 0):
-            if self.ceiling <= self.choices.base_cost:
+            if self.ceiling <= choices.base_cost:
                 self.raise_bound(self.ceiling)
                 return
-            before = len(self.cuts)
-            effort = _Round(self).run()
+            this_round, before = self._build(lambda: _Round(self, choices)), len(self.cuts)
+            if this_round is None:
+                return
+            effort = this_round.run()
             if self.effort is not None:
                 self.effort -= effort + ROUND_EFFORT
             self.end_round(len(self.cuts) - before)
+
+    def _build(self, build: Callable[[], T]) -> T | None:
+        return build() if self.problem.access_cost.size <= QUICK_TO_BUILD else unless_interrupted(self.tracker, build)
 
 
 class _Round:
     """One master problem, and the listener to its solve."""
 
-    def __init__(self, loop: Generation) -> None:
+    def __init__(self, loop: Generation, choices: Choices) -> None:
         self.loop = loop
         self.ceiling = loop.ceiling
-        self.master = master = loop.formulate()
+        self.master = master = loop.formulate(choices)
         master.model.blocks.append(loop.cuts.rows(master))
-        self.error = BOUND_ERROR * master.span + SUM_ERROR * master.choices.base_cost
-        self.limit = (master.room + 2 * self.error) / master.unit
-        self.lazy_rows = False
-        self.lazy_cuts = Cuts()
+        self.error = BOUND_ERROR * master.span + SUM_ERROR * choices.base_cost
+        self.bound = -math.inf
+        self.cheapest: Floats | None = None
+        """The solution, among those that keep every rule, that the master prices lowest."""
+        self.cheapest_price = math.inf
 
     def run(self) -> int:
         """Solve, add cuts, and return the effort spent."""
-        loop, master = self.loop, self.master
-        if loop.tracker.interrupted:
-            return 0
-        if not len(master.model.cost):
+        loop = self.loop
+        if not len(self.master.model.cost):
             return self._without_columns()
         try:
             reply = self._solve(loop.tracker.options.backend)
         except BackendError:
             reply = self._solve("cp_sat" if loop.tracker.options.backend == "scip" else "scip")
-        loop.cuts.update(self.lazy_cuts)
         if reply.values is not None:
-            plan, loads = self._look_at(reply.values)
+            self.take_solution(reply.values)
         self.take_bound(reply.bound)
-        if reply.values is not None and not loop.proved:
-            new = loop.cuts.missing(master, plan, loads, master.queued)
+        values = self.cheapest if reply.values is None or self._too_coarse else reply.values
+        if values is not None and not loop.proved and not loop.tracker.interrupted:
+            plan = self.master.plan(values)
+            new = loop.cuts.missing(self.master, plan, cost_plan(loop.problem, plan).loads)
             loop.cuts.update(new if len(new) else Cuts(excluded=[plan]))
         return reply.effort
 
     @property
     def satisfied(self) -> bool:
         room = self.loop.ceiling - self.master.choices.base_cost
-        return self.loop.proved or room * RESCALE < self.master.room
+        return self.loop.proved or room * RESCALE < self.master.room or self._too_coarse
 
     def take_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, self.master.money(bound))
         # Plans that the model lacks cost more than its ceiling, or were excluded after being offered.
-        self.loop.raise_bound(min(self.master.money(bound) - self.error, self.ceiling, self.loop.ceiling))
+        self.loop.raise_bound(min(self.bound - self.error, self.ceiling, self.loop.ceiling))
 
-    def take_solution(self, values: Floats) -> Rows | None:
-        plan, loads = self._look_at(values)
-        if not self.lazy_rows:
-            return None
-        master = self.master
-        sites = np.arange(len(plan.levels))
-        busy = np.where(master.queued, loads / master.capacity[sites, plan.levels], 0)
-        true = master.price[:, None] * mean_in_system(busy, master.problem.cv[sites, plan.levels])
-        short = true - values[master.delay] > self._tolerance / (2 * master.queued.sum() + 1)
-        new = Cuts().missing(master, plan, loads, short)
-        self.lazy_cuts.update(new)
-        return new.rows(master) if len(new) else None
+    def take_solution(self, values: Floats) -> None:
+        plan = self.master.plan(values)
+        cost = cost_plan(self.loop.problem, plan).total
+        if cost < math.inf:
+            self.loop.offer(plan, cost)
+            price = self.master.money(float(values @ self.master.model.cost))
+            if price < self.cheapest_price:
+                self.cheapest, self.cheapest_price = values, price
 
     @property
-    def _tolerance(self) -> float:
-        """Half of the loop's is left for what the cuts miss."""
-        return self.loop.tolerance / 2 / self.master.unit
-
-    def _look_at(self, values: Floats) -> tuple[Plan, Floats]:
-        plan = self.master.plan(values)
-        costing = cost_plan(self.master.problem, plan)
-        if costing.total < math.inf:
-            self.loop.offer(plan, costing.total)
-        return plan, costing.loads
+    def _too_coarse(self) -> bool:
+        shortfall = self.loop.ceiling - self.cheapest_price
+        return shortfall > 0 and 0 < self.cheapest_price - self.bound < self.loop.restart_ratio * shortfall
 
     def _without_columns(self) -> int:
         """No site can open and nobody has a choice, so there is only one plan to try."""
@@ -160,13 +162,11 @@ class _Round:
 
     def _solve(self, backend: Backend) -> Reply:
         loop = self.loop
-        self.lazy_rows = loop.lazy and backend == "scip"
         request = Request(
             model=self.master.model,
-            limit=self.limit,
-            tolerance=self._tolerance,
+            limit=(self.master.room + 2 * self.error) / self.master.unit,
+            tolerance=loop.tolerance / 2 / self.master.unit,  # The other half is for what the cuts miss.
             effort=loop.effort,
-            lazy=self.lazy_rows,
             listener=self,
             tracker=loop.tracker,
         )

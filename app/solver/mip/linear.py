@@ -80,6 +80,8 @@ class LinearModel:
         self.upper: Floats = np.zeros(0)
         self.binary: Flags = np.zeros(0, dtype=np.bool_)
         self.blocks: list[Rows] = []
+        self.branch_first: Indices = np.zeros(0, dtype=np.intp)
+        """Columns to settle before the others, in rising order."""
 
     def add_columns(
         self, present: Flags, *, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, binary: bool = False

@@ -8,6 +8,7 @@ import numpy as np
 from app.solver.arrays import Flags, Floats
 from app.solver.mip.choices import SUM_ERROR, Choices
 from app.solver.mip.linear import Indices, LinearModel, Rows, numbered
+from app.solver.mip.twins import order_twins
 from app.solver.problem import Plan
 from app.solver.queueing import mean_in_system, variability
 
@@ -20,6 +21,9 @@ moved out by an odd amount. A plan that slips through is caught when it is coste
 
 STEEPEST_ODDS = 1000.0
 """Tangents beyond this ρ / (1 − ρ) are too steep for floating point; such loads get exact cuts instead."""
+
+FAINT_DEMAND = 1e-4
+"""Below this share of a site's largest load, a row on loads no longer keeps a customer from a closed site."""
 
 Point = tuple[int, int, int, float]
 """A period, site, level and load at which a tangent touches the delay cost."""
@@ -57,6 +61,7 @@ class Master(ABC):
         worst = self.price[:, None] * mean_in_system(worst, problem.cv).max(axis=2)
         self.delay = model.add_columns(self.queued, cost=1, upper=np.minimum(worst, self.room / self.unit) * LOOSENING)
         self._add_rules()
+        order_twins(model, choices, self.opens, self.takes)
 
     @abstractmethod
     def tangents(self, points: list[Point]) -> Rows:

@@ -8,16 +8,13 @@ from app.solver.arrays import Floats
 from app.solver.mip.choices import Choices
 from app.solver.mip.generation import Generation
 from app.solver.mip.linear import Indices, Rows, make_rows, numbered
-from app.solver.mip.master import LOOSENING, STEEPEST_ODDS, Master, Point, unzip
+from app.solver.mip.master import FAINT_DEMAND, LOOSENING, STEEPEST_ODDS, Master, Point, unzip
 from app.solver.mip.perspective import PerspectiveMaster
 from app.solver.problem import Plan
 from app.solver.tracker import Tracker
 
 A_PRIORI_ODDS = np.expm1(np.linspace(0, 4, 17))
 """The first tangents, evenly spaced in log(1 + R) up to a utilization of 98%."""
-
-FAINT_DEMAND = 1e-4
-"""Below this share of a site's largest load, (10) no longer keeps a customer from a closed site."""
 
 
 def solve_paper(tracker: Tracker) -> None:
@@ -40,11 +37,11 @@ class _Algorithm(Generation):
     def proved(self) -> bool:
         return self.tracker.proved
 
-    def formulate(self) -> Master:
+    def formulate(self, choices: Choices) -> Master:
         if self.tracker.options.backend == "cp_sat":
             # CP-SAT stalls on L(H)'s chains of rounded equalities, so it gets the tangents with those projected out.
-            return PerspectiveMaster(self.choices, self.ceiling, None, self.tolerance)
-        return _PaperMaster(self.choices, self.ceiling)
+            return PerspectiveMaster(choices, self.ceiling, None, self.tolerance)
+        return _PaperMaster(choices, self.ceiling)
 
     def offer(self, plan: Plan, cost: float) -> None:
         if cost < self.tracker.upper:

@@ -12,14 +12,14 @@ from app.solver.arrays import Floats
 from app.solver.costing import cost_plan
 from app.solver.mip.choices import Choices
 from app.solver.mip.linear import Indices, Rows, make_rows, numbered
-from app.solver.mip.master import LOOSENING, Master, Point, unzip
+from app.solver.mip.master import FAINT_DEMAND, LOOSENING, Master, Point, unzip
 from app.solver.problem import CLOSED, Plan
 from app.solver.queueing import variability
 
-COARSE_RATIO = 1.5
+COARSE_RATIO = 1.3
 """Slopes this far apart cover every load."""
 
-COARSE_CUTS = 24
+COARSE_CUTS = 36
 """The most of them at one site."""
 
 FINE_OFFSETS = np.array([0, 1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 42, 64])
@@ -27,8 +27,6 @@ FINE_OFFSETS = np.array([0, 1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 42, 64])
 
 LINKED_SITES = 10
 """Linking rows pay only for a customer's cheapest sites."""
-
-FAINT_DEMAND = 1e-4
 
 
 class PerspectiveMaster(Master):
@@ -52,6 +50,7 @@ class PerspectiveMaster(Master):
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order)) - np.searchsorted(choices.decision, choices.decision)
         self.link((rank < LINKED_SITES) | (share < FAINT_DEMAND))
+        self.model.branch_first = self.opens[self.opens >= 0]
         self._require_capacity()
         self._add_coarse_cuts()
         if guide is not None:

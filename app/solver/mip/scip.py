@@ -4,8 +4,10 @@ import ctypes
 import math
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt.core.python import solver
 from ortools.math_opt.solvers.gscip.gscip_pb2 import GScipParameters
@@ -31,10 +33,14 @@ NEGLIGIBLE = 1e-8
 
 SETTINGS = {
     "separating/aggregation/freq": -1,
-    "separating/maxroundsroot": 5,
+    "separating/maxroundsroot": 15,
     "separating/maxrounds": 0,
     "presolving/maxrestarts": 0,
 }
+"""Aggregating tangents can take SCIP many seconds on six customers. Branching soon is faster than cutting long."""
+
+VALUES_BETWEEN_PAUSES = 200_000
+"""Copying this many numbers holds Python's lock, and so keeps the caller from stopping, for about 0.02 s."""
 
 LONGEST_SECONDS = 1e8
 """A time limit that the protocol buffer can hold."""
@@ -54,7 +60,7 @@ class _Solve:
         self.unit = np.where(model.binary | (model.upper == 0), 1.0, np.minimum(model.upper, 1.0))
         self.upper = model.upper / self.unit
         self.interrupter = SolveInterrupter()
-        self.supervisor = Supervisor[result_pb2.SolveResultProto](request.tracker, self.interrupter.interrupt)
+        self.supervisor = Supervisor[result_pb2.SolveResultProto | None](request.tracker, self.interrupter.interrupt)
 
     def run(self) -> Reply:
         result = self.supervisor.run(self._solve)
@@ -69,20 +75,21 @@ class _Solve:
             raise BackendError(f"SCIP failed: {ending.detail}")
         return Reply(ending.objective_bounds.dual_bound / COST_SCALE, values, nodes)
 
-    def _solve(self) -> result_pb2.SolveResultProto:
+    def _solve(self) -> result_pb2.SolveResultProto | None:
+        if (model := self._model()) is None:
+            return None
         events = callback_pb2.CallbackRegistrationProto(
             request_registration=[callback_pb2.CALLBACK_EVENT_MIP_SOLUTION, callback_pb2.CALLBACK_EVENT_MIP_NODE],
-            add_lazy_constraints=self.request.lazy,
         )
         events.mip_solution_filter.skip_zero_values = True
         events.mip_node_filter.filter_by_ids = True
         try:
             result: result_pb2.SolveResultProto = solver.solve(
-                self._model(),
+                model,
                 parameters_pb2.SOLVER_TYPE_GSCIP,
                 parameters_pb2.SolverInitializerProto(),
                 self._parameters(),
-                model_parameters_pb2.ModelSolveParametersProto(),
+                self._priorities(),
                 None,
                 events,
                 self._on_event,
@@ -92,22 +99,29 @@ class _Solve:
             raise BackendError(f"SCIP failed: {error}") from None
         return result
 
-    def _model(self) -> model_pb2.ModelProto:
+    def _model(self) -> model_pb2.ModelProto | None:
+        """None if the solve was interrupted meanwhile."""
         model, proto = self.request.model, model_pb2.ModelProto()
-        proto.variables.ids.extend(range(len(model.cost)))
-        proto.variables.lower_bounds.extend([0.0] * len(model.cost))
-        proto.variables.upper_bounds.extend(self.upper.tolist())
-        proto.variables.integers.extend(model.binary.tolist())
-        costly = np.flatnonzero(model.cost)
-        proto.objective.linear_coefficients.ids.extend(costly.tolist())
-        proto.objective.linear_coefficients.values.extend((model.cost * self.unit * COST_SCALE)[costly].tolist())
-        rows = self._conditioned(stack(model.blocks))
-        proto.linear_constraints.ids.extend(range(len(rows)))
-        proto.linear_constraints.lower_bounds.extend(rows.lower.tolist())
-        proto.linear_constraints.upper_bounds.extend(rows.upper.tolist())
-        proto.linear_constraint_matrix.row_ids.extend(rows.row.tolist())
-        proto.linear_constraint_matrix.column_ids.extend(rows.column.tolist())
-        proto.linear_constraint_matrix.coefficients.extend(rows.coefficient.tolist())
+        costly, rows = np.flatnonzero(model.cost), self._conditioned(stack(model.blocks))
+        fields: list[tuple[Any, NDArray[Any]]] = [
+            (proto.variables.ids, np.arange(len(model.cost))),
+            (proto.variables.lower_bounds, np.zeros(len(model.cost))),
+            (proto.variables.upper_bounds, self.upper),
+            (proto.variables.integers, model.binary),
+            (proto.objective.linear_coefficients.ids, costly),
+            (proto.objective.linear_coefficients.values, (model.cost * self.unit * COST_SCALE)[costly]),
+            (proto.linear_constraints.ids, np.arange(len(rows))),
+            (proto.linear_constraints.lower_bounds, rows.lower),
+            (proto.linear_constraints.upper_bounds, rows.upper),
+            (proto.linear_constraint_matrix.row_ids, rows.row),
+            (proto.linear_constraint_matrix.column_ids, rows.column),
+            (proto.linear_constraint_matrix.coefficients, rows.coefficient),
+        ]
+        for field, values in fields:
+            for start in range(0, len(values), VALUES_BETWEEN_PAUSES):
+                if self.interrupter.interrupted:
+                    return None
+                field.extend(values[start : start + VALUES_BETWEEN_PAUSES].tolist())
         return proto
 
     def _conditioned(self, rows: Rows) -> Rows:
@@ -138,11 +152,16 @@ class _Solve:
         scip = parameters.gscip
         scip.silence_output = True
         scip.heuristics = GScipParameters.FAST
-        for name, value in SETTINGS.items():
-            scip.int_params[name] = value
-        scip.real_params["branching/relpscost/maxreliable"] = 1.0
+        scip.int_params.update(SETTINGS)
+        scip.real_params["branching/relpscost/maxreliable"] = 1.0  # Nodes are cheaper than strong branching.
         scip.bool_params["misc/catchctrlc"] = False
         scip.real_params["numerics/feastol"] = FEASIBILITY_TOLERANCE
+        return parameters
+
+    def _priorities(self) -> model_parameters_pb2.ModelSolveParametersProto:
+        parameters, first = model_parameters_pb2.ModelSolveParametersProto(), self.request.model.branch_first
+        parameters.branching_priorities.ids.extend(first.tolist())
+        parameters.branching_priorities.values.extend([1] * len(first))
         return parameters
 
     def _on_event(self, event: callback_pb2.CallbackDataProto) -> callback_pb2.CallbackResultProto:
@@ -153,20 +172,10 @@ class _Solve:
     def _answer(self, event: callback_pb2.CallbackDataProto, answer: callback_pb2.CallbackResultProto) -> None:
         listener = self.request.listener
         if event.event == callback_pb2.CALLBACK_EVENT_MIP_SOLUTION:
-            rows = listener.take_solution(self._values(event.primal_solution_vector))
-            if rows is not None:
-                self._add_lazily(self._conditioned(rows), answer)
+            listener.take_solution(self._values(event.primal_solution_vector))
         elif event.mip_stats.HasField("dual_bound"):
             listener.take_bound(event.mip_stats.dual_bound / COST_SCALE)
         answer.terminate = listener.satisfied
-
-    @staticmethod
-    def _add_lazily(rows: Rows, answer: callback_pb2.CallbackResultProto) -> None:
-        starts = rows.starts
-        for row in range(len(rows)):
-            cut = answer.cuts.add(lower_bound=rows.lower[row], upper_bound=rows.upper[row], is_lazy=True)
-            cut.linear_expression.ids.extend(rows.column[starts[row] : starts[row + 1]].tolist())
-            cut.linear_expression.values.extend(rows.coefficient[starts[row] : starts[row + 1]].tolist())
 
     def _values(self, vector: SparseDoubleVectorProto) -> Floats:
         values = np.zeros(len(self.unit))
