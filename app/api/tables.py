@@ -22,6 +22,22 @@ FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | {"workboo
 MOST_FILES = 20
 
 
+class _WholeFormParser(MultiPartParser):
+    """Starlette's parser silently drops the last part of a form that is cut short."""
+
+    _has_ended = False
+
+    def on_end(self) -> None:
+        self._has_ended = True
+
+    async def parse(self) -> FormData:
+        form = await super().parse()
+        if not self._has_ended:
+            await form.close()
+            raise MultiPartException("It ends before its last boundary.")
+        return form
+
+
 def imported_instance(body: Body, content_type: str, limits: TableLimits, with_account: bool) -> bytes:
     uploads, fields = asyncio.run(_read_form(body, content_type))
     imported = read_tables(uploads, parse_options(fields), limits)
@@ -58,6 +74,6 @@ async def _parsed(body: Body, content_type: str) -> FormData:
         yield body.read()
 
     try:
-        return await MultiPartParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES).parse()
+        return await _WholeFormParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES).parse()
     except (MultiPartException, ValueError) as error:
-        raise Refusal(400, "bad_form", f"The form cannot be read: {error}") from None
+        raise Refusal(400, "bad_form", f"The form cannot be read. {error}") from None
