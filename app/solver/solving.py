@@ -1,5 +1,7 @@
 """The solver's front door. Numba and OR-Tools are slow to import, so each loads only when a method needs it."""
 
+import importlib
+
 from app.solver.problem import Plan, Problem
 from app.solver.run import Options, Result
 from app.solver.tracker import OnProgress, ShouldStop, Tracker
@@ -21,16 +23,32 @@ def solve(
     `should_stop` is asked many times a second. Both may be called from another thread.
     """
     options = options or Options()
-    from app.solver.mip.paper import solve_paper
-
+    if options.method == "auto":
+        _load_kernels()
     tracker = Tracker(problem, options, on_progress, should_stop)
     if start is not None:
         tracker.offer(start)
     if known_lower_bound is not None:
-        tracker.raise_lower(known_lower_bound)
-    solve_paper(tracker)
+        tracker.resume_from(known_lower_bound)
+    if options.method == "auto":
+        from app.solver.auto.driver import solve_auto
+
+        solve_auto(tracker, start)
+    else:
+        from app.solver.mip.paper import solve_paper
+
+        solve_paper(tracker)
     return tracker.result()
 
 
 def warm_up() -> None:
     """Load everything that a solve may need, compiling the kernels if no cached copy exists."""
+    _load_kernels()
+    for backend in ("scip", "cp_sat"):
+        importlib.import_module(f"app.solver.mip.{backend}")
+
+
+def _load_kernels() -> None:
+    from app.solver.auto.loading import load_kernels
+
+    load_kernels()

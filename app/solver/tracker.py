@@ -15,6 +15,9 @@ ShouldStop = Callable[[], bool]
 SMALLEST_GAP = 1e-9
 """A smaller gap is rounding error, so asking for less means this."""
 
+BOUND_MARGIN = 1e-13
+"""Bounds are lowered by this share, so that a plan summed in another order does not come out below them."""
+
 REPORT_SPACING = 0.02
 """Routine iterations lie at least this share of the elapsed time apart, so long solves record hundreds of them."""
 
@@ -79,15 +82,21 @@ class Tracker:
         """Keep the plan if it is the best so far. Returns its true cost, infinite if it breaks a rule."""
         cost = cost_plan(self.problem, plan).total
         with self._lock:
-            # A plan under the lower bound gains only rounding error, and would make that bound fall.
-            if cost < self.upper and not self.lower * (1 - SMALLEST_GAP) <= cost < self.lower <= self.upper < math.inf:
-                if cost < self.lower * (1 - SMALLEST_GAP):
-                    raise ArithmeticError(f"a plan costs {cost!r}, below the lower bound {self.lower!r}")
+            if cost < self.lower * (1 - SMALLEST_GAP):
+                raise ArithmeticError(f"a plan costs {cost!r}, below the lower bound {self.lower!r}")
+            # Once the gap is closed, a plan that gains mere rounding error would only make the lower bound fall.
+            if cost < self.upper and not (cost < self.lower and self.proved):
                 self.plan, self.upper, self.lower = plan, cost, min(self.lower, cost)
         return cost
 
     def raise_lower(self, bound: float) -> None:
         """Take a bound that holds for every plan cheaper than the best one; infinity says that there is none."""
+        with self._lock:
+            bound = max(float(bound), 0.0)
+            self.lower = max(self.lower, self.upper if bound >= self.upper else bound * (1 - BOUND_MARGIN))
+
+    def resume_from(self, bound: float) -> None:
+        """Take the lower bound that an earlier solve of this problem reported, as it is."""
         with self._lock:
             self.lower = max(self.lower, min(max(float(bound), 0.0), self.upper))
 

@@ -1,0 +1,157 @@
+"""Turn a problem into the kernels' model, leaving out the levels and pairs that no best plan needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.solver.arrays import Flags, Floats, Ints
+from app.solver.kernels.delay import CAPACITY, MAX_LOAD, PRICE, VARIABILITY
+from app.solver.kernels.model import Model
+from app.solver.kernels.siting import Domain
+from app.solver.problem import CLOSED, SATURATION, UNSERVED, Plan, Problem
+from app.solver.queueing import variability
+
+PAIRS_PER_CHUNK = 1 << 19
+"""Sorting so many costs takes some 30 ms, after which a request to stop is heard."""
+
+SLACK = 1e-10
+"""Totals of demand are given this much room, so that rounding cannot rule out a plan that fits exactly."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan in the numbers of one model."""
+
+    options: Ints
+    """(site,)"""
+    sites: Ints
+    """(row,)"""
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A model in which sites are still to be chosen."""
+
+    model: Model
+    domain: Domain
+    needed: Floats
+    """(period,): a little less than its total demand."""
+
+    @property
+    def closed(self) -> int:
+        """The option that stands for closing a site."""
+        return int(self.model.fixed.shape[1] - 1)
+
+
+def new_study(model: Model, domain: Domain) -> Study:
+    periods = len(model.base) // len(model.fixed)
+    return Study(model, domain, np.bincount(model.period, model.demand, periods) * (1 - SLACK))
+
+
+def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
+    """Returns None if interrupted. Unserved customers go to a last, stand-in site that is free and always open."""
+    periods, customers, sites, levels = problem.shape
+    unit = 2.0 ** np.frexp(problem.demand.max())[1]
+    optional = np.isfinite(problem.unserved_cost)
+    all_sites = sites + bool(optional.any())
+
+    curves = np.zeros((all_sites, periods, levels, 4))
+    curves[..., CAPACITY] = 1.0
+    curves[:sites, ..., CAPACITY] = np.where(problem.capacity > 0, problem.capacity / unit, 1.0)[:, None]
+    curves[:sites, ..., VARIABILITY] = variability(problem.cv)[:, None]
+    curves[:sites, ..., PRICE] = problem.delay_price[:, None]
+    total = problem.demand.sum(axis=1) * (1 + SLACK)
+    curves[:sites, ..., MAX_LOAD] = np.minimum(problem.max_load, total[:, None, None]).transpose(1, 0, 2) / unit
+    curves[sites:, ..., MAX_LOAD] = problem.demand[:, optional].sum(axis=1)[:, None] * (1 + SLACK) / unit
+
+    fixed, allowed = np.zeros((all_sites, levels + 1)), np.zeros((all_sites, levels + 1), np.bool_)
+    fixed[:sites, :levels] = problem.fixed_cost
+    allowed[:sites, :levels] = _useful_levels(problem)
+    allowed[:sites, levels] = ~problem.must_open
+    allowed[sites:, 0] = True
+
+    largest = np.where(allowed[:sites, :levels], problem.max_load, -1.0).max(axis=2)
+    pairs = _sorted_pairs(problem, largest, all_sites, interrupted)
+    if pairs is None:
+        return None
+    model = Model(
+        (problem.demand / unit).ravel(),
+        np.repeat(np.arange(periods, dtype=np.int32), customers),
+        *pairs,
+        base=np.zeros(all_sites * periods),
+        curves=curves.reshape(-1, levels, 4),
+        fixed=fixed,
+        counted=np.arange(all_sites) < sites,
+        budget=float(problem.max_spend),
+        constant=0.0,
+    )
+    fewest, most = problem.open_range
+    domain = Domain(allowed, min(int(fewest), sites + 1), int(most))
+    return new_study(model, domain)
+
+
+def _useful_levels(problem: Problem) -> Flags:
+    """(site, level): false where another level is no dearer, no smaller and no more variable."""
+    useful = (problem.capacity > 0) & (problem.fixed_cost <= problem.max_spend)
+    for level in range(useful.shape[1]):
+        as_good = (
+            (problem.capacity >= problem.capacity[:, level, None])
+            & (problem.fixed_cost <= problem.fixed_cost[:, level, None])
+            & (problem.cv <= problem.cv[:, level, None])
+        )
+        as_good[:, level] = False
+        useful[:, level] &= ~(as_good & useful).any(axis=1)
+    return useful
+
+
+def _sorted_pairs(
+    problem: Problem, largest: Floats, all_sites: int, interrupted: Callable[[], bool]
+) -> tuple[Ints, Ints, Floats, Ints] | None:
+    """`first`, `queue`, `cost` and `room`. A pair is of no use if it cannot fit or costs more than going unserved."""
+    periods, customers, sites, _ = problem.shape
+    queue, cost = np.empty(periods * customers * all_sites, np.int32), np.empty(periods * customers * all_sites)
+    counts, room, end = [np.zeros(1, np.int64)], np.zeros((all_sites, periods), np.int64), 0
+    step = max(PAIRS_PER_CHUNK // all_sites, 1)
+    for period in range(periods):
+        for start in range(0, customers, step):
+            if interrupted():
+                return None
+            rows = np.s_[period, start : start + step]
+            access, penalty = problem.access_cost[rows], problem.unserved_penalty[rows][:, None]
+            costs = np.where((problem.demand[rows][:, None] <= largest[period]) & (access < penalty), access, np.inf)
+            if all_sites > sites:
+                costs = np.hstack([costs, penalty])
+            room[:, period] += np.isfinite(costs).sum(axis=0)
+            order = costs.argsort(axis=1)
+            costs.sort(axis=1)
+            usable = np.isfinite(costs)
+            counts.append(usable.sum(axis=1))
+            new = slice(end, end := end + int(counts[-1].sum()))
+            queue[new], cost[new] = order[usable] * periods + period, costs[usable]
+    first = np.concatenate(counts).cumsum().astype(np.int32)
+    return first, queue[:end], cost[:end], np.append(0, room.cumsum()).astype(np.int32)
+
+
+def dearest_plan(study: Study) -> float:
+    """More than any plan costs, so a bound this high proves that there is none."""
+    model = study.model
+    curves = model.curves
+    busy = np.minimum(curves[..., MAX_LOAD] / curves[..., CAPACITY], 1 - SATURATION / 2)
+    delay = curves[..., PRICE] * (busy + curves[..., VARIABILITY] * busy**2 / (1 - busy))
+    total = model.cost[model.first[1:] - 1].sum() + model.fixed.max(axis=1).sum() + delay.max(axis=1).sum()
+    return float(total) * 1.01 or 1.0
+
+
+def to_plan(problem: Problem, solution: Solution) -> Plan:
+    periods, customers, sites, levels = problem.shape
+    options, assignment = solution.options[:sites], solution.sites.reshape(periods, customers)
+    return Plan(np.where(options == levels, CLOSED, options), np.where(assignment == sites, UNSERVED, assignment))
+
+
+def to_solution(problem: Problem, study: Study, plan: Plan, cost: float) -> Solution:
+    _, _, sites, levels = problem.shape
+    options = np.zeros(len(study.model.fixed), np.int32)
+    options[:sites] = np.where(plan.levels == CLOSED, levels, plan.levels)
+    return Solution(options, np.where(plan.assignment == UNSERVED, sites, plan.assignment).ravel(), cost)

@@ -1,0 +1,64 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    folder = cache_folder()
+    if folder is None:
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that only kernels call, and that makes arrays."""
+    return cast(Function, numba.njit(function, _nrt=True, **_INNER))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. It makes no arrays, which spares it Numba's reference counting."""
+    return cast(Function, numba.njit(function, _nrt=False, **_INNER))
+
+
+def summing(function: Function) -> Function:
+    """As `inner`, but sums may be reordered, so that they run on vector registers."""
+    return cast(Function, numba.njit(function, _nrt=False, fastmath={"reassoc", "contract"}, **_INNER))
+
+
+_INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable home for compiled code.
+
+    Its name holds a digest of all kernels' source, because Numba misses a change in a function from another file.
+    """
+    package = Path(__file__).parent
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))).hexdigest()[:16]
+    homes = [os.environ.get("NUMBA_CACHE_DIR"), package / "__pycache__", platformdirs.user_cache_path("queuesite")]
+    for home in filter(None, homes):
+        folder = Path(home) / f"kernels-{digest}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
