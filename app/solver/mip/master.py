@@ -8,7 +8,6 @@ import numpy as np
 from app.solver.arrays import Flags, Floats
 from app.solver.mip.choices import SUM_ERROR, Choices
 from app.solver.mip.linear import Indices, LinearModel, Rows, numbered
-from app.solver.mip.twins import order_twins
 from app.solver.problem import Plan
 from app.solver.queueing import mean_in_system, variability
 
@@ -61,7 +60,6 @@ class Master(ABC):
         worst = self.price[:, None] * mean_in_system(worst, problem.cv).max(axis=2)
         self.delay = model.add_columns(self.queued, cost=1, upper=np.minimum(worst, self.room / self.unit) * LOOSENING)
         self._add_rules()
-        order_twins(model, choices, self.opens, self.takes)
 
     @abstractmethod
     def tangents(self, points: list[Point]) -> Rows:
