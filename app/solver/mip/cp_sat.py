@@ -30,7 +30,7 @@ class _OnSolution(sat.SolutionCallback):
         self._act = act
 
     def OnSolutionCallback(self) -> None:
-        self._act(self.Response())
+        self._act(self.Response())  # type: ignore[no-untyped-call]
 
 
 class _Solve:
@@ -53,7 +53,7 @@ class _Solve:
         # Native code keeps this callback where no garbage collector looks, so it must not hold the solve alive.
         solve = weakref.proxy(self)
         self.solver.add_best_bound_callback(lambda bound: solve.supervisor.relay(lambda: solve._take_bound(bound)))
-        response = self.solver.solve(proto)
+        response = self.solver.solve(proto)  # type: ignore[no-untyped-call]
         effort = int(response.deterministic_time * NODES_PER_WORK_UNIT)
         if response.status == sat.CpSolverStatus.MODEL_INVALID:
             raise BackendError(f"CP-SAT failed: {response.solution_info}")

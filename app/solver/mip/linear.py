@@ -48,8 +48,8 @@ def make_rows(count: int, *terms: Terms, lower: ArrayLike = -np.inf, upper: Arra
     kept = np.flatnonzero((row >= 0) & (column >= 0) & (coefficient != 0))
     row, column = row[kept].astype(np.intp), column[kept].astype(np.intp)
     order = np.argsort(row * (column.max(initial=0) + 1) + column, kind="stable")
-    zeros = np.zeros(count)
-    return Rows(row[order], column[order], coefficient[kept][order].astype(np.float64), zeros + lower, zeros + upper)
+    sides = (np.full(count, side, dtype=np.float64) for side in (lower, upper))
+    return Rows(row[order], column[order], coefficient[kept][order].astype(np.float64), *sides)
 
 
 def stack(blocks: list[Rows]) -> Rows:

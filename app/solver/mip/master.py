@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from app.solver.arrays import Flags, Floats
 from app.solver.mip.choices import SUM_ERROR, Choices
@@ -115,8 +116,8 @@ class Master(ABC):
         load = np.minimum(np.maximum(capacity * steepness / (root * (root + 1)), base), top)
         return np.asarray(price * mean_in_system(load / capacity, cv) - slope[:, None] * np.maximum(load - base, 0))
 
-    def _add_binaries(self, present: Flags, cost: Floats, possible: Flags | bool) -> Indices:
-        possible = possible & (cost <= self.room)
+    def _add_binaries(self, present: Flags, cost: Floats, possible: ArrayLike) -> Indices:
+        possible = np.logical_and(possible, cost <= self.room)
         return self.model.add_columns(
             present, cost=np.where(possible, cost, 0) / self.unit, upper=possible, binary=True
         )

@@ -1,0 +1,77 @@
+"""The perspective-cut loop on HiGHS. With no delay cost it is a plain MIP, solved once."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from app.solver import Problem
+from app.solver.mip.linear import Rows, stack
+from benchmarks.peers.formulation import Formulation
+from benchmarks.peers.log import Log
+
+FIRST_GAP = 5e-3
+"""The first round only has to show where the loads lie."""
+
+RELAXED_ROUNDS = 5
+"""Cuts at the solutions of the linear relaxation come almost free."""
+
+
+def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
+    model = Formulation(problem)
+    highs = _loaded(model)
+    plain = not model.queued.any()
+    for _ in range(0 if plain else RELAXED_ROUNDS):
+        if _run(highs, cap - log.seconds):
+            _add(highs, model.tangents_at(highs.getSolution().col_value))
+    binary = np.flatnonzero(model.binary).astype(np.int32)
+    highs.changeColsIntegrality(len(binary), binary, np.ones(len(binary), dtype=np.uint8))
+
+    found: list[Any] = []
+
+    def on_solution(event: Any) -> None:
+        found.append(np.array(event.data_out.mip_solution))
+        log.offer(model.plan(found[-1]))
+
+    def on_progress(event: Any) -> None:
+        log.bound(min(event.data_out.mip_dual_bound, log.upper))
+        if log.within(gap):
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.setOptionValue("mip_rel_gap", gap if plain else max(gap, FIRST_GAP))
+    while log.seconds < cap and not log.within(gap):
+        optimal = _run(highs, cap - log.seconds)
+        log.bound(highs.getInfo().mip_dual_bound)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            log.bound(log.upper)
+        if plain or not found:
+            return optimal or log.within(gap)
+        best = found[-1]
+        _add(highs, stack([model.tangents_at(values) for values in found[-3:]]))
+        found.clear()
+        highs.setOptionValue("mip_rel_gap", gap / 2)
+        highs.setSolution(len(binary), binary, best[binary].round())
+    return log.within(gap)
+
+
+def _loaded(model: Formulation) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    columns = np.arange(len(model.cost), dtype=np.int32)
+    highs.addVars(len(columns), np.zeros(len(columns)), model.upper)
+    highs.changeColsCost(len(columns), columns, model.cost)
+    _add(highs, stack(model.blocks))
+    return highs
+
+
+def _add(highs: Any, rows: Rows) -> None:
+    highs.addRows(len(rows), rows.lower, rows.upper, len(rows.column), rows.starts[:-1], rows.column, rows.coefficient)
+
+
+def _run(highs: Any, seconds: float) -> bool:
+    highs.setOptionValue("time_limit", max(seconds, 0.0))
+    highs.run()
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
