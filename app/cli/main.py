@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,13 +25,12 @@ COMMANDS = {
 }
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="queuesite")
     except InputError as error:
@@ -38,8 +38,20 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(*map(str, error.errors), *more)
     except OSError as error:
         _fail(f"{os.fsdecode(error.filename)}: {error.strerror}." if error.filename else str(error))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except MemoryError:
         _fail("There is not enough memory for this instance.")
+
+
+def _prepare_streams() -> None:
+    """A closed stream acts as an empty one, and text that a terminal cannot encode is spelled out."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
 
 
 def _application(asked: str) -> typer.Typer:

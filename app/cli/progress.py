@@ -33,6 +33,7 @@ def live_line(text: str, enabled: bool = True) -> Iterator[Callable[[str], None]
 
     console = Console(stderr=True)
     with Live(get_renderable=render, console=console, transient=True, refresh_per_second=8, redirect_stdout=False):
+        console.show_cursor()  # A second Ctrl-C would leave it hidden.
         yield show
 
 

@@ -9,7 +9,7 @@ from app.cli import flags
 from app.cli.files import check_plan_file, load_instance, load_plan, rescuing, save_plan, write_output
 from app.cli.progress import live_bounds, stop_on_interrupt
 from app.cli.summary import print_result
-from app.planning.solving import solve_instance
+from app.planning.salvaging import solve_or_salvage
 
 NO_PLAN = 1
 
@@ -38,7 +38,7 @@ def command(
     check_plan_file(output, instance, file)
     with stop_on_interrupt() as stop:
         with live_bounds() as show:
-            result = solve_instance(instance, on_progress=lambda step: show(step.iteration), should_stop=stop.is_set)
+            result = solve_or_salvage(instance, stop.is_set, show)
         document = result.model_dump_json().encode() + b"\n"
         try:
             if output is not None and result.plan is not None:

@@ -13,7 +13,7 @@ MOST_VIOLATIONS = 30
 HEADLINES = {
     "optimal": "Optimal plan",
     "feasible": "Best plan so far, not proved optimal",
-    "infeasible": "No plan exists (infeasible)",
+    "infeasible": "Infeasible: no plan exists",
     "unknown": "No plan found",
 }
 STOPS = {"time_limit": ": the time limit passed", "cancelled": ": cancelled", "error": ": the solve failed"}

@@ -24,7 +24,7 @@ SMALLEST = 1e-30
 LONGEST_ID = 200
 LARGEST_COUNT = 2**31 - 1
 
-BATCH = 500
+BATCH = 25
 """Items of a list that are checked together. Checking stops after the first batch with a fault."""
 
 

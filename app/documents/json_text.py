@@ -98,7 +98,7 @@ def _check_structure(utf8: bytes, limits: InputLimits) -> None:
     # Past twice the number of opening brackets, the text has closed more than it opened: a syntax error.
     steps = np.where(opens[: 2 * min(count, limits.max_containers)], np.int8(1), np.int8(-1))
     depth = int(steps.cumsum(dtype=np.int32).max(initial=0))
-    limits.require("max_nesting", depth, "The document is nested {} levels deep")
+    limits.require("max_nesting", depth, "The document's nesting reaches {} levels")
     limits.require("max_containers", count, "The document has {} lists and objects")
 
 

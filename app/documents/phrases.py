@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Context
 from itertools import islice
@@ -9,8 +10,9 @@ from itertools import islice
 LONGEST_QUOTE = 60
 """Characters of a user's text that a message repeats."""
 
-MOST_CANDIDATES = 5_000
-"""Names compared in search of a suggestion, which keeps a refusal quick."""
+MOST_SORTED = 50_000
+MOST_COMPARED = 60
+"""Comparing names is slow, so in a long list a suggestion comes from the neighbours in alphabetical order."""
 
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -46,9 +48,11 @@ def rounded_up(number: float) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
-    by_key = {candidate[:LONGEST_QUOTE].casefold(): candidate for candidate in islice(known, MOST_CANDIDATES)}
-    key = name[:LONGEST_QUOTE].casefold()
-    nearest = difflib.get_close_matches(key, by_key, n=1) or [
-        other for other in by_key if min(len(key), len(other)) > 2 and (key in other or other in key)
+    by_key = {candidate[:LONGEST_QUOTE].casefold(): candidate for candidate in islice(known, MOST_SORTED)}
+    key, keys = name[:LONGEST_QUOTE].casefold(), sorted(by_key)
+    first = max(min(bisect(keys, key) - MOST_COMPARED // 2, len(keys) - MOST_COMPARED), 0)
+    neighbours = keys[first : first + MOST_COMPARED]
+    nearest = difflib.get_close_matches(key, neighbours, n=1) or [
+        other for other in neighbours if min(len(key), len(other)) > 2 and (key in other or other in key)
     ]
     return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""

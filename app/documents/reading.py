@@ -47,7 +47,7 @@ def _check_lengths(data: Any, limits: InputLimits) -> None:
     """Measure the raw lists, so that an instance that is too large costs no more work."""
     customers, sites, periods = (_list_at(data, name) for name in ("customers", "sites", "periods"))
     levels = max((len(_list_at(site, "levels")) for site in sites), default=0)
-    check_size(limits, customers=len(customers), sites=len(sites), periods=len(periods), levels=levels)
+    check_size(limits, customers=len(customers), sites=len(sites), periods=len(periods) or 1, levels=levels)
 
 
 def _list_at(data: Any, name: str) -> list[Any]:

@@ -9,7 +9,7 @@ from app.documents.errors import MOST_FAULTS, Fault
 from app.documents.instance import Instance
 from app.documents.network import Network
 from app.documents.phrases import amount, counted, listed, quoted, rounded_up
-from app.planning.shortfalls import MARGIN, load_rule, required_demand, shortfalls
+from app.planning.shortfalls import MARGIN, load_rule, more_room, required_demand, shortfalls
 from app.solver.arrays import Flags
 from app.solver.problem import Problem
 
@@ -51,7 +51,9 @@ def _site_rules(network: Network) -> Iterator[Fault]:
         if (spend := _least_spend(problem, count)) > problem.max_spend * MARGIN:
             including = f", with {listed(forced)} that must open," if forced else ""
             detail = f"The budget is {amount(limits.budget)}, but opening {counted(count, 'site')}{including} costs"
-            yield Fault("/limits/budget", f"{detail} at least {rounded_up(spend)}. Raise the budget to that or more.")
+            yield Fault(
+                "/limits/budget", f"{detail} at least {rounded_up(spend / MARGIN)}. Raise the budget to that or more."
+            )
 
 
 def _least_spend(problem: Problem, count: int) -> float:
@@ -73,7 +75,7 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
             )
         elif np.isfinite(values).any():
             closed = [network.site_ids[site] for site in np.flatnonzero(np.isfinite(values))]
-            cause = f"every site that it may use must close ({listed(closed)}). Let one open"
+            cause = f"every site that it may use is closed ({listed(closed)}). Let one open"
         else:
             cause = "every pair is forbidden. Give it an access cost to some site"
         when = "" if stranded[:, customer].all() else f" in period {quoted(network.period_ids[period])}"
@@ -83,7 +85,9 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
 
 def _impossible_wait(network: Network) -> Iterator[Fault]:
     problem, target = network.problem, network.instance.limits.max_mean_time_in_system
-    if target is None or not problem.capacity.any() or problem.max_load.any() or not required_demand(problem).any():
+    if target is None or not 0 < target * problem.capacity.max() <= problem.mean_demand_size:
+        return
+    if required_demand(problem).max() <= problem.max_load.max():
         return
     site, level = np.unravel_index(problem.capacity.argmax(), problem.capacity.shape)
     fastest = network.instance.sites[site]
@@ -106,7 +110,7 @@ def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
             f"Customer {quoted(network.customer_ids[customer])} has demand {amount(problem.demand[period, customer])} "
             f"in period {quoted(network.period_ids[period])}, but the largest site that it may use, "
             f"{quoted(network.site_ids[site])}, takes at most {amount(largest[period, site])}"
-            f"{load_rule(network, period)}. Split the customer, add a larger level, or give it an unserved_cost."
+            f"{load_rule(network, period)}. {more_room(network)}, split the customer, or give it an unserved_cost."
             f"{others}",
         )
 
@@ -125,7 +129,8 @@ def _captives(network: Network, allowed: Flags) -> Iterator[Fault]:
             f"/sites/{site}",
             f"Customers {listed(names)} may use only site {quoted(network.site_ids[site])}. In period "
             f"{quoted(network.period_ids[period])} they bring {amount(loads[period, site])}, but it takes at most "
-            f"{amount(largest[period, site])}{load_rule(network, period)}. Add a larger level, or allow other sites.",
+            f"{amount(largest[period, site])}{load_rule(network, period)}. "
+            f"{more_room(network)}, or allow other sites.",
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.documents.errors import Fault
 from app.documents.network import Network
-from app.documents.phrases import amount, counted, quoted
+from app.documents.phrases import amount, counted, quoted, rounded_up
 from app.solver.arrays import Floats
 from app.solver.problem import Problem
 
@@ -27,11 +27,15 @@ def required_demand(problem: Problem) -> Floats:
 
 def load_rule(network: Network, period: int) -> str:
     """Why a site takes less than its capacity, as a remark in brackets; empty if it does not."""
-    limits = network.instance.limits
-    names = ("max_utilization", "max_mean_time_in_system")
-    if rules := [f"{name} {amount(value)}" for name in names if (value := getattr(limits, name)) is not None]:
+    if rules := [f"{name} {amount(value)}" for name, value in _load_limits(network).items()]:
         return f" (under {' and '.join(rules)})"
     return " (and load must stay below capacity)" if network.problem.delay_cost[period] > 0 else ""
+
+
+def more_room(network: Network) -> str:
+    """The ways to let sites take more, as the beginning of a sentence."""
+    names = " or ".join(_load_limits(network))
+    return f"Raise {names}, add capacity" if names else "Add capacity"
 
 
 def shortfalls(network: Network) -> Iterator[Fault]:
@@ -43,6 +47,10 @@ def shortfalls(network: Network) -> Iterator[Fault]:
             yield fault
 
 
+def _load_limits(network: Network) -> dict[str, float]:
+    return network.instance.limits.model_dump(include={"max_utilization", "max_mean_time_in_system"}, exclude_none=True)
+
+
 def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
     problem, rule = network.problem, load_rule(network, period)
     need = f"Period {quoted(network.period_ids[period])} has demand {amount(demand)} that must be served, but"
@@ -50,7 +58,7 @@ def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
     needed = int(np.searchsorted(largest_first * MARGIN, demand)) + 1
     if needed > len(largest_first):
         detail = f"{need} all sites at their largest levels take at most {amount(largest_first[-1])}{rule}."
-        return Fault(f"/periods/{period}", f"{detail} Add capacity, or give some customers an unserved_cost.")
+        return Fault(f"/periods/{period}", f"{detail} {more_room(network)}, or give some customers an unserved_cost.")
     if needed > (most := problem.open_range[1]):
         detail = f"{need} max_open_sites is {most}, and {counted(most, 'site')} can take at most"
         mend = f"Raise max_open_sites to at least {needed}."
@@ -61,7 +69,7 @@ def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
         if bought * MARGIN < demand:
             least = spends.min(where=loads * MARGIN >= demand, initial=spends[-1])
             detail = f"{need} the budget of {amount(budget)} buys room for at most {amount(bought)}{rule}."
-            return Fault("/limits/budget", f"{detail} Raise the budget to at least {amount(least)}.")
+            return Fault("/limits/budget", f"{detail} Raise the budget to at least {rounded_up(least / MARGIN)}.")
     return None
 
 

@@ -47,6 +47,11 @@ class Progress:
     improved: bool
     _network: Network
     _decisions: Plan | None
+    _today: Evaluation | None
+
+    def saving(self) -> Saving | None:
+        """What this iteration's plan saves over the instance's start, if it has one."""
+        return self._today and _saving(self._today, self.iteration.upper_bound)
 
     def plan(self) -> PlanDocument | None:
         """The plan whose cost is this iteration's upper bound. It is built only when asked for."""
@@ -67,7 +72,7 @@ def solve_instance(
     if obstacles := find_obstacles(network):
         return _infeasible(instance, " ".join(fault.detail for fault in obstacles), clock, [])
     today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left)) if instance.start else None
-    result, iterations = _search(network, _first_plan(network, [resume.plan, today]), resume, clock, on_progress)
+    result, iterations = _search(network, today, resume, clock, on_progress)
     if result.outcome == "infeasible":
         return _infeasible(instance, explain_conflict(instance, clock), clock, iterations)
     plan = None if result.plan is None else describe_plan(network, result.plan)
@@ -88,7 +93,11 @@ def solve_instance(
 
 
 def _search(
-    network: Network, start: Plan | None, resume: Resume, clock: Clock, on_progress: Callable[[Progress], None] | None
+    network: Network,
+    today: Evaluation | None,
+    resume: Resume,
+    clock: Clock,
+    on_progress: Callable[[Progress], None] | None,
 ) -> tuple[Result, list[IterationDocument]]:
     iterations: list[IterationDocument] = []
     reported: Plan | None = None
@@ -98,13 +107,13 @@ def _search(
         position = {"number": resume.iterations + iteration.number, "seconds": clock.seconds}
         iterations.append(IterationDocument(**asdict(iteration) | position))
         if on_progress is not None:
-            on_progress(Progress(iterations[-1], plan is not reported, network, plan))
+            on_progress(Progress(iterations[-1], plan is not reported, network, plan, today))
         reported = plan
 
     result = solve(
         network.problem,
         clock.options(network.instance),
-        start=start,
+        start=_first_plan(network, [resume.plan, today]),
         known_lower_bound=resume.lower_bound,
         on_progress=report,
         should_stop=clock.should_stop,

@@ -11,7 +11,7 @@ from multiprocessing.synchronize import Event
 from app.documents.instance import Instance
 from app.documents.limits import NO_LIMITS
 from app.documents.studies import SweepRow
-from app.planning.solving import solve_instance
+from app.planning.salvaging import solve_or_salvage
 from app.planning.sweeps import Point, point_instance, sweep_row
 from app.solver.solving import warm_up
 
@@ -57,7 +57,7 @@ def _row_of(future: Future[SweepRow], point: Point) -> SweepRow:
     """A worker that dies, as for want of memory, must not take the finished rows with it."""
     try:
         return future.result()
-    except (BrokenExecutor, MemoryError):
+    except BrokenExecutor:
         return SweepRow(changes=point, status="failed", outcome="unknown", message="The solving process died.")
 
 
@@ -82,7 +82,7 @@ def _work(point: Point) -> SweepRow:
 def _solve_point(instance: Instance, point: Point, should_stop: Callable[[], bool]) -> SweepRow:
     if should_stop():
         return SweepRow(changes=point, status="cancelled", outcome="unknown")
-    result = solve_instance(point_instance(instance, point, NO_LIMITS), should_stop=should_stop)
+    result = solve_or_salvage(point_instance(instance, point, NO_LIMITS), should_stop)
     return sweep_row(
         point,
         status=result.status,

@@ -9,6 +9,7 @@ from pytest import approx
 from app.cli.main import COMMANDS
 from app.documents.network import Network
 from app.documents.reading import read_instance
+from app.solver import solve
 from app.solver.generator import generate
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, edited
 
@@ -83,6 +84,17 @@ def test_a_failed_write_loses_neither_the_new_plan_nor_the_old_file(run, write, 
     assert (done.code, old.read_text()) == (2, '"old"')
     assert str(rescued) in done.err
     assert json.loads(rescued.read_text()) == json.loads(done.out)["plan"]
+
+
+def test_a_solver_that_fails_still_hands_over_its_plan_but_not_its_bound(run, write, monkeypatch):
+    def failing(*arguments, **keywords):
+        solve(*arguments, **keywords)
+        raise ArithmeticError("lost")
+
+    monkeypatch.setattr("app.planning.solving.solve", failing)
+    result = json.loads(run("solve", write(), "--json").out)
+    assert (result["status"], result["outcome"], result["lower_bound"]) == ("failed", "feasible", None)
+    assert result["plan"]["total_cost"] == approx(TOWN_OPTIMUM)
 
 
 def test_users_text_cannot_steer_the_terminal(run, write):

@@ -96,6 +96,13 @@ def test_an_unknown_field_suggests_the_nearest(edits, nearest):
     assert fault.detail.endswith(f"Did you mean '{nearest}'?")
 
 
+def test_a_mistyped_id_is_found_among_thousands():
+    customers = [{"id": f"district {n * 7919}", "demand": 1} for n in range(3_000)]
+    pairs = [PAIR | {"customer": "District 23749081 "}]
+    [fault] = faults_of(town, customers=customers, access_cost={"pairs": pairs})
+    assert fault.detail.endswith("Did you mean 'district 23749081'?")
+
+
 def test_a_transposed_matrix_is_recognised():
     [fault] = faults_of(town, matrix([[1, 2]]), sites=TOWN["sites"][:1])
     assert "Transpose" in fault.detail

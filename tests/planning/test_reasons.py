@@ -29,6 +29,7 @@ APART = {"matrix": [[0, 9], [9, 0]], "cutoff": 5}
         ({"/limits": {"min_open_sites": 3}}, "/limits/min_open_sites", "only 2 sites"),
         ({"/limits": {"min_open_sites": 2, "max_open_sites": 1}}, "/limits/min_open_sites", "above max_open_sites"),
         ({"/limits": {"max_open_sites": 0}, "/sites/0/must_open": True}, "/limits/max_open_sites", "'west'"),
+        ({"/limits": {"max_mean_time_in_system": 0.01}}, "/limits/max_mean_time_in_system", "alone is 0.01"),
         ({"/limits": {"max_mean_time_in_system": 0.005}}, "/limits/max_mean_time_in_system", "alone is 0.01.*'big'"),
         (
             {"/access_cost": {"matrix": [[None, 1], [None, 1]]}, "/customers/1/demand": 45},

@@ -18,6 +18,7 @@ def test_every_reported_upper_bound_is_the_cost_of_its_plan():
     assert [step.iteration for step in steps] == result.iterations
     assert all(step.plan().total_cost == step.iteration.upper_bound for step in steps)
     assert [step for step in steps if step.improved][-1].plan() == result.plan
+    assert steps[-1].saving() == result.saving
     assert ResultDocument.model_validate_json(result.model_dump_json()) == result
 
 
