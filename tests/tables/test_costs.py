@@ -21,6 +21,7 @@ FORMS = [
     WIDE.replace("customer", "site"),
     "Minutes by car\n\n" + WIDE.removeprefix("customer"),
     ",customer,notes,B,A,demand\n0,north,far,6,,0\n1,Köln,,4,3,30\n2,007,,2.5,0,9\n",
+    "Place,Minutes,\n" + WIDE,
     TURNED,
     TURNED.removeprefix("site"),
     TURNED.upper(),
@@ -136,6 +137,10 @@ def test_a_sparse_table_becomes_pairs():
 )
 def test_faults_name_their_cell(costs, message):
     assert message in refusal(costs=costs)
+
+
+def test_a_no_break_space_in_an_id_is_a_space():
+    assert matrix(LONG.replace("north", "far\xa0north"), customers=CUSTOMERS.replace("north", "far north")) == MATRIX
 
 
 def test_zeros_stripped_from_the_customers_side():

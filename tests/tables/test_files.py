@@ -41,6 +41,7 @@ EUROPEAN = CUSTOMERS.replace(",", ";").replace(".", ",")
         CUSTOMERS.replace("1200.5", '"1,200.50"'),
         CUSTOMERS.replace("1200.5", "1.2005E+03"),
         "Demand, by district\nExported on Monday\n\n" + CUSTOMERS.replace("\n", "\n\n"),
+        CUSTOMERS.replace("1200.5", "１２００．５"),
         EUROPEAN,
         "sep=;\n" + EUROPEAN,
         "Bedarf, Stand Mai;;;\n" + EUROPEAN.replace("1200,5", "1.200,5"),

@@ -148,7 +148,7 @@ def test_positions_are_optional_beside_a_cost_table():
     ("old", "new", "message"),
     [
         ("50.9", "95", "row 3, column 'lat': found 95, but lat must lie between -90 and 90"),
-        ("6.95", "", "row 3, column 'lon': the cell is empty"),
+        ("6.95", "", "row 3, column 'lon': this coordinate is missing"),
         ("50.9,6.95", ",", "row 3, column 'lat': a position is needed"),
         (",30", ",", "row 3, column 'demand': found nothing"),
         (",30", ",-1", "row 3, column 'demand': found '-1'"),
@@ -160,7 +160,7 @@ def test_positions_are_optional_beside_a_cost_table():
         ("Köln", "k" * 201, "row 3, column 'id': 'kkk"),
         ("Köln", '"Köln', "row 3: a quote opens"),
         ("north", "007", "row 4, column 'id': customer '007' is already in row 2"),
-        ("north,54,10,0", "Total,,,1230.5", "row 4, column 'lat': a position is needed"),
+        ("north,54,10,0", "Total,,,1230.5", "row 4, column 'id': 'Total' looks like a row of totals"),
         ("demand", "need", "row 1: found no column for demand"),
         ("lon", "latitude", "row 1: lat could be any of the columns 'lat', 'latitude'"),
         ("demand", "demand,demand_am", "row 1, column 'demand': there is also demand by period"),

@@ -62,6 +62,8 @@ class Costs:
         self.period_ids = [] if period_column is None else self._table.ids(period_column, optional=True)
         self.customer_ids = _partnered(layout.customers, customers, "customer")
         self.site_ids = _partnered(layout.sites, sites, "site") if sites else layout.sites.texts
+        if sites is None:
+            layout.sites.refuse_totals()
         for ids, meaning in ((layout.customers, "customer"), (layout.sites, "site")):
             for column in ids.columns:
                 self._table.use(column, "" if ids.across else meaning)

@@ -11,6 +11,7 @@ from app.documents.tables.table import Table
 
 NUMERAL = re.compile(r"0*(\d+?)(?:[.,](\d*?)0*)?")
 ROUNDED = re.compile(r"\d[.,]?\d*E\+\d+", re.IGNORECASE)
+TOTALS = ("total", "totals", "grand total", "sum")
 
 CLEAR_FIT = 0.5
 """A column with an unusual heading holds the ids only if it shares this much with the cost table."""
@@ -41,6 +42,11 @@ class Ids:
 
     def cell(self, position: int) -> tuple[int | None, int]:
         return (None, self.columns[position]) if self.across else (position, self.columns[0])
+
+    def refuse_totals(self) -> None:
+        if len(self.texts) > 2 and folded(self.texts[-1]).rstrip(":") in TOTALS:
+            cause = f"{quoted(self.texts[-1])} looks like a row of totals. Remove it, or give the place another id."
+            raise self.table.error(*self.cell(len(self.texts) - 1), cause)
 
     def require_in(
         self, other: "Ids", noun: str, spelled: Sequence[str] | None = None, known: Sequence[str] = ()

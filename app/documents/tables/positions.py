@@ -78,7 +78,7 @@ class Positions:
             values = {"x": x, "y": y} if self._kind == PLANE else {"lat": y, "lon": x}
         first, second = map(np.isnan, values.values())
         self._table.refuse(
-            (int(row), self.columns[int(second[row])], "the cell is empty, but the other coordinate is given.")
+            (int(row), self.columns[int(second[row])], "this coordinate is missing, but the other is given.")
             for row in np.flatnonzero(first != second)
         )
         self._check_degrees(values)

@@ -90,6 +90,8 @@ class _Study:
         else:
             columns = {role: table.require("id") for role, table in places.items()}
         self._ids = {role: Ids(places[role], [column]) for role, column in columns.items()}
+        for ids in self._ids.values():
+            ids.refuse_totals()
         customers = self._ids["customers"]
         customers.table.refuse_repeats(customers.columns[0], customers.texts, "customer")
         if "costs" in tables:

@@ -12,10 +12,10 @@ from app.documents.tables.decoding import decode
 from app.documents.tables.delimited import read_delimited
 from app.documents.tables.geojson import read_geojson
 from app.documents.tables.grid import Grid, file_error, is_blank, text_of
+from app.documents.tables.header import HEADER_WITHIN, HEADINGS_WITHIN
 from app.documents.tables.limits import TableLimits
 from app.documents.tables.names import ROLES, Role, is_heading, plain, role_headed, role_named
 from app.documents.tables.options import ImportOptions
-from app.documents.tables.table import HEADER_WITHIN
 
 OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
@@ -155,7 +155,7 @@ def _role_by_name(sheet: _Sheet) -> Role | None:
 
 def _top(sheet: _Sheet) -> list[list[str]]:
     filled = (row for row in sheet.grid().rows if not all(map(is_blank, row)))
-    return [list(map(text_of, row[:200])) for row in islice(filled, HEADER_WITHIN)]
+    return [list(map(text_of, row[:HEADINGS_WITHIN])) for row in islice(filled, HEADER_WITHIN)]
 
 
 def _has_data(sheet: _Sheet) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import islice
 from operator import itemgetter
 from unicodedata import normalize
 
@@ -10,14 +9,9 @@ from app.documents.errors import Fault, InputError, refuse
 from app.documents.fields import LONGEST_ID
 from app.documents.phrases import counted, listed, quoted
 from app.documents.tables.grid import NOT_TEXT, Cell, Grid, Row, Unreadable, file_error, is_blank, text_of
+from app.documents.tables.header import HEADER_WITHIN, find_header
 from app.documents.tables.limits import TableLimits
-from app.documents.tables.names import COLUMNS, Role, heading_key, is_heading, plain
-
-HEADER_WITHIN = 40
-"""The header is looked for among this many rows that are not blank."""
-
-HEADER_FILL = 0.6
-"""A row that fills this share of the table's width is no title."""
+from app.documents.tables.names import COLUMNS, Role, heading_key, plain
 
 ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close")
 
@@ -33,7 +27,7 @@ class Table:
         self._texts: dict[int, list[str]] = {}
 
         filled = [at for at, row in enumerate(grid.rows) if _is_filled(row) or grid.features]
-        header = 0 if grid.features else _header([grid.rows[at] for at in filled[:HEADER_WITHIN]], named.values())
+        header = 0 if grid.features else find_header([grid.rows[at] for at in filled[:HEADER_WITHIN]], named.values())
         if len(filled) <= header + 1:
             raise file_error(grid.source, "it has no rows below a header." if filled else "it is empty.")
         if header:
@@ -219,26 +213,13 @@ class Table:
             self.note(f"Cells missing at the end of {rows_named} count as empty.")
 
 
-def _header(rows: list[Row], named: Iterable[str]) -> int:
-    """The row with the most known headings or, where none has two, the first that is about as wide as the table."""
-    wanted = set(map(plain, named))
-    texts = [{text for text in map(text_of, row) if text} for row in rows]
-    known = [sum(is_heading(text) or plain(text) in wanted for text in islice(row, 200)) for row in map(sorted, texts)]
-    widths = [sum(not is_blank(cell) for cell in row) for row in rows]
-    if not rows or max(known) > 1:
-        return known.index(max(known)) if rows else 0
-    if max(widths) == 1:
-        return known.index(max(known))
-    return next(at for at, width in enumerate(widths) if width >= max(2, HEADER_FILL * max(widths)))
-
-
 def _is_filled(row: Row) -> bool:
     """Most rows begin with a letter or digit, which spares a look at the rest."""
     return bool(row) and (str(row[0])[:1].isalnum() or not all(map(is_blank, row)))
 
 
 def _id(cell: Cell) -> str:
-    text = normalize("NFC", text_of(cell))
+    text = normalize("NFC", text_of(cell)).replace("\xa0", " ")
     # ="007" is how exports make a spreadsheet keep leading zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
