@@ -11,13 +11,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from anyio import to_thread
+from anyio import fail_after, to_thread
 from starlette.requests import Request
 
-from app.api.problems import Refusal, quoted
+from app.api.problems import Refusal
+from app.documents.phrases import quoted
 
 SMALL_BODY_BYTES = 128 * 1024
 """A body up to this size stays in memory, and parses in a few milliseconds."""
+
+SILENCE_SECONDS = 60
+"""A client that stalls for this long loses its connection and its temporary file."""
 
 UNPACK_STEP_BYTES = 1024 * 1024
 """The most that is unpacked at once, however well the body was compressed."""
@@ -40,7 +44,7 @@ class Body:
 async def receive_body(request: Request, limit: int, cleanup: ExitStack) -> Body:
     """Read the body to its end. Its file, if it needs one, lasts as long as `cleanup`."""
     spool = _Spool(cleanup)
-    async for piece in body_pieces(request, limit):
+    async for piece in _pieces(request, limit):
         if spool.fits_in_memory(piece):
             spool.write(piece)
         else:
@@ -48,11 +52,11 @@ async def receive_body(request: Request, limit: int, cleanup: ExitStack) -> Body
     return spool.finish()
 
 
-async def body_pieces(request: Request, limit: int) -> AsyncIterator[bytes]:
+async def _pieces(request: Request, limit: int) -> AsyncIterator[bytes]:
     """The unpacked body, refused as soon as it is known to pass the limit, packed or unpacked."""
     if int(request.headers.get("content-length", 0)) > limit:
         raise _too_large(limit)
-    pieces = _counted(request.stream(), limit)
+    pieces = _counted(_arriving(request), limit)
     if _is_gzip(request):
         pieces = _counted(_unpacked(pieces), limit)
     async for piece in pieces:
@@ -65,6 +69,20 @@ def _is_gzip(request: Request) -> bool:
         detail = f"Content-Encoding {quoted(encoding)} is not supported. Send the body plain or with gzip."
         raise Refusal(415, "unsupported_encoding", detail, headers={"Accept-Encoding": "gzip"})
     return encoding.endswith("gzip")
+
+
+async def _arriving(request: Request) -> AsyncIterator[bytes]:
+    pieces = request.stream()
+    while True:
+        try:
+            with fail_after(SILENCE_SECONDS):
+                piece = await anext(pieces, None)
+        except TimeoutError:
+            detail = f"No more of the body came for {SILENCE_SECONDS} seconds."
+            raise Refusal(408, "timeout", detail, headers={"Connection": "close"}) from None
+        if piece is None:
+            return
+        yield piece
 
 
 async def _counted(pieces: AsyncIterator[bytes], limit: int) -> AsyncIterator[bytes]:

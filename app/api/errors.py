@@ -9,13 +9,11 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
-from app.api.problems import Fault, Refusal, bad_parameter, invalid
+from app.api.problems import RETRY_SOON, Fault, Refusal, bad_parameter, invalid, unavailable
 from app.documents.errors import InputError, LimitError, TooLargeError
 from app.jobs import errors
 
 log = logging.getLogger(__name__)
-
-RETRY_SOON = {"Retry-After": "2"}
 
 _EXPECTED = (
     *(Refusal, InputError, RequestValidationError, HTTPException, ClientDisconnect, OSError),
@@ -27,10 +25,6 @@ def handle_errors(app: FastAPI) -> None:
     # The handler for Exception is the last resort: it answers, and the server then logs the traceback.
     for kind in (*_EXPECTED, Exception):
         app.add_exception_handler(kind, _answer)
-
-
-def unavailable(detail: str) -> Refusal:
-    return Refusal(503, "unavailable", detail, headers=RETRY_SOON)
 
 
 async def _answer(request: Request, error: Exception) -> Response:

@@ -33,7 +33,9 @@ class Helpers:
         capped = partial(_run_capped, partial(work, *args, **kwargs), self._memory_limit_mb * 2**20)
         try:
             return await to_process.run_sync(capped, cancellable=True, limiter=self._limiter)
-        except (MemoryError, BrokenWorkerProcess):  # Compiled libraries abort when they are refused memory.
+        except (MemoryError, BrokenWorkerProcess) as error:  # Compiled libraries abort when they are refused memory.
+            if isinstance(error, BrokenWorkerProcess) and error.args:  # Only a failure to start comes with a text.
+                raise OSError("a helper process did not start") from error
             detail = (
                 "The process that worked on this request ran out of memory or was killed. "
                 f"It may use {self._memory_limit_mb:,} MB (QUEUESITE_MEMORY_LIMIT_MB)."

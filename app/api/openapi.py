@@ -19,6 +19,7 @@ MEANINGS = {
     401: "The key is missing or wrong.",
     403: "The server has no keys, and the request comes from another site.",
     404: "There is no such thing, or it belongs to another key.",
+    408: "The body stopped arriving.",
     409: "The job's state does not allow this.",
     413: "The body is past a limit, which `detail` names.",
     415: "The body's type or encoding is not supported.",
@@ -26,7 +27,7 @@ MEANINGS = {
     429: "This key has too many queued jobs.",
     503: "The service cannot answer now. Try again after `Retry-After` seconds.",
 }
-BODY_FAULTS = (400, 413, 415, 422)
+BODY_FAULTS = (400, 408, 413, 415, 422)
 BINARY = {"schema": {"type": "string", "format": "binary"}}
 LOCATION = {"headers": {"Location": {"description": "Where to follow it.", "schema": {"type": "string"}}}}
 
@@ -75,6 +76,9 @@ def _complete_operation(operation: dict[str, Any], has_keys: bool) -> None:
     responses = operation["responses"]
     if MEDIA_TYPE not in responses.get("422", {}).get("content", ()):
         responses.pop("422", None)  # FastAPI assumes one wherever a path has a parameter.
+    if stream := responses.get("200", {}).get("content", {}).get("text/event-stream"):
+        stream.pop("itemSchema", None)  # It is not part of OpenAPI 3.1.
+        stream["schema"] = {"type": "string"}
     shared = [401, 503] if "security" in operation else []
     if not has_keys:
         shared = [403, *shared[1:]]

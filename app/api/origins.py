@@ -7,7 +7,8 @@ from collections.abc import Collection
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
-from app.api.problems import Refusal, quoted
+from app.api.problems import Refusal
+from app.documents.phrases import quoted
 
 
 def check_host(host: str, allowed_names: Collection[str], loopback_only: bool) -> None:

@@ -8,8 +8,7 @@ from starlette.responses import Response
 
 MEDIA_TYPE = "application/problem+json"
 
-LONGEST_QUOTE = 60
-"""Characters of a client's own text that an error repeats."""
+RETRY_SOON = {"Retry-After": "2"}
 
 
 class Fault(BaseModel):
@@ -71,6 +70,5 @@ def bad_parameter(name: str, detail: str, code: str = "invalid") -> Refusal:
     return invalid(Fault(pointer="", parameter=name, detail=detail), code=code)
 
 
-def quoted(text: str) -> str:
-    """A client's text, cut short and with its control characters spelled out."""
-    return repr(text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "…")
+def unavailable(detail: str) -> Refusal:
+    return Refusal(503, "unavailable", detail, headers=RETRY_SOON)

@@ -9,10 +9,11 @@ from starlette.datastructures import FormData, Headers
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.bodies import Body
-from app.api.problems import Refusal, quoted
+from app.api.problems import Refusal
 from app.api.stored import Stored
 from app.documents.errors import InputError, pointer_to
 from app.documents.exports import export_plan
+from app.documents.phrases import quoted
 from app.documents.plan import PlanDocument
 from app.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
 

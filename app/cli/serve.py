@@ -1,6 +1,8 @@
-"""queuesite serve"""
+"""`queuesite serve`"""
 
 import errno
+import logging
+import os
 import shlex
 import socket
 from importlib.resources import files
@@ -59,11 +61,14 @@ def _serve(settings: "Settings", listener: socket.socket, is_loopback: bool) -> 
     from app.api.server import Server, url_of
     from app.jobs.service import JobService
 
+    os.environ["PYTHONSAFEPATH"] = "1"  # Helper processes must not import a stray file from the current folder.
     service = JobService(settings, loopback_only=is_loopback)
     server = Server(create_app(service, is_loopback))
     server.catch_signals()
     with service:
         typer.echo(_greeting(url_of(listener), settings))
+        if not (is_loopback or settings.api_keys):
+            logging.getLogger(__name__).warning("no keys are set: anyone who can connect can read and delete every job")
         server.run([listener])
 
 
@@ -76,7 +81,8 @@ def _greeting(url: str, settings: "Settings") -> str:
         f"Open that for the web page, or {url}/docs for the API. Jobs are solved {solver}.\n\n"
         f"Try the bundled example{', with one of your keys in QUEUESITE_API_KEY' if key else ''}:\n\n"
         f"  curl{key} --data-binary {example} {shlex.quote(f'{url}/jobs')}\n\n"
-        "Then follow /jobs/ID, and fetch /jobs/ID/plan. Ctrl-C stops the server.\n"
+        f"The answer has an id. The job is at {url}/jobs/ID, and its plan at {url}/jobs/ID/plan\n"
+        "Ctrl-C stops the server.\n"
     )
 
 

@@ -134,6 +134,13 @@ def test_a_declared_length_past_the_limit_is_refused_before_the_body_is_sent(liv
         assert connection.recv(100).startswith(b"HTTP/1.1 413")
 
 
+def test_a_client_that_stalls_is_sent_away(client, monkeypatch):
+    monkeypatch.setattr("app.api.bodies.SILENCE_SECONDS", 0.05)
+    with socket.create_connection(("127.0.0.1", client.base_url.port), PATIENCE) as connection:
+        connection.sendall(b"POST /jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999\r\n\r\n{")
+        assert connection.makefile("rb").read().startswith(b"HTTP/1.1 408")
+
+
 def test_a_client_that_hangs_up_is_no_error(live):
     before = len(live.api.log)
     with socket.create_connection(("127.0.0.1", live.port), PATIENCE) as connection:

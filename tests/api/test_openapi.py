@@ -23,6 +23,7 @@ EXAMPLES_PER_MODE = 10
 
 def operations(client):
     schema = schemathesis.openapi.from_dict(client.get("/openapi.json").json())
+    schema.validate()
     return [result.ok() for result in schema.get_all_operations()]
 
 
@@ -46,7 +47,9 @@ def test_every_example_works_and_every_answer_fits_its_schema(live, receiver):
         content = operation.definition.raw.get("requestBody", {}).get("content", {})
         body = {"json": content["application/json"]["example"]} if "application/json" in content else {}
         url = operation.path.format(**ids)
-        response = live.client.request(operation.method, url, **form if operation.path == "/import" else body)
+        request = live.client.build_request(operation.method, url, **form if operation.path == "/import" else body)
+        request.read()
+        response = live.client.send(request)
         assert response.is_success, (operation.label, response.text)
         operation.Case(path_parameters=ids).validate_response(response, checks=CHECKS)
 

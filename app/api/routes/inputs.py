@@ -28,8 +28,10 @@ _WITH_ACCOUNT = {
 
 
 def _form_schema() -> dict[str, Any]:
+    """Without the empty defaults, Swagger UI would fill each field with the word "string"."""
     file, text = BINARY["schema"], {"type": "string", "default": ""}
-    properties: dict[str, Any] = dict.fromkeys(FILE_FIELDS, file) | {"files": {"type": "array", "items": file}}
+    properties: dict[str, Any] = dict.fromkeys(FILE_FIELDS, file)
+    properties["files"] = {"type": "array", "items": file, "default": []}
     for name, option in ImportOptions.model_fields.items():
         repeats = get_origin(option.annotation) in (list, dict)
         shape = {"type": "array", "items": text, "default": []} if repeats else text

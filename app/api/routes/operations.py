@@ -7,8 +7,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 
 from app.api.dependencies import Service, authenticate
-from app.api.errors import unavailable
 from app.api.openapi import problems
+from app.api.problems import unavailable
 from app.jobs.views import Readiness
 
 router = APIRouter(tags=["Operations"])
