@@ -1,0 +1,60 @@
+// The best plan's cost and the proved minimum, closing on each other.
+
+import { isUnfinished } from "../shared/api.js";
+import { BLUE, VERMILION } from "../shared/colours.js";
+import { card, fill, h } from "../shared/dom.js";
+import { amount, duration, extent, gapPercent } from "../shared/format.js";
+import { axis, draw, hoverText, plot } from "../shared/plots.js";
+
+const BOUNDS = [
+  { key: "upper_bound", name: "Best plan", color: BLUE, dash: "solid" },
+  { key: "lower_bound", name: "Proved minimum", color: VERMILION, dash: "dot" },
+];
+
+/** The first bounds can be far off. The chart shows at most this share of the cost beyond the latest ones. */
+const WIDEST_MARGIN = 0.15;
+
+export function boundsCard(signal) {
+  const chart = plot("bounds", "The cost of the best plan and the proved minimum, over time", signal);
+  const figures = h("dl.bound-figures");
+  const element = card("How close to the best", "When the lines meet, no cheaper plan exists.", figures, chart);
+  element.classList.add("progress");
+
+  function update({ job }) {
+    element.hidden = job.outcome === "infeasible" || (!isUnfinished(job) && !job.iterations.length);
+    if (element.hidden) return;
+    const figure = (label, value) => h("div", h("dt", label), h("dd", value));
+    const sample = ({ color, dash }) => h(`i.stroke.${dash}`, { style: { color } });
+    fill(figures, BOUNDS.map((bound) => figure([sample(bound), bound.name], amount(job[bound.key]))), figure("Gap", gapPercent(job.gap)));
+    const points = [...job.iterations, { ...job, seconds: Math.max(job.solve_seconds, job.iterations.at(-1)?.seconds ?? 0) }];
+    const range = costRange(points);
+    draw(chart, BOUNDS.map((bound) => trace(bound, points)), {
+      xaxis: axis(null, { ticksuffix: " s", rangemode: "tozero", showgrid: false, nticks: 6, visible: Boolean(range) }),
+      yaxis: axis(null, { range, nticks: 5, visible: Boolean(range) }),
+    });
+  }
+  return { element, update };
+}
+
+function trace({ key, name, color, dash }, points) {
+  const known = points.filter((point) => point[key] != null);
+  const corners = known.filter((point, index) => point[key] !== known[index - 1]?.[key] || index === known.length - 1);
+  return {
+    x: corners.map((point) => point.seconds),
+    y: corners.map((point) => point[key]),
+    hovertext: corners.map((point) => hoverText(name, `${amount(point[key])} after ${duration(point.seconds)}`)),
+    mode: "lines+markers",
+    line: { color, dash, shape: "hv", width: 2 },
+    marker: { color, size: corners.map((_, index) => (index === corners.length - 1 ? 8 : 0)), opacity: 1, line: { width: 0 } },
+  };
+}
+
+function costRange(points) {
+  const values = (some) => some.flatMap((point) => BOUNDS.map(({ key }) => point[key])).filter((value) => value != null);
+  const [low, high] = extent(values(points.slice(-1)));
+  if (low == null) return undefined;
+  const [lowest, highest] = extent(values(points));
+  const [from, to] = [Math.max(lowest, low - WIDEST_MARGIN * high), Math.min(highest, high + WIDEST_MARGIN * high)];
+  const padding = 0.08 * (to - from || high || 1);
+  return [from - padding, to + padding];
+}

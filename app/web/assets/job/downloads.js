@@ -1,0 +1,35 @@
+// The menu of files to take away.
+
+import { download } from "../shared/api.js";
+import { fill, h } from "../shared/dom.js";
+import { actionButton } from "../shared/forms.js";
+
+export function downloadMenu({ id }, study) {
+  const hasMap = study.isGeographic && [...study.customers, ...study.sites].every((place) => place.at);
+  const planFiles = [
+    ["Workbook (Excel)", "plan?format=xlsx"],
+    ["Who goes where (CSV)", "plan?format=csv"],
+    ["Sites (CSV)", "plan?format=csv&table=sites"],
+    hasMap && ["Map (GeoJSON)", "plan?format=geojson"],
+    ["Plan (JSON)", "plan", "plan.json"],
+  ].filter(Boolean);
+  const [planItems, otherItems] = [h("div"), h("div")];
+  const summary = h("summary.button", "Download");
+  const menu = h("details.menu", summary, h("div", planItems, otherItems));
+
+  function close() {
+    menu.open = false;
+    summary.focus();
+  }
+  menu.addEventListener("keydown", (event) => event.key === "Escape" && close());
+  menu.addEventListener("focusout", (event) => (menu.open &&= menu.contains(event.relatedTarget) || menu.matches(":hover")));
+
+  /** Returns the menu, whose failures show in `errors`. */
+  function attach(errors) {
+    const item = ([label, path, name]) => actionButton(label, () => download(`jobs/${id}/${path}`, name).finally(close), errors);
+    fill(planItems, planFiles.map(item));
+    fill(otherItems, item(["Input (JSON)", "instance", "instance.json"]));
+    return menu;
+  }
+  return { attach, update: ({ plan }) => (planItems.hidden = !plan) };
+}

@@ -1,0 +1,55 @@
+// What is known about a job, in a sentence.
+
+import { h, whenChanged } from "../shared/dom.js";
+import { amount, duration, gapPercent, percent } from "../shared/format.js";
+import { notice } from "../shared/notices.js";
+import { badge } from "../shared/status.js";
+
+const MOST_WARNINGS = 5;
+
+export function verdict() {
+  const [state, sentence, notices] = [h("span", { role: "status" }), h("span"), h("div.stack")];
+  const showState = whenChanged(state, badge);
+  const showNotices = whenChanged(notices, ({ reason, warnings }) => [
+    reason && notice("problem", reason),
+    warnings.length > 0 && notice("warning", h("ul", warnings.map((warning) => h("li", warning)))),
+  ]);
+
+  function update({ job, plan }) {
+    const { status, outcome, message } = job;
+    const isBad = status === "failed" || outcome === "infeasible";
+    showState({ status, outcome, gap: outcome === "optimal" ? job.gap : null });
+    sentence.textContent = [ending(job), proof(job), saving(job), !isBad && message].filter(Boolean).join(" ");
+    showNotices({ reason: isBad ? message : null, warnings: shortened(plan?.warnings ?? []) });
+  }
+  return { element: h("div.stack", h("p.verdict", state, sentence), notices), update };
+}
+
+function shortened(warnings) {
+  const rest = warnings.length - MOST_WARNINGS;
+  return rest > 0 ? [...warnings.slice(0, MOST_WARNINGS), `The plan in JSON has ${rest} more.`] : warnings;
+}
+
+function ending({ status, outcome, upper_bound, solve_seconds }) {
+  const [hasPlan, time] = [upper_bound != null, duration(solve_seconds)];
+  if (status === "queued") return "The search begins as soon as a solver is free.";
+  if (status === "running") return hasPlan ? "This is the best plan so far." : "Looking for a first plan.";
+  if (status === "failed") return hasPlan ? "The search broke off. Its best plan is kept." : "The search broke off.";
+  if (outcome === "infeasible") return "No choice of sites meets every rule. Try a change under “What if”.";
+  if (outcome === "optimal") return `Solved in ${time}.`;
+  if (status === "cancelled") return hasPlan ? "This is the best plan found before the stop." : "No plan had been found yet.";
+  return hasPlan ? `This is the best plan found in ${time}.` : `None was found in ${time}, though one may exist.`;
+}
+
+function proof({ gap, upper_bound }) {
+  if (gap == null || upper_bound == null) return null;
+  return gap === 0 ? "No plan is cheaper." : `No plan can be more than ${gapPercent(gap)} cheaper.`;
+}
+
+/** A scenario starts from its parent's plan, so there the saving is what planning anew is worth. */
+function saving({ saving, changes }) {
+  if (!saving) return null;
+  const start = changes ? "the earlier plan" : "the plan you started from";
+  if (saving.violations.length) return changes ? "The earlier plan no longer meets the rules." : `Note that ${start} breaks a rule.`;
+  return saving.amount > 0 ? `It saves ${amount(saving.amount)} (${percent(saving.share)}) over keeping ${start}.` : null;
+}

@@ -1,0 +1,80 @@
+// A sweep's rows as curves.
+
+import { MUTED, SERIES } from "../shared/colours.js";
+import { amount, counted, largest, percent } from "../shared/format.js";
+import { axis, draw, hoverText, plain } from "../shared/plots.js";
+import { describeChanges, flattened, QUANTITIES } from "./changes.js";
+
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
+const MOST_LABELS = 12;
+
+/** The quantity with the most distinct values, among those that are a number in every row; undefined if none is. */
+function mainQuantity(rows) {
+  const values = (name) => rows.map((row) => flattened(row.changes)[name]);
+  const numeric = Object.keys(QUANTITIES).filter((name) => values(name).every((value) => typeof value === "number"));
+  return largest(numeric, (name) => new Set(values(name)).size);
+}
+
+/** One curve for each combination of the other changes. Its points have `x` and `label`, and keep their row's fields. */
+function curvesOf(rows, name) {
+  const curves = new Map();
+  for (const [index, row] of rows.entries()) {
+    const { [name]: value, ...others } = flattened(row.changes);
+    const title = name && Object.keys(others).length ? describeChanges(others) : "";
+    const x = name ? QUANTITIES[name].toShown(value) : index + 1;
+    const label = name ? QUANTITIES[name].text(x) : describeChanges(row.changes);
+    curves.set(title, [...(curves.get(title) ?? []), { ...row, x, label }]);
+  }
+  return [...curves].map(([title, points]) => ({ title, points: points.sort((a, b) => a.x - b.x) }));
+}
+
+/** A point without a plan leaves a break in its curve. */
+function traces(curves, xOf, yOf, labelOf, isJoined) {
+  return curves.map(({ title, points }, index) => {
+    const each = (valueOf) => points.map((point) => (point.total_cost == null ? null : valueOf(point)));
+    const isLabelled = curves.length * points.length <= MOST_LABELS;
+    const color = SERIES[index % SERIES.length];
+    return {
+      name: plain(title),
+      x: each(xOf),
+      y: each(yOf),
+      customdata: points.map((point) => point.job_id),
+      text: each((point) => plain(labelOf(point), 24)),
+      hovertext: each(hover),
+      mode: ["markers", isJoined && "lines", isLabelled && "text"].filter(Boolean).join("+"),
+      textposition: "top center",
+      textfont: { color: MUTED, size: 11 },
+      cliponaxis: false,
+      line: { color, width: 2 },
+      marker: { color, size: 9, symbol: SYMBOLS[index % SYMBOLS.length] },
+    };
+  });
+}
+
+function hover(row) {
+  const sites = `${counted(row.open_sites, "site")}, the busiest at ${percent(row.max_utilization)}`;
+  return hoverText(describeChanges(row.changes), `Total cost ${amount(row.total_cost)}`, sites);
+}
+
+export function drawSweep(costChart, tradeOffChart, rows) {
+  const name = mainQuantity(rows);
+  const curves = curvesOf(rows, name);
+  const layout = { showlegend: curves.length > 1 && curves.length <= MOST_LABELS, margin: { t: 24, r: 28, b: 8, l: 8 } };
+  const isWhole = !name || QUANTITIES[name].input?.step === 1;
+  const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
+
+  const siteCount = (point) => counted(point.open_sites, "site");
+  draw(costChart, traces(curves, (point) => point.x, (point) => point.total_cost, siteCount, Boolean(name)), {
+    ...layout,
+    xaxis: axis(name ? QUANTITIES[name].label : "Row of the table", { tickvals }),
+    yaxis: axis("Total cost"),
+  });
+
+  const spending = (point) => point.total_cost * point.fixed_share;
+  const burden = (point) => point.total_cost * (1 - point.fixed_share);
+  draw(tradeOffChart, traces(curves, spending, burden, (point) => point.label, Boolean(name)), {
+    ...layout,
+    xaxis: axis("Cost of sites"),
+    yaxis: axis("Cost to customers"),
+  });
+}
