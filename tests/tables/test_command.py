@@ -3,27 +3,32 @@
 import csv
 import json
 import shutil
-import subprocess
-import sys
+from subprocess import CompletedProcess
 
 import pytest
 
+from app.cli.main import main
 from tests.shared_data import SHARED, needs_shared, plan_checker
 from tests.tables.support import CLINICS, CUSTOMERS, ROOT, SITES
 
 
-def queuesite(*arguments):
-    command = [sys.executable, "-c", "from app.cli.main import main; main()", *map(str, arguments)]
-    return subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", timeout=600, check=False)
+@pytest.fixture
+def queuesite(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main(list(map(str, arguments)))
+        return CompletedProcess(arguments, ended.value.code, *capsys.readouterr())
+
+    return run
 
 
-def test_the_bundled_example_is_what_its_tables_give():
+def test_the_bundled_example_is_what_its_tables_give(queuesite):
     result = queuesite("import", CLINICS)
     assert json.loads(result.stdout) == json.loads((ROOT / "app" / "examples" / "clinics.json").read_bytes())
     assert "Pairs forbidden by an empty cell: 51." in result.stderr
 
 
-def test_a_refusal_names_the_flag_and_writes_nothing(tmp_path):
+def test_a_refusal_names_the_flag_and_writes_nothing(queuesite, tmp_path):
     (tmp_path / "c.csv").write_text(CUSTOMERS.replace("demand", "need"), encoding="utf-8")
     (tmp_path / "s.csv").write_text(SITES, encoding="utf-8")
     result = queuesite("import", "--customers", tmp_path / "c.csv", "--sites", tmp_path / "s.csv", "-o", tmp_path / "o")
@@ -32,7 +37,7 @@ def test_a_refusal_names_the_flag_and_writes_nothing(tmp_path):
     assert "--customer-column demand=HEADING" in result.stderr
 
 
-def test_the_template_imports_and_is_never_overwritten(tmp_path):
+def test_the_template_imports_and_is_never_overwritten(queuesite, tmp_path):
     book = tmp_path / "study.xlsx"
     assert queuesite("import", "--template", book).returncode == 0
     written = book.read_bytes()
@@ -45,7 +50,7 @@ def test_the_template_imports_and_is_never_overwritten(tmp_path):
 
 
 @needs_shared
-def test_san_francisco_goes_unedited_to_a_proved_plan(tmp_path):
+def test_san_francisco_goes_unedited_to_a_proved_plan(queuesite, tmp_path):
     folder, path = SHARED / "data" / "san-francisco", tmp_path / "sf.json"
     customers, costs, sites = sorted(folder.glob("*.csv"))
     tables = ["--customers", customers, "--sites", sites, "--costs", costs]

@@ -130,6 +130,12 @@ def test_what_is_no_table_is_refused(data, message):
     assert message in refusal(customers=data)
 
 
+@pytest.mark.parametrize("last", ["notes", ""])
+def test_an_unquoted_separator_cannot_hide_in_an_empty_column(last):
+    customers = f"id,lat,lon,demand,{last}\na,1,1,5,\nb,1,1,1,234,\nc,1,1,5,\n"
+    assert "row 3, column F: the row has more cells" in refusal(customers=customers)
+
+
 def test_loose_files_are_known_by_name_or_headings():
     files = [
         Upload(name, text.encode()) for name, text in {"a.txt": SITES, "Demand.csv": CUSTOMERS, "od.csv": LONG}.items()

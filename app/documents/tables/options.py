@@ -3,7 +3,7 @@
 import codecs
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Literal, get_origin
+from typing import Any, ClassVar, Literal, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
@@ -21,53 +21,50 @@ class _Options(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
-def _parts(text: str, fields: tuple[str, ...], form: str) -> dict[str, str]:
-    name, _, numbers = text.rpartition("=")
-    values = numbers.split(":")
-    if len(values) > len(fields):
-        raise ValueError(f"write it as {form}")
-    parts = zip(("id", *fields), map(str.strip, (name, *values)), strict=False)
-    return {field: value for field, value in parts if value}
+class _Compact(_Options):
+    """An option that is also written as an id, "=" and numbers between colons, in the order of its fields."""
+
+    form: ClassVar[str]
+    needed_sign: ClassVar[str]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        name, _, numbers = value.rpartition("=")
+        parts = [part.strip() for part in (name, *numbers.split(":"))]
+        if cls.needed_sign not in value or len(parts) > len(cls.model_fields):
+            raise ValueError(f"write it as {cls.form}")
+        return {field: part for field, part in zip(cls.model_fields, parts, strict=False) if part}
 
 
-class LevelOption(_Options):
+class LevelOption(_Compact):
+    form = "[ID=]CAPACITY:FIXED_COST[:CV]"
+    needed_sign = ":"
+
     id: Id | None = None
     capacity: Positive
     fixed_cost: Amount
     cv: Variation | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_text(cls, value: Any) -> Any:
-        form = "[ID=]CAPACITY:FIXED_COST[:CV]"
-        if isinstance(value, str) and ":" not in value:
-            raise ValueError(f"write it as {form}")
-        return _parts(value, ("capacity", "fixed_cost", "cv"), form) if isinstance(value, str) else value
 
+class PeriodOption(_Compact):
+    form = "ID=DELAY_COST[:DEMAND_SCALE]"
+    needed_sign = "="
 
-class PeriodOption(_Options):
     id: Id
     delay_cost: Amount | None = None
     demand_scale: Amount | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_text(cls, value: Any) -> Any:
-        form = "ID=DELAY_COST[:DEMAND_SCALE]"
-        if isinstance(value, str) and "=" not in value:
-            raise ValueError(f"write it as {form}")
-        return _parts(value, ("delay_cost", "demand_scale"), form) if isinstance(value, str) else value
 
 
 class ImportOptions(_Options):
     name: Name | None = Field(None, description="The study's name.")
     delay_cost: Amount | None = Field(None, description="Cost of one request in the system, in every period.")
-    period: list[PeriodOption] = Field([], description="A period, as ID=DELAY_COST[:DEMAND_SCALE]. May repeat.")
+    period: list[PeriodOption] = Field([], description=f"A period, as {PeriodOption.form}. May repeat.")
     demand_scale: Amount | None = Field(None, description="Multiplies all demand.")
     unserved_cost: Amount | None = Field(None, description="Cost per unit of unserved demand, where no cell gives it.")
-    level: list[LevelOption] = Field(
-        [], description="A level for all sites, as [ID=]CAPACITY:FIXED_COST[:CV]. May repeat."
-    )
+    level: list[LevelOption] = Field([], description=f"A level for all sites, as {LevelOption.form}. May repeat.")
     capacity: Positive | None = Field(None, description="Capacity, where no cell gives it.")
     fixed_cost: Amount | None = Field(None, description="Fixed cost, where no cell gives it.")
     cv: Variation | None = Field(None, description="Coefficient of variation of service time, where no cell gives it.")
@@ -181,7 +178,7 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
         repeats = get_origin(ImportOptions.model_fields[name].annotation) in (list, dict)
         if isinstance(value, Mapping) and name.endswith("_column"):
             value = [f"{field}={heading}" for field, heading in value.items()]
-        if "\\x00" in ascii(value).replace("\\\\", ""):
+        if any("\0" in text for text in _texts_in(value)):
             raise option_error(name, "it holds a NUL character.")
         if value == () or value == []:
             continue
@@ -208,6 +205,13 @@ def _unpacked(fields: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
             yield from json.loads(value.strip() or "{}").items()
         except (ValueError, AttributeError, RecursionError):
             raise InputError.at("/options", "The field options must hold a JSON object.") from None
+
+
+def _texts_in(value: Any) -> list[str]:
+    """The texts of an option: itself, its repeats, or their fields."""
+    repeats = value if isinstance(value, list | tuple) else [value]
+    parts = (part for item in repeats for part in (item.values() if isinstance(item, Mapping) else [item]))
+    return [part for part in parts if isinstance(part, str)]
 
 
 def _fault(problem: Mapping[str, Any]) -> Fault:

@@ -1,5 +1,6 @@
 """A grid with its header found: columns by meaning, and messages that name a cell."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from operator import itemgetter
@@ -163,6 +164,8 @@ class Table:
         )
 
     def naming(self, field: str) -> str:
+        if self.role == "settings":
+            return f"the heading {field}"
         return f"the option {self.role.removesuffix('s')}_column {field}=HEADING"
 
     def account(self, summary: str) -> list[str]:
@@ -202,10 +205,15 @@ class Table:
 
     def _check_lengths(self, width: int, rows: list[Row]) -> None:
         """A delimiter inside a cell shifts the rest of its row, so cells past the header cannot be ignored."""
-        lengths = set(map(len, rows))
+        lengths = Counter(map(len, rows))
         if max(lengths) > width:
+            # Where the last column has gaps, what a shift pushes past it may be empty.
+            gaps = any(len(row) >= width and is_blank(row[width - 1]) for row in rows)
+            longest = max(width, lengths.most_common(1)[0][0]) if gaps else max(lengths)
             cause = f"the row has more cells than the header's {width}. Put quotes round a cell that holds a delimiter."
-            self.refuse((at, width, cause) for at, row in enumerate(rows) if not all(map(is_blank, row[width:])))
+            self.refuse(
+                (at, width, cause) for at, row in enumerate(rows) if len(row) > longest or _is_filled(row[width:])
+            )
         headed = max(at + 1 for at, heading in enumerate(self.headings) if heading or not at)
         if min(lengths) < headed:
             short = [at for at, row in enumerate(rows) if len(row) < headed]

@@ -1,0 +1,30 @@
+"""The tutorial's commands run as written, and print the costs that it quotes."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from app.cli.main import main
+from tests.tables.support import ROOT
+
+TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+COST = r"\d,\d{3}\.\d\d"
+
+
+def costs(pattern, text):
+    return [float(cost.replace(",", "")) for cost in re.findall(pattern, text)]
+
+
+def test_the_tutorial(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for command in re.findall(r"^queuesite .*", TUTORIAL, re.MULTILINE):
+        with pytest.raises(SystemExit) as ended:
+            main(shlex.split(command)[1:])
+        assert not ended.value.code, command
+    quoted = costs(rf"(?:Total cost +|costs |rises to |for )({COST})", TUTORIAL)
+    assert len(quoted) == 4
+    assert costs(rf"Total cost +({COST})", capsys.readouterr().out) == pytest.approx(quoted, rel=1e-4)
+    assert (tmp_path / "plan.xlsx").exists()
