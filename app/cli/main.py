@@ -1,5 +1,7 @@
 """The `queuesite` command. Only the subcommand that is asked for is imported, so a small solve starts quickly."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -31,6 +33,7 @@ INTERRUPTED = 130
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     _prepare_streams()
+    atexit.register(gc.freeze)  # Collecting Numba's objects at exit would take a fifth of a small solve's time.
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="queuesite")
     except InputError as error:

@@ -38,8 +38,8 @@ def live_line(text: str, enabled: bool = True) -> Iterator[Callable[[str], None]
 
 
 @contextmanager
-def live_bounds(enabled: bool = True) -> Iterator[Callable[[IterationDocument], None]]:
-    with live_line("starting", enabled) as show:
+def live_bounds(enabled: bool = True, waiting: str = "starting") -> Iterator[Callable[[IterationDocument], None]]:
+    with live_line(waiting, enabled) as show:
         yield lambda iteration: show(_bounds(iteration))
 
 

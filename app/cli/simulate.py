@@ -16,7 +16,7 @@ from app.documents.errors import InputError
 from app.documents.instance import Instance
 from app.documents.phrases import counted, printable
 from app.documents.plan import PlanDocument
-from app.documents.studies import SimulatedQueue, Simulation
+from app.documents.simulated import SimulatedQueue, Simulation
 from app.planning.evaluation import evaluate
 from app.planning.simulation import simulate_plan
 from app.planning.solving import solve_instance

@@ -12,6 +12,7 @@ from app.cli.summary import print_result
 from app.planning.salvaging import solve_or_salvage
 
 NO_PLAN = 1
+STARTING = "starting (the first run on a machine compiles the solver)"
 
 
 def command(
@@ -37,7 +38,7 @@ def command(
         instance = instance.model_copy(update={"start": load_plan(start, instance)})
     check_plan_file(output, instance, file)
     with stop_on_interrupt() as stop:
-        with live_bounds() as show:
+        with live_bounds(waiting=STARTING) as show:
             result = solve_or_salvage(instance, stop.is_set, show)
         document = result.model_dump_json().encode() + b"\n"
         try:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.documents.instance import Instance
 from app.solver.run import Options
@@ -33,6 +33,15 @@ class Clock:
     def part(self, seconds: float) -> "Clock":
         """A clock for one step, which ends no later than this one."""
         return Clock.start(min(seconds, self.left), self.should_stop)
+
+    def after_loading(self, instance: Instance) -> "Clock":
+        """Load the method. Its first use on a machine compiles it, which must not use up the time limit."""
+        before = self.seconds
+        if instance.options.method == "auto":
+            from app.solver.auto.loading import load_kernels
+
+            load_kernels()
+        return replace(self, time_limit=self.time_limit + (self.seconds - before if before < self.time_limit else 0))
 
     def options(self, instance: Instance) -> Options:
         """The instance's options, with the time that is left."""

@@ -32,7 +32,7 @@ def evaluate(
 ) -> Evaluation:
     """The plan's true cost and the rules that it breaks. Its ids must have been checked against the instance."""
     clock = Clock.start(instance.options.time_limit if time_limit is None else time_limit, should_stop)
-    return evaluate_within(Network(instance), given, clock)
+    return evaluate_within(Network(instance), given, clock if given.assignments else clock.after_loading(instance))
 
 
 def evaluate_within(network: Network, given: GivenPlan, clock: Clock) -> Evaluation:

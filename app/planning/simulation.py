@@ -5,7 +5,7 @@ from statistics import fmean, stdev
 
 from app.documents.instance import Instance
 from app.documents.plan import PlanDocument
-from app.documents.studies import SimulatedQueue
+from app.documents.simulated import SimulatedQueue
 
 BATCHES = 10
 STUDENT_T = 2.262

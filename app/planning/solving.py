@@ -65,12 +65,13 @@ def solve_instance(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> ResultDocument:
-    """Solve a checked instance. The time limit covers everything here, the search for reasons included."""
+    """Solve a checked instance. The time limit covers every search here, that for reasons included."""
     resume = resume or Resume()
     clock = Clock.start(instance.options.time_limit, should_stop, resume.seconds)
     network = Network(instance)
     if obstacles := find_obstacles(network):
         return _infeasible(instance, " ".join(fault.detail for fault in obstacles), clock, [])
+    clock = clock.after_loading(instance)
     today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left)) if instance.start else None
     result, iterations = _search(network, today, resume, clock, on_progress)
     if result.outcome == "infeasible":

@@ -60,7 +60,11 @@ def on_a_terminal(*arguments):
 def test_ctrl_c_keeps_the_best_plan(run, tmp_path):
     path = tmp_path / "hard.json"
     run("generate", "--customers", 150, "--sites", 15, "--fixed-cost-ratio", 10, "--load-ratio", 0.8, "-o", path)
-    with on_a_terminal("solve", path, "--json", "--gap", 0, "--method", "paper") as (process, wait_for):
+    run("solve", path, "--gap", 0.5, "-o", start := tmp_path / "start.json")
+    with on_a_terminal("solve", path, "--json", "--gap", 0, "--method", "paper", "--start", start) as (
+        process,
+        wait_for,
+    ):
         wait_for(b"best plan")
         os.killpg(process.pid, signal.SIGINT)
         result = json.loads(process.communicate(timeout=PATIENCE)[0])

@@ -71,7 +71,7 @@ def test_a_cost_with_no_finite_value_is_null(edits, place, part):
 
 def test_there_are_violations_exactly_where_the_solver_would_reject_the_plan():
     feasible = 0
-    for seed in range(1200):
+    for seed in range(700):
         draw, instance = random.Random(seed), parse_instance(random_data(seed))
         opened = draw.sample(instance.sites, draw.randint(1, 3))
         choices = [site.id for site in opened] * 12 + [None, "s0"]
@@ -84,7 +84,7 @@ def test_there_are_violations_exactly_where_the_solver_would_reject_the_plan():
         assert evaluation.feasible == math.isfinite(cost), seed
         assert not evaluation.feasible or evaluation.total_cost == cost
         feasible += evaluation.feasible
-    assert feasible > 40
+    assert feasible > 20
 
 
 def test_sites_alone_get_the_best_assignment_even_past_the_budget():

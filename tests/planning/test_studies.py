@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 
 from app.documents.given import GivenPlan
-from app.documents.reading import read_instance
+from app.documents.reading import parse_instance, read_instance
 from app.documents.studies import Grid, parse_scenario, parse_sweep
 from app.planning.evaluation import evaluate
 from app.planning.scenarios import compare_plans, scenario_instance
 from app.planning.solving import solve_instance
 from app.planning.spreading import solve_points
 from app.planning.sweeps import point_instance, sweep_csv, sweep_points
-from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, faults_of, town
+from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, faults_of, random_data, town
 
 
 def scenario(instance, changes, plan=None, **fields):
@@ -37,6 +37,19 @@ def test_a_scenario_starts_from_the_parents_plan_and_can_beat_its_bound():
     result = solve_instance(scenario(town(), {"delay_cost": 0.01}, parent.plan))
     assert result.upper_bound < parent.lower_bound
     assert result.saving.start_cost == approx(50 + 0.01 * (40 / 60 + 50 / 50))
+
+
+def test_an_old_plan_is_a_harmless_hint_whatever_has_changed():
+    compared = 0
+    for seed in range(60):
+        instance = parse_instance(random_data(seed))
+        if (old := solve_instance(instance).plan) is None:
+            continue
+        changes = [{"close": [site.id for site in old.sites[:1]]}, {"demand_scale": 1.5}, {"open": ["s2"]}][seed % 3]
+        warm, cold = (solve_instance(scenario(instance, changes, plan)) for plan in (old, None))
+        assert (warm.outcome, warm.upper_bound) == (cold.outcome, approx(cold.upper_bound, rel=2e-4))
+        compared += 1
+    assert compared > 20
 
 
 def test_the_comparison_says_what_changed():
