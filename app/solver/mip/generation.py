@@ -147,6 +147,8 @@ class _Round:
 
     @property
     def _too_coarse(self) -> bool:
+        if self.cheapest is None:
+            return False
         shortfall = self.loop.ceiling - self.cheapest_price
         return shortfall > 0 and 0 < self.cheapest_price - self.bound < self.loop.restart_ratio * shortfall
 

@@ -1,0 +1,90 @@
+"""The keeper of the best plan and the bounds."""
+
+import math
+
+import pytest
+
+from app.solver import Options, Plan, Problem
+from app.solver.run import relative_gap
+from app.solver.tracker import Tracker
+
+PROBLEM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]])
+DEAR, CHEAP, OVERLOADED = (Plan([level], [[0]]) for level in range(3))
+
+
+def verdict(tracker):
+    result = tracker.result()
+    return result.outcome, result.stop_reason
+
+
+def test_only_a_cheaper_plan_that_keeps_the_rules_is_kept():
+    tracker = Tracker(PROBLEM, Options())
+    assert [tracker.offer(plan) for plan in (OVERLOADED, CHEAP, DEAR)] == [math.inf, 80, 100]
+    assert (tracker.plan, tracker.upper) == (CHEAP, 80)
+
+
+def test_the_lower_bound_never_falls_and_never_passes_the_plan():
+    tracker = Tracker(PROBLEM, Options())
+    tracker.offer(CHEAP)
+    tracker.raise_lower(50)
+    tracker.raise_lower(40)
+    assert (tracker.lower, tracker.proved) == (pytest.approx(50), False)
+    tracker.raise_lower(math.inf)
+    assert (tracker.lower, verdict(tracker)) == (80, ("optimal", "gap"))
+
+
+def test_a_plan_below_the_lower_bound_is_an_error():
+    tracker = Tracker(PROBLEM, Options())
+    tracker.raise_lower(90)
+    with pytest.raises(ArithmeticError, match="below the lower bound"):
+        tracker.offer(CHEAP)
+
+
+@pytest.mark.parametrize("gap", [0, 1e-9, 1e-4, 0.3, 1])
+def test_reaching_the_cutoff_closes_the_gap(gap):
+    tracker = Tracker(PROBLEM, Options(gap=gap))
+    tracker.offer(DEAR)
+    tracker.raise_lower(tracker.cutoff)
+    assert tracker.proved
+
+
+def test_verdicts_without_a_proof():
+    late = Tracker(PROBLEM, Options(time_limit=0))
+    assert late.done
+    assert verdict(late) == ("unknown", "time_limit")
+    answers = iter([True])
+    cancelled = Tracker(PROBLEM, Options(), should_stop=lambda: next(answers, False))
+    cancelled.offer(DEAR)
+    assert [cancelled.interrupted, cancelled.interrupted] == [True, True]
+    assert verdict(cancelled) == ("feasible", "cancelled")
+
+
+def test_an_infinite_bound_with_no_plan_proves_that_there_is_none():
+    tracker = Tracker(PROBLEM, Options())
+    tracker.raise_lower(math.inf)
+    assert verdict(tracker) == ("infeasible", "infeasible")
+    assert tracker.result().lower_bound is None
+
+
+def test_the_first_plan_and_the_last_bounds_are_always_reported():
+    reports = []
+    tracker = Tracker(PROBLEM, Options(), on_progress=lambda step, plan: reports.append((step.upper_bound, plan)))
+    tracker.raise_lower(10)
+    tracker.record("start")
+    tracker.record("nothing new")
+    tracker.offer(DEAR)
+    tracker.record("first plan")
+    tracker.offer(CHEAP)
+    assert [step.number for step in tracker.result().iterations] == [1, 2, 3]
+    assert reports == [(None, None), (100, DEAR), (80, CHEAP)]
+
+
+@pytest.mark.parametrize(("lower", "upper", "gap"), [(75, 100, 0.25), (0, 0, 0), (None, 1, None), (1, math.inf, None)])
+def test_the_gap(lower, upper, gap):
+    assert relative_gap(lower, upper) == gap
+
+
+@pytest.mark.parametrize("options", [{"gap": -1}, {"time_limit": math.nan}, {"method": "x"}, {"threads": 0}])
+def test_a_wrong_option_is_named(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        Options(**options)
