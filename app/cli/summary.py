@@ -9,6 +9,7 @@ from app.documents.plan import Evaluation, PlanDocument, Violation
 from app.documents.result import ResultDocument, Saving
 
 MOST_VIOLATIONS = 30
+MOST_SITES = 50
 
 HEADLINES = {
     "optimal": "Optimal plan",
@@ -102,6 +103,8 @@ def _plan_lines(plan: PlanDocument) -> Iterator[str]:
     yield from table(
         ["Site", "Level", "Period", "Customers", "Load", "Utilization", "Mean wait"], _site_rows(plan), text_columns=3
     )
+    if len(plan.sites) > MOST_SITES:
+        yield f"and {counted(len(plan.sites) - MOST_SITES, 'more site')}, which --json and --output list."
     yield ""
     yield from table(
         ["Period", "Demand", "Unserved", "Mean access", "Worst access"],
@@ -116,7 +119,7 @@ def _plan_lines(plan: PlanDocument) -> Iterator[str]:
 
 
 def _site_rows(plan: PlanDocument) -> Iterator[list[str]]:
-    for site in plan.sites:
+    for site in plan.sites[:MOST_SITES]:
         for position, period in enumerate(site.periods):
             names = ["", ""] if position else [site.id, site.level]
             wait = "endless" if period.mean_wait is None else figure(period.mean_wait)

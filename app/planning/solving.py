@@ -51,7 +51,7 @@ class Progress:
 
     def saving(self) -> Saving | None:
         """What this iteration's plan saves over the instance's start, if it has one."""
-        return self._today and _saving(self._today, self.iteration.upper_bound)
+        return None if self._today is None else _saving(self._today, self.iteration.upper_bound)
 
     def plan(self) -> PlanDocument | None:
         """The plan whose cost is this iteration's upper bound. It is built only when asked for."""

@@ -47,7 +47,7 @@ def test_an_old_plan_is_a_harmless_hint_whatever_has_changed():
             continue
         changes = [{"close": [site.id for site in old.sites[:1]]}, {"demand_scale": 1.5}, {"open": ["s2"]}][seed % 3]
         warm, cold = (solve_instance(scenario(instance, changes, plan)) for plan in (old, None))
-        assert (warm.outcome, warm.upper_bound) == (cold.outcome, approx(cold.upper_bound, rel=2e-4))
+        assert (warm.outcome, warm.upper_bound or 0) == (cold.outcome, approx(cold.upper_bound or 0, rel=2e-4))
         compared += 1
     assert compared > 20
 
