@@ -16,6 +16,7 @@ from app.api.routes import events, inputs, jobs, operations, planning, reference
 from app.documents.tables import TableLimits
 from app.jobs.owners import Keyring
 from app.jobs.service import JobService
+from app.web import routes as page
 
 DESCRIPTION = """\
 Post an instance to `/jobs`, follow its bounds, and fetch the plan: where to open, how large, and who goes where.
@@ -40,14 +41,8 @@ def create_app(service: JobService, loopback_only: bool) -> FastAPI:
     app.state.context = Context(service, keyring, limits, Intake(limits), Helpers(settings.memory_limit_mb))
     app.state.registry = CollectorRegistry()
 
-    for routes in (jobs, results, events, planning, sweeps, inputs, operations, reference):
+    for routes in (jobs, results, events, planning, sweeps, inputs, operations, reference, page):
         app.include_router(routes.router)
-    try:
-        from app.web.routes import router as page
-
-        app.include_router(page, include_in_schema=False)
-    except ModuleNotFoundError:
-        pass
     handle_errors(app)
     complete_description(app, has_keys=not keyring.is_open)
     if keyring.is_open:

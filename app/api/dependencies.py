@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import AsyncIterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from threading import Event
 from typing import Annotated
@@ -13,7 +12,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from app.api.bodies import Body, receive_body
 from app.api.intake import Intake
-from app.api.offloading import Helpers
+from app.api.offloading import Helpers, cleanup_in_thread
 from app.api.problems import Refusal, bad_parameter
 from app.api.stored import Stored
 from app.documents.tables import TableLimits
@@ -68,7 +67,7 @@ async def authenticate(
 
 
 async def _body(request: Request, server: Server) -> AsyncIterator[Body]:
-    with ExitStack() as cleanup:
+    async with cleanup_in_thread() as cleanup:
         yield await receive_body(request, server.limits.max_body_bytes, cleanup)
 
 

@@ -5,13 +5,16 @@ Helpers start on first use, are kept for the next request, and exit with the ser
 
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import ParamSpec, TypeVar
 
 import psutil
-from anyio import BrokenWorkerProcess, CapacityLimiter, to_process
+from anyio import BrokenWorkerProcess, CancelScope, CapacityLimiter, to_process, to_thread
 
+from app.api.parcels import unwrap, wrap
 from app.api.problems import Refusal
 
 Arguments = ParamSpec("Arguments")
@@ -30,7 +33,14 @@ class Helpers:
 
     async def run(self, work: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
         """The function, its arguments, its value and its errors must all be picklable."""
-        capped = partial(_run_capped, partial(work, *args, **kwargs), self._memory_limit_mb * 2**20)
+        async with cleanup_in_thread() as cleanup:
+            folder = cleanup.enter_context(TemporaryDirectory(prefix="queuesite-"))
+            parcel = await to_thread.run_sync(wrap, partial(work, *args, **kwargs), folder)
+            value: Value = await to_thread.run_sync(unwrap, await self._send(parcel, folder))
+        return value
+
+    async def _send(self, parcel: bytes, folder: str) -> bytes:
+        capped = partial(_run_capped, parcel, folder, self._memory_limit_mb * 2**20)
         try:
             return await to_process.run_sync(capped, cancellable=True, limiter=self._limiter)
         except (MemoryError, BrokenWorkerProcess) as error:  # Compiled libraries abort when they are refused memory.
@@ -43,10 +53,23 @@ class Helpers:
             raise Refusal(413, "too_large", detail) from None
 
 
-def _run_capped(work: Callable[[], Value], allowance: int) -> Value:
-    _cap_memory(allowance)
+@asynccontextmanager
+async def cleanup_in_thread() -> AsyncIterator[ExitStack]:
+    """Removing a large file takes too long for the event loop."""
+    cleanup = ExitStack()
     try:
-        return work()
+        yield cleanup
+    finally:
+        with CancelScope(shield=True):
+            await to_thread.run_sync(cleanup.close)
+
+
+def _run_capped(parcel: bytes, folder: str, allowance: int) -> bytes:
+    try:
+        _cap_memory(None)
+        work = unwrap(parcel)  # It imports what the work needs, which does not count against the allowance.
+        _cap_memory(allowance)
+        return wrap(work(), folder)
     except MemoryError:
         pass  # Leaving the handler frees all that the traceback holds, which makes room to report the error.
     except Exception as error:
@@ -55,10 +78,10 @@ def _run_capped(work: Callable[[], Value], allowance: int) -> Value:
     raise MemoryError
 
 
-def _cap_memory(allowance: int) -> None:
+def _cap_memory(allowance: int | None) -> None:
     if sys.platform == "linux":
         import resource
 
         hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
-        soft = psutil.Process().memory_info().data + allowance
+        soft = hard if allowance is None else psutil.Process().memory_info().data + allowance
         resource.setrlimit(resource.RLIMIT_DATA, (soft if hard == resource.RLIM_INFINITY else min(soft, hard), hard))

@@ -77,8 +77,7 @@ def _complete_operation(operation: dict[str, Any], has_keys: bool) -> None:
     if MEDIA_TYPE not in responses.get("422", {}).get("content", ()):
         responses.pop("422", None)  # FastAPI assumes one wherever a path has a parameter.
     if stream := responses.get("200", {}).get("content", {}).get("text/event-stream"):
-        stream.pop("itemSchema", None)  # It is not part of OpenAPI 3.1.
-        stream["schema"] = {"type": "string"}
+        stream["schema"] = stream.pop("itemSchema", {})  # OpenAPI 3.1 has no itemSchema; tools read `schema` per event.
     shared = [401, 503] if "security" in operation else []
     if not has_keys:
         shared = [403, *shared[1:]]

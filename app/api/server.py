@@ -3,6 +3,7 @@
 import signal
 import socket
 from ipaddress import ip_address
+from typing import Any
 
 import uvicorn
 from anyio import to_thread
@@ -21,7 +22,9 @@ class Address:
     def __init__(self, host: str, port: int) -> None:
         found = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
         ipv4 = [entry for entry in found if entry[0] == socket.AF_INET]
-        self._family, _, _, _, self._address = (ipv4 or found)[0]
+        family, _, _, _, address = (ipv4 or found)[0]
+        self._family: socket.AddressFamily = family
+        self._address: tuple[Any, ...] = address
 
     @property
     def is_loopback(self) -> bool:

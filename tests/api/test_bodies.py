@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from app.api.bodies import SMALL_BODY_BYTES
+from app.api.parcels import LONG_BYTES
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import encoded, generated, small
 from tests.servers.deployment import Deployment
@@ -88,13 +89,13 @@ def test_a_large_body_is_parsed_in_another_process_and_leaves_no_file(idle, tmp_
     monkeypatch.setattr("app.api.intake.read_instance", parse_here)
     monkeypatch.setattr(tempfile, "tempdir", str(spool := tmp_path / "spool"))
     spool.mkdir()
-    client, body = idle(), encoded(generated(200, 20))
-    assert len(body) > SMALL_BODY_BYTES
+    client, body = idle(), encoded(generated(300, 20))
+    assert len(body) > max(SMALL_BODY_BYTES, LONG_BYTES)
     assert stored(client, client.post("/jobs", content=body)) == body
     assert pointers(client.post("/jobs", content=body.replace(b'"demand"', b'"demands"', 1))) == [
         "/customers/0/demands"
     ]
-    assert not list(spool.iterdir())
+    wait_for(lambda: not list(spool.iterdir()), "the temporary files to go")
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])

@@ -73,7 +73,7 @@ def test_submit_prints_the_result_and_writes_the_plan(run, live, saved, tmp_path
 def test_submit_exits_with_1_without_a_plan(run, live, saved):
     code, output, _ = run("submit", saved(small(limits={"budget": 1})), "--server", live.url)
     assert code == 1
-    assert "infeasible" in output
+    assert "budget" in output
 
 
 def test_submit_sends_its_key_and_flags_and_tells_what_the_server_refuses(run, idle, saved, monkeypatch):
