@@ -12,7 +12,7 @@ from app.settings import Settings
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message", "data"}
 
-_CHATTY_LIBRARIES = ("alembic", "asyncio", "celery", "httpcore", "httpx", "kombu")
+_CHATTY_LIBRARIES = ("alembic", "asyncio", "celery", "httpcore", "httpx", "kombu", "redis")
 """Heard only from warnings up. httpx would log each webhook's URL, which may hold a token."""
 
 _SHORTEST_SECRET = 8

@@ -57,7 +57,7 @@ class Settings(BaseSettings):
     concurrency: _Count = Field(default_factory=lambda: min(max(_cores(), 2), 4))
     memory_limit_mb: _Count = 8192
     max_attempts: _Count = 5
-    lease_seconds: Annotated[float, Field(ge=2, le=HOUR)] = 10
+    lease_seconds: Annotated[float, Field(ge=2, le=HOUR)] = 8
     retention_days: _Positive | None = None
 
     webhook_secret: SecretStr | None = None

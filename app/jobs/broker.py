@@ -18,8 +18,11 @@ MOST_UNSENT = 1000
 
 
 def celery_application(broker_url: str) -> Celery:
-    application = Celery("queuesite", broker=broker_url.strip(), set_as_current=False)
+    application = Celery("queuesite", set_as_current=False)
     application.conf.update(
+        # Named apart, since another application's CELERY_BROKER_URL would override a plain `broker_url`.
+        broker_read_url=broker_url.strip(),
+        broker_write_url=broker_url.strip(),
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,

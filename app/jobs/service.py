@@ -67,6 +67,7 @@ class JobService:
             chore.stop()
         for chore in self._chores:
             chore.join(max(deadline - time.monotonic(), 0))
+        self._courier.await_senders()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -171,8 +172,9 @@ class JobService:
         return Readiness(ready=ready, checks=checks)
 
     def _announce(self, job_ids: Sequence[str]) -> None:
-        self.runner.wake()
-        if self._publisher is not None:
+        if self._publisher is None:
+            self.runner.wake()
+        else:
             for job_id in job_ids:
                 self._publisher.publish(job_id)
 

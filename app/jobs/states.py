@@ -128,9 +128,7 @@ class JobStates:
             connection.execute(upsert(connection, iterations).on_conflict_do_nothing(), rows)
         if progress.plan is not None:
             plan = upsert(connection, plans).values(job_id=attempt.job_id, document=progress.plan.document)
-            connection.execute(
-                plan.on_conflict_do_update(index_elements=["job_id"], set_={"document": plan.excluded.document})
-            )
+            connection.execute(plan.on_conflict_do_update(index_elements=["job_id"], set_=dict(plan.excluded)))
         return True
 
     def _count_failure(self, connection: Connection, which: ColumnElement[bool], reason: str) -> bool:

@@ -3,6 +3,7 @@
 import json
 import signal
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
@@ -165,6 +166,15 @@ def test_jobs_are_accepted_and_solved_while_redis_is_down(service):
 def woke_the_worker(service):
     job_id = service.finished(service.submit(small()))["id"]
     return job_id in [event["job_id"] for event in events(service.worker, "woken")]
+
+
+@celery_only
+def test_messages_alone_are_enough_to_run_jobs(service):
+    assert service.worker.end(signal.SIGINT) in (0, 1)
+    script = "import app.jobs.running.runner as r, app.cli.main as cli; r.POLL_SECONDS = 1e6; cli.main()"
+    service.wait_for_solver(service.run("worker", program=(sys.executable, "-c", script)))
+    for _ in range(3):
+        assert_still_solves(service)
 
 
 @celery_only

@@ -7,6 +7,9 @@ from app.solver.generator import generate
 SMALL_OPTIMUM = 31.0
 """Site A costs 20, access costs 2 + 3, and at three-quarters load it holds 3 requests, which cost 2 each."""
 
+SMALL_START = {"sites": [{"id": "B", "level": "1"}], "assignments": {"day": {"north": "B", "south": "B"}}}
+"""It costs 50 + 10 + 2 = 62."""
+
 
 def small(**extras):
     return {

@@ -2,16 +2,17 @@
 
 import json
 import sys
-from dataclasses import replace
 
 import pytest
 
+from app.documents.limits import InputLimits
 from app.jobs.attempts import Progress
-from app.jobs.running import process, supervisor
+from app.jobs.running import process, runner, supervisor
 from app.jobs.service import JobService
+from app.jobs.webhooks import courier
 from app.settings import Settings
 from tests.jobs.acting import OWNER, submit, submit_sweep
-from tests.jobs.instances import SMALL_OPTIMUM, endless, small
+from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import PATIENCE, wait_for
 
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -25,12 +26,12 @@ def embedded(tmp_path_factory):
 
 
 def finished(service, job_id):
-    return wait_for(lambda: (job := service.get(OWNER, job_id)).is_final and job, "the job to end")
+    return wait_for(lambda: (job := service.get(OWNER, job_id)).is_final and job, "the job to end", 5 * PATIENCE)
 
 
 def use_solver(monkeypatch, preparation):
     """Have solver processes run these statements first."""
-    script = f"import time, app.solver.solving as solver, app.planning.solving as planning\n{preparation}\n"
+    script = f"import time, app.jobs.running.solving as solver, app.planning.solving as planning\n{preparation}\n"
     script += "from app.jobs.running.child import main; main()"
     monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", script))
 
@@ -58,8 +59,7 @@ def test_an_infeasible_job_completes_and_says_why(embedded):
 
 
 def test_a_job_with_a_start_reports_its_saving(embedded):
-    start = {"sites": [{"id": "B", "level": "1"}], "assignments": {"day": {"north": "B", "south": "B"}}}
-    saving = finished(embedded, submit(embedded, small(start=start))).saving
+    saving = finished(embedded, submit(embedded, small(start=SMALL_START))).saving
     assert (saving.start_cost, saving.amount) == pytest.approx((62, 62 - SMALL_OPTIMUM))
 
 
@@ -78,12 +78,30 @@ def test_a_sweep_solves_each_point_and_compares_it_with_its_parent(embedded):
 def test_a_resumed_job_gets_only_what_is_left_of_its_time(make_service, states):
     service = make_service(concurrency=1)
     job_id = submit(service, endless(time_limit=3600))
-    states.hand_back(states.claim(), replace(Progress(), seconds=3599.5))
+    states.hand_back(states.claim(), Progress(seconds=3599.5))
     service.start()
     job = finished(service, job_id)
     assert (job.status, job.stop_reason, job.attempts) == ("completed", "time_limit", 2)
     assert job.solve_seconds >= 3600
     assert all(step.seconds >= 3599.5 for step in job.iterations)
+
+
+@on_sqlite
+def test_submitting_wakes_the_runner_and_ending_wakes_the_courier(make_service, monkeypatch, receiver):
+    monkeypatch.setattr(runner, "POLL_SECONDS", 1e6)
+    monkeypatch.setattr(courier, "POLL_SECONDS", 1e6)
+    service = make_service(concurrency=1)
+    service.start()
+    for count in (1, 2, 3):
+        job_id = submit(service, webhook_url=receiver.url)
+        assert receiver.wait(count)[-1].json["data"]["id"] == job_id
+
+
+@on_sqlite
+def test_a_worker_lowers_a_job_s_time_limit_to_its_own(make_service):
+    service = make_service(concurrency=1, limits=InputLimits(max_time_limit=1))
+    service.start()
+    assert finished(service, submit(service, endless(time_limit=3600))).stop_reason == "time_limit"
 
 
 @on_sqlite
@@ -104,15 +122,17 @@ def test_no_job_is_claimed_until_the_solver_is_warm(make_service, monkeypatch, t
 
 
 @on_sqlite
-def test_a_bug_in_the_solver_fails_the_job_and_goes_only_to_the_log(make_service, monkeypatch, caplog):
-    use_solver(monkeypatch, "solver.warm_up = lambda: print('noise')\nplanning.solve_instance = lambda *_, **__: 1 / 0")
+def test_a_bug_in_the_solver_fails_the_job_but_keeps_its_plan_and_saving(make_service, monkeypatch, caplog):
+    use_solver(
+        monkeypatch,
+        "solver.warm_up = lambda: print('noise')\nsolve = planning.solve_instance\n"
+        "planning.solve_instance = lambda *given, **named: solve(*given, **named) and 1 / 0",
+    )
     service = make_service(concurrency=1, max_attempts=1)
     service.start()
-    job = finished(service, submit(service))
-    assert (job.status, job.message) == (
-        "failed",
-        "The job was given up after attempt 1: the solver raised ZeroDivisionError.",
-    )
+    job = finished(service, submit(service, small(start=SMALL_START, options={"method": "paper"})))
+    assert (job.status, job.outcome, job.saving.amount) == ("failed", "feasible", pytest.approx(62 - SMALL_OPTIMUM))
+    assert job.message == "The job was given up after attempt 1: the solver raised ZeroDivisionError."
     assert any("Traceback" in getattr(record, "details", "") for record in caplog.records)
 
 

@@ -1,8 +1,11 @@
 """Sending and the outbox. Every connection here goes to the test's own receiver."""
 
 import base64
+import shutil
 import socket
+import ssl
 import stat
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from ipaddress import ip_address
 
@@ -10,13 +13,13 @@ import pytest
 from standardwebhooks import Webhook
 
 from app.jobs.errors import CannotStart, Conflict
-from app.jobs.webhooks import outbox
+from app.jobs.webhooks import outbox, sending
 from app.jobs.webhooks.addresses import AddressRule
 from app.jobs.webhooks.sending import Receipt, send
 from app.jobs.webhooks.signing import SECRET_FILE, signing_key
 from app.settings import Settings
 from tests.jobs.acting import OWNER, complete_next, submit
-from tests.servers.receiver import SILENCE, TRICKLE
+from tests.servers.receiver import SILENCE, TRICKLE, Receiver
 from tests.servers.waiting import PATIENCE, wait_for
 
 LOOPBACK = AddressRule(allow_loopback=True)
@@ -130,3 +133,23 @@ def test_a_webhook_whose_sender_went_silent_is_taken_again(service, receiver):
     outbox.record(service.database, silent, Receipt(error="Too late."), [])
     webhook = service.get(OWNER, job_id).webhook
     assert (webhook.state, webhook.attempts, webhook.last_error) == ("delivered", 2, None)
+
+
+@pytest.mark.skipif(shutil.which("openssl") is None, reason="openssl is needed to make a certificate")
+def test_the_certificate_must_be_trusted_and_match_the_name_not_the_address(tmp_path, monkeypatch):
+    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=DNS:receiver.invalid"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    monkeypatch.setattr(sending, "_trusted_authorities", sending._trusted_authorities.__wrapped__)
+
+    def error(host):
+        return send(f"https://{host}:{receiver.port}/", {}, b"{}", LOOPBACK, PATIENCE, to_loopback).error
+
+    with Receiver(tls) as receiver:
+        assert "certificate" in error("receiver.invalid")
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        assert "certificate" in error("another.invalid")
+        assert error("receiver.invalid") is None
+        assert len(receiver.deliveries) == 1

@@ -47,10 +47,10 @@ class Deployment:
         """The process that runs jobs."""
         return self.api if self.is_embedded else self.worker
 
-    def run(self, *arguments, **settings):
+    def run(self, *arguments, program=(QUEUESITE,), **settings):
         log_path = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
         variables = environment(**self.settings | settings)
-        self.processes.append(Process([QUEUESITE, *arguments], log_path, env=variables, cwd=self.folder))
+        self.processes.append(Process([*program, *arguments], log_path, env=variables, cwd=self.folder))
         return self.processes[-1]
 
     def start(self):

@@ -24,9 +24,8 @@ def main() -> NoReturn:
         Path("/proc/self/oom_score_adj").write_text("1000")
     try:
         from app.jobs.running import solving
-        from app.solver.solving import warm_up
 
-        warm_up()
+        solving.warm_up()
         send(Ready())
         while True:
             task, stop = tasks.get()

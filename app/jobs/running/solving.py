@@ -4,10 +4,10 @@ import threading
 import time
 from collections.abc import Callable
 
-from app.documents.instance import Instance
+from app.documents.instance import EXAMPLE, Instance
 from app.documents.limits import NO_LIMITS, InputLimits
 from app.documents.plan import PlanDocument
-from app.documents.reading import read_instance
+from app.documents.reading import parse_instance, read_instance
 from app.documents.result import IterationDocument, Saving
 from app.jobs.attempts import Attempt, Ending, Progress, StoredPlan
 from app.jobs.packing import pack, unpack
@@ -15,12 +15,20 @@ from app.jobs.running.messages import Began, Finished, Message, Task
 from app.planning import solving as planning
 from app.planning.scenarios import compare_plans
 from app.planning.sweeps import point_instance, sweep_row
+from app.solver.solving import warm_up as load_solver
 
 REPORT_SECONDS = 0.1
 """Progress goes out at most this often, so a quick solve is stored in a single transaction."""
 
 REPORT_SPACING = 10
 """And rarely enough that writing out a large plan takes at most one part in this many of the time."""
+
+
+def warm_up() -> None:
+    """Load the solver, and solve an example so that the first job does not pay for what is built on first use."""
+    load_solver()
+    example = parse_instance(EXAMPLE | {"options": {"time_limit": 1}}, NO_LIMITS)
+    _stored(planning.solve_instance(example).plan, parent=None)
 
 
 def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[], bool]) -> Finished:
@@ -64,9 +72,11 @@ class _Reporter:
         self._thread.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         self._done.set()
         self._thread.join()
+        if error_type is not None:  # No result will follow to carry the latest plan.
+            self._report()
 
     def note(self, progress: planning.Progress) -> None:
         with self._lock:
@@ -86,7 +96,7 @@ class _Reporter:
             iterations, self._iterations = tuple(self._iterations), []
             improvement, self._improvement = self._improvement, None
         if iterations:
-            plan = _stored(improvement.plan(), self._parent_plan) if improvement else None
+            plan = _stored(improvement.plan(), self._parent_plan, improvement.saving()) if improvement else None
             self._send(Progress(seconds=iterations[-1].seconds, iterations=iterations, plan=plan))
             self.last_sent = iterations[-1].number
 

@@ -18,6 +18,7 @@ from app.settings import Settings
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.5
+PARTING_SECONDS = 0.5
 MOST_AT_ONCE = 64
 LEASE_MARGIN_SECONDS = 3
 """Beyond the timeout, for looking up the name and storing the receipt. Too little only repeats a delivery."""
@@ -34,6 +35,12 @@ class Courier:
     def load_key(self) -> None:
         self._key = signing_key(self._settings)
 
+    def await_senders(self) -> None:
+        """Give deliveries under way a moment to end, since any that is cut off will be repeated."""
+        deadline = time.monotonic() + PARTING_SECONDS
+        for sender in self._senders:
+            sender.join(max(deadline - time.monotonic(), 0))
+
     def _dispatch_next(self) -> bool:
         self._senders = [sender for sender in self._senders if sender.is_alive()]
         if len(self._senders) >= MOST_AT_ONCE:
@@ -41,8 +48,9 @@ class Courier:
         webhook = outbox.claim(self._database, self._settings.webhook_timeout + LEASE_MARGIN_SECONDS)
         if webhook is None:
             return False
-        self._senders.append(threading.Thread(target=self._deliver, args=[webhook], name="webhook", daemon=True))
-        self._senders[-1].start()
+        sender = threading.Thread(target=self._deliver, args=[webhook], name="webhook", daemon=True)
+        sender.start()
+        self._senders.append(sender)
         return True
 
     def _deliver(self, webhook: Row[Any]) -> None:
