@@ -11,8 +11,8 @@ const BOUNDS = [
   { key: "lower_bound", name: "Proved minimum", color: VERMILION, dash: "dot" },
 ];
 
-/** The first bounds can be far off. The chart shows at most this share of the cost beyond the latest ones. */
-const WIDEST_MARGIN = 0.15;
+/** The first bounds can be far off. Beyond the latest ones, the chart shows this many gaps or this share of the cost. */
+const [MARGIN_IN_GAPS, MARGIN_IN_COST] = [2, 0.03];
 
 export function boundsCard(signal) {
   const chart = plot("bounds", "The cost of the best plan and the proved minimum, over time", signal);
@@ -54,7 +54,8 @@ function costRange(points) {
   const [low, high] = extent(values(points.slice(-1)));
   if (low == null) return undefined;
   const [lowest, highest] = extent(values(points));
-  const [from, to] = [Math.max(lowest, low - WIDEST_MARGIN * high), Math.min(highest, high + WIDEST_MARGIN * high)];
+  const margin = Math.max(MARGIN_IN_GAPS * (high - low), MARGIN_IN_COST * high);
+  const [from, to] = [Math.max(lowest, low - margin), Math.min(highest, high + margin)];
   const padding = 0.08 * (to - from || high || 1);
   return [from - padding, to + padding];
 }

@@ -4,15 +4,23 @@ import { COST_PARTS } from "../shared/colours.js";
 import { card, fill, h, table } from "../shared/dom.js";
 import { amount, percent } from "../shared/format.js";
 
-export function costsCard() {
-  const [bar, figures] = [h("div.split", { "aria-hidden": "true" }), h("div.headless")];
+/** The parts end to end, in a bar whose full length stands for the cost `longest`. */
+export function costBar({ costs }, longest) {
+  const piece = ([part, , background]) =>
+    costs[part] > 0 && h("i", { style: { background, width: `${(100 * costs[part]) / longest}%` } });
+  return h("div.split", { "aria-hidden": "true" }, COST_PARTS.map(piece));
+}
 
-  function update({ plan: { costs, total_cost: total } }) {
+export const partLabel = ([, name, background]) => [h("i.swatch", { style: { background } }), name];
+
+export function costsCard() {
+  const content = h("div.stack.headless");
+
+  function update({ plan }) {
+    const { costs, total_cost: total } = plan;
     const parts = COST_PARTS.filter(([part]) => part !== "unserved" || costs.unserved > 0);
-    const share = (part) => (total > 0 ? costs[part] / total : 0);
-    const row = ([part, name, background]) => [[h("i.swatch", { style: { background } }), name], amount(costs[part]), percent(share(part))];
-    fill(bar, parts.map(([part, , background]) => share(part) > 0 && h("i", { style: { background, flexGrow: 100 * share(part) } })));
-    fill(figures, table(["Part", "Cost", "Share"], parts.map(row)));
+    const row = (part) => [partLabel(part), amount(costs[part[0]]), percent(costs[part[0]] / total || 0)];
+    fill(content, costBar(plan, total), table(["Part", "Cost", "Share"], parts.map(row)));
   }
-  return { element: card("Where the cost comes from", null, bar, figures), update };
+  return { element: card("Where the cost comes from", null, content), update };
 }

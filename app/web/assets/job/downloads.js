@@ -5,7 +5,7 @@ import { fill, h } from "../shared/dom.js";
 import { actionButton } from "../shared/forms.js";
 
 export function downloadMenu({ id }, study) {
-  const hasMap = study.isGeographic && [...study.customers, ...study.sites].every((place) => place.at);
+  const hasMap = [...study.customers, ...study.sites].some((place) => place.lat != null);
   const planFiles = [
     ["Workbook (Excel)", "plan?format=xlsx"],
     ["Who goes where (CSV)", "plan?format=csv"],

@@ -61,7 +61,7 @@ export function mapWindow(study, panes) {
   }
 
   function layout() {
-    const ticks = { fixedrange: false, automargin: false, nticks: 6, ticklabelposition: "inside", tickfont: { size: 10 } };
+    const ticks = { fixedrange: false, automargin: false, nticks: 6, ticklabelposition: "inside", ticklabelstandoff: 0, tickfont: { size: 10 } };
     const style = { ...ticks, ticksuffix: study.isGeographic ? " km" : "" };
     return {
       xaxis: axis(null, { ...style, range: [...ranges[0]] }),

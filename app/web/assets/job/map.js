@@ -5,7 +5,7 @@ import { card, h } from "../shared/dom.js";
 import { counted, largest } from "../shared/format.js";
 import { select } from "../shared/forms.js";
 import { draw, plot } from "../shared/plots.js";
-import { mapTraces } from "./map-traces.js";
+import { mapLayers } from "./map-layers.js";
 import { mapWindow } from "./map-window.js";
 
 const MOST_PERIOD_BUTTONS = 4;
@@ -23,7 +23,10 @@ export function mapCard(study, before, signal) {
   function redraw() {
     const shown = [before, { study, plan }].filter(Boolean);
     const diameterOf = sizeScale(shown.flatMap((one) => one.plan?.sites ?? []), panes[0].clientWidth);
-    panes.forEach((pane, index) => draw(pane, mapTraces(shown[index], period, diameterOf), frame.layout()));
+    for (const [index, pane] of panes.entries()) {
+      const { traces, shapes } = mapLayers(shown[index], period, diameterOf);
+      draw(pane, traces, { ...frame.layout(), shapes });
+    }
     if (!isDrawn) panes.forEach(frame.listen);
     isDrawn = true;
     unserved.hidden = !shown.some((one) => one.plan?.periods[period].unserved_customers);

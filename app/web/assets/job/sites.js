@@ -23,7 +23,7 @@ export function sitesCard({ periods, timeUnit }, onUnitChange) {
     );
 
   function update({ plan }) {
-    const row = (site) => [site.id, site.level, amount(site.capacity), amount(site.fixed_cost), ...site.periods.map(queueCell)];
+    const row = (site) => [[site.id, h("small", site.level)], site.level, amount(site.capacity), amount(site.fixed_cost), ...site.periods.map(queueCell)];
     const headings = ["Site", "Size", "Capacity", "Cost", ...periods.map(({ id }) => id)];
     fill(box, plan.sites.length ? table(headings, plan.sites.map(row)) : h("p", "No site opens: serving nobody costs least."));
   }

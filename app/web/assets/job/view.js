@@ -3,6 +3,7 @@
 import { get, isUnfinished, watch } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
+import { button } from "../shared/forms.js";
 import { heading } from "../shared/heading.js";
 import { loadPlotly } from "../shared/plots.js";
 import { describeChanges } from "../studies/changes.js";
@@ -62,27 +63,27 @@ async function loadParent({ parent_id: id, sweep_id }, signal) {
 function layOut(root, job, study, before, signal) {
   let state;
   const downloads = downloadMenu(job, study);
+  const questions = h("div.columns");
+  const ask = button("What if…", () => questions.querySelector("input").focus(), "primary");
   const top = heading({
     item: job,
     path: `jobs/${job.id}`,
     facts: facts(job, study),
     stopLabel: "Stop and keep the best plan",
     deleteQuestion: "Delete this study and its plan? This cannot be undone.",
-    controls: downloads.attach,
+    controls: (errors) => [ask, downloads.attach(errors)],
   });
   const summary = verdict();
   const bounds = boundsCard(signal);
   const map = mapCard(study, before, signal);
   const figures = keyFigures(study);
-  const comparison = before && comparisonCard(before);
-  const costs = costsCard();
+  const costs = before ? comparisonCard(before) : costsCard();
   const sites = sitesCard(study, () => showPlan(state));
   const customers = customersCard(study);
-  const planParts = [figures, map, comparison, costs, sites, customers].filter(Boolean);
-  const next = h("div.columns", { hidden: true }, whatIfForm(job, study, signal), h("div.stack"));
-  const overview = h(map && !before ? "div.columns" : "div.stack", map?.element);
-  overview.append(h(map && !before ? "div.stack" : "div.abreast", comparison?.element ?? "", costs.element, bounds.element));
-  fill(root, top.element, summary.element, figures.element, overview, sites.element, customers.element, next);
+  const planParts = [figures, map, costs, sites, customers].filter(Boolean);
+  const [outer, inner] = map && !before ? ["div.columns", "div.stack"] : ["div.stack", "div.abreast"];
+  const overview = h(`${outer}.overview`, map?.element, h(inner, costs.element, bounds.element));
+  fill(root, top.element, summary.element, figures.element, overview, sites.element, customers.element, questions);
 
   function showPlan({ job, plan }) {
     for (const part of planParts) part.element.hidden = !plan && part !== map;
@@ -96,10 +97,8 @@ function layOut(root, job, study, before, signal) {
     top.update(state.job);
     if (isNewPlan) showPlan(state);
     for (const part of [summary, downloads, bounds]) part.update(state);
-    if (!isUnfinished(state.job)) {
-      next.lastChild.replaceWith(sweepForm(job, study, state.plan, signal));
-      next.hidden = false;
-    }
+    ask.hidden = isUnfinished(state.job);
+    if (!ask.hidden) fill(questions, whatIfForm(job, study, signal), sweepForm(job, study, state.plan, signal));
   };
 }
 
@@ -107,7 +106,7 @@ function facts(job, { customers, sites, periods }) {
   const sizes = [counted(customers.length, "customer"), counted(sites.length, "candidate site"), counted(periods.length, "period")];
   const origin = job.sweep_id
     ? h("a", { href: `#/sweeps/${job.sweep_id}` }, "Back to the curve")
-    : job.parent_id && h("a", { href: `#/jobs/${job.parent_id}` }, "Back to the original");
+    : job.parent_id && h("a", { href: `#/jobs/${job.parent_id}` }, "Back to the earlier plan");
   return [
     job.changes && h("p.changes", h("strong", "What if: "), describeChanges(job.changes)),
     h("p.muted", sizes.join(" · "), origin && [" · ", origin]),

@@ -4,7 +4,7 @@ import { Problem } from "./api.js";
 import { GRID, INK, MUTED } from "./colours.js";
 import { h } from "./dom.js";
 
-const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 
 let loading = null;
 
@@ -22,8 +22,8 @@ export function loadPlotly() {
 
 /** Plotly reads tags, entities and %{templates} in any text. Every name must pass through here on its way to a chart. */
 export function plain(text, longest = 60) {
-  const letters = [...text];
-  const short = letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : text;
+  const isLong = text.length > longest && [...text].length > longest;
+  const short = isLong ? `${[...text].slice(0, longest - 1).join("")}…` : text;
   return short.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
@@ -37,6 +37,7 @@ export function axis(title, settings = {}) {
     zeroline: false,
     automargin: true,
     fixedrange: true,
+    ticklabelstandoff: 5,
     separatethousands: true,
     exponentformat: "B",
     minexponent: 5,
@@ -47,7 +48,12 @@ export function axis(title, settings = {}) {
 /** An element to draw in. `label` tells a screen reader what it shows. */
 export function plot(kind, label, signal) {
   const element = h(`div.plot.${kind}`, { role: "img", "aria-label": label });
-  signal.addEventListener("abort", () => window.Plotly?.purge(element));
+  const observer = new ResizeObserver(() => element.layout && element.clientWidth && Plotly.Plots.resize(element));
+  observer.observe(element);
+  signal.addEventListener("abort", () => {
+    observer.disconnect();
+    window.Plotly?.purge(element);
+  });
   return element;
 }
 
@@ -55,6 +61,7 @@ export function draw(element, traces, layout) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: MUTED };
   const style = {
     font,
+    autosize: true,
     margin: { t: 8, r: 12, b: 8, l: 8 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",

@@ -6,7 +6,7 @@ import { button, select } from "../shared/forms.js";
 
 /** Each is the name of a form field of POST /import. */
 const ROLES = [
-  ["files", "Recognise the table"],
+  ["files", "Automatic"],
   ["customers", "Customers"],
   ["sites", "Sites"],
   ["costs", "Travel costs"],
@@ -14,7 +14,7 @@ const ROLES = [
   ["settings", "Settings"],
 ];
 
-/** An instance replaces everything. Tables add up, and one of the same name replaces the earlier one. */
+/** An instance replaces everything. Tables add up, and one of the same name takes the earlier one's place. */
 export async function withFiles(entries, files) {
   const added = await Promise.all(files.map(entryOf));
   if (added.some((entry) => entry.isInstance)) {
@@ -22,7 +22,8 @@ export async function withFiles(entries, files) {
     return added;
   }
   const isKept = ({ file, isInstance }) => !isInstance && !files.some(({ name }) => name === file.name);
-  return [...entries.filter(isKept), ...added];
+  const roleOf = ({ name }) => entries.find(({ file }) => file.name === name)?.role ?? "files";
+  return [...entries.filter(isKept), ...added.map((entry) => ({ ...entry, role: roleOf(entry.file) }))];
 }
 
 async function entryOf(file) {
@@ -32,7 +33,7 @@ async function entryOf(file) {
   const text = start.replace(/[\0\ufffd]/g, ""); // Enough to recognise UTF-16; the service does the real decoding.
   const isJson = /\.json$/i.test(file.name) || /^\s*\{/.test(text);
   const isGeoJson = /\.geojson$/i.test(file.name) || /"features"\s*:|"type"\s*:\s*"Feature/.test(text);
-  return { file, isInstance: isJson && !isGeoJson, role: "files" };
+  return { file, isInstance: isJson && !isGeoJson };
 }
 
 export function fileRow(entry, onchange, onremove) {

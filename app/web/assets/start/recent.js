@@ -20,7 +20,7 @@ export function recentStudies(signal) {
   const list = h("ul.studies");
   const show = whenChanged(list, (shown) => shown.map(studyRow));
   const more = actionButton("Show older", () => load(++batches), errors);
-  const element = card("Recent studies", null, list, errors, h("div", more));
+  const element = card("Recent studies", null, list, errors, more);
 
   async function load() {
     const wanted = batches * ROWS_AT_A_TIME;
@@ -49,7 +49,7 @@ async function singleJobs(wanted, mostPages, signal) {
   return { jobs, hasOlder: Boolean(cursor) };
 }
 
-export function studyRow(item) {
+function studyRow(item) {
   const isSweep = "points" in item;
   const detail = isSweep ? `Trade-off curve of ${counted(item.points, "plan")}` : item.changes && describeChanges(item.changes);
   const link = h("a", { href: `#/${isSweep ? "sweeps" : "jobs"}/${item.id}` }, nameOf(item), detail && h("small", detail));

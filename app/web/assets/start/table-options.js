@@ -4,7 +4,7 @@ import { h } from "../shared/dom.js";
 import { field, numberInput } from "../shared/forms.js";
 
 const NUMBERS = [
-  ["delay_cost", "Cost of waiting", "For one customer at a site, per unit of time."],
+  ["delay_cost", "Cost of waiting", "For each person waiting or being served."],
   ["rate", "Cost of travel", "Per unit of distance, or of the cost table."],
   ["capacity", "Capacity", "For sites that have none."],
   ["fixed_cost", "Cost of a site", "For sites that have none."],

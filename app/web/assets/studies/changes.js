@@ -18,7 +18,7 @@ export const QUANTITIES = {
     text: (change) => (change ? `${signed(change)}%` : "unchanged"),
     input: { min: -100 },
   },
-  delay_cost: { ...AS_IT_IS, label: "Cost of waiting", phrase: "cost of waiting" },
+  delay_cost: { ...AS_IT_IS, label: "Cost of waiting", phrase: "cost of waiting", hint: "Applies to every period." },
   cv: { ...AS_IT_IS, label: "Variation in service time", phrase: "service variation", hint: "0 is clockwork, 1 is random." },
   min_open_sites: { ...COUNT, label: "Fewest open sites", phrase: "fewest open sites" },
   max_open_sites: { ...COUNT, label: "Most open sites", phrase: "most open sites" },

@@ -1,12 +1,14 @@
 // A sweep's rows as curves.
 
 import { MUTED, SERIES } from "../shared/colours.js";
-import { amount, counted, largest, percent } from "../shared/format.js";
+import { amount, counted, extent, largest, percent } from "../shared/format.js";
 import { axis, draw, hoverText, plain } from "../shared/plots.js";
 import { describeChanges, flattened, QUANTITIES } from "./changes.js";
 
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
 const MOST_LABELS = 12;
+/** About how much of a chart one label covers. */
+const [LABEL_WIDTH, LABEL_HEIGHT] = [0.07, 0.06];
 
 /** The quantity with the most distinct values, among those that are a number in every row; undefined if none is. */
 function mainQuantity(rows) {
@@ -39,7 +41,7 @@ function traces(curves, xOf, yOf, labelOf, isJoined) {
       x: each(xOf),
       y: each(yOf),
       customdata: points.map((point) => point.job_id),
-      text: each((point) => plain(labelOf(point), 24)),
+      text: mergedLabels(each(xOf), each(yOf), each(labelOf)),
       hovertext: each(hover),
       mode: ["markers", isJoined && "lines", isLabelled && "text"].filter(Boolean).join("+"),
       textposition: "top center",
@@ -49,6 +51,23 @@ function traces(curves, xOf, yOf, labelOf, isJoined) {
       marker: { color, size: 9, symbol: SYMBOLS[index % SYMBOLS.length] },
     };
   });
+}
+
+/** Neighbouring values often give nearly the same plan. One label then stands for the run, as in "60 … 90". */
+function mergedLabels(xs, ys, labels) {
+  const isNear = (values, share) => {
+    const [low, high] = extent(values.filter((value) => value !== null));
+    return (one, other) => Math.abs(values[one] - values[other]) <= share * (high - low);
+  };
+  const [nearAcross, nearAbove] = [isNear(xs, LABEL_WIDTH), isNear(ys, LABEL_HEIGHT)];
+  const merged = labels.map(() => "");
+  let first = null;
+  for (const [index, label] of labels.entries()) {
+    if (label === null) continue;
+    if (first === null || !nearAcross(first, index) || !nearAbove(first, index)) first = index;
+    merged[first] = plain(label === labels[first] ? label : `${labels[first]} … ${label}`, 24);
+  }
+  return merged;
 }
 
 function hover(row) {
@@ -71,10 +90,10 @@ export function drawSweep(costChart, tradeOffChart, rows) {
   });
 
   const spending = (point) => point.total_cost * point.fixed_share;
-  const burden = (point) => point.total_cost * (1 - point.fixed_share);
-  draw(tradeOffChart, traces(curves, spending, burden, (point) => point.label, Boolean(name)), {
+  const crowding = (point) => point.max_utilization;
+  draw(tradeOffChart, traces(curves, spending, crowding, (point) => point.label, Boolean(name)), {
     ...layout,
     xaxis: axis("Cost of sites"),
-    yaxis: axis("Cost to customers"),
+    yaxis: axis("Busiest site", { tickformat: ".0%" }),
   });
 }

@@ -15,7 +15,7 @@ const HEADINGS = ["What if", "Result", "Total cost", "Sites", "Travel", "Waiting
 export async function sweepView(root, id, signal) {
   const path = `sweeps/${id}`;
   const [first] = await Promise.all([get(path, signal), loadPlotly()]);
-  const original = first.parent_id && [" · ", h("a", { href: `#/jobs/${first.parent_id}` }, "Back to the original")];
+  const original = first.parent_id && [" · ", h("a", { href: `#/jobs/${first.parent_id}` }, "Back to the study")];
   const top = heading({
     item: first,
     path,
@@ -25,11 +25,11 @@ export async function sweepView(root, id, signal) {
     controls: (errors) => actionButton("Download (CSV)", () => download(`${path}?format=csv`), errors),
   });
   const [progress, box] = [h("p.verdict", { role: "status" }), scroller("Table of plans")];
-  const charts = ["Total cost at each value", "Cost to customers against cost of sites"].map((label) => plot("curve", label, signal));
+  const charts = ["Total cost at each value", "The busiest site against the cost of sites"].map((label) => plot("curve", label, signal));
   const curves = h(
     "div.abreast",
     card("What each step costs", "Each point is a plan. Click one to open it.", charts[0]),
-    card("What more spending buys", "Customers bear travel, waiting and going unserved.", charts[1]),
+    card("Spending against crowding", "Each plan is marked with the value that led to it.", charts[1]),
   );
   const plans = card("The plans", "Sites, travel and waiting are shares of the total cost.", box);
   plans.classList.add("sweep-plans");

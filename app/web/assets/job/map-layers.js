@@ -10,54 +10,57 @@ const MOST_OPEN_LABELS = 30;
 const MOST_CLOSED_LABELS = 12;
 const LONGEST_LABEL = 22;
 
-/** Beyond this, customers are drawn as one line of dots, which is far quicker than an element for each. */
-const MOST_MARKERS = 600;
+/** Sizes in pixels, by the number of customers: the more there are, the finer they are drawn. */
+const WEIGHTS = [
+  { most: 150, dot: 6, line: 1, cross: 7 },
+  { most: 1000, dot: 4, line: 0.7, cross: 5 },
+  { most: Infinity, dot: 2.5, line: 0.35, cross: 4 },
+];
+
+const CROSS = { symbol: "x-thin", line: { color: VERMILION, width: 2 } };
 
 const positions = (places) => ({ x: places.map((place) => place.at[0]), y: places.map((place) => place.at[1]) });
 
 /** `period` is an index. `diameterOf(capacity)` is in pixels. Without a plan, only the places are drawn. */
-export function mapTraces({ study, plan }, period, diameterOf) {
+export function mapLayers({ study, plan }, period, diameterOf) {
   const assignments = plan?.assignments[study.periods[period].id];
   const open = new Map(plan?.sites.map((site) => [site.id, site]));
   const sites = study.sites.filter((site) => site.at);
   const customers = study.customers
     .filter((customer) => customer.at)
     .map((customer) => ({ id: customer.id, at: customer.at, demand: demandOf(customer, period), site: assignments?.[customer.id] }));
-  return [
-    assignmentLines(sites, customers),
-    customerDots(customers.filter(({ site }) => site !== null)),
-    unservedCrosses(customers.filter(({ site }) => site === null)),
-    closedSites(sites.filter(({ id }) => !open.has(id)), plan ? "Stays closed" : "Candidate site"),
-    openSites(sites.filter(({ id }) => open.has(id)).map(({ id, at }) => ({ ...open.get(id), at })), period, study, diameterOf),
-  ];
+  const dotted = customers.filter(({ site }) => site !== null);
+  const unserved = customers.filter(({ site }) => site === null);
+  const opened = sites.filter(({ id }) => open.has(id)).map(({ id, at }) => ({ ...open.get(id), at }));
+  const { dot, line, cross } = WEIGHTS.find(({ most }) => customers.length <= most);
+  const places = new Map(sites.map(({ id, at }) => [id, at]));
+  return {
+    shapes: [
+      strokes("assignments", dotted.map(({ at, site }) => [at, places.get(site)]), { color: "#9db1be", width: line }),
+      strokes("customers", dotted.map(({ at }) => [at, at]), { color: MUTED, width: dot }),
+    ].filter(({ path }) => path),
+    traces: [
+      { name: "customers", ...customerPoints(dotted), mode: "none" },
+      { name: "unserved", ...customerPoints(unserved), mode: "markers", marker: { ...CROSS, size: cross } },
+      closedSites(sites.filter(({ id }) => !open.has(id)), plan ? "Not open" : "Candidate site"),
+      openSites(opened, period, study, diameterOf),
+    ],
+  };
 }
 
-/** One path for each site, out to every customer and back. */
-function assignmentLines(sites, customers) {
-  const stars = new Map(sites.map((site) => [site.id, [site]]));
-  for (const customer of customers) {
-    const star = stars.get(customer.site);
-    star?.push(customer, star[0]);
-  }
-  const points = [...stars.values()].flatMap((star) => [...star, { at: [null, null] }]);
-  const isDense = customers.length > MOST_MARKERS;
-  const line = { color: isDense ? "#b9c8d2" : "#9db1be", width: isDense ? 0.4 : 1, simplify: false };
-  return { name: "assignments", ...positions(points), mode: "lines", line };
+/**
+ * Any number of segments as one SVG path, which draws far quicker than an element for each.
+ * The style sheet rounds their ends, so a segment of no length is a dot.
+ */
+function strokes(name, segments, line) {
+  const path = segments.map(([from, to]) => (to ? `M${from}L${to}` : "")).join("");
+  return { name, type: "path", path, line, layer: "between" };
 }
 
-function customerHover({ id, demand, site }) {
-  const fate = site === undefined ? [] : [site === null ? "Not served" : `Goes to ${site}`];
-  return hoverText(id, `Demand ${amount(demand)}`, ...fate);
-}
-
-function customerDots(customers) {
-  const size = customers.length > MOST_MARKERS ? 2.5 : customers.length > 150 ? 4 : 6;
-  return { name: "customers", ...positions(customers), hovertext: customers.map(customerHover), mode: "markers", marker: { color: MUTED, size } };
-}
-
-function unservedCrosses(customers) {
-  const marker = { symbol: "x-thin", size: customers.length > MOST_MARKERS ? 4 : 7, line: { color: VERMILION, width: 2 } };
-  return { name: "unserved", ...positions(customers), hovertext: customers.map(customerHover), mode: "markers", marker };
+function customerPoints(customers) {
+  const fate = (site) => (site === undefined ? [] : [site === null ? "Not served" : `Goes to ${site}`]);
+  const hover = ({ id, demand, site }) => hoverText(id, `Demand ${amount(demand)}`, ...fate(site));
+  return { ...positions(customers), hovertext: customers.map(hover) };
 }
 
 function labels(sites, most, font) {
