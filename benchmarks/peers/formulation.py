@@ -60,11 +60,17 @@ class Formulation(LinearModel):
         slope, intercept = idle**-2 - 1, -((1 / idle - 1) ** 2)
         return make_rows(wanted.sum(), (rows, self.busy, slope), (rows, self.opens, intercept), (rows, self.queue, -1))
 
-    def tangents_at(self, values: ArrayLike) -> Rows:
-        """Cuts that make a solution's delay cost exact, and that of the same loads at the sites' other levels."""
-        loads = (self._read(values, self.busy) * self.problem.capacity).sum(axis=2, keepdims=True)
+    def tangents_at(self, values: ArrayLike, stretch: float = 1.0) -> Rows:
+        """Cuts at a solution's loads times `stretch`, for every level that could carry them."""
+        loads = stretch * (self._read(values, self.busy) * self.problem.capacity).sum(axis=2, keepdims=True)
         fits = (loads > 1e-6 * self.problem.capacity) & (loads <= self.problem.capacity * (1 + 1e-6)) & self.queued
         return self.tangents(np.divide(loads, self.problem.capacity, out=np.zeros(fits.shape), where=fits))
+
+    def with_true_queues(self, values: Floats) -> Floats:
+        """The solution, changed so that it obeys every tangent."""
+        busy, true = values[self.busy[self.queued]].clip(0, STEEPEST), values.copy()
+        true[self.queue[self.queued]] = busy**2 / (1 - busy)
+        return true
 
     def plan(self, values: ArrayLike) -> Plan:
         levels, sites = (self._read(values, columns) > 0.5 for columns in (self.opens, self.sends))

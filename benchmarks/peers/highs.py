@@ -13,7 +13,10 @@ from benchmarks.peers.log import Log
 FIRST_GAP = 5e-3
 """The first round only has to show where the loads lie."""
 
-RELAXED_ROUNDS = 5
+STRETCHES = (0.92, 0.96, 0.98, 1.0, 1.02, 1.04, 1.08)
+"""Cuts around a plan's loads, and not only at them, save whole rounds."""
+
+RELAXED_ROUNDS = 2
 """Cuts at the solutions of the linear relaxation come almost free."""
 
 
@@ -22,8 +25,11 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
     highs = _loaded(model)
     plain = not model.queued.any()
     for _ in range(0 if plain else RELAXED_ROUNDS):
-        if _run(highs, cap - log.seconds):
+        if _run(highs, cap - log.seconds + highs.getRunTime()):  # The clock of linear solves never restarts.
+            log.bound(highs.getInfo().objective_function_value)
             _add(highs, model.tangents_at(highs.getSolution().col_value))
+    # HiGHS would complete a fractional or partial start by a restricted solve, and report its bounds as global.
+    highs.clearSolver()
     binary = np.flatnonzero(model.binary).astype(np.int32)
     highs.changeColsIntegrality(len(binary), binary, np.ones(len(binary), dtype=np.uint8))
 
@@ -49,10 +55,12 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
         if plain or not found:
             return optimal or log.within(gap)
         best = found[-1]
-        _add(highs, stack([model.tangents_at(values) for values in found[-3:]]))
+        _add(highs, stack([model.tangents_at(best, stretch) for stretch in STRETCHES]))
         found.clear()
         highs.setOptionValue("mip_rel_gap", gap / 2)
-        highs.setSolution(len(binary), binary, best[binary].round())
+        start = highspy.HighsSolution()
+        start.col_value, start.value_valid = model.with_true_queues(best), True
+        highs.setSolution(start)
     return log.within(gap)
 
 

@@ -88,7 +88,7 @@ def threads(bench: Bench) -> list[Table]:
     """Long solves on one thread and on two."""
     cases = {
         f"{customers} × {sites} × 3, FCR 10, LR 0.8": partial(hard, customers, sites)
-        for customers, sites in bench.pick(quick=[(300, 30)], full=[(300, 30), (400, 40), (500, 50)])
+        for customers, sites in bench.pick(quick=[(500, 50)], full=[(500, 50), (700, 70), (1000, 100)])
     }
     one, two = (bench.auto(cases, cap=bench.pick(quick=10, full=20), threads=count) for count in (1, 2))
     rows: list[Row] = []

@@ -21,7 +21,7 @@ GENEROUS_SECONDS = 30
 @pytest.fixture(scope="module")
 def endless():
     """No method closes this to a gap of 0 in any time that a test waits."""
-    return uniform(300, 30, fixed_cost_ratio=10, load_ratio=0.8)
+    return uniform(600, 60, fixed_cost_ratio=10, load_ratio=0.8)
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +64,8 @@ def test_a_cancel_stops_the_solve_and_its_reports(solver, endless, delay):
 
 
 @every_solver
-def test_a_cancel_keeps_the_plan(solver):
-    problem, plans = uniform(30, 6, periods=2, fixed_cost_ratio=10, load_ratio=0.8), []
+def test_a_cancel_keeps_the_plan(solver, endless):
+    problem, plans = endless if solver["method"] == "auto" else uniform(30, 6, periods=2, load_ratio=0.8), []
     result = solve(
         problem,
         Options(gap=0, **solver),

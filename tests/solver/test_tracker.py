@@ -40,11 +40,13 @@ def test_a_plan_below_the_lower_bound_is_an_error():
         tracker.offer(CHEAP)
 
 
-@pytest.mark.parametrize("gap", [0, 1e-9, 1e-4, 0.3, 1])
-def test_reaching_the_cutoff_closes_the_gap(gap):
+@pytest.mark.parametrize(("gap", "short", "enough"), [(0, 99.999999, 99.99999999), (0.3, 69.99, 70.01)])
+def test_the_gap_closes_where_the_options_say(gap, short, enough):
     tracker = Tracker(PROBLEM, Options(gap=gap))
     tracker.offer(DEAR)
-    tracker.raise_lower(tracker.cutoff)
+    tracker.raise_lower(short)
+    assert not tracker.proved
+    tracker.raise_lower(enough)
     assert tracker.proved
 
 
