@@ -15,11 +15,11 @@ from app.solver import Plan, Problem
 from app.solver.arrays import Floats
 from app.solver.mip.linear import Indices, LinearModel, Rows, make_rows, numbered, stack
 
-LINKED_SITES = 10
+LINKED_SITES = 5
 """With delay costs, rows that tie a customer to an open site pay only for its nearest sites."""
 
-FIRST_ODDS = np.expm1(np.linspace(0, 4, 17))
-"""The first tangents, evenly spaced in log(1 + ρ / (1 − ρ))."""
+FIRST_ODDS = np.expm1(np.linspace(0, 4, 7))
+"""The first tangents, evenly spaced in log(1 + ρ / (1 − ρ)). More of them slow HiGHS down."""
 
 STEEPEST = 1 - 1e-4
 """A tangent at a higher utilization is too steep for floating point."""

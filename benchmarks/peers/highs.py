@@ -16,7 +16,15 @@ FIRST_GAP = 5e-3
 STRETCHES = (0.92, 0.96, 0.98, 1.0, 1.02, 1.04, 1.08)
 """Cuts around a plan's loads, and not only at them, save whole rounds."""
 
-RELAXED_ROUNDS = 2
+OFF_FOR_THE_PROOF = (
+    "mip_allow_restart",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_root_reduced_cost",
+)
+"""Later rounds start from a good plan, and would spend about half their time on these."""
+
+RELAXED_ROUNDS = 3
 """Cuts at the solutions of the linear relaxation come almost free."""
 
 
@@ -58,6 +66,8 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
         _add(highs, stack([model.tangents_at(best, stretch) for stretch in STRETCHES]))
         found.clear()
         highs.setOptionValue("mip_rel_gap", gap / 2)
+        for option in OFF_FOR_THE_PROOF:
+            highs.setOptionValue(option, False)
         start = highspy.HighsSolution()
         start.col_value, start.value_valid = model.with_true_queues(best), True
         highs.setSolution(start)
