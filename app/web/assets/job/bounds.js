@@ -11,7 +11,7 @@ const BOUNDS = [
   { key: "lower_bound", name: "Proved minimum", color: VERMILION, dash: "dot" },
 ];
 
-/** The first bounds can be far off. Beyond the latest ones, the chart shows this many gaps or this share of the cost. */
+/** Early bounds can be far off, so the chart reaches only this far beyond the latest ones. */
 const [MARGIN_IN_GAPS, MARGIN_IN_COST] = [2, 0.03];
 
 export function boundsCard(signal) {
@@ -25,13 +25,30 @@ export function boundsCard(signal) {
     if (element.hidden) return;
     const figure = (label, value) => h("div", h("dt", label), h("dd", value));
     const sample = ({ color, dash }) => h(`i.stroke.${dash}`, { style: { color } });
-    fill(figures, BOUNDS.map((bound) => figure([sample(bound), bound.name], amount(job[bound.key]))), figure("Gap", gapPercent(job.gap)));
-    const points = [...job.iterations, { ...job, seconds: Math.max(job.solve_seconds, job.iterations.at(-1)?.seconds ?? 0) }];
+    fill(
+      figures,
+      BOUNDS.map((bound) => figure([sample(bound), bound.name], amount(job[bound.key]))),
+      figure("Gap", gapPercent(job.gap)),
+    );
+    const points = [
+      ...job.iterations,
+      { ...job, seconds: Math.max(job.solve_seconds, job.iterations.at(-1)?.seconds ?? 0) },
+    ];
     const range = costRange(points);
-    draw(chart, BOUNDS.map((bound) => trace(bound, points)), {
-      xaxis: axis(null, { ticksuffix: " s", rangemode: "tozero", showgrid: false, nticks: 6, visible: Boolean(range) }),
-      yaxis: axis(null, { range, nticks: 5, visible: Boolean(range) }),
-    });
+    draw(
+      chart,
+      BOUNDS.map((bound) => trace(bound, points)),
+      {
+        xaxis: axis(null, {
+          ticksuffix: " s",
+          rangemode: "tozero",
+          showgrid: false,
+          nticks: 6,
+          visible: Boolean(range),
+        }),
+        yaxis: axis(null, { range, nticks: 5, visible: Boolean(range) }),
+      },
+    );
   }
   return { element, update };
 }
@@ -45,12 +62,18 @@ function trace({ key, name, color, dash }, points) {
     hovertext: corners.map((point) => hoverText(name, `${amount(point[key])} after ${duration(point.seconds)}`)),
     mode: "lines+markers",
     line: { color, dash, shape: "hv", width: 2 },
-    marker: { color, size: corners.map((_, index) => (index === corners.length - 1 ? 8 : 0)), opacity: 1, line: { width: 0 } },
+    marker: {
+      color,
+      size: corners.map((_, index) => (index === corners.length - 1 ? 8 : 0)),
+      opacity: 1,
+      line: { width: 0 },
+    },
   };
 }
 
 function costRange(points) {
-  const values = (some) => some.flatMap((point) => BOUNDS.map(({ key }) => point[key])).filter((value) => value != null);
+  const values = (some) =>
+    some.flatMap((point) => BOUNDS.map(({ key }) => point[key])).filter((value) => value != null);
   const [low, high] = extent(values(points.slice(-1)));
   if (low == null) return undefined;
   const [lowest, highest] = extent(values(points));

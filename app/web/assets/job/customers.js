@@ -7,7 +7,12 @@ const MOST_ROWS = 100;
 
 export function customersCard({ customers, periods }) {
   let plan;
-  const search = h("input", { type: "search", placeholder: "Find a customer or site", "aria-label": "Find a customer or site", oninput: show });
+  const search = h("input", {
+    type: "search",
+    placeholder: "Find a customer or site",
+    "aria-label": "Find a customer or site",
+    oninput: show,
+  });
   const [box, count] = [scroller("Table of customers"), h("p.muted", { "aria-live": "polite" })];
 
   function show() {
@@ -17,7 +22,10 @@ export function customersCard({ customers, periods }) {
       .filter((row) => row.some((name) => name.toLowerCase().includes(wanted)));
     fill(box, table(["Customer", ...periods.map(({ id }) => id)], rows.slice(0, MOST_ROWS)));
     const found = counted(rows.length, "customer");
-    const words = rows.length > MOST_ROWS ? `The first ${amount(MOST_ROWS)} of ${found}. Search for the others, or download them all.` : found;
+    const words =
+      rows.length > MOST_ROWS
+        ? `The first ${amount(MOST_ROWS)} of ${found}. Search for the others, or download them all.`
+        : found;
     if (count.textContent !== words) count.textContent = words;
   }
 

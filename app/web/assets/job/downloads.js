@@ -22,11 +22,15 @@ export function downloadMenu({ id }, study) {
     summary.focus();
   }
   menu.addEventListener("keydown", (event) => event.key === "Escape" && close());
-  menu.addEventListener("focusout", (event) => (menu.open &&= menu.contains(event.relatedTarget) || menu.matches(":hover")));
+  menu.addEventListener(
+    "focusout",
+    (event) => (menu.open &&= menu.contains(event.relatedTarget) || menu.matches(":hover")),
+  );
 
   /** Returns the menu, whose failures show in `errors`. */
   function attach(errors) {
-    const item = ([label, path, name]) => actionButton(label, () => download(`jobs/${id}/${path}`, name).finally(close), errors);
+    const item = ([label, path, name]) =>
+      actionButton(label, () => download(`jobs/${id}/${path}`, name).finally(close), errors);
     fill(planItems, planFiles.map(item));
     fill(otherItems, item(["Input (JSON)", "instance", "instance.json"]));
     return menu;

@@ -28,7 +28,12 @@ export function mapLayers({ study, plan }, period, diameterOf) {
   const sites = study.sites.filter((site) => site.at);
   const customers = study.customers
     .filter((customer) => customer.at)
-    .map((customer) => ({ id: customer.id, at: customer.at, demand: demandOf(customer, period), site: assignments?.[customer.id] }));
+    .map((customer) => ({
+      id: customer.id,
+      at: customer.at,
+      demand: demandOf(customer, period),
+      site: assignments?.[customer.id],
+    }));
   const dotted = customers.filter(({ site }) => site !== null);
   const unserved = customers.filter(({ site }) => site === null);
   const opened = sites.filter(({ id }) => open.has(id)).map(({ id, at }) => ({ ...open.get(id), at }));
@@ -36,13 +41,24 @@ export function mapLayers({ study, plan }, period, diameterOf) {
   const places = new Map(sites.map(({ id, at }) => [id, at]));
   return {
     shapes: [
-      strokes("assignments", dotted.map(({ at, site }) => [at, places.get(site)]), { color: "#9db1be", width: line }),
-      strokes("customers", dotted.map(({ at }) => [at, at]), { color: MUTED, width: dot }),
+      strokes(
+        "assignments",
+        dotted.map(({ at, site }) => [at, places.get(site)]),
+        { color: "#9db1be", width: line },
+      ),
+      strokes(
+        "customers",
+        dotted.map(({ at }) => [at, at]),
+        { color: MUTED, width: dot },
+      ),
     ].filter(({ path }) => path),
     traces: [
       { name: "customers", ...customerPoints(dotted), mode: "none" },
       { name: "unserved", ...customerPoints(unserved), mode: "markers", marker: { ...CROSS, size: cross } },
-      closedSites(sites.filter(({ id }) => !open.has(id)), plan ? "Not open" : "Candidate site"),
+      closedSites(
+        sites.filter(({ id }) => !open.has(id)),
+        plan ? "Not open" : "Candidate site",
+      ),
       openSites(opened, period, study, diameterOf),
     ],
   };

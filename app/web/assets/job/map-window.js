@@ -56,12 +56,23 @@ export function mapWindow(study, panes) {
     pane.addEventListener("keydown", onKey);
     pane.on("plotly_relayout", (change) => {
       const wasDragged = "xaxis.range[0]" in change;
-      if (wasDragged) show(shownIn(pane), panes.filter((other) => other !== pane));
+      if (wasDragged)
+        show(
+          shownIn(pane),
+          panes.filter((other) => other !== pane),
+        );
     });
   }
 
   function layout() {
-    const ticks = { fixedrange: false, automargin: false, nticks: 6, ticklabelposition: "inside", ticklabelstandoff: 0, tickfont: { size: 10 } };
+    const ticks = {
+      fixedrange: false,
+      automargin: false,
+      nticks: 6,
+      ticklabelposition: "inside",
+      ticklabelstandoff: 0,
+      tickfont: { size: 10 },
+    };
     const style = { ...ticks, ticksuffix: study.isGeographic ? " km" : "" };
     return {
       xaxis: axis(null, { ...style, range: [...ranges[0]] }),
@@ -72,7 +83,12 @@ export function mapWindow(study, panes) {
   }
 
   const control = (sign, ariaLabel, key) => Object.assign(button(sign, keys[key]), { ariaLabel, title: ariaLabel });
-  const controls = h("div.zoom", control("+", "Zoom in", "+"), control("−", "Zoom out", "-"), control("Fit", "Fit the whole map", 0));
+  const controls = h(
+    "div.zoom",
+    control("+", "Zoom in", "+"),
+    control("−", "Zoom out", "-"),
+    control("Fit", "Fit the whole map", 0),
+  );
   return { controls, layout, listen };
 }
 

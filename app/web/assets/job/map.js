@@ -16,13 +16,18 @@ export function mapCard(study, before, signal) {
   if (!study.sites.some((site) => site.at)) return null;
   let [plan, period, isDrawn] = [null, 0, false];
   const titles = before ? ["Before", "After"] : ["Map"];
-  const panes = titles.map((title) => plot("map", `${title}: sites and customers. Arrow keys move, plus and minus zoom.`, signal));
+  const panes = titles.map((title) =>
+    plot("map", `${title}: sites and customers. Arrow keys move, plus and minus zoom.`, signal),
+  );
   const frame = mapWindow(study, panes);
   const unserved = h("li", h("i.cross", "×"), "Not served");
 
   function redraw() {
     const shown = [before, { study, plan }].filter(Boolean);
-    const diameterOf = sizeScale(shown.flatMap((one) => one.plan?.sites ?? []), panes[0].clientWidth);
+    const diameterOf = sizeScale(
+      shown.flatMap((one) => one.plan?.sites ?? []),
+      panes[0].clientWidth,
+    );
     for (const [index, pane] of panes.entries()) {
       const { traces, shapes } = mapLayers(shown[index], period, diameterOf);
       draw(pane, traces, { ...frame.layout(), shapes });
@@ -38,7 +43,12 @@ export function mapCard(study, before, signal) {
   });
   const figures = panes.map((pane, index) => h("figure", before && h("figcaption", titles[index]), pane));
   figures.at(-1).append(frame.controls);
-  const element = card([before ? "The two plans" : "The map", switcher], unplaced(study), h("div.maps", figures), legend(unserved));
+  const element = card(
+    [before ? "The two plans" : "The map", switcher],
+    unplaced(study),
+    h("div.maps", figures),
+    legend(unserved),
+  );
 
   function update(latest) {
     plan = latest.plan;
@@ -57,17 +67,26 @@ function sizeScale(sites, width) {
 function periodSwitch(periods, onchange) {
   if (periods.length === 1) return null;
   if (periods.length > MOST_PERIOD_BUTTONS) {
-    return select(periods.map(({ id }, index) => [index, id]), { "aria-label": "Period", onchange });
+    return select(
+      periods.map(({ id }, index) => [index, id]),
+      { "aria-label": "Period", onchange },
+    );
   }
-  const choice = ({ id }, value) => h("label", h("input", { type: "radio", name: "period", value, checked: value === 0 }), h("span", id));
+  const choice = ({ id }, value) =>
+    h("label", h("input", { type: "radio", name: "period", value, checked: value === 0 }), h("span", id));
   return h("div.segments", { role: "radiogroup", "aria-label": "Period", onchange }, periods.map(choice));
 }
 
 function unplaced({ customers, sites }) {
-  const missing = [[customers, "customer"], [sites, "site"]]
+  const missing = [
+    [customers, "customer"],
+    [sites, "site"],
+  ]
     .map(([places, noun]) => [places.filter((place) => !place.at).length, noun])
     .filter(([count]) => count > 0);
-  return missing.length ? `Not drawn, for lack of a position: ${missing.map((pair) => counted(...pair)).join(" and ")}.` : null;
+  return missing.length
+    ? `Not drawn, for lack of a position: ${missing.map((pair) => counted(...pair)).join(" and ")}.`
+    : null;
 }
 
 function legend(unserved) {

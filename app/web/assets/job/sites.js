@@ -17,15 +17,27 @@ export function sitesCard({ periods, timeUnit }, onUnitChange) {
   const queueCell = ({ utilization, mean_wait }) =>
     h(
       "div.queue",
-      h("span.meter", h("i", { style: { width: `${100 * utilization}%`, background: utilizationColour(utilization) } })),
+      h(
+        "span.meter",
+        h("i", { style: { width: `${100 * utilization}%`, background: utilizationColour(utilization) } }),
+      ),
       h("strong", percent(utilization)),
       h("span.muted", "wait ", timeUnit.format(mean_wait)),
     );
 
   function update({ plan }) {
-    const row = (site) => [[site.id, h("small", site.level)], site.level, amount(site.capacity), amount(site.fixed_cost), ...site.periods.map(queueCell)];
+    const row = (site) => [
+      [site.id, h("small", site.level)],
+      site.level,
+      amount(site.capacity),
+      amount(site.fixed_cost),
+      ...site.periods.map(queueCell),
+    ];
     const headings = ["Site", "Size", "Capacity", "Cost", ...periods.map(({ id }) => id)];
-    fill(box, plan.sites.length ? table(headings, plan.sites.map(row)) : h("p", "No site opens: serving nobody costs least."));
+    fill(
+      box,
+      plan.sites.length ? table(headings, plan.sites.map(row)) : h("p", "No site opens: serving nobody costs least."),
+    );
   }
 
   const explanation = "The share of capacity in use, and the average wait before service begins.";

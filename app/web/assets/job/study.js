@@ -36,7 +36,11 @@ function projection(places) {
   const known = places.filter((place) => place.lat != null);
   const mean = (valueOf) => known.reduce((sum, place) => sum + valueOf(place), 0) / known.length;
   const latitude = mean(({ lat }) => lat);
-  const longitude = Math.atan2(mean(({ lon }) => Math.sin(lon * RADIANS)), mean(({ lon }) => Math.cos(lon * RADIANS))) / RADIANS;
+  const longitude =
+    Math.atan2(
+      mean(({ lon }) => Math.sin(lon * RADIANS)),
+      mean(({ lon }) => Math.cos(lon * RADIANS)),
+    ) / RADIANS;
   const east = (lon) => (((lon - longitude + 900) % 360) - 180) * Math.cos(latitude * RADIANS);
   return ({ lat, lon }) => (lat == null ? null : [east(lon) * KM_PER_DEGREE, (lat - latitude) * KM_PER_DEGREE]);
 }

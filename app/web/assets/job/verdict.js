@@ -12,7 +12,14 @@ export function verdict() {
   const showState = whenChanged(state, badge);
   const showNotices = whenChanged(notices, ({ reason, warnings }) => [
     reason && notice("problem", reason),
-    warnings.length > 0 && notice("warning", h("ul", warnings.map((warning) => h("li", warning)))),
+    warnings.length > 0 &&
+      notice(
+        "warning",
+        h(
+          "ul",
+          warnings.map((warning) => h("li", warning)),
+        ),
+      ),
   ]);
 
   function update({ job, plan }) {
@@ -37,7 +44,8 @@ function ending({ status, outcome, upper_bound, solve_seconds }) {
   if (status === "failed") return hasPlan ? "The search broke off. Its best plan is kept." : "The search broke off.";
   if (outcome === "infeasible") return "No choice of sites meets every rule. Try a change under “What if”.";
   if (outcome === "optimal") return `Solved in ${time}.`;
-  if (status === "cancelled") return hasPlan ? "This is the best plan found before the stop." : "No plan had been found yet.";
+  if (status === "cancelled")
+    return hasPlan ? "This is the best plan found before the stop." : "No plan had been found yet.";
   return hasPlan ? `This is the best plan found in ${time}.` : `None was found in ${time}, though one may exist.`;
 }
 
@@ -50,6 +58,9 @@ function proof({ gap, upper_bound }) {
 function saving({ saving, changes }) {
   if (!saving) return null;
   const start = changes ? "the earlier plan" : "the plan you started from";
-  if (saving.violations.length) return changes ? "The earlier plan no longer meets the rules." : `Note that ${start} breaks a rule.`;
-  return saving.amount > 0 ? `It saves ${amount(saving.amount)} (${percent(saving.share)}) over keeping ${start}.` : null;
+  if (saving.violations.length)
+    return changes ? "The earlier plan no longer meets the rules." : `Note that ${start} breaks a rule.`;
+  return saving.amount > 0
+    ? `It saves ${amount(saving.amount)} (${percent(saving.share)}) over keeping ${start}.`
+    : null;
 }

@@ -64,7 +64,7 @@ function layOut(root, job, study, before, signal) {
   let state;
   const downloads = downloadMenu(job, study);
   const questions = h("div.columns");
-  const ask = button("What if…", () => questions.querySelector("input").focus(), "primary");
+  const ask = button("What if…", () => reveal(questions), "primary");
   const top = heading({
     item: job,
     path: `jobs/${job.id}`,
@@ -102,8 +102,17 @@ function layOut(root, job, study, before, signal) {
   };
 }
 
+function reveal(questions) {
+  questions.scrollIntoView();
+  questions.querySelector("input").focus({ preventScroll: true });
+}
+
 function facts(job, { customers, sites, periods }) {
-  const sizes = [counted(customers.length, "customer"), counted(sites.length, "candidate site"), counted(periods.length, "period")];
+  const sizes = [
+    counted(customers.length, "customer"),
+    counted(sites.length, "candidate site"),
+    counted(periods.length, "period"),
+  ];
   const origin = job.sweep_id
     ? h("a", { href: `#/sweeps/${job.sweep_id}` }, "Back to the curve")
     : job.parent_id && h("a", { href: `#/jobs/${job.parent_id}` }, "Back to the earlier plan");

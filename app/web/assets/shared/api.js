@@ -83,7 +83,7 @@ export async function watch(look, signal) {
   }
 }
 
-async function pause(milliseconds, signal) {
+export async function pause(milliseconds, signal) {
   await new Promise((resolve) => setTimeout(resolve, milliseconds));
   signal.throwIfAborted();
 }

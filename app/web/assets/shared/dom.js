@@ -40,8 +40,16 @@ export function card(heading, explanation, ...content) {
 
 /** The first cell of each row heads it. */
 export function table(headings, rows) {
-  const row = ([first, ...rest]) => h("tr", h("th", { scope: "row" }, first), rest.map((cell) => h("td", cell)));
-  const head = h("tr", headings.map((heading) => h("th", { scope: "col" }, heading)));
+  const row = ([first, ...rest]) =>
+    h(
+      "tr",
+      h("th", { scope: "row" }, first),
+      rest.map((cell) => h("td", cell)),
+    );
+  const head = h(
+    "tr",
+    headings.map((heading) => h("th", { scope: "col" }, heading)),
+  );
   return h("table", h("thead", head), h("tbody", rows.map(row)));
 }
 

@@ -44,7 +44,12 @@ export function listed(names, most = 8) {
 
 export function duration(seconds) {
   if (seconds == null) return UNKNOWN;
-  const units = [[172_800, 86_400, "days"], [7200, 3600, "h"], [90, 60, "min"], [0, 1, "s"]];
+  const units = [
+    [172_800, 86_400, "days"],
+    [7200, 3600, "h"],
+    [90, 60, "min"],
+    [0, 1, "s"],
+  ];
   const [, length, unit] = units.find(([from]) => seconds >= from);
   return `${amount(seconds / length, 2)} ${unit}`;
 }

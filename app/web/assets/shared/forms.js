@@ -15,7 +15,11 @@ export const numberInput = (attributes) => h("input", { type: "number", step: "a
 
 /** `options` are [value, label]. */
 export function select(options, attributes = {}, chosen = null) {
-  return h("select", attributes, options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)));
+  return h(
+    "select",
+    attributes,
+    options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
+  );
 }
 
 export const button = (label, onclick, kind = "plain") => h(`button.${kind}`, { type: "button", onclick }, label);

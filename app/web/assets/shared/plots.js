@@ -20,7 +20,7 @@ export function loadPlotly() {
   return loading;
 }
 
-/** Plotly reads tags, entities and %{templates} in any text. Every name must pass through here on its way to a chart. */
+/** Plotly reads tags, entities and %{templates} in any text. Every name in a chart must pass through here. */
 export function plain(text, longest = 60) {
   const isLong = text.length > longest && [...text].length > longest;
   const short = isLong ? `${[...text].slice(0, longest - 1).join("")}…` : text;
@@ -28,7 +28,8 @@ export function plain(text, longest = 60) {
 }
 
 /** A hover label, from a title and lines of ordinary text. */
-export const hoverText = (title, ...lines) => [`<b>${plain(title)}</b>`, ...lines.map((line) => plain(line, 80))].join("<br>");
+export const hoverText = (title, ...lines) =>
+  [`<b>${plain(title)}</b>`, ...lines.map((line) => plain(line, 80))].join("<br>");
 
 export function axis(title, settings = {}) {
   return {

@@ -26,10 +26,16 @@ export async function withFiles(entries, files) {
   return [...entries.filter(isKept), ...added.map((entry) => ({ ...entry, role: roleOf(entry.file) }))];
 }
 
+/** A browser refuses a file that was saved again after it was chosen. Sending it would look like a network fault. */
+export function beginningOf(file) {
+  const refuse = () => {
+    throw new Problem(`“${file.name}” has changed since it was chosen, or is not a file. Choose it again.`);
+  };
+  return file.slice(0, 65_536).text().catch(refuse);
+}
+
 async function entryOf(file) {
-  const start = await file.slice(0, 65_536).text().catch(() => {
-    throw new Problem(`“${file.name}” cannot be read. If it is a folder, bring the files in it.`);
-  });
+  const start = await beginningOf(file);
   const text = start.replace(/[\0\ufffd]/g, ""); // Enough to recognise UTF-16; the service does the real decoding.
   const isJson = /\.json$/i.test(file.name) || /^\s*\{/.test(text);
   const isGeoJson = /\.geojson$/i.test(file.name) || /"features"\s*:|"type"\s*:\s*"Feature/.test(text);

@@ -1,21 +1,23 @@
 // Takes files, has the service check them at once, and offers to solve what it read.
 
-import { download, post } from "../shared/api.js";
+import { download, pause, post } from "../shared/api.js";
 import { card, fill, go, h } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { actionButton, button } from "../shared/forms.js";
 import { faultList, notice, problemNotice } from "../shared/notices.js";
-import { fileRow, withFiles } from "./files.js";
-import { tableOptions } from "./table-options.js";
+import { beginningOf, fileRow, withFiles } from "./files.js";
+import { optionAt, tableOptions } from "./table-options.js";
+
+const TYPING_PAUSE_MS = 600;
 
 export function intake(signal) {
   let entries = [];
   let checking = new AbortController();
   const list = h("ul.files");
   const findings = h("div.stack", { "aria-live": "polite" });
-  const options = tableOptions(check);
+  const options = tableOptions(() => check(TYPING_PAUSE_MS));
   const review = card("Your files", null, list, options.element, findings);
-  review.hidden = true;
+  review.hidden = options.element.hidden = true;
 
   async function add(files) {
     try {
@@ -31,31 +33,36 @@ export function intake(signal) {
   function setEntries(next) {
     entries = next;
     const without = (entry) => () => setEntries(entries.filter((other) => other !== entry));
-    fill(list, entries.map((entry) => fileRow(entry, check, without(entry))));
+    fill(
+      list,
+      entries.map((entry) => fileRow(entry, check, without(entry))),
+    );
     review.hidden = !entries.length;
     options.element.hidden = !entries.some((entry) => !entry.isInstance);
     check();
   }
 
-  async function check() {
+  async function check(delay = 0) {
     checking.abort();
     if (!entries.length) return;
     const current = (checking = new AbortController()).signal;
     const [{ file, isInstance }] = entries;
     fill(findings, h("p.muted", "Checking…"));
     try {
+      await pause(delay, current);
+      await Promise.all(entries.map((entry) => beginningOf(entry.file)));
       const { instance, account } = isInstance ? { instance: file } : await imported(entries, options, current);
       const validation = await post("validate", instance, current);
       current.throwIfAborted();
       fill(findings, readyToSolve(instance, validation, account, signal));
     } catch (error) {
       if (current.aborted) return;
-      fill(findings, isInstance ? problemNotice(error) : problemNotice(error, () => null));
+      fill(findings, isInstance ? problemNotice(error) : problemNotice(error, optionAt));
       if (/\boption\b/.test(error.message)) options.element.open = true;
     }
+    if (!delay) findings.scrollIntoView({ block: "nearest" });
   }
 
-  options.element.hidden = true;
   return { dropZone: dropZone(add, signal), review };
 }
 
@@ -67,7 +74,10 @@ function imported(entries, options, signal) {
 
 function readyToSolve(instance, { customers, sites, periods, warnings }, account, signal) {
   const errors = h("div");
-  const solve = async () => go("jobs", (await post("jobs", instance, signal)).id);
+  const solve = async () => {
+    if (instance instanceof File) await beginningOf(instance);
+    go("jobs", (await post("jobs", instance, signal)).id);
+  };
   const sizes = [counted(customers, "customer"), counted(sites, "candidate site"), counted(periods, "period")];
   return [
     account && h("details", { open: true }, h("summary", "What was read"), h("pre", account.join("\n"))),

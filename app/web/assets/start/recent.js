@@ -51,8 +51,15 @@ async function singleJobs(wanted, mostPages, signal) {
 
 function studyRow(item) {
   const isSweep = "points" in item;
-  const detail = isSweep ? `Trade-off curve of ${counted(item.points, "plan")}` : item.changes && describeChanges(item.changes);
-  const link = h("a", { href: `#/${isSweep ? "sweeps" : "jobs"}/${item.id}` }, nameOf(item), detail && h("small", detail));
+  const detail = isSweep
+    ? `Trade-off curve of ${counted(item.points, "plan")}`
+    : item.changes && describeChanges(item.changes);
+  const link = h(
+    "a",
+    { href: `#/${isSweep ? "sweeps" : "jobs"}/${item.id}` },
+    nameOf(item),
+    detail && h("small", detail),
+  );
   const cost = item.upper_bound == null ? "" : amount(item.upper_bound);
   return h("li", link, h("span", badge(item)), h("span.cost", cost), h("time.muted", moment(item.created_at)));
 }

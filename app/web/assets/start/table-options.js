@@ -10,20 +10,27 @@ const NUMBERS = [
   ["fixed_cost", "Cost of a site", "For sites that have none."],
 ];
 
-export function tableOptions(onchange) {
+/** The label of the field that an error points at. Other errors name their file, row and column themselves. */
+export const optionAt = (pointer) => NUMBERS.find(([name]) => pointer === `/options/${name}`)?.[1] ?? null;
+
+export function tableOptions(oninput) {
   const named = (name, hint) => [hint, " ", h("code", name)];
   const perUnit = h("input", { type: "checkbox", name: "per_unit_demand", value: "true" });
   const others = h("textarea", { rows: 2, spellcheck: "false", placeholder: "customer_column: demand=Population" });
   const fields = h(
     "form.stack",
-    { onchange, onsubmit: (event) => event.preventDefault() },
+    { oninput, onsubmit: (event) => event.preventDefault() },
     h(
       "div.fields",
       field("Name of the study", h("input", { name: "name" })),
       NUMBERS.map(([name, label, hint]) => field(label, numberInput({ name }), named(name, hint))),
     ),
     h("label.check", perUnit, "Travel is paid for each unit of demand, not once for each customer"),
-    field("Other options", others, "One on each line, as name: value. A message that asks for an option gives its name."),
+    field(
+      "Other options",
+      others,
+      "One on each line, as name: value. A message that asks for an option gives its name.",
+    ),
   );
   const element = h("details", h("summary", "Add what the tables lack"), fields);
 

@@ -38,7 +38,10 @@ function exampleCard(signal) {
   return card(
     "New here?",
     null,
-    h("p", "An invented town is planning walk-in clinics. Fewer clinics cost less, but patients travel further and wait longer."),
+    h(
+      "p",
+      "An invented town is planning walk-in clinics. Fewer cost less, but patients travel further and wait longer.",
+    ),
     h("p.muted", "See the best plan on a map, then ask what happens if demand grows or a clinic closes."),
     errors,
     h("div.foot", actionButton("Solve the example", solve, errors, "primary")),

@@ -19,7 +19,12 @@ export const QUANTITIES = {
     input: { min: -100 },
   },
   delay_cost: { ...AS_IT_IS, label: "Cost of waiting", phrase: "cost of waiting", hint: "Applies to every period." },
-  cv: { ...AS_IT_IS, label: "Variation in service time", phrase: "service variation", hint: "0 is clockwork, 1 is random." },
+  cv: {
+    ...AS_IT_IS,
+    label: "Variation in service time",
+    phrase: "service variation",
+    hint: "0 is clockwork, 1 is random.",
+  },
   min_open_sites: { ...COUNT, label: "Fewest open sites", phrase: "fewest open sites" },
   max_open_sites: { ...COUNT, label: "Most open sites", phrase: "most open sites" },
   budget: { ...AS_IT_IS, isLimit: true, label: "Budget for sites", phrase: "budget" },
@@ -50,10 +55,14 @@ export function describeChanges(changes) {
 }
 
 function phraseOf(name, value) {
-  if (name === "open" || name === "close") return value.length ? `${listed(value)} ${name === "open" ? "open" : "closed"}` : null;
+  if (name === "open" || name === "close")
+    return value.length ? `${listed(value)} ${name === "open" ? "open" : "closed"}` : null;
   const { phrase, toShown, text, isLimit } = QUANTITIES[name];
   if (value === null) return isLimit ? `${phrase}: no limit` : null;
-  return `${phrase} ${[value].flat().map((one) => text(toShown(one))).join(" / ")}`;
+  return `${phrase} ${[value]
+    .flat()
+    .map((one) => text(toShown(one)))
+    .join(" / ")}`;
 }
 
 /** The label of the field that a JSON Pointer into a scenario or a sweep is about. */

@@ -17,7 +17,7 @@ function mainQuantity(rows) {
   return largest(numeric, (name) => new Set(values(name)).size);
 }
 
-/** One curve for each combination of the other changes. Its points have `x` and `label`, and keep their row's fields. */
+/** One curve for each combination of the other changes. Its points are rows, with an `x` and a `label`. */
 function curvesOf(rows, name) {
   const curves = new Map();
   for (const [index, row] of rows.entries()) {
@@ -78,22 +78,39 @@ function hover(row) {
 export function drawSweep(costChart, tradeOffChart, rows) {
   const name = mainQuantity(rows);
   const curves = curvesOf(rows, name);
-  const layout = { showlegend: curves.length > 1 && curves.length <= MOST_LABELS, margin: { t: 24, r: 28, b: 8, l: 8 } };
+  const layout = {
+    showlegend: curves.length > 1 && curves.length <= MOST_LABELS,
+    margin: { t: 24, r: 28, b: 8, l: 8 },
+  };
   const isWhole = !name || QUANTITIES[name].input?.step === 1;
   const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
 
   const siteCount = (point) => counted(point.open_sites, "site");
-  draw(costChart, traces(curves, (point) => point.x, (point) => point.total_cost, siteCount, Boolean(name)), {
-    ...layout,
-    xaxis: axis(name ? QUANTITIES[name].label : "Row of the table", { tickvals }),
-    yaxis: axis("Total cost"),
-  });
+  draw(
+    costChart,
+    traces(
+      curves,
+      (point) => point.x,
+      (point) => point.total_cost,
+      siteCount,
+      Boolean(name),
+    ),
+    {
+      ...layout,
+      xaxis: axis(name ? QUANTITIES[name].label : "Row of the table", { tickvals }),
+      yaxis: axis("Total cost"),
+    },
+  );
 
   const spending = (point) => point.total_cost * point.fixed_share;
   const crowding = (point) => point.max_utilization;
-  draw(tradeOffChart, traces(curves, spending, crowding, (point) => point.label, Boolean(name)), {
-    ...layout,
-    xaxis: axis("Cost of sites"),
-    yaxis: axis("Busiest site", { tickformat: ".0%" }),
-  });
+  draw(
+    tradeOffChart,
+    traces(curves, spending, crowding, (point) => point.label, Boolean(name)),
+    {
+      ...layout,
+      xaxis: axis("Cost of sites"),
+      yaxis: axis("Busiest site", { tickformat: ".0%" }),
+    },
+  );
 }

@@ -12,7 +12,10 @@ const MOST_POINTS = 50;
 export function sweepForm(job, study, plan, signal) {
   const [from, to] = [numberInput({ required: true }), numberInput({ required: true })];
   const points = numberInput({ required: true, min: 2, max: MOST_POINTS, step: 1, value: 7 });
-  const varied = select(Object.entries(QUANTITIES).map(([name, { label }]) => [name, label]), { onchange: suggest });
+  const varied = select(
+    Object.entries(QUANTITIES).map(([name, { label }]) => [name, label]),
+    { onchange: suggest },
+  );
 
   function suggest() {
     const range = suggestedRanges(study, plan)[varied.value];
@@ -29,13 +32,18 @@ export function sweepForm(job, study, plan, signal) {
   }
 
   suggest();
-  const fields = [field("Vary", varied), h("div.abreast.tight", field("From", from), field("To", to), field("Plans", points))];
+  const fields = [
+    field("Vary", varied),
+    h("div.abreast.tight", field("From", from), field("To", to), field("Plans", points)),
+  ];
   const explanation = "Solve for a range of values, and see what each step costs.";
   return card("Trade-off curve", explanation, form(fields, "Draw the curve", submit, fieldAt));
 }
 
 function evenlySpaced(from, to, count, isWhole) {
-  const values = Array.from({ length: count }, (_, step) => tidy((from * (count - 1 - step) + to * step) / (count - 1)));
+  const values = Array.from({ length: count }, (_, step) =>
+    tidy((from * (count - 1 - step) + to * step) / (count - 1)),
+  );
   return [...new Set(isWhole ? values.map(Math.round) : values)];
 }
 

@@ -10,11 +10,12 @@ import { badge } from "../shared/status.js";
 import { describeChanges } from "./changes.js";
 import { drawSweep } from "./sweep-charts.js";
 
-const HEADINGS = ["What if", "Result", "Total cost", "Sites", "Travel", "Waiting", "Open sites", "Busiest site"];
+const HEADINGS = ["What if", "Total cost", "Result", "Sites", "Travel", "Waiting", "Open sites", "Busiest site"];
 
 export async function sweepView(root, id, signal) {
   const path = `sweeps/${id}`;
   const [first] = await Promise.all([get(path, signal), loadPlotly()]);
+  signal.throwIfAborted();
   const original = first.parent_id && [" · ", h("a", { href: `#/jobs/${first.parent_id}` }, "Back to the study")];
   const top = heading({
     item: first,
@@ -25,7 +26,9 @@ export async function sweepView(root, id, signal) {
     controls: (errors) => actionButton("Download (CSV)", () => download(`${path}?format=csv`), errors),
   });
   const [progress, box] = [h("p.verdict", { role: "status" }), scroller("Table of plans")];
-  const charts = ["Total cost at each value", "The busiest site against the cost of sites"].map((label) => plot("curve", label, signal));
+  const charts = ["Total cost at each value", "The busiest site against the cost of sites"].map((label) =>
+    plot("curve", label, signal),
+  );
   const curves = h(
     "div.abreast",
     card("What each step costs", "Each point is a plan. Click one to open it.", charts[0]),
@@ -35,7 +38,10 @@ export async function sweepView(root, id, signal) {
   plans.classList.add("sweep-plans");
   fill(root, top.element, progress, curves, plans);
 
-  const showProgress = whenChanged(progress, ({ status, finished }) => [badge({ status }), `${finished} of ${first.points} done.`]);
+  const showProgress = whenChanged(progress, ({ status, finished }) => [
+    badge({ status }),
+    `${finished} of ${first.points} done.`,
+  ]);
   const showRows = whenChanged(box, (rows) => table(HEADINGS, rows.map(tableRow)));
   await watch(async () => {
     const sweep = await get(path, signal);
@@ -57,8 +63,8 @@ function showCurves(charts, rows) {
 function tableRow(row) {
   return [
     h("a", { href: `#/jobs/${row.job_id}` }, describeChanges(row.changes)),
-    badge(row),
     amount(row.total_cost),
+    badge(row),
     ...[row.fixed_share, row.access_share, row.delay_share].map(percent),
     amount(row.open_sites),
     percent(row.max_utilization),

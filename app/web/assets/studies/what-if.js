@@ -7,7 +7,11 @@ import { button, field, form, numberInput, select } from "../shared/forms.js";
 import { fieldAt, QUANTITIES } from "./changes.js";
 
 export function whatIfForm(job, study, signal) {
-  const inputs = Object.entries(QUANTITIES).map(([name, quantity]) => ({ name, quantity, input: inputFor(name, study) }));
+  const inputs = Object.entries(QUANTITIES).map(([name, quantity]) => ({
+    name,
+    quantity,
+    input: inputFor(name, study),
+  }));
   const forced = forcedSites(study.sites);
 
   async function submit() {
@@ -20,7 +24,10 @@ export function whatIfForm(job, study, signal) {
     go("jobs", (await post(`jobs/${job.id}/scenarios`, { changes }, signal)).id);
   }
 
-  const fields = h("div.fields", inputs.map(({ quantity, input }) => field(quantity.label, input, quantity.hint)));
+  const fields = h(
+    "div.fields",
+    inputs.map(({ quantity, input }) => field(quantity.label, input, quantity.hint)),
+  );
   const explanation = "Change something, and see the new plan beside this one.";
   return card("What if", explanation, form([fields, forced.element], "Solve with these changes", submit, fieldAt));
 }
@@ -28,12 +35,19 @@ export function whatIfForm(job, study, signal) {
 /** A limit's field holds its present value, so that emptying it lifts the limit. */
 function inputFor(name, { limits, periods, sites }) {
   const { isLimit, toShown, input } = QUANTITIES[name];
-  if (isLimit) return numberInput({ ...input, placeholder: "no limit", value: limits[name] == null ? null : toShown(limits[name]) });
+  if (isLimit)
+    return numberInput({
+      ...input,
+      placeholder: "no limit",
+      value: limits[name] == null ? null : toShown(limits[name]),
+    });
   const present = {
     delay_cost: periods.map((period) => period.delay_cost),
     cv: sites.flatMap((site) => site.levels.map((level) => level.cv ?? 1)),
   }[name];
-  const placeholder = present ? `now ${[...new Set(extent(present))].map((value) => amount(value)).join(" to ")}` : "such as 20 or -10";
+  const placeholder = present
+    ? `now ${[...new Set(extent(present))].map((value) => amount(value)).join(" to ")}`
+    : "such as 20 or -10";
   return numberInput({ ...input, placeholder });
 }
 
@@ -65,6 +79,11 @@ function forcedSites(sites) {
     return lists;
   }
 
-  const controls = h("div.force", field("Site", choice), button("Force open", force("open")), button("Force closed", force("close")));
+  const controls = h(
+    "div.force",
+    field("Site", choice),
+    button("Force open", force("open")),
+    button("Force closed", force("close")),
+  );
   return { element: [controls, chips], changes };
 }
