@@ -1,6 +1,7 @@
 """Servers that any test may ask for. Each is imported and started only when one does."""
 
 import os
+import uuid
 
 import pytest
 
@@ -26,7 +27,9 @@ def postgres():
 @pytest.fixture
 def postgres_url(postgres):
     """An empty database."""
-    return postgres.create_database()
+    name = f"test_{uuid.uuid4().hex}"
+    yield postgres.create_database(name)
+    postgres.drop_database(name)
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ SETTINGS = {
     "log_level": "debug",
     "lease_seconds": 3,
     "max_attempts": 3,
-    "memory_limit_mb": 700,
+    "memory_limit_mb": 500,
     "webhook_timeout": 2,
     "webhook_retry_delays": ",".join(["0.3"] * 500),
 }

@@ -105,7 +105,7 @@ def test_a_job_that_always_crashes_fails_and_lets_others_pass(service, receiver)
 def test_a_job_over_the_memory_cap_fails_with_that_reason(service, receiver):
     job = service.finished(service.submit(memory_hungry(), webhook_url=receiver.url))
     assert (job["status"], job["attempts"]) == ("failed", 3)
-    assert "memory limit of 700 MB (QUEUESITE_MEMORY_LIMIT_MB)" in job["message"]
+    assert "memory limit of 500 MB (QUEUESITE_MEMORY_LIMIT_MB)" in job["message"]
     assert_announced(service, receiver, job)
     assert_still_solves(service)
 

@@ -8,7 +8,6 @@ import signal
 import stat
 import subprocess
 import tempfile
-import uuid
 from pathlib import Path
 from urllib.parse import quote
 
@@ -58,11 +57,14 @@ class Postgres:
         """Without a checkpoint, as in a crash."""
         self._process.end(signal.SIGQUIT)
 
-    def create_database(self, name=None):
-        name = name or f"test_{uuid.uuid4().hex}"
+    def create_database(self, name):
         with psycopg.connect(self.url, autocommit=True) as connection:
             connection.execute(f'CREATE DATABASE "{name}"')
         return self.url_of(name)
+
+    def drop_database(self, name):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(f'DROP DATABASE "{name}" WITH (FORCE)')
 
     def _answers(self):
         if "ready to accept connections" not in self._process.log:
