@@ -27,7 +27,13 @@ def test_a_scenario_stands_beside_its_parent(visit):
     visit.button("Solve with these changes").click()
     job = visit.shown_job(other_than=parent["id"])
     limits = {"max_utilization": 0.57}
-    assert job["changes"] == dict(demand_scale=1.1, delay_cost=4, limits=limits, open=["moor"], close=["quay"])
+    assert job["changes"] == {
+        "demand_scale": 1.1,
+        "delay_cost": 4,
+        "limits": limits,
+        "open": ["moor"],
+        "close": ["quay"],
+    }
 
     expect(visit.card("What changed")).to_contain_text(re.compile("Opens moor.*Closes quay.*Moves 1 customer"))
     assert ["Sites", "50", "930", "+880"] in visit.rows("What changed")
