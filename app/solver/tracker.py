@@ -57,11 +57,6 @@ class Tracker:
         return max(self.options.time_limit - self.seconds, 0.0)
 
     @property
-    def cutoff(self) -> float:
-        """A lower bound at or above this closes the gap. It errs on the safe side of rounding."""
-        return self.upper * (1 - self.gap * (1 - 1e-6)) if self.plan is not None else math.inf
-
-    @property
     def proved(self) -> bool:
         """The gap is closed, or there is no plan."""
         gap = relative_gap(self.lower, self.upper)

@@ -1,7 +1,6 @@
 """Run the multiplier ascent in slices short enough to be interrupted, and count the work that the search does."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,13 +11,17 @@ from app.solver.kernels.ascent import BOUND, STEPS, WORK, Ascent, Effort, ascend
 from app.solver.kernels.model import Model
 from app.solver.kernels.siting import Domain
 
-SLICE_WORK = 30_000_000
+SLICE_WORK = 15_000_000
 """One call of a kernel does about this much work at most. A unit of work takes some 5 ns."""
 
 CALL_WORK = 10_000
 """What one round of Python around a kernel is counted as."""
 
-T = lambda name, default: type(default)(os.environ.get(name, default))
+EVEN_SCALE = 0.3
+"""A multiplier's step is in proportion to what it pays above its cheapest access, plus this share of the mean."""
+
+FIRST_SHIFTS = 0.01, 0.07
+"""The first length of each kind of shift, as a share of the mean price of demand."""
 
 
 @dataclass
@@ -29,41 +32,40 @@ class Clock:
     work: float = 0.0
 
 
-def start_ascent(model: Model, multipliers: Floats, pace: float, track_usage: bool = False, shift: float = T('SHIFT', 0.01)) -> Ascent:
-    """Multipliers that are large move in large steps, since customers' costs may differ a thousandfold."""
-    size = np.abs(multipliers - model.cost[model.first[:-1]]) ** T("POW", 1.0)
-    mean = size.mean() if len(size) else 0.0
-    return Ascent(
-        multipliers=multipliers.astype(np.float64),
-        scale=size / mean + T("FLAT", 0.3) if mean > 0 else np.ones(len(size)),
-        direction=np.zeros(len(size)),
-        shares=np.zeros(model.fixed.shape),
-        usage=np.zeros(len(model.cost) if track_usage else 0),
-        option_bounds=np.full(model.fixed.shape, -math.inf),
-        progress=np.array([-math.inf, pace, 0.0, 0.0, 1.0, shift * size.sum() / (model.demand.sum() or 1.0)]),
-    )
-
-
 def climb(
     model: Model,
     domain: Domain,
-    ascent: Ascent,
+    multipliers: Floats,
     effort: Effort,
     cutoff: float,
     clock: Clock,
     on_bound: Callable[[float], None] | None = None,
-) -> float:
-    """Continue the ascent for up to `effort.steps` steps. Returns the best bound."""
-    progress = ascent.progress
-    last_step = progress[STEPS] + effort.steps
-    step_work = 20 * len(model.demand) + effort.search_steps * len(model.base)
+) -> Ascent:
+    """Raise the bound from these multipliers, forbidding in `domain` each option whose bound reaches `cutoff`."""
+    ascent = _start(model, multipliers, effort)
+    progress, step_work = ascent.progress, 30 * len(model.demand) + effort.search_steps // 10 * len(model.base) + 1
     while True:
-        steps, work = progress[STEPS], progress[WORK]
-        count = int(min(last_step - steps, max(SLICE_WORK // (step_work + 1), 3)))
-        promising = ascend(model, domain, ascent, effort._replace(steps=count), cutoff)
+        work, count = progress[WORK], int(min(effort.steps - progress[STEPS], max(SLICE_WORK // step_work, 3)))
+        promising = ascend(model, domain, ascent, effort, count, float(cutoff))
         clock.work += progress[WORK] - work + CALL_WORK
         if on_bound is not None:
             on_bound(float(progress[BOUND]))
-        if not promising or progress[STEPS] >= last_step or clock.stopped():
-            return float(progress[BOUND])
-        step_work = (progress[WORK] - work) / count
+        if not promising or progress[STEPS] >= effort.steps or clock.stopped():
+            return ascent
+        step_work = (progress[WORK] - work) / count + 1
+
+
+def _start(model: Model, multipliers: Floats, effort: Effort) -> Ascent:
+    multipliers = multipliers.astype(np.float64)
+    markup = np.abs(multipliers - model.cost[model.first[:-1]])
+    total = markup.sum()
+    rate = total / (model.demand.sum() or 1.0)
+    return Ascent(
+        multipliers=multipliers,
+        scale=markup / total * len(markup) + EVEN_SCALE if total > 0 else np.ones(len(markup)),
+        direction=np.zeros(len(markup)),
+        shares=np.zeros(model.fixed.shape),
+        usage=np.zeros(len(model.cost) if effort.tracks_usage else 0),
+        option_bounds=np.full(model.fixed.shape, -math.inf),
+        progress=np.array([-math.inf, -math.inf, effort.pace * effort.aim, 0, 0, 1, *(rate * s for s in FIRST_SHIFTS)]),
+    )

@@ -4,13 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.solver.auto.bounding import T
 from app.solver.auto.preparing import Study
 from app.solver.kernels.ascent import Ascent
 from app.solver.kernels.delay import CAPACITY
 from app.solver.kernels.siting import Domain
 
-COUNT = T("COUNT", 0.3)
+COUNT_DOUBT = 0.2
+"""Where the number of open sites is at least this far from whole, the split is on that number instead."""
+
+PRIOR_DISTANCE = 0.7
+"""Each split counts as tried over this distance, with the average result."""
+
+RECENT_LESSONS, FIRST_LESSONS = 20, 3
+"""The usual gain is a mean over about so many splits, and is trusted after so many."""
 
 
 class Branch(NamedTuple):
@@ -29,36 +35,46 @@ class Brancher:
         model, sites = study.model, len(study.model.fixed)
         size = np.zeros(model.fixed.shape)
         size[:, :-1] = model.curves[:: len(study.needed), :, CAPACITY]
+        size[:, -1] = -1.0
         self._order = size.argsort(axis=1, kind="stable")
         self._rank = self._order.argsort(axis=1)
         self._sites = np.arange(sites)[:, None]
+        self._kinds = study.kinds
+        self._lessons, self.usual_gain = 0, 0.0
         self._counted = model.counted
         self._gains = np.zeros((2, sites, study.closed))
         self._distances = np.zeros((2, sites, study.closed))
 
+    @property
+    def has_learnt(self) -> bool:
+        return self._lessons >= FIRST_LESSONS
+
     def learn(self, branch: Branch, gain: float) -> None:
         self._gains[branch[:3]] += max(gain, 0.0)
         self._distances[branch[:3]] += branch.distance
+        self._lessons += 1
+        self.usual_gain += (max(gain, 0.0) - self.usual_gain) / min(self._lessons, RECENT_LESSONS)
 
     def split(self, domain: Domain, ascent: Ascent) -> list[tuple[Domain, Branch | None]]:
         shares = np.where(domain.allowed, ascent.shares + 1e-6, 0.0)[self._sites, self._order]
         shares /= shares.sum(axis=1, keepdims=True)
         count = float((1 - shares[self._counted, 0]).sum())
-        if COUNT < count % 1 < 1 - COUNT and domain.fewest < count < domain.most:
+        if COUNT_DOUBT < count % 1 < 1 - COUNT_DOUBT and domain.fewest < count < domain.most:
             return [(domain._replace(most=int(count)), None), (domain._replace(fewest=int(count) + 1), None)]
         below = shares.cumsum(axis=1)[:, :-1]
         distance = np.stack([1 - below, below])
         gains, distances = self._gains.sum(axis=1, keepdims=True), self._distances.sum(axis=1, keepdims=True)
         overall = (gains.sum() + 1e-300) / (distances.sum() + 1e-9)
         usual = (gains / overall + 1.0) / (distances + 1.0)
-        w = T("PRIOR", 0.5)
-        expected = distance * (self._gains / overall + w * usual) / (self._distances + w)
+        expected = distance * (self._gains / overall + PRIOR_DISTANCE * usual) / (self._distances + PRIOR_DISTANCE)
         possible = (shares[:, :-1] > 0) & (below < 1 - 1e-9)
         score = np.where(possible, expected[0] * expected[1], -1.0)
         site, cut = divmod(int(score.argmax()), score.shape[1])
+        # If any of several interchangeable sites takes a larger option, this one may as well.
+        twins = (self._kinds == self._kinds[site]) & (domain.allowed == domain.allowed[site]).all(axis=1)
         children: list[tuple[Domain, Branch | None]] = []
         for side in (0, 1) if below[site, cut] < 0.5 else (1, 0):
             allowed = domain.allowed.copy()
-            allowed[site] &= (self._rank[site] > cut) == side
+            allowed[site if side else twins] &= (self._rank[site] > cut) == side
             children.append((domain._replace(allowed=allowed), Branch(side, site, cut, distance[side, site, cut])))
         return children

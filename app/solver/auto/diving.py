@@ -1,59 +1,73 @@
 """Find good plans fast, by settling the sites that the relaxation is surest of and solving it again."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from app.solver.arrays import Floats, Ints
-from app.solver.auto.bounding import Clock, T
+from app.solver.auto.bounding import Clock
 from app.solver.auto.tree import Node, Tree
 from app.solver.kernels.ascent import Ascent, Effort
 
-DIVE = Effort(T("DSTEPS", 40), 0, 1000, 1e9, T("NBL", 0.2), T("NGROW", 1.3), T("NSHR", 0.95), T("NLE", 0.05))
-PACE = T("DPACE", 0.3)
-SURE = T("SURE", 0.9)
-SHARE = T("DSHARE", 0.25)
+DIVE = Effort(steps=45, window=15, patience=30.0, pace=0.3)
+
+SURE = 0.93
+"""A site whose favourite option has this share of the relaxation is settled at once."""
+
+SETTLED_SHARE = 0.25
+"""And so is this share of the others, the surest first."""
+
+BAD_RISE = 3e-3
+"""Settling is undone, and tried on fewer sites, if it raises the bound by more than this share."""
 
 
 def dive(tree: Tree, node: Node, ascent: Ascent | None, clock: Clock) -> None:
-    effort = DIVE._replace(search_steps=tree.search_steps)
     if ascent is None:
-        node, ascent, _ = tree.bound(node, effort, PACE, clock)
+        node, ascent, _ = tree.bound(node, DIVE, clock)
     while node.bound < tree.incumbent.cutoff and not clock.stopped():
         allowed = node.domain.allowed
         shares = np.where(allowed, ascent.shares, -1.0)
-        favourite, undecided = shares.argmax(axis=1).astype(np.int32), np.flatnonzero(allowed.sum(axis=1) > 1)
+        favourites, undecided = shares.argmax(axis=1).astype(np.int32), np.flatnonzero(allowed.sum(axis=1) > 1)
         if not len(undecided):
-            return try_options(tree, favourite, node.multipliers, clock)
-        sureness = shares[undecided, favourite[undecided]]
+            try_options(tree, favourites, node.multipliers, clock)
+            return
+        sureness = shares[undecided, favourites[undecided]]
         sure = int((sureness >= SURE).sum())
-        order = undecided[np.argsort(-sureness, kind="stable")]
-        count = sure + math.ceil(SHARE * (len(undecided) - sure))
-        while True:
-            settled, sites = allowed.copy(), order[: max(count, 1)]
-            if count:
-                settled[sites] = False
-            settled[sites, favourite[sites]] = count > 0
-            child = Node(node.domain._replace(allowed=settled), node.multipliers, node.bound)
-            child, ascent, _ = tree.bound(child, effort, PACE, clock)
-            if child.bound < tree.incumbent.cutoff or count == 0 or clock.stopped():
-                break
-            if tree.incumbent.best is not None and child.bound < math.inf:
-                return None
-            count //= 2
-        node = child
-    return None
+        count = sure + math.ceil(SETTLED_SHARE * (len(undecided) - sure))
+        node, ascent = _settle(tree, node, undecided[np.argsort(-sureness, kind="stable")[:count]], favourites, clock)
 
 
-def try_options(tree: Tree, options: Ints | None, multipliers: Floats, clock: Clock, rough: bool = False) -> None:
-    """Seek one assignment for each period at these options; if `rough`, by local search alone."""
-    if options is None or clock.stopped():
-        return
-    leaf = tree.leaf(options, multipliers, clock)
-    if rough:
+def _settle(tree: Tree, node: Node, sites: Ints, favourites: Ints, clock: Clock) -> tuple[Node, Ascent]:
+    """Give the first of these sites their favourite options; if even one site is too many, perhaps deny it that."""
+    while True:
+        allowed = node.domain.allowed.copy()
+        allowed[sites] = False
+        allowed[sites, favourites[sites]] = True
+        child, ascent, _ = tree.bound(replace(node, domain=node.domain._replace(allowed=allowed)), DIVE, clock)
+        is_hopeless = tree.incumbent.best is not None and tree.incumbent.cutoff <= child.bound < math.inf
+        if child.bound <= node.bound * (1 + BAD_RISE) or is_hopeless or clock.stopped():
+            return child, ascent
+        if len(sites) == 1:
+            allowed[sites] = node.domain.allowed[sites] & ~allowed[sites]
+            other = tree.bound(replace(node, domain=node.domain._replace(allowed=allowed)), DIVE, clock)[:2]
+            return other if other[0].bound < child.bound else (child, ascent)
+        sites = sites[: len(sites) // 2]
+
+
+def try_options(tree: Tree, options: Ints | None, multipliers: Floats, clock: Clock) -> None:
+    """Seek a bound and an assignment for each period at these options."""
+    if options is not None and not clock.stopped():
+        leaf = tree.leaf(options, multipliers, clock)
+        while not leaf.is_started and not clock.stopped() and tree.advance(leaf, clock):
+            pass
+
+
+def improvise(tree: Tree, options: Ints | None, multipliers: Floats, clock: Clock) -> None:
+    """Seek a plan at these options by local search alone."""
+    if options is not None and not clock.stopped():
+        leaf = tree.leaf(options, multipliers, clock)
         for period in leaf.periods:
             if not clock.stopped():
                 period.improvise(clock)
-        tree.advance(leaf, clock, lambda *_: None)
-    while not rough and not leaf.is_started and not clock.stopped() and tree.advance(leaf, clock):
-        pass
+        tree.harvest(leaf)

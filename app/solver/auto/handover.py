@@ -2,43 +2,67 @@
 
 import dataclasses
 import math
-from typing import Any
 
 import numpy as np
 
-from app.solver.arrays import Flags, Floats
-from app.solver.auto.incumbent import Incumbent
+from app.solver.arrays import Flags
+from app.solver.auto.bounding import Clock
 from app.solver.auto.leaf import Leaf
 from app.solver.auto.period import PeriodSearch
-from app.solver.auto.preparing import Study, to_solution
-from app.solver.auto.tree import Node
+from app.solver.auto.preparing import to_solution
+from app.solver.auto.search import Search
 from app.solver.costing import cost_plan
 from app.solver.mip.core import solve_core
-from app.solver.problem import UNSERVED, Plan, Problem
+from app.solver.problem import UNSERVED, Plan
 from app.solver.tracker import Tracker
 
+CORE_WORK, CORE_WORK_PER_PAIR = 2e8, 1e6
+"""What the root of a core costs OR-Tools, roughly. It gets no core before the search has itself worked that much."""
 
-def core_pairs(study: Study, root: Node, root_bound: float, cutoff: float) -> Flags:
-    """(pair,): those that a plan below `cutoff` may use. Forcing a bid at a loss raises the bound by that loss."""
+NODE_WORK_PER_PAIR, SPARE_PAIRS = 4000, 50
+"""And what each further node costs it, for the core's pairs and a few more."""
+
+
+def hand_over(search: Search, clock: Clock) -> None:
+    """Let OR-Tools work on what holds the bound down, for about as long as the search has, if it is small enough."""
+    leaf = search.tree.peek()
+    if not isinstance(leaf, Leaf):
+        if effort := _effort(int(_core_pairs(search).sum()), clock):
+            solve_whole(search, effort)
+        return
+
+    def on_period(period: PeriodSearch, cutoff: float, _: Clock) -> None:
+        if effort := _effort(len(period.core.model.cost), clock):
+            search.tracker.record("core", solve_period(search.tracker, leaf, period, cutoff, effort), always=True)
+
+    search.tree.advance(leaf, clock, on_period)
+
+
+def _effort(pairs: int, clock: Clock) -> int:
+    if clock.work < CORE_WORK + CORE_WORK_PER_PAIR * pairs:
+        return 0
+    return math.ceil(clock.work / (NODE_WORK_PER_PAIR * (pairs + SPARE_PAIRS)))
+
+
+def _core_pairs(search: Search) -> Flags:
+    """(pair,): those that a plan below the cutoff may use. Forcing a bid at a loss raises the bound by that loss."""
+    study, root = search.study, search.root
     model, periods = study.model, len(study.needed)
-    highest: Floats = np.repeat(root.multipliers + (cutoff - root_bound), np.diff(model.first))
+    highest = np.repeat(root.multipliers + (search.incumbent.cutoff - search.root_bound), np.diff(model.first))
     may_open = np.repeat(root.domain.allowed[:, :-1].any(axis=1), periods)
-    return (model.cost < highest) & may_open[model.queue]
+    return np.asarray((model.cost <= highest) & may_open[model.queue])
 
 
-def solve_whole(
-    tracker: Tracker, study: Study, incumbent: Incumbent, allowed: Flags, pairs: Flags, effort: int | None
-) -> tuple[float, int]:
-    """Solve the problem on these options and pairs, which must hold every plan below the incumbent's cutoff.
-
-    Returns a bound on all plans, and the number of cuts.
-    """
+def solve_whole(search: Search, effort: int | None) -> None:
+    """Solve the problem on the options and pairs that the root's bound leaves."""
+    tracker, study, incumbent, allowed = search.tracker, search.study, search.incumbent, search.root.domain.allowed
+    pairs = _core_pairs(search)
     problem, model, cutoff = tracker.problem, study.model, incumbent.cutoff
     periods, customers, sites, levels = problem.shape
     usable = np.zeros((periods * customers, len(allowed)), np.bool_)
     rows = np.repeat(np.arange(periods * customers), np.diff(model.first))
     usable[rows[pairs], model.queue[pairs] // periods] = True
-    core = _changed(
+    core = dataclasses.replace(
         problem,
         access_cost=np.where(usable[:, :sites].reshape(periods, customers, sites), problem.access_cost, np.inf),
         capacity=np.where(allowed[:sites, :levels], problem.capacity, 0.0),
@@ -49,10 +73,6 @@ def solve_whole(
         incumbent.offer(to_solution(problem, study, plan, cost_plan(problem, plan).total))
         return incumbent.cutoff
 
-    def on_bound(bound: float) -> None:
-        tracker.raise_lower(min(bound, cutoff))
-        tracker.record("core")
-
     result = solve_core(
         tracker,
         core,
@@ -60,10 +80,10 @@ def solve_whole(
         tolerance=incumbent.gap * max(tracker.lower, 0.0),
         hint=tracker.plan,
         on_plan=on_plan,
-        on_bound=on_bound,
+        on_bound=lambda bound: search.report(min(bound, cutoff), "core"),
         effort=effort,
     )
-    return min(result.bound, cutoff), result.cuts
+    search.report(min(result.bound, cutoff), "core", result.cuts)
 
 
 def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: float, effort: int) -> int:
@@ -73,7 +93,7 @@ def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: flo
     usable = part.settled[:, None] == np.arange(len(leaf.sites))
     usable[np.repeat(part.rows, np.diff(part.model.first)), part.model.queue] = True
     chosen = sites, leaf.options[sites]
-    core = _changed(
+    core = dataclasses.replace(
         problem,
         demand=problem.demand[period, None],
         access_cost=np.where(usable[:, : len(sites)], problem.access_cost[period][:, sites], np.inf),
@@ -96,10 +116,7 @@ def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: flo
     if search.best is not None:
         hint = Plan(np.zeros(len(sites), np.int32), np.where(search.best == len(sites), UNSERVED, search.best)[None])
     threshold = search.threshold(cutoff)
-    result = solve_core(tracker, core, cutoff=threshold, tolerance=0.0, hint=hint, on_plan=on_plan, effort=effort)
+    tolerance = tracker.gap * search.lower / 2
+    result = solve_core(tracker, core, cutoff=threshold, tolerance=tolerance, hint=hint, on_plan=on_plan, effort=effort)
     search.bound_core(result.bound)
     return result.cuts
-
-
-def _changed(problem: Problem, **changes: Any) -> Problem:
-    return Problem(**{field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)} | changes)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from app.solver.auto.preparing import Solution
+from app.solver.problem import ROUNDING
 
 
 class Incumbent:
-    def __init__(self, gap: float, ceiling: float, verify: Callable[[Solution], float] | None = None) -> None:
-        """Only solutions below `ceiling` count. `verify` gives a solution's true cost, infinite if it is no plan."""
+    def __init__(self, gap: float, ceiling: float, verify: Callable[[Solution], float]) -> None:
+        """No plan costs as much as `ceiling`. `verify` gives a solution's true cost, infinite if it is no plan."""
         self.gap, self.ceiling = gap, ceiling
         self.best: Solution | None = None
         self.upper = math.inf
@@ -18,12 +19,16 @@ class Incumbent:
         self._verify = verify
         self._lock = threading.Lock()
 
+    def would_take(self, cost: float) -> bool:
+        """A gain within rounding error is none."""
+        return cost < self.upper * (1 - ROUNDING)
+
     def offer(self, solution: Solution) -> bool:
-        """Returns whether it is the new best. A gain within rounding error is none."""
+        """Returns whether it is the new best."""
         with self._lock:
-            if not solution.cost < min(self.upper * (1 - 1e-12), self.ceiling):
+            if not self.would_take(solution.cost):
                 return False
-            cost = self._verify(solution) if self._verify else solution.cost
+            cost = self._verify(solution)
             if not cost < self.upper:
                 return False
             self.best, self.upper = replace(solution, cost=cost), cost

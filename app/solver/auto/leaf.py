@@ -36,8 +36,8 @@ class Leaf:
             if part is None:
                 self.fixed, self.periods = math.inf, []
                 break
-            self.periods.append(PeriodSearch(part, gap, self.fixed / len(self._rows)))
-            clock.work += len(part.model.cost) + 2 * CALL_WORK
+            self.periods.append(PeriodSearch(part, gap, self.fixed / len(self._rows), clock))
+            clock.work += len(study.model.cost) // len(self._rows) + CALL_WORK
 
     @property
     def lower(self) -> float:
@@ -46,6 +46,11 @@ class Leaf:
     @property
     def upper(self) -> float:
         return self.fixed + sum(period.upper for period in self.periods)
+
+    @property
+    def lift(self) -> float:
+        """How much the bound has gained from keeping customers whole."""
+        return sum(period.lower - period.split_bound for period in self.periods)
 
     @property
     def is_started(self) -> bool:

@@ -1,15 +1,20 @@
 """One period's assignment problem at given levels, and the smaller problems that are left as pairs are ruled out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
+from app.solver.auto.bounding import CALL_WORK, Clock
 from app.solver.auto.preparing import Study
+from app.solver.kernels.columns import Valuation, value_queues
 from app.solver.kernels.model import DROPPED, Model, filter_pairs
 from app.solver.kernels.siting import Domain
 
 ALL_PAIRS = np.zeros(0, np.bool_)
+
+SEARCH_STEPS, QUICK_SEARCH_STEPS = 15_000, 300
+"""The steps allowed for one knapsack in whole customers: some 100 µs, and enough for an easy one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,21 @@ class Part:
         allowed[:, 0] = True
         return Domain(allowed, 0, len(allowed))
 
+    @property
+    def size(self) -> int:
+        """Its bytes, roughly."""
+        return 2000 + 12 * len(self.model.cost) + 32 * len(self.rows) + self.settled.nbytes
+
+    def valued(self, clock: Clock, margin: float | None = None, quick: bool = False) -> Valuation:
+        """With a margin, as in `Knapsack`, customers are kept whole."""
+        steps = 0 if margin is None else QUICK_SEARCH_STEPS if quick else SEARCH_STEPS
+        valuation, work = value_queues(self.model, self.domain, self.multipliers, steps, float(margin or 0))
+        clock.work += work + 2 * len(self.model.cost) + CALL_WORK // 2
+        return valuation
+
+    def centred(self, clock: Clock) -> "Part":
+        return replace(self, multipliers=self.valued(clock).centred)
+
     def assignment(self, queues: Ints) -> Ints:
         """(customer,): every customer's queue, given each row's."""
         assignment = self.settled.copy()
@@ -42,8 +62,8 @@ class Part:
         staying, first, queue, cost, room, settled, constant = filter_pairs(model, rows, queues, keep, base, True)
         if (first[1:] == first[:-1]).any():
             return None
-        narrow = Model(
-            model.demand[staying], model.period[staying], first, queue, cost, room, base, *model[7:-1], model.constant + constant)
+        narrow = model._replace(demand=model.demand[staying], period=model.period[staying], first=first, queue=queue)
+        narrow = narrow._replace(cost=cost, room=room, base=base, constant=model.constant + constant)
         return Part(narrow, self.multipliers[staying], self.rows[staying], self.assignment(settled))
 
 
@@ -56,6 +76,18 @@ def period_part(study: Study, rows: Ints, period: int, sites: Ints, levels: Ints
     staying, first, queue, cost, room, settled, constant = filter_pairs(model, rows, new_queue, ALL_PAIRS, base, True)
     if (first[1:] == first[:-1]).any():
         return None
-    curves, fixed, counted = model.curves[queues, levels][:, None].copy(), np.zeros((count, 2)), np.zeros(count, np.bool_)
-    part = Model(model.demand[rows[staying]], np.zeros_like(staying), first, queue, cost, room, base, curves, fixed, counted, np.inf, constant)
+    part = Model(
+        demand=model.demand[rows[staying]],
+        period=np.zeros_like(staying),
+        first=first,
+        queue=queue,
+        cost=cost,
+        room=room,
+        base=base,
+        curves=model.curves[queues, levels][:, None].copy(),
+        fixed=np.zeros((count, 2)),
+        counted=np.zeros(count, np.bool_),
+        budget=np.inf,
+        constant=constant,
+    )
     return Part(part, multipliers[rows[staying]], staying, settled)

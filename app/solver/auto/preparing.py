@@ -15,6 +15,9 @@ from app.solver.queueing import variability
 PAIRS_PER_CHUNK = 1 << 19
 """Sorting so many costs takes some 30 ms, after which a request to stop is heard."""
 
+KIND_SAMPLE = 64
+"""Two sites are compared in full only if their costs agree for so many customers."""
+
 SLACK = 1e-10
 """Totals of demand are given this much room, so that rounding cannot rule out a plan that fits exactly."""
 
@@ -38,16 +41,13 @@ class Study:
     domain: Domain
     needed: Floats
     """(period,): a little less than its total demand."""
+    kinds: Ints
+    """(site,): the first site that is the same in every way."""
 
     @property
     def closed(self) -> int:
         """The option that stands for closing a site."""
         return int(self.model.fixed.shape[1] - 1)
-
-
-def new_study(model: Model, domain: Domain) -> Study:
-    periods = len(model.base) // len(model.fixed)
-    return Study(model, domain, np.bincount(model.period, model.demand, periods) * (1 - SLACK))
 
 
 def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
@@ -89,7 +89,21 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
     )
     fewest, most = problem.open_range
     domain = Domain(allowed, min(int(fewest), sites + 1), int(most))
-    return new_study(model, domain)
+    needed = problem.demand.sum(axis=1) * (1 - SLACK) / unit
+    return Study(model, domain, needed, _kinds(problem, all_sites))
+
+
+def _kinds(problem: Problem, all_sites: int) -> Ints:
+    kinds, cost = np.arange(all_sites, dtype=np.int32), problem.access_cost
+    traits = np.column_stack(
+        [problem.capacity, problem.fixed_cost, problem.cv, problem.must_open, cost[0, :KIND_SAMPLE].T]
+    )
+    seen: dict[bytes, int] = {}
+    for site, trait in enumerate(traits):
+        first = seen.setdefault(trait.tobytes(), site)
+        if first != site and np.array_equal(cost[:, :, first], cost[:, :, site]):
+            kinds[site] = first
+    return kinds
 
 
 def _useful_levels(problem: Problem) -> Flags:

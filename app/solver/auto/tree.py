@@ -1,26 +1,33 @@
-"""Branch and bound on the sites' options, the lowest bound first."""
+"""Branch and bound on the sites' options."""
 
-import heapq
 import itertools
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.solver.arrays import Floats, Ints
-from app.solver.auto.bounding import Clock, T, climb, start_ascent
+from app.solver.auto.bounding import CALL_WORK, Clock, climb
 from app.solver.auto.branching import Branch, Brancher
+from app.solver.auto.frontier import Frontier
 from app.solver.auto.incumbent import Incumbent
 from app.solver.auto.leaf import Leaf, PeriodWork
 from app.solver.auto.period import PeriodSearch
 from app.solver.auto.preparing import Study
-from app.solver.kernels.ascent import Ascent, Effort
+from app.solver.kernels.ascent import BOUND, Ascent, Effort
 from app.solver.kernels.siting import Domain, tighten
 
-NODE = Effort(T("NSTEPS", 200), 0, T("NWIN", 20), T("NPAT", 10.0), T("NBL", 0.2), T("NGROW", 1.3), T("NSHR", 0.95), T("NLE", 0.05))
-PACE = T("NPACE", 0.3)
+NODE = Effort(steps=250, window=15, patience=10.0, pace=0.25)
+
+FIRST_AIM, LEAST_AIM, AIM_FACTOR = 1e-3, 1e-4, 3.0
+"""A node's ascent aims this factor above what branches have lately gained; at first, and at least, these shares."""
+
+MARGIN_SHARE = 0.3
+"""The knapsacks together may leave this share of the tolerance unproved."""
+
+MOST_BYTES = 400_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,123 +44,138 @@ class Tree:
     def __init__(self, study: Study, incumbent: Incumbent) -> None:
         self.study, self.incumbent = study, incumbent
         self.search_steps = 0
-        self.nodes = self._made = 0
+        """As in `Effort`: above zero, nodes are bounded with whole customers."""
+        self.leaves_reached = 0
+        self.best_leaf: Leaf | None = None
         self._brancher = Brancher(study)
-        self._open: list[tuple[float, int, Node | Leaf]] = []
+        self._open: Frontier[Node | Leaf] = Frontier(MOST_BYTES)
         self._in_hand: dict[int, float] = {}
         self._floor = math.inf
         """The lowest bound of all that was discarded."""
         self._leaves: dict[bytes, Leaf] = {}
-        self._numbers = itertools.count()
-        self._lock = threading.Lock()
+        """Those among the open items."""
+        self._tickets = itertools.count()
+        self._lock = threading.RLock()
 
     @property
     def lower(self) -> float:
         with self._lock:
-            return min(self._open[0][0] if self._open else math.inf, self._floor, *self._in_hand.values())
+            return min(self._open.lower, self._floor, *self._in_hand.values())
 
     @property
     def is_open(self) -> bool:
         with self._lock:
-            return bool(self._in_hand) or (bool(self._open) and self._open[0][0] < self.incumbent.cutoff)
+            return bool(self._in_hand) or self._open.lower < self.incumbent.cutoff
 
     def peek(self) -> Node | Leaf | None:
         with self._lock:
-            return self._open[0][2] if self._open else None
+            return self._open.peek() if self._open else None
 
-    def push(self, bound: float, item: Node | Leaf) -> None:
+    def plant(self, root: Node) -> None:
+        """Replace the open items by the root. Leaves keep their progress."""
         with self._lock:
-            if bound < self.incumbent.cutoff:
-                heapq.heappush(self._open, (bound, -next(self._numbers), item))
-            else:
-                self._floor = min(self._floor, bound)
+            bound = max(root.bound, self.lower) if self._open else root.bound
+            self._open = Frontier(MOST_BYTES)
+            self._push(bound, root)
 
     def discard(self, bound: float) -> None:
         with self._lock:
             self._floor = min(self._floor, bound)
 
     def step(self, clock: Clock) -> bool:
-        """Work on the item with the lowest bound that no other thread fully occupies. False if there is none."""
+        """Work on the next item that other threads do not fully occupy. Returns false if there is none."""
         with self._lock:
-            if not self._open or self._open[0][0] >= self.incumbent.cutoff:
+            if self._open.lower >= self.incumbent.cutoff:
                 return False
-            bound, number, item = heapq.heappop(self._open)
-            self._in_hand[number] = bound
-        if isinstance(item, Node):
-            self._expand(item, clock)
-            self._release(number)
-            return True
-        if not item.is_open(self.incumbent.cutoff):
-            self._offer(item)
-            self.discard(max(bound, item.lower))
-            self._leaves.pop(item.options.tobytes(), None)
-            self._release(number)
-            return True
-        if item.lower <= bound and item.is_occupied(self.incumbent.cutoff):
-            stepped = self.step(clock)
-            self.push(bound, item)
-            self._release(number)
-            return stepped
-        # The leaf goes back first, so that other threads can take its other periods.
-        self.push(max(bound, item.lower), item)
-        self._release(number)
-        return item.lower > bound or self.advance(item, clock)
+            (bound, item), ticket = self._open.pop(), next(self._tickets)
+            self._in_hand[ticket] = bound
+        stepped = self._expand(item, bound, clock) if isinstance(item, Node) else self._visit(item, bound, clock)
+        with self._lock:
+            del self._in_hand[ticket]
+        return stepped
 
     def leaf(self, options: Ints, multipliers: Floats, clock: Clock) -> Leaf:
-        leaf = self._leaves.get(options.tobytes())
-        if leaf is None:
-            self._made += 1
-            leaf = self._leaves[options.tobytes()] = Leaf(self.study, options, multipliers, self.incumbent.gap, clock)
-        return leaf
+        for known in self._leaves.get(options.tobytes()), self.best_leaf:
+            if known is not None and np.array_equal(known.options, options):
+                return known
+        return Leaf(self.study, options, multipliers, self.incumbent.gap, clock)
 
     def advance(self, leaf: Leaf, clock: Clock, work: PeriodWork = PeriodSearch.step) -> bool:
         """Take one step in a leaf. Returns false if there is none to take."""
         stepped = leaf.step(self.incumbent.cutoff, clock, work)
-        self._offer(leaf)
+        self.harvest(leaf)
         return stepped
 
-    def _offer(self, leaf: Leaf) -> None:
-        if leaf.upper < self.incumbent.upper * (1 - 1e-12):
-            self.incumbent.offer(leaf.solution())
+    def harvest(self, leaf: Leaf) -> None:
+        if self.incumbent.would_take(leaf.upper) and self.incumbent.offer(leaf.solution()):
+            self.best_leaf = leaf
 
-    def _release(self, number: int) -> None:
-        with self._lock:
-            del self._in_hand[number]
+    def aim(self, bound: float) -> float:
+        """How far an ascent from this bound may hope to rise."""
+        usual = AIM_FACTOR * self._brancher.usual_gain if self._brancher.has_learnt else FIRST_AIM * bound
+        return float(max(min(self.incumbent.cutoff - bound, usual), LEAST_AIM * bound) or self.incumbent.cutoff)
 
     def bound(
-        self, node: Node, effort: Effort, pace: float, clock: Clock, on_bound: Callable[[float], None] | None = None
+        self, node: Node, effort: Effort, clock: Clock, on_bound: Callable[[float], None] | None = None
     ) -> tuple[Node, Ascent, float]:
         """Returns the node with a better bound and fewer options, its ascent, and a bound on the options taken out."""
-        model, domain = self.study.model, self.tightened(node.domain)
+        model, domain = self.study.model, node.domain._replace(allowed=node.domain.allowed.copy())
+        domain = domain._replace(fewest=tighten(model, domain, self.study.needed))
         if domain.fewest > domain.most:
             domain.allowed[:] = False
-        ascent, before = start_ascent(model, node.multipliers, pace), domain.allowed.copy()
-        bound = climb(model, domain, ascent, effort, self.incumbent.cutoff, clock, on_bound)
-        by_site = ascent.option_bounds.min(axis=1, where=domain.allowed, initial=math.inf)
+        margin, before = MARGIN_SHARE * self.incumbent.gap * node.bound / len(model.base), domain.allowed.copy()
+        effort = effort._replace(search_steps=self.search_steps, aim=effort.aim or self.aim(node.bound), margin=margin)
+        ascent = climb(model, domain, node.multipliers, effort, self.incumbent.cutoff, clock, on_bound)
         removed = ascent.option_bounds.min(where=before & ~domain.allowed, initial=math.inf)
-        return Node(domain, ascent.multipliers, max(node.bound, bound, by_site.max())), ascent, float(removed)
+        bound = max(node.bound, ascent.progress[BOUND], _dearest_site(ascent, domain))
+        return Node(domain, ascent.multipliers, float(bound)), ascent, float(removed)
 
-    def tightened(self, domain: Domain) -> Domain:
-        domain = domain._replace(allowed=domain.allowed.copy())
-        return domain._replace(fewest=tighten(self.study.model, domain, self.study.needed))
-
-    def _expand(self, node: Node, clock: Clock) -> None:
-        self.nodes += 1
-        bounded, ascent, removed = self.bound(node, NODE._replace(search_steps=self.search_steps), PACE, clock)
+    def _expand(self, node: Node, bound: float, clock: Clock) -> bool:
+        parent_bound, branch = node.bound, node.branch
+        node, ascent, removed = self.bound(node, NODE, clock)
         self.discard(removed)
-        if node.branch is not None:
-            self._brancher.learn(node.branch, min(bounded.bound, self.incumbent.cutoff) - node.bound)
-        self.split(bounded, ascent, clock)
-
-    def split(self, node: Node, ascent: Ascent, clock: Clock) -> None:
-        allowed = node.domain.allowed
-        if node.bound >= self.incumbent.cutoff:
-            self.discard(node.bound)
+        clock.work += 2 * CALL_WORK
+        if branch is not None:
+            self._brancher.learn(branch, min(node.bound, self.incumbent.cutoff) - parent_bound)
+        allowed, bound = node.domain.allowed, max(bound, node.bound)
+        if bound >= self.incumbent.cutoff:
+            self.discard(bound)
         elif allowed.sum() == len(allowed):
             leaf = self.leaf(allowed.argmax(axis=1).astype(np.int32), node.multipliers, clock)
-            self.push(max(node.bound, leaf.lower), leaf)
+            self._leaves[leaf.options.tobytes()] = leaf
+            self.leaves_reached += 1
+            self._push(max(bound, leaf.lower), leaf)
         else:
             for domain, branch in self._brancher.split(node.domain, ascent):
-                by_site = ascent.option_bounds.min(axis=1, where=domain.allowed, initial=math.inf)
-                bound = max(node.bound, float(by_site.max()))
-                self.push(bound, Node(domain, node.multipliers, bound, branch))
+                child_bound = max(node.bound, _dearest_site(ascent, domain))
+                self._push(max(bound, child_bound), replace(node, domain=domain, bound=child_bound, branch=branch))
+        return True
+
+    def _visit(self, leaf: Leaf, bound: float, clock: Clock) -> bool:
+        if not leaf.is_open(self.incumbent.cutoff):
+            self.harvest(leaf)
+            self.discard(max(bound, leaf.lower))
+            self._leaves.pop(leaf.options.tobytes(), None)
+            return True
+        if leaf.lower <= bound and leaf.is_occupied(self.incumbent.cutoff):
+            stepped = self.step(clock)
+            self._push(bound, leaf)
+            return stepped
+        # The leaf goes back first, so that other threads can take its other periods.
+        self._push(max(bound, leaf.lower), leaf)
+        return leaf.lower > bound or self.advance(leaf, clock)
+
+    def _push(self, bound: float, item: Node | Leaf) -> None:
+        size = 1000 + item.multipliers.nbytes // 2 + item.domain.allowed.size if isinstance(item, Node) else 0
+        with self._lock:
+            if bound < self.incumbent.cutoff:
+                self._open.push(bound, item, size)
+            else:
+                self.discard(bound)
+                if isinstance(item, Leaf):
+                    self._leaves.pop(item.options.tobytes(), None)
+
+
+def _dearest_site(ascent: Ascent, domain: Domain) -> float:
+    """Every site takes one of its options, so the least bound among them holds for the whole node."""
+    return float(ascent.option_bounds.min(axis=1, where=domain.allowed, initial=math.inf).max())

@@ -15,11 +15,23 @@ from app.solver.kernels.model import Model
 from app.solver.kernels.relaxation import Relaxation, add_accepted, new_relaxation, relax
 from app.solver.kernels.siting import Domain
 
-BOUND, PACE, STEPS, WORK, USAGE_WEIGHT, SHIFT = range(6)
-"""The entries of `Ascent.progress`. The pace is the rise that a step aims at, as a share of the way to the target."""
+BOUND, WINDOW_BOUND, PACE, STEPS, WORK, USAGE_WEIGHT, SHIFTS = range(7)
+"""The entries of `Ascent.progress`. The pace is the rise that a step aims at. Each kind of shift has a length."""
 
-MOST_AIM, LEAST_AIM = 0.01, 2e-4
-"""Steps aim at the cutoff, kept within these shares of the bound: it may be far too high, or too near to reach."""
+GROWTH, DECAY = 1.35, 0.05
+"""The pace grows after a rise that agrees with the direction, and loses this share after each step without a rise."""
+
+OVERSHOOT, OVERSHOOT_DECAY = 3.5, 0.7
+"""It drops faster when the bound falls by several times the aim."""
+
+BLEND_RANGE = 0.06, 0.2
+"""The weight of a new solution in the averages."""
+
+BY_DEMAND, BY_HEAD = range(2)
+"""The kinds of shift: a change in the price of demand, and one towards a price for each customer."""
+
+SHIFT_GROWTH, SHIFT_DECAY, SHIFT_WAIT = 2.0, 0.3, 4
+"""A shift that gains is repeated at once, longer. One that fails is shortened, and waits twice as long as before."""
 
 
 class Ascent(NamedTuple):
@@ -42,63 +54,68 @@ class Ascent(NamedTuple):
 
 class Effort(NamedTuple):
     steps: int
-    search_steps: int
-    """For each knapsack in whole customers; 0 lets them be split."""
     window: int
     """Progress is judged after each so many steps."""
     patience: float
-    """Stop when so many windows like the last would not reach the cutoff."""
-    blend: float
-    """The largest weight of a new solution in the averages."""
-    grow: float
-    shrink: float
-    least: float
+    """Stop when so many windows like the last would not gain the aim or reach the cutoff."""
+    pace: float
+    """The first pace, as a share of the aim."""
+    haste: float = 1.0
+    """Scales how fast the pace decays and the averages forget."""
+    search_steps: int = 0
+    """For each knapsack in whole customers; 0 lets them be split."""
+    tracks_usage: bool = False
+    aim: float = 0.0
+    """A rise of the bound that would be worth having."""
+    margin: float = 0.0
+    """As in `Knapsack`."""
 
 
 @kernel
-def ascend(model: Model, domain: Domain, ascent: Ascent, effort: Effort, cutoff: float) -> bool:
-    """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more steps look worthwhile."""
-    state, progress = new_relaxation(model, 1), ascent.progress
+def ascend(model: Model, domain: Domain, ascent: Ascent, effort: Effort, steps: int, cutoff: float) -> bool:
+    """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
+    state, progress = new_relaxation(model, np.int64(1)), ascent.progress
     trial, gradient = np.empty(len(model.demand)), np.empty(len(model.demand))
-    length, before, agreement, norm = 0.0, progress[BOUND], 0.0, 0.0
-    unmet, next_shift, wait = np.zeros(len(model.base) // len(model.fixed)), 1, 4
-    for step in range(effort.steps):
-        shifting = step == next_shift
+    unmet, due, waits = np.empty((2, len(model.base) // len(model.fixed))), np.empty(2), np.empty(2)
+    due[BY_DEMAND], due[BY_HEAD], waits[0], waits[1] = 1, 6 if effort.search_steps else steps, SHIFT_WAIT, SHIFT_WAIT
+    length, agreement, norm = 0.0, 0.0, 0.0
+    for step in range(steps):
+        kind = BY_DEMAND if step >= due[BY_DEMAND] else BY_HEAD
+        shifting = step >= due[kind]
         _move(ascent, 0.0 if shifting else length, trial, gradient)
         if shifting:
-            _shift(model, unmet, progress[SHIFT], trial)
-        bound, mix, work = relax(model, domain, trial, effort.search_steps, state)
+            _shift(model, ascent.direction, unmet[kind], kind, progress[SHIFTS + kind], trial)
+        bound, priced_bound, mix, work = relax(model, domain, trial, effort.search_steps, effort.margin, state)
         progress[WORK] += work
         progress[STEPS] += 1
         if not abs(bound) < math.inf:
-            progress[BOUND] = max(progress[BOUND], bound if bound > 0 else -math.inf)
+            progress[BOUND] = bound if bound > 0 else progress[BOUND]
             return False
         rose = bound > progress[BOUND]
-        _bound_options(domain, state, bound, cutoff, ascent.option_bounds)
+        _bound_options(domain, state, priced_bound, cutoff, ascent.option_bounds)
         if rose or not shifting:
             add_accepted(model, state, mix, -1.0, state.bids.row, gradient)
-            agreement, blend, norm = _blend(ascent, gradient, effort, progress[STEPS] == 1)
+            agreement, blend, norm = _blend(ascent, gradient, effort.haste, progress[STEPS] == 1)
             _average(model, state, mix, blend, ascent)
+        aim = min(cutoff - progress[BOUND], effort.aim)
         if shifting:
-            progress[SHIFT] *= 2.0 if rose else 0.2
-            wait = 4 if rose else 2 * wait
-            next_shift += 1 if rose else wait
+            progress[SHIFTS + kind] *= SHIFT_GROWTH if rose else SHIFT_DECAY
+            waits[kind] = SHIFT_WAIT if rose else 2 * waits[kind]
+            due[kind] = step + (1 if rose else waits[kind])
+        elif step > 0 and rose:
+            progress[PACE] *= GROWTH if agreement >= 0 else 1.0
         elif step > 0:
-            progress[PACE] *= effort.shrink if not rose else effort.grow if agreement >= 0 else 1.0
+            progress[PACE] *= OVERSHOOT_DECAY if progress[BOUND] - bound > OVERSHOOT * aim else 1 - DECAY * effort.haste
         if rose or step == 0:
             progress[BOUND] = max(bound, progress[BOUND])
-            _accept(model, trial, gradient, ascent.multipliers, unmet)
+            _accept(model, trial, gradient, ascent.multipliers, unmet[BY_DEMAND])
         if progress[BOUND] >= cutoff or norm < 1e-20:
             return False
-        size = abs(progress[BOUND]) or min(cutoff, 1.0)
-        aim = min(cutoff - progress[BOUND], MOST_AIM * size)
-        if step == 0:
-            before = progress[BOUND]
-        elif step % effort.window == 0:
-            if (progress[BOUND] - before) * effort.patience < aim:
+        if (progress[STEPS] - 1) % effort.window == 0:
+            if (progress[BOUND] - progress[WINDOW_BOUND]) * effort.patience < aim:
                 return False
-            before = progress[BOUND]
-        length = progress[PACE] * max(aim, LEAST_AIM * size) / norm
+            progress[WINDOW_BOUND] = progress[BOUND]
+        length = progress[PACE] / norm
     return True
 
 
@@ -110,16 +127,25 @@ def _move(ascent: Ascent, length: float, trial: Floats, gradient: Floats) -> Non
 
 
 @inner
-def _shift(model: Model, unmet: Floats, length: float, trial: Floats) -> None:
-    """Change the price of demand for all of a period's customers at once, by up to `length`.
+def _shift(model: Model, direction: Floats, unmet: Floats, kind: int, length: float, trial: Floats) -> None:
+    """Move all of a period's multipliers together, by up to `length` for each unit of demand.
 
-    That leaves their ranking alone, so it can be a far longer step than one along the direction.
+    That hardly changes their ranking, so it can be a far longer step than one along the direction.
     """
+    mean = 0.0
+    for demand in model.demand:
+        mean += demand / len(trial)
+    if kind == BY_HEAD:
+        for period in range(len(unmet)):
+            unmet[period] = 0.0
+        for row in range(len(trial)):
+            unmet[model.period[row]] += direction[row] * (mean - model.demand[row])
     largest = 1e-300
     for demand in unmet:
         largest = max(largest, abs(demand))
     for row in range(len(trial)):
-        trial[row] += length / largest * unmet[model.period[row]] * model.demand[row]
+        weight = mean - model.demand[row] if kind == BY_HEAD else model.demand[row]
+        trial[row] += length * (unmet[model.period[row]] / largest) * weight
 
 
 @inner
@@ -133,7 +159,7 @@ def _accept(model: Model, trial: Floats, gradient: Floats, multipliers: Floats, 
 
 
 @summing
-def _blend(ascent: Ascent, gradient: Floats, effort: Effort, is_first: bool) -> tuple[float, float, float]:
+def _blend(ascent: Ascent, gradient: Floats, haste: float, is_first: bool) -> tuple[float, float, float]:
     """Blend the subgradient into the direction so as to shorten it most.
 
     Returns their product before, the subgradient's weight, and the direction's squared length after.
@@ -144,7 +170,7 @@ def _blend(ascent: Ascent, gradient: Floats, effort: Effort, is_first: bool) -> 
         new += ascent.scale[row] * gradient[row] * gradient[row]
         agreement += ascent.scale[row] * ascent.direction[row] * gradient[row]
     blend = (old - agreement) / max(old + new - 2 * agreement, 1e-300)
-    blend = 1.0 if is_first or new == 0 else min(max(blend, effort.least), effort.blend)
+    blend = 1.0 if is_first or new == 0 else min(max(blend, BLEND_RANGE[0] * haste), BLEND_RANGE[1] * haste)
     for row in range(len(gradient)):
         ascent.direction[row] += blend * (gradient[row] - ascent.direction[row])
     return agreement, blend, (1 - blend) ** 2 * old + 2 * blend * (1 - blend) * agreement + blend**2 * new

@@ -57,6 +57,14 @@ def no_bids(model: Model) -> Bids:
     return bids
 
 
+@allocating
+def spare_bids(bids: Bids) -> Bids:
+    """Room for a copy of any one queue's bids."""
+    size = len(bids.per_demand)
+    row, pair = np.empty(size, np.int32), np.empty(size, np.int32)
+    return Bids(bids.end, row, pair, np.empty(size), np.empty(size), bids.next_pair, bids.next_cost, bids.per_demand)
+
+
 @inner
 def admit(model: Model, bids: Bids, live: Flags, multipliers: Floats, reach: float) -> None:
     """List every pair of a live queue whose profit is above `-reach`."""
@@ -82,7 +90,7 @@ def rank(bids: Bids, start: int, end: int, multipliers: Floats, lowest_rate: flo
         bid = np.uint32(index)
         row = np.uint32(bids.row[bid])
         bids.rate[bid] = max((multipliers[row] - bids.cost[bid]) * bids.per_demand[row], lowest_rate)
-    stride, moves = 1, MOVES_PER_BID * (end - start)
+    stride, moves = np.int64(1), MOVES_PER_BID * (end - start)
     while True:
         if not _insertion_sort(bids, start, end, stride, moves):
             stride, moves = (end - start) // 3 + 1, 1 << 62

@@ -118,7 +118,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
     demand, current = model.demand[row], state.pairs[row]
     home = model.queue[current]
     relief = state.costs[home] - _cost(model, state, home, state.loads[home] - demand, price)
-    best, best_pair, best_other, best_onward, work = -noise, NOBODY, NOBODY, NOBODY, 2
+    best, best_pair, best_other, best_onward, work = -noise, np.int64(NOBODY), np.int64(NOBODY), np.int64(NOBODY), 2
     for pair in range(model.first[row], model.first[row + 1]):
         queue, access = model.queue[pair], model.cost[pair] - model.cost[current]
         if access >= state.slopes[home] * demand:

@@ -47,7 +47,8 @@ def filter_pairs(
 ) -> tuple[Ints, Ints, Ints, Floats, Ints, Ints, float]:
     """Take these rows, with the pairs whose queue stays and, unless `keep` is empty, that it marks.
 
-    With `settle`, a row with one pair left joins `base`. Returns the positions in `rows` that stay; their `first`,
+    With `settle`, a row joins `base` if it has one pair left, or no demand and so no reason to pass its cheapest.
+    Returns the positions in `rows` that stay; their `first`,
     `queue`, `cost` and `room`; each row's settled queue or -1; and the settled rows' access cost.
     """
     size = 0
@@ -62,6 +63,8 @@ def filter_pairs(
             if new_queue[model.queue[pair]] != DROPPED and (len(keep) == 0 or keep[pair]):
                 queue[end], cost[end] = new_queue[model.queue[pair]], model.cost[pair]
                 end += 1
+                if settle and model.demand[row] == 0:
+                    break
         if settle and end == first[count] + 1:
             end -= 1
             settled[position] = queue[end]

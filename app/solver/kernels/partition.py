@@ -51,14 +51,20 @@ def partition(
         search.everyone[row >> 6] |= 1 << (row & 63)
     for index in range(count):
         pool[index] = index
-    starts, ends, cursors = np.zeros(queues + 2, np.int32), np.zeros(queues + 2, np.int32), np.zeros(queues + 2, np.int32)
+    starts, ends, cursors = (
+        np.zeros(queues + 2, np.int32),
+        np.zeros(queues + 2, np.int32),
+        np.zeros(queues + 2, np.int32),
+    )
     branches, others = np.zeros(queues + 2, np.int32), np.zeros(queues + 2)
     depth, work, is_new = 0, 0, True
     ends[0] = count
     while depth >= 0:
         if is_new:
             is_new = False
-            ends[depth], total, spent = _propagate(columns, search, starts[depth], ends[depth], reach)
+            ends[depth], total, spent = _propagate(
+                columns, search, np.int64(starts[depth]), np.int64(ends[depth]), reach
+            )
             work += spent
             if total >= reach:
                 depth -= 1

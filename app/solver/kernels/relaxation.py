@@ -10,15 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
-from app.solver.kernels.bids import Bids, admit, no_bids, rank
+from app.solver.kernels.bids import NO_DEMAND, Bids, admit, no_bids, rank, spare_bids
 from app.solver.kernels.compiling import allocating, inner
-from app.solver.kernels.delay import curve_of
-from app.solver.kernels.knapsack import GAVE_UP, MAX_FLIPS, Fill, Scratch, add_up, fill, new_scratch, search_sets
+from app.solver.kernels.delay import curve_of, worth_loading
+from app.solver.kernels.knapsack import Fill, add_up, fill
 from app.solver.kernels.model import Model
+from app.solver.kernels.sets import MAX_FLIPS, Knapsack, Scratch, new_scratch
 from app.solver.kernels.siting import Domain, Siting, choose, new_siting
+from app.solver.kernels.sizing import best_set
 
 ROUNDING_ERROR = 2e-14
 """Each bound is lowered by this share of the multipliers' total size, which covers the error of its sums."""
+
+SPARE_BIDS = 4
+"""A queue's floor is set this many bids below its deepest fill, so that it seldom needs lowering."""
+
+FLOOR_DECAY, FLOOR_ATTEMPTS = 0.95, 5
+"""A floor that is too high falls by ever larger powers of this share, and after so many attempts to zero."""
 
 PART, LOAD, PROFIT, GAIN = range(4)
 
@@ -27,12 +35,13 @@ class Relaxation(NamedTuple):
     """Working space, and the solution at the last multipliers."""
 
     bids: Bids
+    tolled: Bids
     scratch: Scratch
     siting: Siting
     live: Flags
     """(queue,): its site may open."""
-    profitable: Ints
-    """(queue,): the number of its bids with a positive rate."""
+    floors: Floats
+    """(queue,): bids with a lower rate are left unranked, since no level needs them; negative if not yet known."""
     whole: Ints
     """(queue, level): as in `Fill`."""
     fills: Floats
@@ -48,12 +57,14 @@ class Relaxation(NamedTuple):
 @allocating
 def new_relaxation(model: Model, sets: int) -> Relaxation:
     queues, levels = model.curves.shape[:2]
+    bids = no_bids(model)
     return Relaxation(
-        no_bids(model),
+        bids,
+        spare_bids(bids),
         new_scratch(len(model.demand), sets),
         new_siting(len(model.fixed), levels + 1),
         np.empty(queues, np.bool_),
-        np.empty(queues, np.int32),
+        np.full(queues, -1.0),
         np.zeros((queues, levels), np.int32),
         np.empty((queues, levels, 4)),
         np.empty((queues, levels, MAX_FLIPS + 1), np.int32),
@@ -64,34 +75,35 @@ def new_relaxation(model: Model, sets: int) -> Relaxation:
 
 @inner
 def relax(
-    model: Model, domain: Domain, multipliers: Floats, search_steps: int, state: Relaxation
-) -> tuple[float, float, int]:
-    """Returns the bound, the weight of the second choice of options, and the work done.
+    model: Model, domain: Domain, multipliers: Floats, search_steps: int, margin: float, state: Relaxation
+) -> tuple[float, float, float, int]:
+    """Returns the bound, the weaker one to which `Siting.priced` adds, the second choice's weight, and the work done.
 
     With `search_steps`, the chosen options are valued with whole customers, until the choice no longer changes.
     """
-    work = _value_options(model, domain.allowed, multipliers, state)
-    changed, total, mix = True, 0.0, 0.0
+    work = _value_options(model, domain.allowed, multipliers, SPARE_BIDS * (1 + (search_steps > 0)), state)
+    changed, total, lift, mix = True, 0.0, 0.0, 0.0
     while changed:
-        total, mix = choose(model, domain, state.values, state.siting)
-        changed = False
+        total, lift, mix, spent = choose(model, domain, state.values, state.siting)
+        changed, work = False, work + spent
         for slot in range((1 + (mix > 0)) * (search_steps > 0 and total < math.inf)):
             for site in range(len(model.fixed)):
                 option = state.siting.options[slot, site]
                 if not state.searched[site, option]:
-                    work += _search_option(model, site, option, multipliers, search_steps, state)
+                    work += _search_option(model, site, option, multipliers, search_steps, margin, state)
                     changed = True
     size = 0.0
     for multiplier in multipliers:
         total += multiplier
         size += abs(multiplier)
-    return total + model.constant - ROUNDING_ERROR * size, mix, work
+    total += model.constant - ROUNDING_ERROR * size
+    return total + lift, total, mix, work
 
 
 @inner
-def _value_options(model: Model, allowed: Flags, multipliers: Floats, state: Relaxation) -> int:
+def _value_options(model: Model, allowed: Flags, multipliers: Floats, spare: int, state: Relaxation) -> int:
     sites, closed = len(model.fixed), model.fixed.shape[1] - 1
-    periods, bids, scratch, values = len(model.base) // sites, state.bids, state.scratch, state.values
+    periods, values = len(model.base) // sites, state.values
     for site in range(sites):
         may_open = False
         for option in range(closed + 1):
@@ -100,25 +112,51 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, state: Rel
             may_open |= option < closed and allowed[site, option]
         for queue in range(site * periods, (site + 1) * periods):
             state.live[queue] = may_open
-    admit(model, bids, state.live, multipliers, 0.0)
-    work = len(multipliers)
+    admit(model, state.bids, state.live, multipliers, 0.0)
+    work = 2 * len(multipliers)
     for queue in range(len(model.base)):
-        if not state.live[queue]:
-            continue
-        site, start, end = queue // periods, np.int64(model.room[queue]), np.int64(bids.end[queue])
-        rank(bids, start, end, multipliers, 0.0)
-        count = add_up(bids, start, end, model.demand, multipliers, model.base[queue], scratch)
-        state.profitable[queue] = count
-        work += end - start + 2 * closed
-        for level in range(closed):
-            if allowed[site, level]:
-                curve, guess = curve_of(model.curves, queue, level), np.int64(state.whole[queue, level])
-                filled = fill(curve, bids.rate, start, count, scratch.loads, scratch.profits, guess)
+        if state.live[queue]:
+            site = queue // periods
+            work += _fill_queue(model, queue, allowed[site], multipliers, spare, state)
+            for level in range(closed):
+                if allowed[site, level]:
+                    values[site, level] -= state.fills[queue, level, GAIN]
+    return work
+
+
+@inner
+def _fill_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, spare: int, state: Relaxation) -> int:
+    """Fill a queue at each allowed level, lowering its floor until no fill would take a bid from below it."""
+    bids, totals, work = state.bids, state.scratch.totals, 0
+    start, end = np.int64(model.room[queue]), np.int64(bids.end[queue])
+    floor = state.floors[queue] if state.floors[queue] >= 0 else _mean_rate(model, bids, start, end, multipliers)
+    floor, attempts, is_short = floor if end - start > 4 * spare else 0.0, 0, True
+    while is_short:
+        rank(bids, start, end, multipliers, floor)
+        count = add_up(bids, start, end, floor, model.demand, multipliers, model.base[queue], totals)
+        deepest, is_short = 0, False
+        for level in range(len(allowed) - 1):
+            if allowed[level]:
+                curve = curve_of(model.curves, queue, level)
+                filled = fill(curve, bids.rate, start, count, totals, np.int64(state.whole[queue, level]))
+                is_short |= floor > 0 and filled.whole == count and worth_loading(curve, filled.load, floor)
                 state.whole[queue, level], state.flips[queue, level, 0] = filled.whole, 0
                 state.fills[queue, level, PART], state.fills[queue, level, LOAD] = filled.part, filled.load
                 state.fills[queue, level, PROFIT], state.fills[queue, level, GAIN] = filled.profit, filled.gain
-                values[site, level] -= filled.gain
+                deepest, work = max(deepest, filled.whole), work + 5
+        attempts, work = attempts + 1, work + (end - start) // 2 + 2 * count + 10
+        floor = floor * FLOOR_DECAY ** (attempts * attempts) if attempts < FLOOR_ATTEMPTS else 0.0
+    state.floors[queue] = bids.rate[start + deepest + spare] if deepest + spare < count else floor
     return work
+
+
+@inner
+def _mean_rate(model: Model, bids: Bids, start: int, end: int, multipliers: Floats) -> float:
+    profit, demand = 0.0, NO_DEMAND
+    for bid in range(start, end):
+        profit += max(multipliers[bids.row[bid]] - bids.cost[bid], 0.0)
+        demand += model.demand[bids.row[bid]]
+    return profit / demand
 
 
 @inner
@@ -128,25 +166,26 @@ def fill_of(state: Relaxation, queue: int, level: int) -> Fill:
 
 
 @inner
-def _search_option(model: Model, site: int, level: int, multipliers: Floats, steps: int, state: Relaxation) -> int:
-    """Value one option with whole customers. A queue whose search gives up keeps its splittable value."""
+def _search_option(
+    model: Model, site: int, level: int, multipliers: Floats, steps: int, margin: float, state: Relaxation
+) -> int:
+    """Value one option with whole customers."""
     periods, work, scratch = len(model.base) // len(model.fixed), 0, state.scratch
     state.searched[site, level] = True
     for queue in range(site * periods, (site + 1) * periods):
         filled = fill_of(state, queue, level)
         if filled.part == 0:
             continue
-        curve, start = curve_of(model.curves, queue, level), np.int64(model.room[queue])
-        end = start + state.profitable[queue]
-        found, taken = search_sets(
-            curve, state.bids, start, end, filled, model.demand, multipliers, math.nan, steps, scratch
+        start, flips = np.int64(model.room[queue]), state.flips[queue, level]
+        sack = Knapsack(
+            curve_of(model.curves, queue, level), start, np.int64(state.bids.end[queue]), filled, 0.0, 0, margin
         )
-        work += 2 * taken
-        if found != GAVE_UP:
-            state.values[site, level] += filled.gain - scratch.gains[0]
-            state.fills[queue, level, PART], state.fills[queue, level, GAIN] = 0.0, scratch.gains[0]
-            for index in range(scratch.flips[0, 0] + 1):
-                state.flips[queue, level, index] = scratch.flips[0, index]
+        gain, spent = best_set(
+            sack, state.bids, model.demand, multipliers, model.base[queue], steps, state.tolled, scratch, flips
+        )
+        work += spent
+        state.values[site, level] += filled.gain - gain
+        state.fills[queue, level, PART], state.fills[queue, level, GAIN] = 0.0, gain
     return work
 
 

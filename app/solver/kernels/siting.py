@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
+from app.solver.kernels.budget import Changes, new_changes, spend_whole
 from app.solver.kernels.compiling import allocating, inner, kernel
 from app.solver.kernels.delay import MAX_LOAD
 from app.solver.kernels.model import Model
@@ -32,38 +33,45 @@ class Siting(NamedTuple):
     """(site,): what opening adds to the value of closing."""
     order: Ints
     """(site,): sorted by `extra`, as of the last time that the count mattered."""
+    changes: Changes
 
 
 @allocating
 def new_siting(sites: int, options: int) -> Siting:
-    siting = Siting(np.zeros((3, sites), np.int32), np.empty((sites, options)), np.empty(sites), np.empty(sites, np.int32))
+    siting = Siting(
+        np.zeros((3, sites), np.int32),
+        np.empty((sites, options)),
+        np.empty(sites),
+        np.empty(sites, np.int32),
+        new_changes(),
+    )
     for site in range(sites):
         siting.order[site] = site
     return siting
 
 
 @inner
-def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tuple[float, float]:
-    """Returns a lower bound on the sum of values, and the weight of the choice beyond the budget.
+def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tuple[float, float, float, int]:
+    """Returns a bound on the sum of values, what may be added to it, the second choice's weight, and the work done.
 
     The budget is priced: the bound is the highest over all prices, found by crossing the lines of two choices.
     """
-    over, over_spend = _choose_at(model, domain, values, 1.0, 0.0, siting, 1)
+    over, over_spend, toll = _choose_at(model, domain, values, 1.0, 0.0, siting, np.int64(1))
     if over_spend <= model.budget or over == math.inf:
         for site in range(len(values)):
             siting.options[0, site] = siting.options[1, site]
-        return over, 0.0
-    _, under_spend = _choose_at(model, domain, values, 0.0, 1.0, siting, 0)
+        return over, 0.0, 0.0, values.size
+    _, under_spend, _ = _choose_at(model, domain, values, 0.0, 1.0, siting, np.int64(0))
     if under_spend > model.budget:
-        return math.inf, 0.0
+        return math.inf, 0.0, 0.0, values.size
     under = 0.0
     for site in range(len(values)):
         under += values[site, siting.options[0, site]]
-    bound = over
+    bound, price, work = over, 0.0, 2 * values.size
     for _ in range(BUDGET_STEPS):
         price = max((under - over) / (over_spend - under_spend), 0.0)
-        total, spend = _choose_at(model, domain, values, 1.0, price, siting, 2)
-        bound = total - price * model.budget
+        total, spend, toll = _choose_at(model, domain, values, 1.0, price, siting, np.int64(2))
+        bound, work = total - price * model.budget, work + values.size
         if total >= under + price * under_spend - 1e-12 * (abs(under) + price * under_spend):
             break
         if spend > model.budget:
@@ -72,17 +80,22 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
             side, under, under_spend = 0, total - price * spend, spend
         for site in range(len(values)):
             siting.options[side, site] = siting.options[2, site]
-    return bound, (model.budget - under_spend) / (over_spend - under_spend)
+    if toll == 0:
+        lift, steps = spend_whole(model.fixed, siting.priced, price, model.budget, siting.options[0], siting.changes)
+        if lift >= 0:
+            return bound, lift, 0.0, work + steps
+        work += steps
+    return bound, 0.0, (model.budget - under_spend) / (over_spend - under_spend), work
 
 
 @inner
 def _choose_at(
     model: Model, domain: Domain, values: Floats, weight: float, price: float, siting: Siting, slot: int
-) -> tuple[float, float]:
-    """Minimise weight * value + price * fixed cost within the range of open sites. Returns that, and the spend."""
+) -> tuple[float, float, float]:
+    """Minimise weight * value + price * fixed cost within the range of open sites. Returns it, spend and toll."""
     sites, closed = len(values), values.shape[1] - 1
     priced, extra, options = siting.priced, siting.extra, siting.options
-    count = 0
+    count = np.int64(0)
     for site in range(sites):
         best = 0
         for option in range(closed + 1):
@@ -91,7 +104,7 @@ def _choose_at(
             if option < closed and priced[site, option] < priced[site, best]:
                 best = option
         if min(priced[site, best], priced[site, closed]) == math.inf:
-            return math.inf, 0.0
+            return math.inf, 0.0, 0.0
         options[slot, site] = best
         extra[site] = priced[site, best] - priced[site, closed] if model.counted[site] else math.inf
         count += extra[site] < 0
@@ -101,7 +114,7 @@ def _choose_at(
     if wanted != count:
         toll = _toll(extra, siting.order, wanted, count)
         if not abs(toll) < math.inf or domain.fewest > domain.most:
-            return math.inf, 0.0
+            return math.inf, 0.0, 0.0
     total, spend = 0.0, 0.0
     for position in range(sites):
         site = siting.order[position]
@@ -111,7 +124,7 @@ def _choose_at(
         spend += model.fixed[site, options[slot, site]]
         if model.counted[site]:
             priced[site, closed] -= toll
-    return total, spend
+    return total, spend, toll
 
 
 @inner
@@ -132,7 +145,7 @@ def _toll(extra: Floats, order: Ints, wanted: int, count: int) -> float:
 def choose_options(model: Model, domain: Domain, values: Floats) -> tuple[Ints, bool]:
     """A choice of low value that keeps the budget and the count, and whether there is one."""
     siting = new_siting(values.shape[0], values.shape[1])
-    bound, _ = choose(model, domain, values, siting)
+    bound, _, _, _ = choose(model, domain, values, siting)
     return siting.options[0], bound < math.inf
 
 

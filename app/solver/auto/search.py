@@ -1,0 +1,117 @@
+"""The Lagrangian search of one problem: a bound at the root, a first plan, then the tree with dives in between."""
+
+import math
+import time
+
+from app.solver.auto.bounding import Clock
+from app.solver.auto.diving import dive, improvise, try_options
+from app.solver.auto.incumbent import Incumbent
+from app.solver.auto.preparing import Solution, Study, dearest_plan, to_plan, to_solution
+from app.solver.auto.starting import first_multipliers, nearest_options, roomiest_options
+from app.solver.auto.tree import Node, Tree
+from app.solver.kernels.ascent import BOUND, Ascent, Effort
+from app.solver.problem import Plan
+from app.solver.tracker import Tracker
+
+ROOT = Effort(steps=260, window=40, patience=300.0, pace=1.0, haste=0.85)
+WHOLE_ROOT = Effort(steps=300, window=50, patience=100.0, pace=0.3)
+
+ROOT_AIM = 0.012
+"""The first multipliers' sum is about the cost of a plan. The first steps aim to gain this share of it."""
+
+TREE_SEARCH_STEPS = 2500
+"""Above the leaves a knapsack gets fewer steps, since it is solved far more often."""
+
+WHOLE_LIFT, WHOLE_LEAST_GAP, WHOLE_LEAVES = 0.35, 10.0, 12
+"""The tree keeps customers whole, at several times the cost a node, if that gained the first leaf this share of a root
+gap of so many tolerances, or once it has reached so many leaves."""
+
+GAP_MARGIN = 0.99
+"""The search aims at a slightly smaller gap than asked, so that rounding cannot leave the true one open."""
+
+EARLY_PLAN_PAIRS = 100_000
+"""On a larger model the first dive is slow enough that a rough plan is worth having before it."""
+
+DIVE_SHARE = 0.15
+"""Of the work."""
+
+IDLE_SECONDS = 0.001
+
+
+class Search:
+    """One thread calls `begin`, and then `lead` again and again. Others may call `step` meanwhile."""
+
+    def __init__(self, tracker: Tracker, study: Study) -> None:
+        self.tracker, self.study = tracker, study
+        self.incumbent = Incumbent(GAP_MARGIN * tracker.gap, dearest_plan(study), self._verify)
+        self.tree = Tree(study, self.incumbent)
+        self.root = Node(study.domain, first_multipliers(study), 0.0)
+        self.root_bound = -math.inf
+        """The Lagrangian bound at the root's multipliers."""
+        self._diving = 0.0
+        if tracker.plan is not None:
+            self.incumbent.offer(to_solution(tracker.problem, study, tracker.plan, tracker.upper))
+
+    def begin(self, hint: Plan | None, clock: Clock) -> None:
+        study, tree, incumbent = self.study, self.tree, self.incumbent
+        if incumbent.best is None and len(study.model.cost) > EARLY_PLAN_PAIRS:
+            improvise(tree, roomiest_options(study), self.root.multipliers, clock)
+        aim = ROOT_AIM * float(self.root.multipliers.sum() or incumbent.cutoff)
+        ascent = self._bound_root(ROOT._replace(aim=aim), clock)
+        if hint is not None and self.root.bound < incumbent.cutoff:
+            wanted = to_solution(self.tracker.problem, study, hint, math.inf).options
+            try_options(tree, nearest_options(study, wanted), self.root.multipliers, clock)
+        dive(tree, self.root, ascent, clock)
+        if incumbent.best is None and self.root.bound < incumbent.cutoff:
+            try_options(tree, roomiest_options(study), self.root.multipliers, clock)
+        tree.plant(self.root)
+        self._diving = clock.work
+        if tree.best_leaf is not None and self.root.domain.allowed.sum() > len(study.kinds):
+            gap = incumbent.upper - self.root.bound
+            if tree.best_leaf.lift > WHOLE_LIFT * gap > WHOLE_LIFT * WHOLE_LEAST_GAP * incumbent.gap * incumbent.upper:
+                self._keep_whole(clock)
+        self.report(tree.lower, "root")
+
+    def lead(self, clock: Clock) -> bool:
+        """Take a step, and now and then a dive. Returns false when there is no more to do."""
+        tree = self.tree
+        if self._diving < DIVE_SHARE * clock.work and isinstance(node := tree.peek(), Node):
+            before = clock.work
+            dive(tree, node, None, clock)
+            self._diving += clock.work - before
+        if not tree.search_steps and tree.leaves_reached > WHOLE_LEAVES:
+            self._keep_whole(clock)
+        return self.step(clock)
+
+    def step(self, clock: Clock) -> bool:
+        if clock.stopped():
+            return False
+        is_open = self.tree.is_open
+        if is_open and not self.tree.step(clock):
+            time.sleep(IDLE_SECONDS)
+        self.report(self.tree.lower, "branch")
+        return is_open
+
+    def report(self, bound: float, phase: str, cuts: int = 0) -> None:
+        self.tracker.raise_lower(bound if bound < self.incumbent.ceiling else math.inf)
+        self.tracker.record(phase, cuts, always=cuts > 0)
+
+    def _keep_whole(self, clock: Clock) -> None:
+        if not clock.stopped():
+            self.tree.search_steps = TREE_SEARCH_STEPS
+            self._bound_root(WHOLE_ROOT, clock)
+            self.tree.plant(self.root)
+
+    def _bound_root(self, effort: Effort, clock: Clock) -> Ascent:
+        def on_bound(bound: float) -> None:
+            self.report(min(bound, self.incumbent.cutoff), "root")
+
+        self.root, ascent, removed = self.tree.bound(self.root, effort, clock, on_bound)
+        self.root_bound = float(ascent.progress[BOUND])
+        self.tree.discard(removed)
+        return ascent
+
+    def _verify(self, solution: Solution) -> float:
+        cost = self.tracker.offer(to_plan(self.tracker.problem, solution))
+        self.tracker.record("plan")
+        return cost
