@@ -57,6 +57,14 @@ def test_the_optimum_is_proved_and_no_bound_passes_it(solver, first):
 
 
 @every_solver
+@pytest.mark.parametrize("seed", [306, 8802], ids=["misleads CP-SAT", "misleads SCIP"])
+def test_problems_on_which_a_default_presolve_loses_the_optimum(solver, seed):
+    problem, best = case(seed)
+    for gap in (1e-5, 1e-6):
+        assert_agrees(problem, solve(problem, Options(gap=gap, **solver)), best, gap)
+
+
+@every_solver
 @pytest.mark.parametrize(("money", "work"), [(1e-12, 1e9), (1e15, 1e-9), (1 / 3, 7)])
 def test_units_do_not_matter(solver, money, work):
     for seed in range(1000, 1006):

@@ -71,6 +71,14 @@ def test_any_cutoff_and_any_hint_leave_the_bound_valid(backend, first):
 
 
 @both_back_ends
+def test_a_cutoff_next_to_zero_overflows_nothing(backend):
+    problem = tiny_problem(7806)
+    result, found = run(problem, backend, cutoff=1e-300)
+    assert result.finished
+    assert result.bound == found == optimum(problem) == 0
+
+
+@both_back_ends
 def test_the_callers_new_cutoff_ends_the_search(backend):
     problem = uniform(20, 4)
     tracker, plans = Tracker(problem, Options(backend=backend)), []

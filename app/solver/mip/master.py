@@ -15,6 +15,9 @@ from app.solver.queueing import mean_in_system, variability
 ROOM = 2.0**13
 """Money is scaled so that about this much lies between the unavoidable cost and the ceiling."""
 
+HIGHEST_PRICE = 1e100
+"""One request in the system costs at most this many times the scale of money, or slopes overflow."""
+
 LOOSENING = 1 + 7.3e-7
 """Solvers contradict themselves on a sum within their tolerance of its limit. Exact fits are common, so limits are
 moved out by an odd amount. A plan that slips through is caught when it is costed, and cut off."""
@@ -39,6 +42,7 @@ class Master(ABC):
         self.room = ceiling * (1 + SUM_ERROR) - choices.base_cost
         """Money that a plan may spend beyond the unavoidable."""
         self.span = self.room if self.room < math.inf else self._likely_room()
+        self.span = max(self.span, float(problem.delay_price.max()) / HIGHEST_PRICE)
         self.unit = math.ldexp(1, math.ceil(math.log2(self.span))) / ROOM
         """Money per unit of the model's cost."""
         self.price: Floats = problem.delay_price / self.unit

@@ -155,6 +155,8 @@ class _Solve:
         scip.int_params.update(SETTINGS)
         scip.real_params["branching/relpscost/maxreliable"] = 1.0  # Nodes are cheaper than strong branching.
         scip.bool_params["misc/catchctrlc"] = False
+        # Presolve can remove the optimum beside steep tangents, and with only parts of it off SCIP errs more often.
+        scip.presolve = GScipParameters.OFF
         scip.real_params["numerics/feastol"] = FEASIBILITY_TOLERANCE
         return parameters
 
