@@ -14,6 +14,7 @@ from httpx_sse import EventSource
 from app.documents.errors import Fault, InputError
 
 Value = TypeVar("Value")
+Listener = Callable[[dict[str, Any]], None]
 
 TIMEOUT = httpx.Timeout(60, connect=10)
 """An event stream is never silent for this long: the server sends a comment every 15 seconds."""
@@ -57,8 +58,8 @@ class Client:
             document, headers["Content-Encoding"] = gzip.compress(document, compresslevel=1), "gzip"
         return self._fetch("POST", "jobs", "id", content=document, headers=headers)
 
-    def follow(self, job_id: str, on_iteration: Callable[[dict[str, Any]], None]) -> dict[str, Any]:
-        """Pass on each iteration once, in order, and return the job when it has ended."""
+    def follow(self, job_id: str, on_iteration: Listener, on_status: Listener) -> dict[str, Any]:
+        """Pass on each iteration once, in order, and each change of status. Returns the job when it has ended."""
         last_seen = "0"
 
         def listen() -> dict[str, Any]:
@@ -66,6 +67,8 @@ class Client:
             for name, data in self._events(job_id, last_seen):
                 if name == "end":
                     return data
+                if name == "status":
+                    on_status(data)
                 if name == "iteration":
                     on_iteration(data)
                     last_seen = str(data["number"])

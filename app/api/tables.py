@@ -17,7 +17,7 @@ from app.documents.phrases import quoted
 from app.documents.plan import PlanDocument
 from app.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
 
-FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | {"workbook": None, "files": None}
+FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | dict.fromkeys(("workbook", "file", "files"))
 """Form fields that hold files, and the table that each holds; None where the file itself tells."""
 
 MOST_FILES = 20
@@ -39,9 +39,12 @@ class _WholeFormParser(MultiPartParser):
         return form
 
 
-def imported_instance(body: Body, content_type: str, limits: TableLimits, with_account: bool) -> bytes:
+def imported_instance(
+    body: Body, content_type: str, query: list[tuple[str, str]], limits: TableLimits, with_account: bool
+) -> bytes:
+    """Options may stand in the query as well as in the form."""
     uploads, fields = asyncio.run(_read_form(body, content_type))
-    imported = read_tables(uploads, parse_options(fields), limits)
+    imported = read_tables(uploads, parse_options(query + fields), limits)
     answer = {"instance": imported.instance, "account": imported.account} if with_account else imported.instance
     return json.dumps(answer, ensure_ascii=False, separators=(",", ":")).encode()
 

@@ -4,7 +4,7 @@ import typer
 
 from app.cli import flags
 from app.cli.files import check_plan_file, load_instance, load_plan, save_plan, write_output
-from app.cli.progress import live_line, stop_on_interrupt
+from app.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from app.cli.summary import print_evaluation
 from app.documents.errors import InputError
 from app.planning.evaluation import evaluate
@@ -39,6 +39,8 @@ def command(
     if given is None:
         raise InputError.at("", "Name a plan file after the instance, or give the instance a start.")
     check_plan_file(output, instance, file, plan)
+    if given.assignments is None:
+        compile_if_needed(instance)
     with stop_on_interrupt() as stop, live_line("assigning customers", given.assignments is None):
         evaluation = evaluate(instance, given, should_stop=stop.is_set)
     try:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from app.documents.consistency import given_plan_faults
 from app.documents.errors import Fault, InputError, refuse
-from app.documents.given import GivenPlan
+from app.documents.given import PLAN_FORM, GivenPlan
 from app.documents.instance import Instance
 from app.documents.json_text import read_json
 from app.documents.limits import InputLimits
@@ -22,6 +22,7 @@ from app.documents.validation import validated
 
 STANDARD_STREAM = Path("-")
 CHUNK_BYTES = 2**22
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 
 
 def file_limits() -> InputLimits:
@@ -45,14 +46,14 @@ def read_input(path: Path) -> bytes:
 def load_instance(path: Path, **overrides: object) -> Instance:
     """Read an instance, and replace the options for which a flag was given."""
     limits = file_limits()
-    with _naming(path):
+    with _naming(path, if_table="An instance is JSON. To make one from tables, use `queuesite import`."):
         instance = read_instance(read_input(path), limits)
     with as_flags():
         return with_options(instance, {name: value for name, value in overrides.items() if value is not None}, limits)
 
 
 def load_plan(path: Path, instance: Instance) -> GivenPlan:
-    with _naming(path):
+    with _naming(path, if_table=f"A plan is read from JSON, such as {PLAN_FORM}."):
         given = validated(GivenPlan, read_json(read_input(path), file_limits()))
         refuse(given_plan_faults(instance, given))
     return given
@@ -144,10 +145,12 @@ def rescuing(data: bytes, suffix: str) -> Iterator[None]:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _naming(path: Path, if_table: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if path.suffix.lower() in TABLE_SUFFIXES:
+            raise InputError.at(str(path), if_table) from None
         name = "standard input" if path == STANDARD_STREAM else str(path)
         raise InputError((Fault(name, str(fault)) for fault in error.errors), error.omitted) from None
 

@@ -7,9 +7,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from app.documents.instance import Instance
 from app.documents.phrases import amount, printable
 from app.documents.result import IterationDocument
+from app.planning.loading import COMPILING, load_method, needs_compiling
 from app.solver.run import relative_gap
+
+
+def compile_if_needed(instance: Instance) -> None:
+    """Before a search, while Ctrl-C still has nothing to keep and may end the process at once."""
+    if instance.options.method == "auto" and needs_compiling():
+        print(COMPILING, file=sys.stderr, flush=True)
+        earlier = signal.signal(signal.SIGINT, signal.SIG_DFL)
+        try:
+            with live_line("compiling"):
+                load_method(instance.options)
+        finally:
+            signal.signal(signal.SIGINT, earlier)
 
 
 @contextmanager
@@ -38,12 +52,6 @@ def live_line(text: str, enabled: bool = True) -> Iterator[Callable[[str], None]
 
 
 @contextmanager
-def live_bounds(enabled: bool = True, waiting: str = "starting") -> Iterator[Callable[[IterationDocument], None]]:
-    with live_line(waiting, enabled) as show:
-        yield lambda iteration: show(_bounds(iteration))
-
-
-@contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C or SIGTERM asks the search to stop with what it has. A second ends the process."""
     stop, signals = threading.Event(), (signal.SIGINT, signal.SIGTERM)
@@ -60,7 +68,7 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _bounds(iteration: IterationDocument) -> str:
+def bounds_line(iteration: IterationDocument) -> str:
     lower, upper = iteration.lower_bound, iteration.upper_bound
     gap = relative_gap(lower, upper)
     parts = [

@@ -3,16 +3,16 @@
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app.cli import flags
 from app.cli.files import load_instance, load_plan, write_output
-from app.cli.progress import live_line
+from app.cli.progress import compile_if_needed, live_line
 from app.cli.summary import figure, percent, print_lines, table
 from app.documents.errors import InputError
+from app.documents.given import GivenPlan
 from app.documents.instance import Instance
 from app.documents.phrases import counted, printable
 from app.documents.plan import PlanDocument
@@ -34,6 +34,8 @@ def command(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the simulation.")] = 0,
     as_json: flags.AsJson = False,
+    gap: flags.Gap = None,
+    time_limit: flags.TimeLimit = None,
 ) -> None:
     """Replay a plan in a queueing simulation, and print predicted beside simulated waits.
 
@@ -41,10 +43,13 @@ def command(
     """
     if find_spec("ciw") is None:
         raise InputError.at("", "Simulation needs Ciw, from the extra `simulate`. Add it with: pip install ciw")
-    instance = load_instance(file)
-    queues = []
+    instance = load_instance(file, gap=gap, time_limit=time_limit)
+    path, queues = plan or plan_flag, []
+    given = None if path is None else load_plan(path, instance)
+    if given is None or given.assignments is None:
+        compile_if_needed(instance)
     with live_line("preparing the plan") as show:
-        for queue in simulate_plan(instance, _plan(instance, plan or plan_flag), requests=requests, seed=seed):
+        for queue in simulate_plan(instance, _plan(instance, given), requests=requests, seed=seed):
             queues.append(queue)
             show(f"simulated {counted(len(queues), 'queue')}")
     if as_json:
@@ -53,13 +58,13 @@ def command(
         print_lines(_lines(queues))
 
 
-def _plan(instance: Instance, path: Path | None) -> PlanDocument:
+def _plan(instance: Instance, given: GivenPlan | None) -> PlanDocument:
     plan: PlanDocument | None
-    if path is None:
+    if given is None:
         result = solve_instance(instance)
         plan, remarks = result.plan, [result.message] if result.message else []
     else:
-        plan = evaluation = evaluate(instance, load_plan(path, instance))
+        plan = evaluation = evaluate(instance, given)
         remarks = [f"Warning: {violation.detail}" for violation in evaluation.violations[:5]]
     for remark in remarks:
         print(printable(remark), file=sys.stderr)

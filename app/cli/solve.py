@@ -7,12 +7,11 @@ import typer
 
 from app.cli import flags
 from app.cli.files import check_plan_file, load_instance, load_plan, rescuing, save_plan, write_output
-from app.cli.progress import live_bounds, stop_on_interrupt
+from app.cli.progress import bounds_line, compile_if_needed, live_line, stop_on_interrupt
 from app.cli.summary import print_result
 from app.planning.salvaging import solve_or_salvage
 
 NO_PLAN = 1
-STARTING = "starting (the first run on a machine compiles the solver)"
 
 
 def command(
@@ -37,9 +36,10 @@ def command(
     if start is not None:
         instance = instance.model_copy(update={"start": load_plan(start, instance)})
     check_plan_file(output, instance, file)
+    compile_if_needed(instance)
     with stop_on_interrupt() as stop:
-        with live_bounds(waiting=STARTING) as show:
-            result = solve_or_salvage(instance, stop.is_set, show)
+        with live_line("starting") as show:
+            result = solve_or_salvage(instance, stop.is_set, lambda iteration: show(bounds_line(iteration)))
         document = result.model_dump_json().encode() + b"\n"
         try:
             if output is not None and result.plan is not None:

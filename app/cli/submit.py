@@ -9,7 +9,7 @@ import typer
 
 from app.cli import flags
 from app.cli.files import check_plan_file, load_instance, save_plan, write_output
-from app.cli.progress import live_bounds
+from app.cli.progress import bounds_line, live_line
 from app.cli.solve import NO_PLAN
 from app.cli.summary import print_result
 from app.documents.errors import InputError
@@ -76,13 +76,18 @@ def _follow(client: "Client", job_id: str) -> dict[str, Any]:
     """The ended job, with its iterations and its plan."""
     iterations = []
     try:
-        with live_bounds() as show:
+        with live_line("queued") as show:
 
             def record(iteration: dict[str, Any]) -> None:
                 iterations.append(iteration)
-                show(IterationDocument.model_validate(iteration))
+                show(bounds_line(IterationDocument.model_validate(iteration)))
 
-            job = client.follow(job_id, record)
+            def announce(job: dict[str, Any]) -> None:
+                show(job["status"])
+                if job["message"]:
+                    _tell(job["message"])
+
+            job = client.follow(job_id, record, announce)
     except KeyboardInterrupt:
         _tell(f"The job goes on. To stop it and keep its plan, POST to {client.address}/jobs/{job_id}/cancel")
         raise typer.Exit(INTERRUPTED) from None

@@ -10,7 +10,7 @@ import typer
 
 from app.cli import flags
 from app.cli.files import as_flags, check_output, file_limits, load_instance, read_input, rescuing, write_output
-from app.cli.progress import live_line, stop_on_interrupt
+from app.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from app.cli.summary import money, percent, print_lines, table
 from app.documents.errors import InputError
 from app.documents.instance import Instance
@@ -22,6 +22,7 @@ from app.planning.spreading import solve_points
 from app.planning.sweeps import Point, sweep_csv, sweep_points
 
 NO_PLAN = 1
+GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'
 PANEL = "The grid: values separated by commas, or none to lift a limit"
 
 Values = Annotated[list[str] | None, typer.Option(metavar="A,B,...", rich_help_panel=PANEL)]
@@ -37,9 +38,7 @@ def command(
     budget: Values = None,
     max_utilization: Values = None,
     max_mean_time_in_system: Values = None,
-    grid: Annotated[
-        str | None, typer.Option(help='A grid as JSON, or its file: {"close": [[], ["A"]], "cv": [1, 2]}.')
-    ] = None,
+    grid: Annotated[str | None, typer.Option(help=f"A grid as JSON, or its file: {GRID_FORM}.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Points solved at once. By default, one a core.")] = None,
     as_json: flags.AsJson = False,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Also write a .csv or .json file.")] = None,
@@ -72,6 +71,7 @@ def command(
         if output.suffix.lower() not in (".csv", ".json"):
             raise InputError.at("--output", f"{output} must end in .csv or .json.")
         check_output(output, file, Path(grid) if grid and not _is_json(grid) else None)
+    compile_if_needed(instance)
     rows = _solve(instance, points, workers or max(_cores() // instance.options.threads, 1))
     _report(rows, as_json, output)
     if all(row.total_cost is None for row in rows):
@@ -83,6 +83,8 @@ def _points(instance: Instance, grid: str | None, flagged: dict[str, list[str]])
         raise InputError.at("", "Say what to vary, as in --cv 0.5,1,2 --delay-cost 1,10,100.")
     axes: dict[str, list[Any]] = {}
     if grid is not None:
+        if not _is_json(grid) and grid != "-" and not Path(grid).exists():
+            raise InputError.at("--grid", f"{quoted(grid)} is neither a file nor JSON such as {GRID_FORM}.")
         try:
             text = os.fsencode(grid) if _is_json(grid) else read_input(Path(grid))
             axes = validated(Grid, read_json(text, file_limits())).axes()

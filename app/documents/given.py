@@ -1,12 +1,14 @@
 """A plan that the user brings: decisions only."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from app.documents.fields import FewFaults, Id
 from app.documents.plan import Evaluation, OpenSite, PlanDocument
 from app.documents.validation import Document, Report, invalid
+
+PLAN_FORM = '{"sites": [{"id": "A", "level": "large"}]}'
 
 
 def _without_figures(data: Any, report: type[Report], decisions: type[Document]) -> Any:
@@ -40,6 +42,10 @@ class GivenPlan(Document):
     """Open sites and, if known, who goes where. A plan or a result from Queuesite will do; its figures are ignored."""
 
     model_config = ConfigDict(json_schema_extra=_allow_figures)
+    forms: ClassVar = {
+        "sites": '[{"id": "A", "level": "large"}]',
+        "assignments": '{"morning": {"north": "A", "south": "A"}}',
+    }
 
     sites: Annotated[list[GivenSite], FewFaults]
     assignments: (

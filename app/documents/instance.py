@@ -1,6 +1,6 @@
 """The instance format. These models check each field alone; `reading.parse_instance` also checks that they agree."""
 
-from typing import Annotated, Any, Literal, NotRequired, Self
+from typing import Annotated, Any, ClassVar, Literal, NotRequired, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator, with_config
 from typing_extensions import TypedDict
@@ -19,7 +19,7 @@ from app.documents.fields import (
     Variation,
     WebAddress,
 )
-from app.documents.given import GivenPlan
+from app.documents.given import PLAN_FORM, GivenPlan
 from app.documents.matrix import Matrix
 from app.documents.validation import Document, first_keys, invalid
 from app.solver.run import Backend, Method, Options
@@ -72,6 +72,8 @@ class Place(Document):
 
 
 class Customer(Place):
+    forms: ClassVar = {"demand": "40, or [40, 65] in the order of the periods"}
+
     demand: PerPeriod
     """Work per unit of time: one number, or one per period."""
     unserved_cost: Amount | None = None
@@ -91,6 +93,8 @@ class Level(Document):
 
 
 class Site(Place):
+    forms: ClassVar = {"levels": '[{"capacity": 80, "fixed_cost": 50}]'}
+
     levels: Annotated[list[Level], Field(min_length=1), FewFaults]
     must_open: bool = False
     """The site opens, at a level that the solver chooses."""
@@ -121,6 +125,8 @@ class Pair(TypedDict):
 
 class AccessCost(Document):
     """The cost of serving a customer from a site. Give exactly one of `matrix`, `pairs` and `distance`."""
+
+    forms: ClassVar = {"pairs": '[{"customer": "north", "site": "A", "cost": 4}]'}
 
     matrix: Matrix | None = None
     """[customer][site] or [period][customer][site]; null forbids the pair."""
@@ -179,6 +185,13 @@ class Instance(Document):
     """One planning problem, and how to solve it."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+    forms: ClassVar = {
+        "periods": '[{"id": "day", "delay_cost": 10}]',
+        "customers": '[{"id": "north", "demand": 40}]',
+        "sites": '[{"id": "A", "levels": [{"capacity": 80, "fixed_cost": 50}]}]',
+        "access_cost": '{"distance": "euclidean"}, or {"matrix": [[4, 7], [null, 2]]}',
+        "start": PLAN_FORM,
+    }
 
     name: Name | None = None
     periods: Annotated[list[Period], Field(min_length=1), FewFaults]

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import ConfigDict, Field, model_validator
 
 from app.documents.consistency import given_plan_faults, per_period_faults, unknown_id
 from app.documents.errors import Fault, InputError, refuse
 from app.documents.fields import Amount, Count, FewFaults, Id, Name, PerPeriod, Positive, Share, Variation, WebAddress
-from app.documents.given import GivenPlan
+from app.documents.given import PLAN_FORM, GivenPlan
 from app.documents.instance import EXAMPLE, Instance, LimitsOrNull, OptionsOrNull, PlanLimits, SolveOptions
 from app.documents.limits import DEFAULT_LIMITS, InputLimits
 from app.documents.phrases import quoted
@@ -25,6 +25,14 @@ SiteIds = Annotated[list[Id], FewFaults]
 
 class Changes(Document):
     """What differs from the instance."""
+
+    forms: ClassVar = {
+        "demand_scale": "1.2, or [1.2, 1] in the order of the periods",
+        "delay_cost": "10, or [10, 25] in the order of the periods",
+        "limits": '{"budget": 100}',
+        "open": '["A"]',
+        "close": '["A"]',
+    }
 
     demand_scale: PerPeriod | None = None
     """Multiplies every demand: one number, or one per period."""
@@ -42,6 +50,7 @@ class Changes(Document):
 
 class ScenarioRequest(Document):
     model_config = ConfigDict(json_schema_extra={"examples": [{"name": "Growth", "changes": {"demand_scale": 1.2}}]})
+    forms: ClassVar = {"changes": '{"demand_scale": 1.2, "limits": {"budget": 100}, "close": ["A"]}'}
 
     name: Name | None = None
     changes: Changes
@@ -52,6 +61,15 @@ class ScenarioRequest(Document):
 
 class Grid(Document):
     """The values to try for each change. Every combination is solved. A single limit may be named directly."""
+
+    forms: ClassVar = {
+        "demand_scale": "[1, 1.2]",
+        "delay_cost": "[1, 10]",
+        "cv": "[0.5, 1]",
+        "limits": '[{"budget": 50}, {"budget": 100}], or in its place "budget": [50, 100]',
+        "open": '[[], ["A"], ["A", "B"]]',
+        "close": '[[], ["A"], ["A", "B"]]',
+    }
 
     demand_scale: Axis[PerPeriod] | None = None
     delay_cost: Axis[PerPeriod] | None = None
@@ -83,6 +101,7 @@ class SweepRequest(Document):
     """A grid over an instance, or over the instance of an earlier job."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"instance": EXAMPLE, "grid": {"cv": [0.5, 1, 2]}}]})
+    forms: ClassVar = {"grid": '{"cv": [0.5, 1], "budget": [50, 100]}'}
 
     name: Name | None = None
     instance: Instance | None = None
@@ -104,6 +123,7 @@ class EvaluateRequest(Document):
             "examples": [{"instance": EXAMPLE, "plan": {"sites": [{"id": "library", "level": "workshop"}]}}]
         }
     )
+    forms: ClassVar = {"plan": PLAN_FORM}
 
     instance: Instance
     plan: GivenPlan

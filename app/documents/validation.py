@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, ClassVar, TypeVar, get_args, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -42,6 +42,9 @@ DETAILS = {
     "string_unicode": "Text may not hold a lone surrogate.",
 }
 
+SHAPE_FAULTS = ("missing", "list_type", "dict_type", "model_type")
+"""These, and a list or an object where a number belongs, are followed by an example of the field."""
+
 
 def first_keys(data: Any) -> Any:
     return dict(islice(data.items(), MOST_KEYS)) if isinstance(data, dict) and len(data) > MOST_KEYS else data
@@ -53,6 +56,9 @@ class Document(BaseModel):
     model_config = ConfigDict(
         strict=True, frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
+
+    forms: ClassVar[dict[str, str]] = {}
+    """For fields whose shape is hard to guess, an example in JSON that errors show."""
 
     _first_keys = model_validator(mode="before")(first_keys)
 
@@ -101,7 +107,22 @@ def _faults(model: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Faul
             for fault in unknown
         )
         if error["type"] != "extra_forbidden" and not misspelled:
-            yield Fault(pointer, _detail(error))
+            is_shape = error["type"] in SHAPE_FAULTS or (error["type"] == "float_type" and _is_nested(error["input"]))
+            yield Fault(pointer, _detail(error) + (_example(model, steps) if is_shape else ""))
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | dict)
+
+
+def _example(model: Any, path: Sequence[str | int]) -> str:
+    """A sentence that shows the last field of the path, if it has a form. Keys of a mapping are not fields."""
+    sentence = ""
+    for step in path:
+        if isinstance(step, str) and step in (fields := _fields_in(model)):
+            form = getattr(_object_in(model), "forms", {}).get(step)
+            model, sentence = fields[step], f' For example: "{step}": {form}' if form else ""
+    return sentence
 
 
 def _detail(error: ErrorDetails) -> str:
@@ -122,14 +143,23 @@ def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:
         if isinstance(step, str):
             fields = _fields_in(fields.get(step))
     name = str(path[-1])
-    hint = suggestion(name, fields) or f" The fields here are {', '.join(fields)}."
+    homes = [field for field, annotation in fields.items() if name in _fields_in(annotation)]
+    hint = f" It belongs inside {quoted(homes[0])}." if len(homes) == 1 else ""
+    hint = hint + suggestion(name, fields) or f" The fields here are {', '.join(fields)}."
     return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}")
 
 
+def _object_in(annotation: Any) -> Any:
+    """The class of the object that an annotation describes, however it is wrapped in lists and unions; or None."""
+    if is_typeddict(annotation) or (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return annotation
+    return next(filter(None, map(_object_in, get_args(annotation))), None)
+
+
 def _fields_in(annotation: Any) -> dict[str, Any]:
-    """The fields of the object that an annotation describes, however it is wrapped in lists and unions."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return {name: field.annotation for name, field in annotation.model_fields.items()}
-    if is_typeddict(annotation):
-        return get_type_hints(annotation)
-    return next(filter(None, map(_fields_in, get_args(annotation))), {})
+    found = _object_in(annotation)
+    if found is None:
+        return {}
+    if is_typeddict(found):
+        return get_type_hints(found)
+    return {name: field.annotation for name, field in found.model_fields.items()}

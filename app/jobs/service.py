@@ -19,6 +19,7 @@ from app.jobs.views import Job, JobPage, Readiness, Status, Sweep, SweepSummary
 from app.jobs.webhooks import outbox
 from app.jobs.webhooks.addresses import AddressRule
 from app.jobs.webhooks.courier import Courier
+from app.planning.loading import COMPILING
 from app.settings import Settings
 
 if TYPE_CHECKING:
@@ -88,7 +89,10 @@ class JobService:
 
     def get(self, owner: str, job_id: str, after: int = 0) -> Job:
         with self.database.reading() as connection:
-            return reading.job(connection, owner, job_id, after)
+            job = reading.job(connection, owner, job_id, after)
+        if job.status == "queued" and self.runner.health == "compiling":
+            return job.model_copy(update={"message": COMPILING})
+        return job
 
     def list(
         self,

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from app.documents.instance import Instance
+from app.planning.loading import load_method
 from app.solver.run import Options
 
 
@@ -35,13 +36,10 @@ class Clock:
         return Clock.start(min(seconds, self.left), self.should_stop)
 
     def after_loading(self, instance: Instance) -> "Clock":
-        """Load the method. Its first use on a machine compiles it, which must not use up the time limit."""
-        before = self.seconds
-        if instance.options.method == "auto":
-            from app.solver.auto.loading import load_kernels
-
-            load_kernels()
-        return replace(self, time_limit=self.time_limit + (self.seconds - before if before < self.time_limit else 0))
+        """Load the method, with the clock stopped: its first use on a machine compiles it."""
+        spent = self.seconds
+        load_method(instance.options)
+        return Clock.start(self.time_limit, self.should_stop, spent)
 
     def options(self, instance: Instance) -> Options:
         """The instance's options, with the time that is left."""

@@ -12,15 +12,18 @@ from app.planning.clock import Clock
 from app.planning.conflicts import without_rules
 from app.planning.obstacles import find_obstacles
 from app.planning.violations import customer_violations, load_violations, site_violations
-from app.solver import Plan, solve
+from app.solver import Iteration, Plan, solve
 from app.solver.costing import cost_plan
 from app.solver.problem import CLOSED
+from app.solver.tracker import OnProgress
 
 MOST_VIOLATIONS = 1_000
 """Of loads, and as many of customers."""
 
 SERVICE_RULES = ("max_utilization", "max_mean_time_in_system", "cutoff")
 UNFINISHED = "The search stopped before it found an assignment to these sites."
+
+OnAssignment = Callable[[Iteration, Plan], None]
 
 
 def evaluate(
@@ -35,12 +38,19 @@ def evaluate(
     return evaluate_within(Network(instance), given, clock if given.assignments else clock.after_loading(instance))
 
 
-def evaluate_within(network: Network, given: GivenPlan, clock: Clock) -> Evaluation:
+def evaluate_within(
+    network: Network, given: GivenPlan, clock: Clock, on_assignment: OnAssignment | None = None
+) -> Evaluation:
     decisions = network.decisions(given)
+
+    def report(iteration: Iteration, found: Plan | None) -> None:
+        if on_assignment is not None and found is not None:
+            on_assignment(iteration, Plan(decisions.levels, found.assignment))
+
     if given.assignments is not None:
         return _costed(network, decisions, given, "given", [])
     pinned = assignment_instance(network.instance, given)
-    outcome, found, reason = _assign(pinned, clock)
+    outcome, found, reason = _assign(pinned, clock, report)
     failures = [] if found else [Violation(rule="no_assignment", detail=reason)]
     if outcome == "infeasible" and _has_service_rules(pinned):
         _, found, _ = _assign(without_rules(pinned, SERVICE_RULES), clock)
@@ -69,12 +79,14 @@ def _has_service_rules(instance: Instance) -> bool:
     return (limits.max_utilization, limits.max_mean_time_in_system, instance.access_cost.cutoff) != (None, None, None)
 
 
-def _assign(pinned: Instance, clock: Clock) -> tuple[Assignment, Plan | None, str]:
+def _assign(
+    pinned: Instance, clock: Clock, on_progress: OnProgress | None = None
+) -> tuple[Assignment, Plan | None, str]:
     """The outcome, the best assignment found, and what to say if there is none."""
     network, impossible = Network(pinned), "No assignment to these sites meets the rules."
     if obstacles := find_obstacles(network):
         return "infeasible", None, f"{impossible} {obstacles[0].detail}"
-    result = solve(network.problem, clock.options(pinned), should_stop=clock.should_stop)
+    result = solve(network.problem, clock.options(pinned), on_progress=on_progress, should_stop=clock.should_stop)
     return result.outcome, result.plan, impossible if result.outcome == "infeasible" else UNFINISHED
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from app.documents.instance import Instance
 from app.documents.result import IterationDocument, ResultDocument
-from app.planning.solving import Progress, solve_instance
+from app.planning.history import Progress
+from app.planning.solving import solve_instance
 
 
 def solve_or_salvage(

@@ -13,7 +13,6 @@ from app.documents.limits import NO_LIMITS
 from app.documents.studies import SweepRow
 from app.planning.salvaging import solve_or_salvage
 from app.planning.sweeps import Point, point_instance, sweep_row
-from app.solver.solving import warm_up
 
 POLL_SECONDS = 0.1
 
@@ -26,7 +25,6 @@ def solve_points(
 ) -> Iterator[tuple[int, SweepRow]]:
     """Each point's position and row, as they finish. After a stop, running points keep their best plans."""
     if min(workers, len(points)) == 1:
-        warm_up()
         yield from enumerate(_solve_point(instance, point, should_stop) for point in points)
         return
     context = multiprocessing.get_context("spawn")
@@ -65,7 +63,6 @@ def _start_worker(instance: Instance, stop: Event) -> None:
     global _shared
     _shared = instance, stop
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    warm_up()
 
 
 def _exit_with_parent() -> None:

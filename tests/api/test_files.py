@@ -87,3 +87,9 @@ def test_a_form_that_is_cut_short_is_not_read_as_whole(live):
 )
 def test_a_name_cannot_steer_a_download(name, expected):
     assert download(b"", "text/csv", name, "plan", "csv").headers["content-disposition"] == f"attachment; {expected}"
+
+
+def test_import_options_may_stand_in_the_query(live):
+    instance = live.client.post("/import?delay_cost=2&rate=3", files=TABLES).json()
+    assert (instance["periods"][0]["delay_cost"], instance["access_cost"]["rate"]) == (2, 3)
+    assert "'rate'" in problem(live.client.post("/import?delay_cost=2&rat=3", files=TABLES), 422)["detail"]

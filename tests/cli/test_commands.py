@@ -135,3 +135,10 @@ def test_simulate_prints_predicted_beside_simulated(run, write):
     assert "of 4 intervals" in done.out
     queues = json.loads(run("simulate", write(), "--requests", 200, "--json").out)["queues"]
     assert [queue["predicted_wait"] for queue in queues] == approx([0.4 / 60, 0.5 / 50])
+
+
+def test_tables_and_loose_grids_are_shown_the_right_form(run, write, tmp_path):
+    (table := tmp_path / "customers.csv").write_text("id,demand\nnorth,4\n")
+    assert "queuesite import" in run("solve", table).err
+    assert '{"sites": [' in run("evaluate", write(), table).err
+    assert '"cv": [1, 2]' in run("sweep", write(), "--grid", "cv=1,2").err

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import psutil
 from pytest import approx
 
 from tests.documents.samples import TOWN, TOWN_OPTIMUM
@@ -81,3 +82,24 @@ def test_ctrl_c_keeps_the_rows_of_a_sweep(run, tmp_path):
         os.killpg(process.pid, signal.SIGINT)
         rows = json.loads(process.communicate(timeout=PATIENCE)[0])["rows"]
     assert [row["status"] for row in rows] == ["completed", "cancelled", "cancelled", "cancelled"]
+
+
+def test_a_sweep_worker_that_dies_leaves_the_finished_rows(run, tmp_path):
+    path = tmp_path / "hard.json"
+    run("generate", "--customers", 150, "--sites", 15, "--fixed-cost-ratio", 10, "--load-ratio", 0.8, "-o", path)
+    grid = ["--demand-scale", "100,1,1.1", "--workers", 2]
+    with on_a_terminal("sweep", path, *grid, "--json", "--gap", 0, "--method", "paper") as (process, wait_for):
+        wait_for(b"1 of 3 points")
+        children = psutil.Process(process.pid).children()
+        next(child for child in children if "--multiprocessing-fork" in child.cmdline()).kill()
+        rows = json.loads(process.communicate(timeout=PATIENCE)[0])["rows"]
+    assert [row["status"] for row in rows] == ["completed", "failed", "failed"]
+    assert rows[1]["message"] == "The solving process died."
+
+
+def test_the_first_solve_says_that_it_compiles_and_yields_to_ctrl_c(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with on_a_terminal("solve", write()) as (process, wait_for):
+        wait_for(b"happens once on a machine")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) in (-signal.SIGINT, 130)

@@ -10,6 +10,7 @@ from app.jobs.attempts import Progress
 from app.jobs.running import process, runner, supervisor
 from app.jobs.service import JobService
 from app.jobs.webhooks import courier
+from app.planning.loading import COMPILING
 from app.settings import Settings
 from tests.jobs.acting import OWNER, submit, submit_sweep
 from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
@@ -112,13 +113,17 @@ def test_no_job_is_claimed_until_the_solver_is_warm(make_service, monkeypatch, t
         f"import os\ndef warm_up():\n os.mkdir({str(begun)!r})\n"
         f" while not os.path.exists({str(compiled)!r}): time.sleep(0.05)\nsolver.warm_up = warm_up",
     )
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     service = make_service(concurrency=1)
     job_id = submit(service, small(options={"method": "paper"}))
     service.start()
     wait_for(begun.exists)
-    assert (service.get(OWNER, job_id).status, service.readiness().checks["solver"]) == ("queued", "starting")
+    wait_for(lambda: service.readiness().checks["solver"] == "compiling")
+    job = service.get(OWNER, job_id)
+    assert (job.status, job.message) == ("queued", COMPILING)
     compiled.touch()
-    assert finished(service, job_id).outcome == "optimal"
+    job = finished(service, job_id)
+    assert (job.outcome, job.message) == ("optimal", None)
 
 
 @on_sqlite

@@ -1,4 +1,6 @@
 import json
+import time
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -6,7 +8,9 @@ from pytest import approx
 from app.documents.network import Network
 from app.documents.reading import parse_instance, read_instance
 from app.documents.result import ResultDocument
-from app.planning.solving import Resume, solve_instance
+from app.planning import clock
+from app.planning.history import Resume
+from app.planning.solving import solve_instance
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN_OPTIMUM, has_plan, random_data, town
 from tests.shared_data import SHARED, needs_shared, plan_checker
 
@@ -34,6 +38,35 @@ def test_a_start_that_breaks_a_rule_is_costed_but_not_returned():
     assert [site.id for site in result.plan.sites] == ["east"]
     assert result.saving.amount < 0
     assert [violation.rule for violation in result.saving.violations] == ["must_close"]
+
+
+def test_assigning_customers_to_a_start_is_progress_with_no_lower_bound():
+    steps = []
+    result = solve_instance(town(start={"sites": BOTH_SITES["sites"]}), on_progress=steps.append)
+    assigning = [step for step in steps if step.iteration.phase == "start"]
+    assert assigning[-1].plan().total_cost == assigning[-1].iteration.upper_bound == approx(BOTH_SITES_COST)
+    assert {step.iteration.lower_bound for step in assigning} == {None}
+    assert [iteration.number for iteration in result.iterations] == list(range(1, len(steps) + 1))
+    uppers = [iteration.upper_bound for iteration in result.iterations]
+    assert uppers == sorted(uppers, reverse=True)
+
+
+@pytest.mark.parametrize("why", ["it breaks a rule", "a better plan is stored"])
+def test_the_assignment_to_a_start_is_not_progress_where(why):
+    limits = {"max_open_sites": 1} if why == "it breaks a rule" else {}
+    resume = None if limits else Resume(solve_instance(town()).plan, iterations=3)
+    result = solve_instance(town(start={"sites": BOTH_SITES["sites"]}, limits=limits), resume=resume)
+    assert "start" not in [iteration.phase for iteration in result.iterations]
+    assert result.saving.start_cost == approx(BOTH_SITES_COST)
+
+
+def test_the_clock_stands_still_while_the_solver_loads(monkeypatch):
+    hours = []
+    monkeypatch.setattr(clock, "load_method", lambda _: hours.append(1))
+    monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: time.perf_counter() + 3600 * len(hours)))
+    result = solve_instance(town())
+    assert hours
+    assert (result.outcome, result.solve_seconds < 3600) == ("optimal", True)
 
 
 def test_a_stop_keeps_the_plan_at_hand():

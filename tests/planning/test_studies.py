@@ -6,7 +6,7 @@ from pytest import approx
 
 from app.documents.given import GivenPlan
 from app.documents.reading import parse_instance, read_instance
-from app.documents.studies import Grid, parse_scenario, parse_sweep
+from app.documents.studies import Grid, parse_evaluate, parse_scenario, parse_sweep
 from app.planning.evaluation import evaluate
 from app.planning.scenarios import compare_plans, scenario_instance
 from app.planning.solving import solve_instance
@@ -112,3 +112,23 @@ def test_the_table_has_the_papers_columns():
     expected |= {"open_sites": 1, "mean_utilization": 0.45, "max_utilization": 0.5}
     assert {name: float(solved[name]) for name in expected} == approx(expected)
     assert (impossible["limits.budget"], impossible["outcome"], impossible["total_cost"]) == ("1.0", "infeasible", "")
+
+
+@pytest.mark.parametrize(
+    ("parse", "guess", "advice"),
+    [
+        (parse_scenario, {"demand_scale": 2}, "It belongs inside 'changes'."),
+        (parse_scenario, {}, '"changes": {"demand_scale": 1.2'),
+        (parse_scenario, {"changes": {"budget": 2}}, "It belongs inside 'limits'."),
+        (parse_scenario, {"changes": {"delay_cost": {"day": 2}}}, "in the order of the periods"),
+        (parse_sweep, {"job_id": "a", "grid": [{"cv": 1}]}, '"grid": {"cv": [0.5, 1]'),
+        (parse_sweep, {"job_id": "a", "grid": {"limits": {"budget": [1]}}}, '"budget": [50, 100]'),
+        (parse_sweep, {"job_id": "a", "grid": {"open": ["A"]}}, '"open": [[], ["A"]'),
+        (parse_evaluate, {"instance": TOWN, "plan": {"sites": ["east"]}}, '"sites": [{"id": "A", "level"'),
+        (parse_evaluate, {"instance": TOWN, "plan": {"sites": [], "assignments": {"a": "A"}}}, '{"morning": {"north"'),
+        (parse_instance, TOWN | {"time_limit": 5}, "It belongs inside 'options'."),
+        (parse_instance, TOWN | {"access_cost": [[1]]}, '{"matrix": '),
+    ],
+)
+def test_a_wrong_guess_is_shown_the_right_form(parse, guess, advice):
+    assert advice in faults_of(parse, guess)[0].detail

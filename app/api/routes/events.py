@@ -50,7 +50,7 @@ async def follow_job(
             yield event
         if job.is_final or server.closing.is_set():
             return
-        told_status, seen = job.status, job.iterations[-1].number if job.iterations else seen
+        told_status, seen = (job.status, job.message), job.iterations[-1].number if job.iterations else seen
         pause = SHORTEST_PAUSE if news else min(2 * pause, LONGEST_PAUSE)
         await anyio.sleep(pause)
         try:
@@ -59,9 +59,9 @@ async def follow_job(
             return  # The client learns which when it connects again.
 
 
-def _news(job: Job, told_status: str | None) -> Iterator[ServerSentEvent]:
+def _news(job: Job, told_status: tuple[str, str | None] | None) -> Iterator[ServerSentEvent]:
     summary = job.model_dump_json(exclude={"iterations"})
-    if job.status != told_status and not job.is_final:
+    if (job.status, job.message) != told_status and not job.is_final:
         yield ServerSentEvent(event="status", raw_data=summary)
     for iteration in job.iterations:
         yield ServerSentEvent(event="iteration", id=str(iteration.number), raw_data=iteration.model_dump_json())

@@ -58,7 +58,8 @@ async def import_tables(
     content_type = request.headers.get("content-type", "")
     if not content_type.lower().startswith(FORM):
         raise Refusal(415, "not_a_form", f"Send the tables as {FORM}, as curl -F customers=@FILE -F sites=@FILE does.")
-    answer = await server.helpers.run(imported_instance, body, content_type, server.limits, account)
+    query = [(name, value) for name, value in request.query_params.multi_items() if name != "account"]
+    answer = await server.helpers.run(imported_instance, body, content_type, query, server.limits, account)
     return Response(answer, media_type="application/json")
 
 

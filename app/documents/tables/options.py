@@ -219,4 +219,7 @@ def _fault(problem: Mapping[str, Any]) -> Fault:
     part = "".join(f"{quoted(step)} " for step in inner if isinstance(step, str))
     found = f"{quoted(str(problem['input']))}: " if isinstance(problem["input"], str | float | int) else ""
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if problem["type"] == "float_parsing":
+        cause = "it should be one number, such as 2.5"
+        cause += ". For a value in each period, use the option period" if name in ("delay_cost", "demand_scale") else ""
     return option_error(name, f"{part}{found}{cause}.").errors[0]

@@ -12,7 +12,8 @@ from queue import SimpleQueue
 from typing import IO, NoReturn
 
 from app.jobs.running import messages
-from app.jobs.running.messages import Crashed, Message, Ready, Task
+from app.jobs.running.messages import Compiling, Crashed, Message, Ready, Task
+from app.planning.loading import needs_compiling
 
 
 def main() -> NoReturn:
@@ -25,6 +26,8 @@ def main() -> NoReturn:
     try:
         from app.jobs.running import solving
 
+        if needs_compiling():
+            send(Compiling())
         solving.warm_up()
         send(Ready())
         while True:

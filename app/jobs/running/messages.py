@@ -25,6 +25,10 @@ class Stop:
     """End the current solve early and report what there is."""
 
 
+class Compiling:
+    """`Ready` will take long, because the kernels have never been compiled on this machine."""
+
+
 class Ready:
     """Libraries are loaded and kernels compiled."""
 
@@ -48,7 +52,7 @@ class Crashed:
     details: str = ""
 
 
-Message = Task | Stop | Ready | Began | Progress | Finished | Crashed
+Message = Task | Stop | Compiling | Ready | Began | Progress | Finished | Crashed
 
 
 def write(stream: IO[bytes], message: Message) -> None:

@@ -5,8 +5,9 @@ import threading
 from collections.abc import Callable
 
 from app.jobs.chores import Chore
-from app.jobs.running.messages import Crashed
+from app.jobs.running.messages import Compiling, Crashed, Message
 from app.jobs.running.process import SolverProcess
+from app.planning.loading import COMPILING
 
 log = logging.getLogger(__name__)
 
@@ -74,11 +75,8 @@ class SolverPool:
             self._has_idle()
             if self._closed or len(self._idle) + self._lent >= self._size:
                 return False
-        if self.health == "starting":
-            log.info("starting a solver; the very first start compiles its kernels, which takes about a minute")
-        solver, message = SolverProcess(), None
-        while message is None and not self._closed:
-            message = solver.receive(TICK_SECONDS)
+        solver = SolverProcess()
+        message = self._await_start(solver)
         if isinstance(message, Crashed):
             solver.kill()
             self.health = "cannot start"
@@ -91,3 +89,14 @@ class SolverPool:
             log.info("solver ready", extra={"solver_pid": solver.pid})
             self._on_warm()
         return True
+
+    def _await_start(self, solver: SolverProcess) -> Message | None:
+        """`Ready` or `Crashed`; None if the pool closes first."""
+        while not self._closed:
+            message = solver.receive(TICK_SECONDS)
+            if isinstance(message, Compiling):
+                log.info(COMPILING)
+                self.health = "ok" if self.health == "ok" else "compiling"
+            elif message is not None:
+                return message
+        return None

@@ -12,6 +12,7 @@ from app.documents.result import IterationDocument, Saving
 from app.jobs.attempts import Attempt, Ending, Progress, StoredPlan
 from app.jobs.packing import pack, unpack
 from app.jobs.running.messages import Began, Finished, Message, Task
+from app.planning import history
 from app.planning import solving as planning
 from app.planning.scenarios import compare_plans
 from app.planning.sweeps import point_instance, sweep_row
@@ -35,7 +36,7 @@ def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[],
     attempt = task.attempt
     parent_plan = _plan(attempt.parent_plan)
     instance = _within(task.limits, _instance(attempt, parent_plan))
-    resume = planning.Resume(
+    resume = history.Resume(
         plan=_plan(attempt.plan),
         lower_bound=attempt.lower_bound,
         seconds=attempt.seconds_spent,
@@ -63,7 +64,7 @@ class _Reporter:
         self._parent_plan = parent_plan
         self._lock = threading.Lock()
         self._iterations: list[IterationDocument] = []
-        self._improvement: planning.Progress | None = None
+        self._improvement: history.Progress | None = None
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self.last_sent = 0
@@ -78,7 +79,7 @@ class _Reporter:
         if error_type is not None:  # No result will follow to carry the latest plan.
             self._report()
 
-    def note(self, progress: planning.Progress) -> None:
+    def note(self, progress: history.Progress) -> None:
         with self._lock:
             self._iterations.append(progress.iteration)
             if progress.improved:
