@@ -170,9 +170,7 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
     for written, value in _unpacked(fields):
         name = option_named(written)
         if name is None:
-            raise InputError.at(
-                "/options", f"There is no option {quoted(written)}.{suggestion(written, _NAMES.values())}"
-            )
+            raise InputError.at("/options", f"There is no option {quoted(written)}.{_nearest_option(written)}")
         if value is None or (isinstance(value, str) and not value.strip(" \r\n")):
             continue
         repeats = get_origin(ImportOptions.model_fields[name].annotation) in (list, dict)
@@ -194,6 +192,14 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
 
 def option_error(name: str, cause: str) -> InputError:
     return InputError.at(f"/options/{name}", f"The option {name}: {cause}")
+
+
+def _nearest_option(written: str) -> str:
+    """A last word that is an option, as in cost_rate, says more than a likeness of letters."""
+    last_word = written.replace("-", "_").rpartition("_")[2].casefold()
+    if last_word in ("column", "col"):
+        return " Name a column with customer_column, site_column, cost_column or period_column, as FIELD=HEADING."
+    return suggestion(option_named(last_word) or written, _NAMES.values())
 
 
 def _unpacked(fields: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
