@@ -83,6 +83,8 @@ def _assign(
     pinned: Instance, clock: Clock, on_progress: OnProgress | None = None
 ) -> tuple[Assignment, Plan | None, str]:
     """The outcome, the best assignment found, and what to say if there is none."""
+    if clock.stopped:
+        return "unknown", None, UNFINISHED
     network, impossible = Network(pinned), "No assignment to these sites meets the rules."
     if obstacles := find_obstacles(network):
         return "infeasible", None, f"{impossible} {obstacles[0].detail}"

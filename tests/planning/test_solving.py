@@ -8,7 +8,7 @@ from pytest import approx
 from app.documents.network import Network
 from app.documents.reading import parse_instance, read_instance
 from app.documents.result import ResultDocument
-from app.planning import clock
+from app.planning import clock, evaluation
 from app.planning.history import Resume
 from app.planning.solving import solve_instance
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN_OPTIMUM, has_plan, random_data, town
@@ -58,6 +58,12 @@ def test_the_assignment_to_a_start_is_not_progress_where(why):
     result = solve_instance(town(start={"sites": BOTH_SITES["sites"]}, limits=limits), resume=resume)
     assert "start" not in [iteration.phase for iteration in result.iterations]
     assert result.saving.start_cost == approx(BOTH_SITES_COST)
+
+
+def test_no_search_is_prepared_for_a_start_once_the_time_is_up(monkeypatch):
+    monkeypatch.setattr(evaluation, "find_obstacles", lambda _: pytest.fail("the search was prepared"))
+    result = solve_instance(town(start={"sites": BOTH_SITES["sites"]}), resume=Resume(seconds=300.0))
+    assert (result.stop_reason, result.saving.assignment) == ("time_limit", "unknown")
 
 
 def test_the_clock_stands_still_while_the_solver_loads(monkeypatch):
