@@ -1,0 +1,191 @@
+"""Method `auto` on mid-size problems: against an independent MIP, against itself, and along each of its paths."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from app.solver import Limits, Options, Plan, solve
+from app.solver.costing import cost_plan
+from app.solver.generator import generate
+from benchmarks.families import changed
+from tests.solver.auto_paths import force
+from tests.solver.enumeration import optimum
+from tests.solver.midsize import midsize_problem, shuffled
+from tests.solver.reference_mip import reference_bounds
+from tests.solver.tiny import in_units, tiny_problem
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+ROUNDING = 1 + 1e-9
+
+SEEDS = 0, 7, 11, 19, 35, 44, 49, 50, 51, 85, 99, 111, 121, 130
+"""Problems that need a search, and that the reference closes quickly."""
+
+CROWDED_SEEDS = 4, 8, 52, 67, 131
+"""Problems whose difficulty lies in the assignment. The reference is too slow for them."""
+
+
+def problem_of(seed):
+    return midsize_problem(seed, customers=(15, 30), sites=(4, 8))
+
+
+@cache
+def reference(seed):
+    return reference_bounds(problem_of(seed), rounds=4)
+
+
+def proved(problem, gap=1e-6, start=None, known_lower_bound=None, **options):
+    """(lower, upper) of a solve that must close its gap; both infinite if there is no plan."""
+    options = Options(gap=gap, time_limit=120, **options)
+    result = solve(problem, options, start=start, known_lower_bound=known_lower_bound)
+    if result.outcome == "infeasible":
+        return math.inf, math.inf
+    assert (result.outcome, result.stop_reason) == ("optimal", "gap")
+    assert result.upper_bound == cost_plan(problem, result.plan).total
+    return result.lower_bound, result.upper_bound
+
+
+@cache
+def usual(seed):
+    return proved(problem_of(seed))
+
+
+def overlap(*bounds):
+    return max(lower for lower, _ in bounds) <= min(upper for _, upper in bounds) * ROUNDING
+
+
+def test_the_reference_is_close_enough_to_expose_a_false_bound():
+    for seed in SEEDS:
+        lower, upper = reference(seed)
+        assert lower >= upper * (1 - 2e-4), seed
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "expected"),
+    [
+        (["usual"], {}, {"site branching", "count branching", "option fixing", "pair fixing", "enumeration"}),
+        (["no heuristics"], {}, {"site branching", "option fixing", "pair fixing", "enumeration"}),
+        (["no memory"], {}, {"site branching", "enumeration"}),
+        (["no heuristics", "whole customers"], {}, {"whole customers", "site branching"}),
+        (["few columns", "restarts", "no memory"], {}, {"overflow", "customer branching"}),
+        (["hasty knapsacks", "whole customers"], {}, {"whole customers", "enumeration"}),
+        (["regions", "no heuristics"], {}, {"region gain"}),
+        (["usual"], {"threads": 2}, {"site branching", "enumeration"}),
+        (["regions", "no memory"], {"threads": 4}, {"site branching", "enumeration"}),
+    ],
+    ids=lambda value: ", ".join(value) if isinstance(value, list) else "",
+)
+def test_each_path_agrees_with_the_reference_and_with_the_usual_one(monkeypatch, settings, options, expected):
+    known = {seed: usual(seed) for seed in SEEDS + CROWDED_SEEDS}
+    events = force(monkeypatch, *settings)
+    for seed, bounds in known.items():
+        others = [reference(seed)] if seed in SEEDS else []
+        assert overlap(proved(problem_of(seed), **options), bounds, *others), seed
+    assert expected <= set(events)
+    assert "last resort" not in events
+
+
+@pytest.mark.parametrize("backend", ["scip", "cp_sat"])
+def test_a_core_of_the_whole_problem_agrees_with_the_reference(monkeypatch, backend):
+    events = force(monkeypatch, "cores", "no heuristics")
+    for seed in 0, 19, 44, 51:
+        assert overlap(proved(problem_of(seed), backend=backend), reference(seed)), seed
+    assert events["whole core"] >= 3
+
+
+@pytest.mark.parametrize("backend", ["scip", "cp_sat"])
+def test_a_core_of_one_period_agrees_with_enumeration(monkeypatch, backend):
+    events = force(monkeypatch, "period cores", "no enumeration", "hasty knapsacks", "no heuristics")
+    for seed in 3, 7, 10, 16, 17, 27, 37, 44, 49, 57, 65, 68, 70, 75:
+        problem = tiny_problem(seed, customers=8, sites=3)
+        assert overlap(proved(problem, backend=backend), [optimum(problem)] * 2), seed
+    assert events["period core"] >= 7
+
+
+def test_order_units_and_gap_do_not_matter():
+    for seed in range(200, 240):
+        problem = midsize_problem(seed, customers=(15, 20), sites=(4, 6))
+        money, work = 10.0 ** np.random.default_rng(seed).integers(-20, 21, 2)
+        lower, upper = proved(in_units(shuffled(problem, seed), money=money, work=work))
+        assert overlap(proved(problem), proved(problem, gap=0.02), (lower / money, upper / money)), seed
+
+
+@pytest.mark.parametrize("penalty", [1e9, 1e30])
+def test_a_huge_access_cost_acts_like_a_forbidden_pair(penalty):
+    for seed in SEEDS:
+        problem = problem_of(seed)
+        unused = solve(problem).plan.assignment[:, :, None] != np.arange(problem.shape[2])
+        barred = unused & (np.random.default_rng(seed).random(unused.shape) < 0.4)
+        bounds = [
+            proved(changed(problem, access_cost=np.where(barred, cost, problem.access_cost)))
+            for cost in (penalty, np.inf)
+        ]
+        assert overlap(*bounds, (reference(seed)[0], math.inf)), seed
+
+
+def test_a_start_that_breaks_rules_does_no_harm():
+    for seed in SEEDS:
+        problem, random = problem_of(seed), np.random.default_rng(seed)
+        periods, customers, sites, levels = problem.shape
+        start = Plan(random.integers(-1, levels, sites), random.integers(-1, sites, (periods, customers)))
+        assert overlap(proved(problem, start=start), reference(seed)), seed
+
+
+def stopping_after(questions):
+    asked = itertools.count()
+    return lambda: next(asked) >= questions
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_solve_that_is_stopped_anywhere_has_true_bounds_and_can_resume(threads):
+    cancelled = 0
+    for seed, questions in itertools.product(SEEDS[:8], [0, 3, 10, 30, 90]):
+        problem = problem_of(seed)
+        first = solve(problem, Options(gap=1e-6, threads=threads), should_stop=stopping_after(questions))
+        cancelled += first.stop_reason == "cancelled"
+        resumed = proved(problem, start=first.plan, known_lower_bound=first.lower_bound)
+        assert overlap((first.lower_bound or 0, first.upper_bound or math.inf), resumed, reference(seed)), seed
+    assert cancelled >= 20
+
+
+def test_one_thread_gives_the_same_plan_each_time(monkeypatch):
+    force(monkeypatch, "regions")
+    first, second = (solve(problem_of(4)) for _ in range(2))
+    assert first.lower_bound == second.lower_bound
+    assert np.array_equal(first.plan.assignment, second.plan.assignment)
+
+
+@pytest.mark.parametrize(
+    ("customers", "sites", "periods", "load_ratio"),
+    [(5000, 3, 1, 0.6), (20, 300, 1, 0.02), (15, 4, 100, 0.6), (500, 1, 3, 0.6), (1, 50, 3, 0.01)],
+)
+def test_lopsided_problems_are_proved_in_any_order(customers, sites, periods, load_ratio):
+    problem = generate(customers=customers, sites=sites, periods=periods, load_ratio=load_ratio).problem
+    bounds = proved(problem, gap=1e-4)
+    assert bounds[1] < math.inf
+    assert overlap(bounds, proved(shuffled(problem, 0), gap=1e-4))
+
+
+@pytest.mark.parametrize(("last_capacity", "fits"), [(490, False), (510, True)])
+def test_enough_capacity_in_all_does_not_mean_that_whole_customers_fit(last_capacity, fits):
+    problem = changed(
+        generate(customers=40, sites=8, periods=1).problem,
+        demand=np.full((1, 40), 100),
+        capacity=[[590]] * 7 + [[last_capacity]],
+        fixed_cost=1,
+        cv=1,
+    )
+    assert (proved(problem, gap=1e-4)[1] < math.inf) == fits
+
+
+def test_demands_forty_orders_of_magnitude_apart():
+    for seed in 23, 35, 89, 143, 155, 179:
+        problem = tiny_problem(seed, odd_units=False)
+        customers, sites = (np.where(np.arange(size) == 0, 1e20, 1e-20) for size in problem.shape[1:3])
+        problem = changed(
+            problem, demand=problem.demand * customers, capacity=problem.capacity * sites[:, None], limits=Limits()
+        )
+        assert overlap(proved(problem), [optimum(problem)] * 2), seed

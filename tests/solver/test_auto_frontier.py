@@ -1,0 +1,40 @@
+"""The open nodes of a branch and bound."""
+
+import math
+
+import numpy as np
+import pytest
+
+from app.solver.auto.frontier import Frontier
+
+
+def filled(bounds, room):
+    frontier = Frontier(room)
+    for number, bound in enumerate(bounds):
+        frontier.push(bound, number, 1)
+    return frontier
+
+
+def test_the_lowest_bound_comes_first_and_of_equal_ones_the_newest():
+    frontier = filled([2, 1, 3, 1], room=10)
+    assert [frontier.pop() for _ in range(4)] == [(1, 3), (1, 1), (2, 0), (3, 2)]
+
+
+def test_when_full_it_goes_depth_first_until_there_is_room_again():
+    frontier = filled([2, 1, 3, 4], room=2)
+    assert [frontier.pop()[0] for _ in range(3)] == [4, 3, 1]
+    frontier.push(5, "has room", 1)
+    assert frontier.pop() == (2, 0)
+
+
+@pytest.mark.parametrize("room", [0, 5, 40, 10_000])
+def test_no_item_is_lost_and_the_bound_covers_them_all(room):
+    random, frontier, held = np.random.default_rng(room), Frontier(room), {}
+    for number in range(1000):
+        if held and random.random() < 0.48:
+            expected, (bound, item) = frontier.peek(), frontier.pop()
+            assert (item, bound) == (expected, held.pop(item))
+        else:
+            held[number] = int(random.integers(30))
+            frontier.push(held[number], number, int(random.integers(1, 5)))
+        assert (len(frontier), frontier.lower) == (len(held), min(held.values(), default=math.inf))
