@@ -7,7 +7,7 @@ from app.documents.describing import describe_plan
 from app.documents.given import GivenPlan
 from app.documents.instance import Instance
 from app.documents.network import Network
-from app.documents.plan import Assignment, Costs, Evaluation, PlanDocument, Violation
+from app.documents.plan import Assignment, Costs, Evaluation, OpenSite, PlanDocument, Violation
 from app.planning.clock import Clock
 from app.planning.conflicts import without_rules
 from app.planning.obstacles import find_obstacles
@@ -92,14 +92,10 @@ def _assign(
     return result.outcome, result.plan, impossible if result.outcome == "infeasible" else UNFINISHED
 
 
-def _described(network: Network, decisions: Plan) -> PlanDocument:
-    return describe_plan(network, decisions, cost_plan(network.problem_without_rules, decisions))
-
-
 def _costed(
     network: Network, decisions: Plan, given: GivenPlan, assignment: Assignment, failures: list[Violation]
 ) -> Evaluation:
-    plan = _described(network, decisions)
+    plan = describe_plan(network, decisions, cost_plan(network.problem_without_rules, decisions))
     violations, warnings = [*failures, *site_violations(network, plan)], list(plan.warnings)
     kinds: dict[str, Iterator[Violation]] = {
         "sites' loads": load_violations(network, decisions, plan),
@@ -118,13 +114,13 @@ def _costed(
 
 
 def _sites_alone(network: Network, decisions: Plan, assignment: Assignment, failures: list[Violation]) -> Evaluation:
-    plan = _described(network, decisions)
-    return Evaluation(
-        total_cost=None,
-        costs=Costs(fixed=plan.costs.fixed, access=None, delay=None, unserved=None),
-        sites=[site.model_copy(update={"periods": []}) for site in plan.sites],
-        assignments={},
-        feasible=False,
-        assignment=assignment,
-        violations=[*failures, *site_violations(network, plan)],
-    )
+    chosen = zip(network.instance.sites, decisions.levels.tolist(), strict=True)
+    opened = [(site, site.levels[level]) for site, level in chosen if level != CLOSED]
+    sites = [
+        OpenSite(id=site.id, level=level.id, capacity=level.capacity, fixed_cost=level.fixed_cost, periods=[])
+        for site, level in opened
+    ]
+    costs = Costs(fixed=sum(level.fixed_cost for _, level in opened), access=None, delay=None, unserved=None)
+    plan = PlanDocument(total_cost=None, costs=costs, sites=sites, assignments={})
+    violations = [*failures, *site_violations(network, plan)]
+    return Evaluation(**dict(plan), feasible=False, assignment=assignment, violations=violations)
