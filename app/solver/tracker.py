@@ -5,8 +5,10 @@ import threading
 import time
 from collections.abc import Callable
 
-from app.solver.costing import cost_plan
-from app.solver.problem import Plan, Problem
+import numpy as np
+
+from app.solver.costing import Costing, cost_plan
+from app.solver.problem import ROUNDING, Plan, Problem
 from app.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
 
 OnProgress = Callable[[Iteration, Plan | None], None]
@@ -14,6 +16,9 @@ ShouldStop = Callable[[], bool]
 
 SMALLEST_GAP = 1e-9
 """A smaller gap is rounding error, so asking for less means this."""
+
+LOAD_NOISE = 1e-14
+"""The relative error of a summed load, with room to spare."""
 
 BOUND_MARGIN = 1e-13
 """Bounds are lowered by this share, so that a plan summed in another order does not come out below them."""
@@ -43,6 +48,7 @@ class Tracker:
         self.lower = -math.inf
         self._on_progress = on_progress
         self._should_stop = should_stop
+        self._noise = 0.0
         self._cancelled = False
         self._iterations: list[Iteration] = []
         self._lock = threading.RLock()
@@ -60,7 +66,7 @@ class Tracker:
     def proved(self) -> bool:
         """The gap is closed, or there is no plan."""
         gap = relative_gap(self.lower, self.upper)
-        return self.lower == math.inf or (gap is not None and gap <= self.gap)
+        return self.lower == math.inf or (gap is not None and gap <= max(self.gap, self._noise))
 
     @property
     def interrupted(self) -> bool:
@@ -75,20 +81,24 @@ class Tracker:
 
     def offer(self, plan: Plan) -> float:
         """Keep the plan if it is the best so far. Returns its true cost, infinite if it breaks a rule."""
-        cost = cost_plan(self.problem, plan).total
+        costing = cost_plan(self.problem, plan)
+        cost = costing.total
         with self._lock:
-            if cost < self.lower * (1 - SMALLEST_GAP):
+            noise = SMALLEST_GAP + _cost_noise(self.problem, plan, costing) if cost < self.upper else math.inf
+            if cost < self.lower * (1 - noise):
                 raise ArithmeticError(f"a plan costs {cost!r}, below the lower bound {self.lower!r}")
             # Once the gap is closed, a plan that gains mere rounding error would only make the lower bound fall.
             if cost < self.upper and not (cost < self.lower and self.proved):
                 self.plan, self.upper, self.lower = plan, cost, min(self.lower, cost)
+                self._noise = noise
         return cost
 
     def raise_lower(self, bound: float) -> None:
         """Take a bound that holds for every plan cheaper than the best one; infinity says that there is none."""
         with self._lock:
             bound = max(float(bound), 0.0)
-            self.lower = max(self.lower, self.upper if bound >= self.upper else bound * (1 - BOUND_MARGIN))
+            is_met = bound >= self.upper * (1 - ROUNDING)
+            self.lower = max(self.lower, self.upper if is_met else bound * (1 - BOUND_MARGIN))
 
     def resume_from(self, bound: float) -> None:
         """Take the lower bound that an earlier solve of this problem reported, as it is."""
@@ -134,6 +144,14 @@ class Tracker:
         if self.proved:
             return ("infeasible", "infeasible") if self.plan is None else ("optimal", "gap")
         return "unknown" if self.plan is None else "feasible", "cancelled" if self._cancelled else "time_limit"
+
+
+def _cost_noise(problem: Problem, plan: Plan, costing: Costing) -> float:
+    """The share of a plan's cost that rounding can change, which grows as a site nears saturation."""
+    capacity = problem.capacity[np.arange(len(plan.levels)), plan.levels]
+    loads = costing.loads[problem.delay_price > 0]
+    busiest = np.divide(loads, capacity, out=np.zeros_like(loads), where=loads > 0).max(initial=0.0)
+    return float(LOAD_NOISE / (1 - busiest))
 
 
 def _known(bound: float) -> float | None:

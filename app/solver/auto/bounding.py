@@ -43,7 +43,7 @@ def climb(
 ) -> Ascent:
     """Raise the bound from these multipliers, forbidding in `domain` each option whose bound reaches `cutoff`."""
     ascent = _start(model, multipliers, effort)
-    progress, step_work = ascent.progress, 30 * len(model.demand) + effort.search_steps // 10 * len(model.base) + 1
+    progress, step_work = ascent.progress, 30 * len(model.demand) + effort.search_steps * len(model.base) + 1
     while True:
         work, count = progress[WORK], int(min(effort.steps - progress[STEPS], max(SLICE_WORK // step_work, 3)))
         promising = ascend(model, domain, ascent, effort, count, float(cutoff))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.solver.arrays import Floats
 from app.solver.auto.preparing import Study
 from app.solver.kernels.ascent import Ascent
 from app.solver.kernels.delay import CAPACITY
@@ -26,6 +27,9 @@ class Branch(NamedTuple):
     site: int
     cut: int
     distance: float
+
+
+Child = tuple[Domain, Branch | None]
 
 
 class Brancher:
@@ -55,26 +59,32 @@ class Brancher:
         self._lessons += 1
         self.usual_gain += (max(gain, 0.0) - self.usual_gain) / min(self._lessons, RECENT_LESSONS)
 
-    def split(self, domain: Domain, ascent: Ascent) -> list[tuple[Domain, Branch | None]]:
+    def split(self, domain: Domain, ascent: Ascent) -> list[Child]:
         shares = np.where(domain.allowed, ascent.shares + 1e-6, 0.0)[self._sites, self._order]
         shares /= shares.sum(axis=1, keepdims=True)
         count = float((1 - shares[self._counted, 0]).sum())
         if COUNT_DOUBT < count % 1 < 1 - COUNT_DOUBT and domain.fewest < count < domain.most:
             return [(domain._replace(most=int(count)), None), (domain._replace(fewest=int(count) + 1), None)]
         below = shares.cumsum(axis=1)[:, :-1]
-        distance = np.stack([1 - below, below])
+        distance, possible = np.stack([1 - below, below]), (shares[:, :-1] > 0) & (below < 1 - 1e-9)
+        score = np.where(possible, self._expected(distance).prod(axis=0), -1.0)
+        site, cut = divmod(int(score.argmax()), score.shape[1])
+        return self._children(domain, site, cut, distance[:, site, cut])
+
+    def _expected(self, distance: Floats) -> Floats:
+        """(side, site, cut): the gain of each split, as a multiple of the mean gain for a whole unit of distance."""
         gains, distances = self._gains.sum(axis=1, keepdims=True), self._distances.sum(axis=1, keepdims=True)
         overall = (gains.sum() + 1e-300) / (distances.sum() + 1e-9)
         usual = (gains / overall + 1.0) / (distances + 1.0)
-        expected = distance * (self._gains / overall + PRIOR_DISTANCE * usual) / (self._distances + PRIOR_DISTANCE)
-        possible = (shares[:, :-1] > 0) & (below < 1 - 1e-9)
-        score = np.where(possible, expected[0] * expected[1], -1.0)
-        site, cut = divmod(int(score.argmax()), score.shape[1])
-        # If any of several interchangeable sites takes a larger option, this one may as well.
+        rate = (self._gains / overall + PRIOR_DISTANCE * usual) / (self._distances + PRIOR_DISTANCE)
+        return np.asarray(distance * rate)
+
+    def _children(self, domain: Domain, site: int, cut: int, distance: Floats) -> list[Child]:
+        """The nearer side comes last. If any of several identical sites takes a larger option, this one may as well."""
         twins = (self._kinds == self._kinds[site]) & (domain.allowed == domain.allowed[site]).all(axis=1)
-        children: list[tuple[Domain, Branch | None]] = []
-        for side in (0, 1) if below[site, cut] < 0.5 else (1, 0):
+        children: list[Child] = []
+        for side in (0, 1) if distance[0] > distance[1] else (1, 0):
             allowed = domain.allowed.copy()
             allowed[site if side else twins] &= (self._rank[site] > cut) == side
-            children.append((domain._replace(allowed=allowed), Branch(side, site, cut, distance[side, site, cut])))
+            children.append((domain._replace(allowed=allowed), Branch(side, site, cut, distance[side])))
         return children

@@ -7,19 +7,23 @@ import numpy as np
 
 from app.solver.arrays import Floats, Ints
 from app.solver.auto.bounding import Clock
+from app.solver.auto.starting import enlarged_options
 from app.solver.auto.tree import Node, Tree
 from app.solver.kernels.ascent import Ascent, Effort
 
-DIVE = Effort(steps=45, window=15, patience=30.0, pace=0.3)
+DIVE = Effort(steps=45, window=15, patience=30.0, pace=0.24)
 
 SURE = 0.93
 """A site whose favourite option has this share of the relaxation is settled at once."""
 
-SETTLED_SHARE = 0.25
+SETTLED_SHARE = 0.3
 """And so is this share of the others, the surest first."""
 
-BAD_RISE = 3e-3
+BAD_RISE = 4e-3
 """Settling is undone, and tried on fewer sites, if it raises the bound by more than this share."""
+
+ENLARGEMENTS, WORTH_ENLARGING = 4, 0.01
+"""Sites too tight to pack are enlarged a few times, if their bound is this share below the best plan."""
 
 
 def dive(tree: Tree, node: Node, ascent: Ascent | None, clock: Clock) -> None:
@@ -35,7 +39,8 @@ def dive(tree: Tree, node: Node, ascent: Ascent | None, clock: Clock) -> None:
         sureness = shares[undecided, favourites[undecided]]
         sure = int((sureness >= SURE).sum())
         count = sure + math.ceil(SETTLED_SHARE * (len(undecided) - sure))
-        node, ascent = _settle(tree, node, undecided[np.argsort(-sureness, kind="stable")[:count]], favourites, clock)
+        surest = undecided[np.argsort(-sureness, kind="stable")[:count]].astype(np.int32)
+        node, ascent = _settle(tree, node, surest, favourites, clock)
 
 
 def _settle(tree: Tree, node: Node, sites: Ints, favourites: Ints, clock: Clock) -> tuple[Node, Ascent]:
@@ -56,11 +61,16 @@ def _settle(tree: Tree, node: Node, sites: Ints, favourites: Ints, clock: Clock)
 
 
 def try_options(tree: Tree, options: Ints | None, multipliers: Floats, clock: Clock) -> None:
-    """Seek a bound and an assignment for each period at these options."""
-    if options is not None and not clock.stopped():
+    """Seek a bound and an assignment for each period at these options, or at larger ones if they are too tight."""
+    for attempt in range(ENLARGEMENTS):
+        if options is None or clock.stopped():
+            return
         leaf = tree.leaf(options, multipliers, clock)
         while not leaf.is_started and not clock.stopped() and tree.advance(leaf, clock):
             pass
+        if leaf.upper < math.inf or leaf.lower > tree.incumbent.cutoff * (1 - WORTH_ENLARGING):
+            return
+        options = enlarged_options(tree.study, options, 2**attempt)
 
 
 def improvise(tree: Tree, options: Ints | None, multipliers: Floats, clock: Clock) -> None:

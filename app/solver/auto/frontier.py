@@ -7,6 +7,9 @@ from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 
+SAMPLE = 31
+"""The first five rows of the heap."""
+
 
 class Frontier(Generic[Item]):
     """Gives the lowest bound first, and of equal ones the newest. When full it goes depth first, to stay small."""
@@ -34,6 +37,10 @@ class Frontier(Generic[Item]):
 
     def peek(self) -> Item:
         return self._stack[-1][2] if self._stack else self._heap[0][3]
+
+    def any_one(self, number: int) -> Item:
+        """One of the items with a low bound, a different one as `number` grows."""
+        return self._heap[number % min(len(self._heap), SAMPLE)][3] if self._heap else self.peek()
 
     def pop(self) -> tuple[float, Item]:
         if self._stack:

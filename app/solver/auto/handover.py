@@ -32,7 +32,7 @@ def hand_over(search: Search, clock: Clock) -> None:
         return
 
     def on_period(period: PeriodSearch, cutoff: float, _: Clock) -> None:
-        if effort := _effort(len(period.core.model.cost), clock):
+        if len(period.core.rows) and (effort := _effort(len(period.core.model.cost), clock)):
             search.tracker.record("core", solve_period(search.tracker, leaf, period, cutoff, effort), always=True)
 
     search.tree.advance(leaf, clock, on_period)
@@ -97,13 +97,13 @@ def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: flo
         problem,
         demand=problem.demand[period, None],
         access_cost=np.where(usable[:, : len(sites)], problem.access_cost[period][:, sites], np.inf),
-        delay_cost=problem.delay_price[period],
+        delay_cost=problem.delay_price[period, None],
         delay_basis="total",
         capacity=problem.capacity[chosen][:, None],
-        fixed_cost=0.0,
+        fixed_cost=np.zeros((len(sites), 1)),
         cv=problem.cv[chosen][:, None],
         unserved_cost=np.where(usable[:, len(sites) :].any(axis=1), problem.unserved_cost, np.inf),
-        must_open=True,
+        must_open=np.ones(len(sites), np.bool_),
         limits=dataclasses.replace(problem.limits, min_open_sites=None, max_open_sites=None, budget=None),
     )
 

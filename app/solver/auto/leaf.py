@@ -32,6 +32,8 @@ class Leaf:
             self.fixed = math.inf
             return
         for period, rows in enumerate(self._rows):
+            if clock.stopped():
+                break
             part = period_part(study, rows, period, self.sites, options[self.sites], multipliers)
             if part is None:
                 self.fixed, self.periods = math.inf, []
@@ -45,7 +47,8 @@ class Leaf:
 
     @property
     def upper(self) -> float:
-        return self.fixed + sum(period.upper for period in self.periods)
+        is_complete = len(self.periods) == len(self._rows)
+        return self.fixed + sum(period.upper for period in self.periods) if is_complete else math.inf
 
     @property
     def lift(self) -> float:

@@ -24,6 +24,9 @@ WORK, WORK_PER_ROW = 4_000_000, 10_000
 GAP_SHARE, WIDEST_GAP = 0.3, 5e-5
 """A region's gap is this share of the whole search's, and at most this, since regions' errors add up."""
 
+WORTHWHILE = 0.01
+"""A region has gained if it closes this share of the gap."""
+
 WIDENINGS = 20
 """Where a customer may use few sites, so many tries are made to add those of its neighbours."""
 
@@ -43,10 +46,10 @@ class Regions:
 
     @property
     def promise(self) -> float:
-        """1 while regions keep gaining; it halves each time that about two rounds of the map gain nothing."""
+        """1 while regions keep gaining; it halves each time that a round of the map gains nothing."""
         if self._largest < FEWEST_SITES or self._search.incumbent.best is None:
             return 0.0
-        return math.pow(0.5, self._failures * self._size // (2 * self._sites))
+        return math.pow(0.5, self._failures * self._size // self._sites)
 
     def improve(self, clock: Clock) -> None:
         best = self._search.incumbent.best
@@ -57,8 +60,11 @@ class Regions:
         part, start, customers = _cut_out(self._problem, plan, region)
         result = self._solve(part, start, clock) if len(customers) else start
         with self._lock:
-            gained = result is not start and self._merge(plan, result, region, customers)
-            self._failures = 0 if gained else self._failures + 1
+            if result is not start:
+                self._merge(plan, result, region, customers)
+            tracker = self._search.tracker
+            gained = best.cost - tracker.upper > WORTHWHILE * (best.cost - tracker.lower)
+            self._failures = max(self._failures - self._sites // self._size, 0) if gained else self._failures + 1
         clock.work += 20 * CALL_WORK + 4 * len(best.sites)
 
     def _pick(self, best: Solution) -> Ints:
@@ -93,7 +99,7 @@ class Regions:
         self._size = min(max(self._size + (1 if own_clock.work <= limit else -1), FEWEST_SITES), self._largest)
         return tracker.plan or start
 
-    def _merge(self, before: Plan, result: Plan, region: Ints, customers: Ints) -> bool:
+    def _merge(self, before: Plan, result: Plan, region: Ints, customers: Ints) -> None:
         """Put a region's plan into the best one, which another thread may have changed since. It is costed anew."""
         best = self._search.incumbent.best
         assert best is not None
@@ -104,7 +110,7 @@ class Regions:
         assignment[:, customers] = np.where(np.isin(old, region) | (old == UNSERVED), new, assignment[:, customers])
         plan = Plan(levels, assignment)
         cost = cost_plan(self._problem, plan).total
-        return self._search.incumbent.offer(to_solution(self._problem, self._search.study, plan, cost))
+        self._search.incumbent.offer(to_solution(self._problem, self._search.study, plan, cost))
 
 
 def _cut_out(problem: Problem, plan: Plan, region: Ints) -> tuple[Problem, Plan, Ints]:

@@ -14,8 +14,8 @@ from app.solver.kernels.ascent import BOUND, Ascent, Effort
 from app.solver.kernels.local_search import improve, most_used
 
 SPLIT = Effort(steps=40, window=20, patience=20.0, pace=0.3)
-WHOLE = Effort(steps=150, window=25, patience=25.0, pace=0.2, search_steps=SEARCH_STEPS, tracks_usage=True)
-LONG = WHOLE._replace(steps=600, window=150, patience=1000.0, pace=0.3, haste=0.4)
+WHOLE = Effort(steps=150, window=20, patience=25.0, pace=0.16, search_steps=SEARCH_STEPS, tracks_usage=True)
+LONG = WHOLE._replace(steps=900, window=300, patience=1000.0, pace=0.15, haste=0.2)
 
 AIM_RANGE = 1.5e-4, 3e-3
 """An ascent aims at the threshold, kept within these shares of the cost: it may be too near to reach, or far off."""
@@ -23,10 +23,10 @@ AIM_RANGE = 1.5e-4, 3e-3
 SPLIT_ROUNDS = 2
 """Centring the multipliers frees an ascent that has jammed; a third round gains little."""
 
-MARGIN_SHARE = 0.2
-"""The knapsacks together may leave this share of the tolerance unproved, which spares them chasing the last digits."""
+MARGIN_SHARE, AIM_MARGIN_SHARE = 0.2, 0.14
+"""The knapsacks together may leave these shares of the tolerance or the aim unproved. The last digits cost most."""
 
-FIRST_REVIEW, REVIEW_GROWTH = 16, 4
+FIRST_REVIEW, REVIEW_GROWTH = 10, 4
 """After so many nodes, and ever more rarely, the core gets a long ascent in case the first one stopped too soon."""
 
 OVERLOAD_PRICE = 3.0
@@ -133,7 +133,8 @@ class PeriodSearch:
     def _climb(self, part: Part, known: float, effort: Effort, cutoff: float, clock: Clock) -> Ascent:
         threshold, size = self.threshold(cutoff), known + self._overhead
         aim = max(min(threshold - known, AIM_RANGE[1] * size or math.inf), AIM_RANGE[0] * size)
-        effort = effort._replace(aim=float(aim), margin=float(self._margin))
+        margin = max(self._margin, AIM_MARGIN_SHARE * min(aim, threshold - known) / len(part.model.base))
+        effort = effort._replace(aim=float(aim), margin=float(margin))
         return climb(part.model, part.domain, part.multipliers, effort, threshold, clock)
 
     def _bound(self, part: Part, known: float, effort: Effort, cutoff: float, clock: Clock) -> tuple[Part, Ascent]:

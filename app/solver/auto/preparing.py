@@ -9,7 +9,7 @@ from app.solver.arrays import Flags, Floats, Ints
 from app.solver.kernels.delay import CAPACITY, MAX_LOAD, PRICE, VARIABILITY
 from app.solver.kernels.model import Model
 from app.solver.kernels.siting import Domain
-from app.solver.problem import CLOSED, SATURATION, UNSERVED, Plan, Problem
+from app.solver.problem import CLOSED, ROUNDING, SATURATION, UNSERVED, Plan, Problem
 from app.solver.queueing import variability
 
 PAIRS_PER_CHUNK = 1 << 19
@@ -17,6 +17,12 @@ PAIRS_PER_CHUNK = 1 << 19
 
 KIND_SAMPLE = 64
 """Two sites are compared in full only if their costs agree for so many customers."""
+
+LOAD_ERROR = 2e-15
+"""Capacities are this much larger, since near saturation the order in which a load is summed shows in its cost."""
+
+DEMAND_SCALES = 1.0, 1000.0
+"""Demands that people type are whole numbers or have a few decimals."""
 
 SLACK = 1e-10
 """Totals of demand are given this much room, so that rounding cannot rule out a plan that fits exactly."""
@@ -59,11 +65,12 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
 
     curves = np.zeros((all_sites, periods, levels, 4))
     curves[..., CAPACITY] = 1.0
-    curves[:sites, ..., CAPACITY] = np.where(problem.capacity > 0, problem.capacity / unit, 1.0)[:, None]
+    curves[:sites, ..., CAPACITY] = np.where(problem.capacity > 0, problem.capacity * (1 + LOAD_ERROR) / unit, 1.0)[
+        :, None
+    ]
     curves[:sites, ..., VARIABILITY] = variability(problem.cv)[:, None]
     curves[:sites, ..., PRICE] = problem.delay_price[:, None]
-    total = problem.demand.sum(axis=1) * (1 + SLACK)
-    curves[:sites, ..., MAX_LOAD] = np.minimum(problem.max_load, total[:, None, None]).transpose(1, 0, 2) / unit
+    curves[:sites, ..., MAX_LOAD] = np.stack(list(map(_reachable, problem.max_load, problem.demand)), axis=1) / unit
     curves[sites:, ..., MAX_LOAD] = problem.demand[:, optional].sum(axis=1)[:, None] * (1 + SLACK) / unit
 
     fixed, allowed = np.zeros((all_sites, levels + 1)), np.zeros((all_sites, levels + 1), np.bool_)
@@ -91,6 +98,17 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
     domain = Domain(allowed, min(int(fewest), sites + 1), int(most))
     needed = problem.demand.sum(axis=1) * (1 - SLACK) / unit
     return Study(model, domain, needed, _kinds(problem, all_sites))
+
+
+def _reachable(max_load: Floats, demand: Floats) -> Floats:
+    """One period's largest loads: no more than all its demand, and a multiple of any unit that divides every demand."""
+    max_load, positive = np.minimum(max_load, demand.sum() * (1 + SLACK)), demand[demand > 0]
+    for scale in (*DEMAND_SCALES, 1 / positive.min()) if len(positive) else ():
+        whole = np.round(positive * scale)
+        if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= ROUNDING * whole).all():
+            unit = np.gcd.reduce(whole.astype(np.int64)) / scale
+            return np.asarray(np.minimum(max_load, np.floor(max_load / unit * (1 + SLACK)) * unit * (1 + SLACK)))
+    return max_load
 
 
 def _kinds(problem: Problem, all_sites: int) -> Ints:
@@ -156,6 +174,19 @@ def dearest_plan(study: Study) -> float:
     delay = curves[..., PRICE] * (busy + curves[..., VARIABILITY] * busy**2 / (1 - busy))
     total = model.cost[model.first[1:] - 1].sum() + model.fixed.max(axis=1).sum() + delay.max(axis=1).sum()
     return float(total) * 1.01 or 1.0
+
+
+def cost_grain(study: Study) -> float:
+    """A whole number that divides the cost of every plan, or 0. There can be one only where delay is free."""
+    model, grain = study.model, 0
+    if model.curves[..., PRICE].any():
+        return 0.0
+    for costs in (model.fixed.ravel(), *np.array_split(model.cost, len(model.cost) // PAIRS_PER_CHUNK + 1)):
+        if (costs != np.round(costs)).any() or costs.max(initial=0) > 2**53:
+            return 0.0
+        if grain != 1:
+            grain = np.gcd.reduce(costs.astype(np.int64), initial=grain)
+    return float(grain)
 
 
 def to_plan(problem: Problem, solution: Solution) -> Plan:

@@ -1,30 +1,36 @@
 """The Lagrangian search of one problem: a bound at the root, a first plan, then the tree with dives in between."""
 
+import itertools
 import math
 import time
 
 from app.solver.auto.bounding import Clock
 from app.solver.auto.diving import dive, improvise, try_options
 from app.solver.auto.incumbent import Incumbent
-from app.solver.auto.preparing import Solution, Study, dearest_plan, to_plan, to_solution
+from app.solver.auto.preparing import Solution, Study, cost_grain, dearest_plan, to_plan, to_solution
 from app.solver.auto.starting import first_multipliers, nearest_options, roomiest_options
 from app.solver.auto.tree import Node, Tree
 from app.solver.kernels.ascent import BOUND, Ascent, Effort
 from app.solver.problem import Plan
 from app.solver.tracker import Tracker
 
-ROOT = Effort(steps=260, window=40, patience=300.0, pace=1.0, haste=0.85)
+ROOT = Effort(steps=180, window=25, patience=400.0, pace=1.0, haste=1.25)
 WHOLE_ROOT = Effort(steps=300, window=50, patience=100.0, pace=0.3)
 
-ROOT_AIM = 0.012
+ROOT_AIM = 0.009
 """The first multipliers' sum is about the cost of a plan. The first steps aim to gain this share of it."""
+
+STEPS_PER_SITE = 1
+"""The root may take so many more steps: prices spread only slowly over a large map."""
 
 TREE_SEARCH_STEPS = 2500
 """Above the leaves a knapsack gets fewer steps, since it is solved far more often."""
 
-WHOLE_LIFT, WHOLE_LEAST_GAP, WHOLE_LEAVES = 0.35, 10.0, 12
-"""The tree keeps customers whole, at several times the cost a node, if that gained the first leaf this share of a root
-gap of so many tolerances, or once it has reached so many leaves."""
+WHOLE_LIFT, LATE_LIFT, LATE_WORK = 0.5, 0.25, 1.2e8
+"""The share of the root's gap that whole customers must gain in the best leaf: at first, and after so much work."""
+
+WHOLE_LEAST_GAP, WHOLE_LEAVES = 10.0, 50
+"""They never pay below a gap of so many tolerances, and always once the tree has reached so many leaves."""
 
 GAP_MARGIN = 0.99
 """The search aims at a slightly smaller gap than asked, so that rounding cannot leave the true one open."""
@@ -32,8 +38,8 @@ GAP_MARGIN = 0.99
 EARLY_PLAN_PAIRS = 100_000
 """On a larger model the first dive is slow enough that a rough plan is worth having before it."""
 
-DIVE_SHARE = 0.15
-"""Of the work."""
+DIVE_SHARE, MOST_VAIN_DIVES = 0.15, 6
+"""Dives get this share of the work, and less after each of so many in a row that find nothing."""
 
 IDLE_SECONDS = 0.001
 
@@ -43,12 +49,13 @@ class Search:
 
     def __init__(self, tracker: Tracker, study: Study) -> None:
         self.tracker, self.study = tracker, study
-        self.incumbent = Incumbent(GAP_MARGIN * tracker.gap, dearest_plan(study), self._verify)
+        self.incumbent = Incumbent(GAP_MARGIN * tracker.gap, dearest_plan(study), cost_grain(study), self._verify)
         self.tree = Tree(study, self.incumbent)
         self.root = Node(study.domain, first_multipliers(study), 0.0)
         self.root_bound = -math.inf
         """The Lagrangian bound at the root's multipliers."""
-        self._diving = 0.0
+        self._diving, self._vain_dives = 0.0, 0
+        self._turns = itertools.count()
         if tracker.plan is not None:
             self.incumbent.offer(to_solution(tracker.problem, study, tracker.plan, tracker.upper))
 
@@ -57,7 +64,7 @@ class Search:
         if incumbent.best is None and len(study.model.cost) > EARLY_PLAN_PAIRS:
             improvise(tree, roomiest_options(study), self.root.multipliers, clock)
         aim = ROOT_AIM * float(self.root.multipliers.sum() or incumbent.cutoff)
-        ascent = self._bound_root(ROOT._replace(aim=aim), clock)
+        ascent = self._bound_root(ROOT._replace(aim=aim, steps=ROOT.steps + STEPS_PER_SITE * len(study.kinds)), clock)
         if hint is not None and self.root.bound < incumbent.cutoff:
             wanted = to_solution(self.tracker.problem, study, hint, math.inf).options
             try_options(tree, nearest_options(study, wanted), self.root.multipliers, clock)
@@ -66,20 +73,17 @@ class Search:
             try_options(tree, roomiest_options(study), self.root.multipliers, clock)
         tree.plant(self.root)
         self._diving = clock.work
-        if tree.best_leaf is not None and self.root.domain.allowed.sum() > len(study.kinds):
-            gap = incumbent.upper - self.root.bound
-            if tree.best_leaf.lift > WHOLE_LIFT * gap > WHOLE_LIFT * WHOLE_LEAST_GAP * incumbent.gap * incumbent.upper:
-                self._keep_whole(clock)
         self.report(tree.lower, "root")
 
     def lead(self, clock: Clock) -> bool:
         """Take a step, and now and then a dive. Returns false when there is no more to do."""
         tree = self.tree
-        if self._diving < DIVE_SHARE * clock.work and isinstance(node := tree.peek(), Node):
-            before = clock.work
+        if self._diving < DIVE_SHARE * clock.work and (node := self._dive_start()) is not None:
+            before, upper = clock.work, self.incumbent.upper
             dive(tree, node, None, clock)
-            self._diving += clock.work - before
-        if not tree.search_steps and tree.leaves_reached > WHOLE_LEAVES:
+            self._vain_dives = self._vain_dives + 1 if self.incumbent.upper == upper < math.inf else 0
+            self._diving += (clock.work - before) * (1 + min(self._vain_dives, MOST_VAIN_DIVES) / 2)
+        if not tree.search_steps and self._is_whole_worthwhile(clock):
             self._keep_whole(clock)
         return self.step(clock)
 
@@ -93,8 +97,25 @@ class Search:
         return is_open
 
     def report(self, bound: float, phase: str, cuts: int = 0) -> None:
-        self.tracker.raise_lower(bound if bound < self.incumbent.ceiling else math.inf)
+        self.tracker.raise_lower(self.incumbent.rounded_up(bound))
         self.tracker.record(phase, cuts, always=cuts > 0)
+
+    def _dive_start(self) -> Node | None:
+        """The best node. While a leaf holds the search up, others in turn: an easier leaf may do as well."""
+        item = self.tree.peek()
+        if not isinstance(item, Node):
+            item = self.tree.any_one(next(self._turns))
+        return item if isinstance(item, Node) else None
+
+    def _is_whole_worthwhile(self, clock: Clock) -> bool:
+        """Whole customers cost several times as much a node. They pay where they close much of the root's gap."""
+        leaf, incumbent, allowed = self.tree.best_leaf, self.incumbent, self.root.domain.allowed
+        gap = incumbent.upper - self.root.bound
+        if self.tree.leaves_reached > WHOLE_LEAVES:
+            return True
+        if leaf is None or allowed.sum() == len(allowed) or gap < WHOLE_LEAST_GAP * incumbent.gap * incumbent.upper:
+            return False
+        return leaf.lift > gap * (LATE_LIFT if clock.work > LATE_WORK else WHOLE_LIFT)
 
     def _keep_whole(self, clock: Clock) -> None:
         if not clock.stopped():

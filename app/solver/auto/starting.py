@@ -40,6 +40,18 @@ def nearest_options(study: Study, wanted: Ints) -> Ints | None:
     return _choose(study, np.maximum(excess, -2 * excess))
 
 
+def enlarged_options(study: Study, options: Ints, count: int) -> Ints | None:
+    """These options, with the `count` cheapest enlargements that the rules allow; None if there is none."""
+    sizes, sites = _sizes(study), np.arange(len(options))
+    is_larger = study.domain.allowed & (sizes > sizes[sites, options, None])
+    extra = np.where(is_larger, study.model.fixed - study.model.fixed[sites, options, None], math.inf)
+    cheapest = extra.min(axis=1).argsort(kind="stable")[:count]
+    cheapest, wanted = cheapest[is_larger[cheapest].any(axis=1)], options.copy()
+    wanted[cheapest] = extra[cheapest].argmin(axis=1)
+    enlarged = nearest_options(study, wanted)
+    return None if enlarged is None or np.array_equal(enlarged, options) else enlarged
+
+
 def _sizes(study: Study) -> Floats:
     sizes = np.zeros(study.model.fixed.shape)
     sizes[:, :-1] = study.model.curves[:: len(study.needed), :, CAPACITY]

@@ -19,13 +19,16 @@ from app.solver.auto.preparing import Study
 from app.solver.kernels.ascent import BOUND, Ascent, Effort
 from app.solver.kernels.siting import Domain, tighten
 
-NODE = Effort(steps=250, window=15, patience=10.0, pace=0.25)
+NODE = Effort(steps=250, window=14, patience=10.0, pace=0.25)
+WHOLE_NODE = Effort(steps=300, window=18, patience=15.0, pace=0.2, haste=0.7)
+"""With whole customers the bound rises more slowly, and stopping early makes the tree far larger."""
 
 FIRST_AIM, LEAST_AIM, AIM_FACTOR = 1e-3, 1e-4, 3.0
 """A node's ascent aims this factor above what branches have lately gained; at first, and at least, these shares."""
 
-MARGIN_SHARE = 0.3
-"""The knapsacks together may leave this share of the tolerance unproved."""
+MARGIN_SHARE, GAP_MARGIN_SHARE, WIDEST_GAP = 0.3, 0.12, 0.02
+"""The knapsacks together may leave these shares of the tolerance, or of a node's gap up to the widest, unproved."""
+
 
 MOST_BYTES = 400_000_000
 
@@ -70,6 +73,10 @@ class Tree:
     def peek(self) -> Node | Leaf | None:
         with self._lock:
             return self._open.peek() if self._open else None
+
+    def any_one(self, number: int) -> Node | Leaf | None:
+        with self._lock:
+            return self._open.any_one(number) if self._open else None
 
     def plant(self, root: Node) -> None:
         """Replace the open items by the root. Leaves keep their progress."""
@@ -123,16 +130,20 @@ class Tree:
         domain = domain._replace(fewest=tighten(model, domain, self.study.needed))
         if domain.fewest > domain.most:
             domain.allowed[:] = False
-        margin, before = MARGIN_SHARE * self.incumbent.gap * node.bound / len(model.base), domain.allowed.copy()
+        margin, before = self._margin(node.bound), domain.allowed.copy()
         effort = effort._replace(search_steps=self.search_steps, aim=effort.aim or self.aim(node.bound), margin=margin)
         ascent = climb(model, domain, node.multipliers, effort, self.incumbent.cutoff, clock, on_bound)
         removed = ascent.option_bounds.min(where=before & ~domain.allowed, initial=math.inf)
         bound = max(node.bound, ascent.progress[BOUND], _dearest_site(ascent, domain))
         return Node(domain, ascent.multipliers, float(bound)), ascent, float(removed)
 
+    def _margin(self, bound: float) -> float:
+        left = min(self.incumbent.cutoff - bound, WIDEST_GAP * bound)
+        return max(MARGIN_SHARE * self.incumbent.gap * bound, GAP_MARGIN_SHARE * left) / len(self.study.model.base)
+
     def _expand(self, node: Node, bound: float, clock: Clock) -> bool:
         parent_bound, branch = node.bound, node.branch
-        node, ascent, removed = self.bound(node, NODE, clock)
+        node, ascent, removed = self.bound(node, WHOLE_NODE if self.search_steps else NODE, clock)
         self.discard(removed)
         clock.work += 2 * CALL_WORK
         if branch is not None:

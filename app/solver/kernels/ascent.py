@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solver.arrays import Floats
-from app.solver.kernels.compiling import inner, kernel, summing
+from app.solver.kernels.compiling import inner, kernel, summing, wide
 from app.solver.kernels.model import Model
 from app.solver.kernels.relaxation import Relaxation, add_accepted, new_relaxation, relax
 from app.solver.kernels.siting import Domain
@@ -26,6 +26,12 @@ OVERSHOOT, OVERSHOOT_DECAY = 3.5, 0.7
 
 BLEND_RANGE = 0.06, 0.2
 """The weight of a new solution in the averages."""
+
+CALMING = 0.04
+"""Each step without a rise makes both calmer by this share: leaving a sharp corner takes a long average."""
+
+SETTLED = 0.1
+"""A window counts as gaining at least this share of the pace: with steps too long, no rise proves nothing."""
 
 BY_DEMAND, BY_HEAD = range(2)
 """The kinds of shift: a change in the price of demand, and one towards a price for each customer."""
@@ -74,11 +80,11 @@ class Effort(NamedTuple):
 @kernel
 def ascend(model: Model, domain: Domain, ascent: Ascent, effort: Effort, steps: int, cutoff: float) -> bool:
     """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
-    state, progress = new_relaxation(model, np.int64(1)), ascent.progress
+    state, progress = new_relaxation(model, wide(1)), ascent.progress
     trial, gradient = np.empty(len(model.demand)), np.empty(len(model.demand))
     unmet, due, waits = np.empty((2, len(model.base) // len(model.fixed))), np.empty(2), np.empty(2)
     due[BY_DEMAND], due[BY_HEAD], waits[0], waits[1] = 1, 6 if effort.search_steps else steps, SHIFT_WAIT, SHIFT_WAIT
-    length, agreement, norm = 0.0, 0.0, 0.0
+    length, agreement, norm, failures = 0.0, 0.0, 0.0, 0
     for step in range(steps):
         kind = BY_DEMAND if step >= due[BY_DEMAND] else BY_HEAD
         shifting = step >= due[kind]
@@ -92,10 +98,12 @@ def ascend(model: Model, domain: Domain, ascent: Ascent, effort: Effort, steps: 
             progress[BOUND] = bound if bound > 0 else progress[BOUND]
             return False
         rose = bound > progress[BOUND]
+        failures = 0 if rose else failures + 1
+        haste = effort.haste / (1 + CALMING * failures)
         _bound_options(domain, state, priced_bound, cutoff, ascent.option_bounds)
         if rose or not shifting:
             add_accepted(model, state, mix, -1.0, state.bids.row, gradient)
-            agreement, blend, norm = _blend(ascent, gradient, effort.haste, progress[STEPS] == 1)
+            agreement, blend, norm = _blend(ascent, gradient, haste, progress[STEPS] == 1)
             _average(model, state, mix, blend, ascent)
         aim = min(cutoff - progress[BOUND], effort.aim)
         if shifting:
@@ -105,14 +113,14 @@ def ascend(model: Model, domain: Domain, ascent: Ascent, effort: Effort, steps: 
         elif step > 0 and rose:
             progress[PACE] *= GROWTH if agreement >= 0 else 1.0
         elif step > 0:
-            progress[PACE] *= OVERSHOOT_DECAY if progress[BOUND] - bound > OVERSHOOT * aim else 1 - DECAY * effort.haste
+            progress[PACE] *= OVERSHOOT_DECAY if progress[BOUND] - bound > OVERSHOOT * aim else 1 - DECAY * haste
         if rose or step == 0:
             progress[BOUND] = max(bound, progress[BOUND])
             _accept(model, trial, gradient, ascent.multipliers, unmet[BY_DEMAND])
         if progress[BOUND] >= cutoff or norm < 1e-20:
             return False
         if (progress[STEPS] - 1) % effort.window == 0:
-            if (progress[BOUND] - progress[WINDOW_BOUND]) * effort.patience < aim:
+            if max(progress[BOUND] - progress[WINDOW_BOUND], SETTLED * progress[PACE]) * effort.patience < aim:
                 return False
             progress[WINDOW_BOUND] = progress[BOUND]
         length = progress[PACE] / norm

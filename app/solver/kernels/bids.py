@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
-from app.solver.kernels.compiling import allocating, inner
+from app.solver.kernels.compiling import allocating, inner, wide
 from app.solver.kernels.model import Model
 
-NO_DEMAND = 1e-30
+NO_DEMAND = 1e-100
 """Stands in for a demand of zero when dividing, which ranks such customers first or last."""
 
 MOVES_PER_BID = 12
@@ -90,7 +90,7 @@ def rank(bids: Bids, start: int, end: int, multipliers: Floats, lowest_rate: flo
         bid = np.uint32(index)
         row = np.uint32(bids.row[bid])
         bids.rate[bid] = max((multipliers[row] - bids.cost[bid]) * bids.per_demand[row], lowest_rate)
-    stride, moves = np.int64(1), MOVES_PER_BID * (end - start)
+    stride, moves = wide(1), MOVES_PER_BID * (end - start)
     while True:
         if not _insertion_sort(bids, start, end, stride, moves):
             stride, moves = (end - start) // 3 + 1, 1 << 62

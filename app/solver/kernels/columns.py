@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from app.solver.arrays import Floats, Ints
 from app.solver.kernels.bids import Bids, admit, rank
-from app.solver.kernels.compiling import inner, kernel
+from app.solver.kernels.compiling import flag, inner, kernel, wide
 from app.solver.kernels.delay import best_load, curve_of, delay_cost, marginal_cost
 from app.solver.kernels.knapsack import add_up, fill
 from app.solver.kernels.model import Model
@@ -60,7 +60,7 @@ def value_queues(
     Charging a queue's load at any rate splits its gain into one term a bid and one for the load. The sum of their
     maxima exceeds the best gain by some `slack`, and going against a bid's term loses that term less the slack.
     """
-    state = new_relaxation(model, np.int64(1))
+    state = new_relaxation(model, wide(1))
     bound, _, _, work = relax(model, domain, multipliers, search_steps, margin, state)
     queues = len(model.base)
     gains, rates, slack, regrets = np.zeros(queues), np.zeros(queues), np.zeros(queues), np.zeros(len(model.cost))
@@ -106,9 +106,9 @@ def list_columns(
     for queue in range(len(gains)):
         state.live[queue] = True
     admit(model, bids, state.live, multipliers, reach)
-    count, work = np.int64(0), 0
+    count, work = wide(0), 0
     for queue in range(len(gains)):
-        curve, start, end = curve_of(model.curves, queue, 0), np.int64(model.room[queue]), np.int64(bids.end[queue])
+        curve, start, end = curve_of(model.curves, queue, 0), wide(model.room[queue]), wide(bids.end[queue])
         base, least_gain = model.base[queue], gains[queue] - reach
         rank(bids, start, end, multipliers, -math.inf)
         profitable = add_up(bids, start, end, 0.0, demand, multipliers, base, scratch.totals)
@@ -126,7 +126,7 @@ def list_columns(
             if bound > least_gain:
                 steps = STEPS_PER_SET * most - work
                 found, others, taken = search_sets(
-                    part, part_bids, demand, multipliers, least_gain, np.bool_(False), steps, scratch
+                    part, part_bids, demand, multipliers, least_gain, flag(False), steps, scratch
                 )
                 work += taken
                 if others == math.inf or count + found > most:

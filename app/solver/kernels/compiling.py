@@ -9,9 +9,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+wide = cast(Callable[[Any], int], np.int64)
+flag = cast(Callable[[bool], bool], np.bool_)
+"""Numba compiles a function anew for each type of integer, and for each constant, that it is called with."""
 
 
 def kernel(function: Function) -> Function:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solver.arrays import Floats, Ints
-from app.solver.kernels.compiling import inner, kernel
+from app.solver.kernels.compiling import inner, kernel, wide
 from app.solver.kernels.delay import best_load, curve_of, delay_cost, marginal_cost
 from app.solver.kernels.model import Model
 
@@ -118,7 +118,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
     demand, current = model.demand[row], state.pairs[row]
     home = model.queue[current]
     relief = state.costs[home] - _cost(model, state, home, state.loads[home] - demand, price)
-    best, best_pair, best_other, best_onward, work = -noise, np.int64(NOBODY), np.int64(NOBODY), np.int64(NOBODY), 2
+    best, best_pair, best_other, best_onward, work = -noise, wide(NOBODY), wide(NOBODY), wide(NOBODY), 2
     for pair in range(model.first[row], model.first[row + 1]):
         queue, access = model.queue[pair], model.cost[pair] - model.cost[current]
         if access >= state.slopes[home] * demand:

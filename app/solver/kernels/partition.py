@@ -7,7 +7,7 @@ import numpy as np
 
 from app.solver.arrays import Floats, Ints
 from app.solver.kernels.columns import Columns, Words
-from app.solver.kernels.compiling import inner, kernel
+from app.solver.kernels.compiling import inner, kernel, wide
 
 POOL_FACTOR = 12
 """Room for the lists of live sets along one path, as a multiple of the first list. They shrink fast."""
@@ -62,9 +62,7 @@ def partition(
     while depth >= 0:
         if is_new:
             is_new = False
-            ends[depth], total, spent = _propagate(
-                columns, search, np.int64(starts[depth]), np.int64(ends[depth]), reach
-            )
+            ends[depth], total, spent = _propagate(columns, search, wide(starts[depth]), wide(ends[depth]), reach)
             work += spent
             if total >= reach:
                 depth -= 1
@@ -135,7 +133,7 @@ def _propagate(columns: Columns, search: _Search, start: int, end: int, reach: f
 @inner
 def _summarise(columns: Columns, search: _Search, start: int, end: int) -> float:
     """Fill `some`, `every`, `least` and `sizes`. Returns the sum of `least`."""
-    total, position = 0.0, np.int64(start)
+    total, position = 0.0, wide(start)
     for queue in range(len(search.least)):
         first = position
         while position < end and columns.queue[np.uint32(search.pool[np.uint32(position)])] == queue:
@@ -175,7 +173,7 @@ def _demands(search: _Search) -> bool:
 @inner
 def _narrowest(sizes: Ints, start: int) -> tuple[int, int]:
     """The undecided queue with the fewest sets, and where they start."""
-    best, best_start, position = -1, 0, np.int64(start)
+    best, best_start, position = -1, 0, wide(start)
     for queue in range(len(sizes)):
         if sizes[queue] > 1 and (best < 0 or sizes[queue] < sizes[best]):
             best, best_start = queue, position

@@ -11,7 +11,7 @@ import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
 from app.solver.kernels.bids import NO_DEMAND, Bids, admit, no_bids, rank, spare_bids
-from app.solver.kernels.compiling import allocating, inner
+from app.solver.kernels.compiling import allocating, inner, wide
 from app.solver.kernels.delay import curve_of, worth_loading
 from app.solver.kernels.knapsack import Fill, add_up, fill
 from app.solver.kernels.model import Model
@@ -128,7 +128,7 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, spare: int
 def _fill_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, spare: int, state: Relaxation) -> int:
     """Fill a queue at each allowed level, lowering its floor until no fill would take a bid from below it."""
     bids, totals, work = state.bids, state.scratch.totals, 0
-    start, end = np.int64(model.room[queue]), np.int64(bids.end[queue])
+    start, end = wide(model.room[queue]), wide(bids.end[queue])
     floor = state.floors[queue] if state.floors[queue] >= 0 else _mean_rate(model, bids, start, end, multipliers)
     floor, attempts, is_short = floor if end - start > 4 * spare else 0.0, 0, True
     while is_short:
@@ -138,7 +138,7 @@ def _fill_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, s
         for level in range(len(allowed) - 1):
             if allowed[level]:
                 curve = curve_of(model.curves, queue, level)
-                filled = fill(curve, bids.rate, start, count, totals, np.int64(state.whole[queue, level]))
+                filled = fill(curve, bids.rate, start, count, totals, wide(state.whole[queue, level]))
                 is_short |= floor > 0 and filled.whole == count and worth_loading(curve, filled.load, floor)
                 state.whole[queue, level], state.flips[queue, level, 0] = filled.whole, 0
                 state.fills[queue, level, PART], state.fills[queue, level, LOAD] = filled.part, filled.load
@@ -162,7 +162,7 @@ def _mean_rate(model: Model, bids: Bids, start: int, end: int, multipliers: Floa
 @inner
 def fill_of(state: Relaxation, queue: int, level: int) -> Fill:
     fills = state.fills[queue, level]
-    return Fill(np.int64(state.whole[queue, level]), fills[PART], fills[LOAD], fills[PROFIT], fills[GAIN])
+    return Fill(wide(state.whole[queue, level]), fills[PART], fills[LOAD], fills[PROFIT], fills[GAIN])
 
 
 @inner
@@ -176,9 +176,9 @@ def _search_option(
         filled = fill_of(state, queue, level)
         if filled.part == 0:
             continue
-        start, flips = np.int64(model.room[queue]), state.flips[queue, level]
+        start, flips = wide(model.room[queue]), state.flips[queue, level]
         sack = Knapsack(
-            curve_of(model.curves, queue, level), start, np.int64(state.bids.end[queue]), filled, 0.0, 0, margin
+            curve_of(model.curves, queue, level), start, wide(state.bids.end[queue]), filled, 0.0, 0, margin
         )
         gain, spent = best_set(
             sack, state.bids, model.demand, multipliers, model.base[queue], steps, state.tolled, scratch, flips

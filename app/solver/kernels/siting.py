@@ -7,7 +7,7 @@ import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
 from app.solver.kernels.budget import Changes, new_changes, spend_whole
-from app.solver.kernels.compiling import allocating, inner, kernel
+from app.solver.kernels.compiling import allocating, inner, kernel, wide
 from app.solver.kernels.delay import MAX_LOAD
 from app.solver.kernels.model import Model
 
@@ -56,12 +56,12 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
 
     The budget is priced: the bound is the highest over all prices, found by crossing the lines of two choices.
     """
-    over, over_spend, toll = _choose_at(model, domain, values, 1.0, 0.0, siting, np.int64(1))
+    over, over_spend, toll = _choose_at(model, domain, values, 1.0, 0.0, siting, wide(1))
     if over_spend <= model.budget or over == math.inf:
         for site in range(len(values)):
             siting.options[0, site] = siting.options[1, site]
         return over, 0.0, 0.0, values.size
-    _, under_spend, _ = _choose_at(model, domain, values, 0.0, 1.0, siting, np.int64(0))
+    _, under_spend, _ = _choose_at(model, domain, values, 0.0, 1.0, siting, wide(0))
     if under_spend > model.budget:
         return math.inf, 0.0, 0.0, values.size
     under = 0.0
@@ -70,7 +70,7 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
     bound, price, work = over, 0.0, 2 * values.size
     for _ in range(BUDGET_STEPS):
         price = max((under - over) / (over_spend - under_spend), 0.0)
-        total, spend, toll = _choose_at(model, domain, values, 1.0, price, siting, np.int64(2))
+        total, spend, toll = _choose_at(model, domain, values, 1.0, price, siting, wide(2))
         bound, work = total - price * model.budget, work + values.size
         if total >= under + price * under_spend - 1e-12 * (abs(under) + price * under_spend):
             break
@@ -95,7 +95,7 @@ def _choose_at(
     """Minimise weight * value + price * fixed cost within the range of open sites. Returns it, spend and toll."""
     sites, closed = len(values), values.shape[1] - 1
     priced, extra, options = siting.priced, siting.extra, siting.options
-    count = np.int64(0)
+    count = wide(0)
     for site in range(sites):
         best = 0
         for option in range(closed + 1):

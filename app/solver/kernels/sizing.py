@@ -7,11 +7,9 @@ a toll, and the toll for 10 or 11 is paid back. That is valid for any toll of th
 
 import math
 
-import numpy as np
-
 from app.solver.arrays import Floats, Ints
 from app.solver.kernels.bids import Bids, rank
-from app.solver.kernels.compiling import inner
+from app.solver.kernels.compiling import flag, inner, wide
 from app.solver.kernels.knapsack import LOAD, Fill, add_up, fill
 from app.solver.kernels.sets import MAX_FLIPS, Knapsack, Scratch, search_sets
 
@@ -42,7 +40,7 @@ def with_toll(
     Its bids go into `tolled`, where `pair` is their place in `sack`. The search for the toll ends early if the bound
     falls to `least_gain`.
     """
-    count, filled, rate = np.int64(0), sack.filled, bids.rate[sack.start + sack.filled.whole]
+    count, filled, rate = wide(0), sack.filled, bids.rate[sack.start + sack.filled.whole]
     size = filled.whole + (side < 0)
     for bid in range(sack.end - sack.start):
         row = bids.row[sack.start + bid]
@@ -57,9 +55,9 @@ def with_toll(
     for step in range(TOLL_STEPS):
         for bid in range(count):
             tolled.cost[bid] = bids.cost[sack.start + tolled.pair[bid]] + side * toll
-        rank(tolled, np.int64(0), count, multipliers, -math.inf)
-        profitable = add_up(tolled, np.int64(0), count, 0.0, demand, multipliers, base, totals)
-        filled = fill(sack.curve, tolled.rate, np.int64(0), profitable, totals, filled.whole)
+        rank(tolled, wide(0), count, multipliers, -math.inf)
+        profitable = add_up(tolled, wide(0), count, 0.0, demand, multipliers, base, totals)
+        filled = fill(sack.curve, tolled.rate, wide(0), profitable, totals, filled.whole)
         bound, slope = filled.gain + side * toll * size, side * (size - filled.whole - filled.part)
         if bound <= least_gain + sack.margin or slope == 0 or step == TOLL_STEPS - 1:
             break
@@ -75,7 +73,7 @@ def with_toll(
         if not low < crossing < high or bound - lowest <= TOLL_PRECISION * (bound - least_gain):
             break
         toll = crossing
-    return Knapsack(sack.curve, np.int64(0), count, filled, side * toll, size, sack.margin), bound
+    return Knapsack(sack.curve, wide(0), count, filled, side * toll, size, sack.margin), bound
 
 
 @inner
@@ -105,7 +103,7 @@ def best_set(
             bound = max(bound, part_bound)
             continue
         limit = steps if attempt else PLAIN_STEPS
-        found, others, taken = search_sets(part, part_bids, demand, multipliers, best, np.bool_(True), limit, scratch)
+        found, others, taken = search_sets(part, part_bids, demand, multipliers, best, flag(True), limit, scratch)
         work += 2 * taken
         if found:
             best = scratch.gains[0]
