@@ -8,7 +8,7 @@ from app.solver.arrays import Floats
 
 def variability(cv: ArrayLike) -> Floats:
     """(1 + cv²) / 2: how much longer the queue is than with exponential service times."""
-    return (1 + np.square(np.asarray(cv, dtype=np.float64))) / 2
+    return np.asarray((1 + np.square(np.asarray(cv, dtype=np.float64))) / 2)
 
 
 def mean_in_system(utilization: ArrayLike, cv: ArrayLike) -> Floats:

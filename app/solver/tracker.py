@@ -84,13 +84,13 @@ class Tracker:
         costing = cost_plan(self.problem, plan)
         cost = costing.total
         with self._lock:
-            noise = SMALLEST_GAP + _cost_noise(self.problem, plan, costing) if cost < self.upper else math.inf
-            if cost < self.lower * (1 - noise):
-                raise ArithmeticError(f"a plan costs {cost!r}, below the lower bound {self.lower!r}")
-            # Once the gap is closed, a plan that gains mere rounding error would only make the lower bound fall.
-            if cost < self.upper and not (cost < self.lower and self.proved):
-                self.plan, self.upper, self.lower = plan, cost, min(self.lower, cost)
-                self._noise = noise
+            if cost < self.upper:
+                noise = SMALLEST_GAP + _cost_noise(self.problem, plan, costing)
+                if cost < self.lower * (1 - noise):
+                    raise ArithmeticError(f"a plan costs {cost!r}, below the lower bound {self.lower!r}")
+                # Once the gap is closed, a plan that gains mere rounding error would only make the lower bound fall.
+                if not (cost < self.lower and self.proved):
+                    self.plan, self.upper, self.lower, self._noise = plan, cost, min(self.lower, cost), noise
         return cost
 
     def raise_lower(self, bound: float) -> None:

@@ -65,9 +65,8 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
 
     curves = np.zeros((all_sites, periods, levels, 4))
     curves[..., CAPACITY] = 1.0
-    curves[:sites, ..., CAPACITY] = np.where(problem.capacity > 0, problem.capacity * (1 + LOAD_ERROR) / unit, 1.0)[
-        :, None
-    ]
+    capacity = np.where(problem.capacity > 0, problem.capacity * (1 + LOAD_ERROR) / unit, 1.0)
+    curves[:sites, ..., CAPACITY] = capacity[:, None]
     curves[:sites, ..., VARIABILITY] = variability(problem.cv)[:, None]
     curves[:sites, ..., PRICE] = problem.delay_price[:, None]
     curves[:sites, ..., MAX_LOAD] = np.stack(list(map(_reachable, problem.max_load, problem.demand)), axis=1) / unit
@@ -108,7 +107,7 @@ def _reachable(max_load: Floats, demand: Floats) -> Floats:
         if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= ROUNDING * whole).all():
             unit = np.gcd.reduce(whole.astype(np.int64)) / scale
             return np.asarray(np.minimum(max_load, np.floor(max_load / unit * (1 + SLACK)) * unit * (1 + SLACK)))
-    return max_load
+    return np.asarray(max_load)
 
 
 def _kinds(problem: Problem, all_sites: int) -> Ints:

@@ -24,29 +24,31 @@ def kernel(function: Function) -> Function:
     folder = cache_folder()
     if folder is None:
         return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True))
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 def allocating(function: Function) -> Function:
     """Compile a function that only kernels call, and that makes arrays."""
-    return cast(Function, numba.njit(function, _nrt=True, **_INNER))
+    options: dict[str, Any] = _INNER | {"_nrt": True}
+    return cast(Function, numba.njit(function, **options))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. It makes no arrays, which spares it Numba's reference counting."""
-    return cast(Function, numba.njit(function, _nrt=False, **_INNER))
+    return cast(Function, numba.njit(function, **_INNER))
 
 
 def summing(function: Function) -> Function:
     """As `inner`, but sums may be reordered, so that they run on vector registers."""
-    return cast(Function, numba.njit(function, _nrt=False, fastmath={"reassoc", "contract"}, **_INNER))
+    return cast(Function, numba.njit(function, fastmath={"reassoc", "contract"}, **_INNER))
 
 
-_INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
