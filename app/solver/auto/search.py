@@ -26,8 +26,11 @@ STEPS_PER_SITE = 1
 TREE_SEARCH_STEPS = 2500
 """Above the leaves a knapsack gets fewer steps, since it is solved far more often."""
 
-WHOLE_LIFT, LATE_LIFT, LATE_WORK = 0.5, 0.25, 1.2e8
-"""The share of the root's gap that whole customers must gain in the best leaf: at first, and after so much work."""
+WHOLE_LIFT, STUCK_LIFT = 0.5, 0.25
+"""The share of the root's gap that whole customers must gain in the best leaf; less if the tree is stuck."""
+
+STUCK_WORK, STUCK_GAP = 1.2e8, 0.55
+"""The tree is stuck if so much work has left this share of the root's gap."""
 
 WHOLE_LEAST_GAP, WHOLE_LEAVES = 10.0, 50
 """They never pay below a gap of so many tolerances, and always once the tree has reached so many leaves."""
@@ -115,7 +118,8 @@ class Search:
             return True
         if leaf is None or allowed.sum() == len(allowed) or gap < WHOLE_LEAST_GAP * incumbent.gap * incumbent.upper:
             return False
-        return leaf.lift > gap * (LATE_LIFT if clock.work > LATE_WORK else WHOLE_LIFT)
+        is_stuck = clock.work > STUCK_WORK and incumbent.cutoff - self.tree.lower > STUCK_GAP * gap
+        return leaf.lift > gap * (STUCK_LIFT if is_stuck else WHOLE_LIFT)
 
     def _keep_whole(self, clock: Clock) -> None:
         if not clock.stopped():
