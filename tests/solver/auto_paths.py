@@ -43,7 +43,7 @@ _EVENTS = [
     ("enumeration", period, "try_all", lambda trial: trial.finished and trial.pairs is not None),
     ("overflow", period, "try_all", lambda trial: not trial.finished),
     ("whole customers", search.Search, "_keep_whole", lambda _: True),
-    ("region gain", neighbourhood.Regions, "_merge", bool),
+    ("region gain", neighbourhood.Regions, "_merge", lambda _: True),
     ("period core", handover, "solve_period", lambda _: True),
     ("whole core", handover, "solve_whole", lambda _: True),
     ("last resort", driver, "solve_whole", lambda _: True),

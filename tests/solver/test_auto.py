@@ -39,7 +39,7 @@ def reference(seed):
 
 def proved(problem, gap=1e-6, start=None, known_lower_bound=None, **options):
     """(lower, upper) of a solve that must close its gap; both infinite if there is no plan."""
-    options = Options(gap=gap, time_limit=120, **options)
+    options = Options(gap=gap, time_limit=60, **options)
     result = solve(problem, options, start=start, known_lower_bound=known_lower_bound)
     if result.outcome == "infeasible":
         return math.inf, math.inf
@@ -189,3 +189,29 @@ def test_demands_forty_orders_of_magnitude_apart():
             problem, demand=problem.demand * customers, capacity=problem.capacity * sites[:, None], limits=Limits()
         )
         assert overlap(proved(problem), [optimum(problem)] * 2), seed
+
+
+@pytest.mark.parametrize("spare", [1e-6, 1e-8])
+def test_a_gap_of_zero_is_closed_near_saturation(spare):
+    for seed in range(20):
+        problem = midsize_problem(seed, customers=(7, 8), sites=(3, 3))
+        owners = np.arange(problem.shape[1]) % 3
+        loads = np.array([[problem.demand[:, owners == site].sum(axis=1).max()] for site in range(3)])
+        problem = changed(
+            problem, capacity=loads * (1 + spare), fixed_cost=1, cv=1, unserved_cost=np.inf, limits=Limits()
+        )
+        assert proved(problem, gap=0) == pytest.approx([optimum(problem)] * 2, rel=1e-13 / spare), seed
+
+
+def test_whole_costs_and_demands_round_no_bound_past_the_optimum():
+    for seed in range(40):
+        problem = midsize_problem(seed, customers=(6, 6), sites=(3, 3))
+        problem = changed(
+            problem,
+            demand=np.ceil(problem.demand / 3) * 2.1,
+            access_cost=problem.access_cost.round(-1),
+            fixed_cost=problem.fixed_cost.round(-1),
+            unserved_cost=np.inf,
+            delay_cost=0,
+        )
+        assert overlap(proved(problem, gap=(0, 0.05)[seed % 2]), [optimum(problem)] * 2), seed
