@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 
-.PHONY: run install test bench
+.PHONY: run install lint test bench
 
 run: install
 	$(BIN)/queuesite serve $(ARGS)
@@ -11,11 +11,14 @@ install: .venv/has-simulate
 	@$(BIN)/python -m compileall -q app worker migrations
 	@$(BIN)/python -c "from app.solver.solving import warm_up; warm_up()"
 
-test: .venv/has-test install
+lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
+
+test: .venv/has-test .venv/has-simulate
+	@$(MAKE) --no-print-directory -j2 install lint
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 bench: .venv/has-test .venv/has-bench install

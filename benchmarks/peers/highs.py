@@ -75,7 +75,7 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
 
 
 def _loaded(model: Formulation) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     highs.silent()
     highs.setOptionValue("threads", 1)
     columns = np.arange(len(model.cost), dtype=np.int32)
