@@ -32,6 +32,8 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
 def _loaded(model: Formulation) -> tuple[Any, list[Any]]:
     scip = pyscipopt.Model()
     scip.hideOutput()
+    # SCIP is several times faster here without Ipopt's heuristics, which also crash in METIS on the larger models.
+    scip.setParam("nlp/disable", True)
     columns = [
         scip.addVar(vtype="B" if binary else "C", ub=upper if upper < math.inf else None, obj=cost)
         for cost, upper, binary in zip(model.cost.tolist(), model.upper.tolist(), model.binary.tolist(), strict=True)
