@@ -29,10 +29,14 @@ COMMANDS = {
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+YOUNG_OBJECTS = 50_000
+"""Imports make many objects and little garbage, so collecting at Python's usual 700 only slows the start."""
+
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     _prepare_streams()
+    gc.set_threshold(YOUNG_OBJECTS)
     atexit.register(gc.freeze)  # Collecting Numba's objects at exit would take a fifth of a small solve's time.
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="queuesite")

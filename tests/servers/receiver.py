@@ -69,7 +69,10 @@ class Receiver:
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         receiver = self.server.receiver
-        body = self.rfile.read(int(self.headers["content-length"]))
+        length = int(self.headers["content-length"])
+        body = self.rfile.read(length)
+        if len(body) < length:
+            return  # The sender was killed in mid-request, which delivers nothing.
         answer = receiver.next_answer()
         receiver.deliveries.append(Delivery(self.path, {key.lower(): text for key, text in self.headers.items()}, body))
         with suppress(OSError):

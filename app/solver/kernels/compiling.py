@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime.nrt import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,17 +21,27 @@ flag = cast(Callable[[bool], bool], np.bool_)
 """Numba compiles a function anew for each type of integer, and for each constant, that it is called with."""
 
 
+class _QuickCache(FunctionCache):
+    """Numba's own cache first imports its whole compiler, which is a quarter of a small solve's time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+        return None
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    folder = cache_folder()
-    if folder is None:
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
     config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", cache=True))
-    finally:
-        config.CACHE_DIR = usual
+    if not config.DISABLE_JIT and (folder := cache_folder()) is not None:
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _QuickCache(function)
+        finally:
+            config.CACHE_DIR = usual
+    return cast(Function, compiled)
 
 
 def allocating(function: Function) -> Function:
