@@ -2,7 +2,19 @@
 
 from collections import Counter
 
-from app.solver.auto import branching, driver, enumeration, handover, neighbourhood, parts, period, search, tree
+from app.solver.auto import (
+    branching,
+    districting,
+    driver,
+    enumeration,
+    handover,
+    neighbourhood,
+    parts,
+    period,
+    pooling,
+    search,
+    tree,
+)
 from app.solver.kernels.local_search import improve
 
 _CORES = [
@@ -20,7 +32,8 @@ SETTINGS = {
         (period, "improve", lambda model, pairs, price, _: improve(model, pairs, price, 0)),
     ],
     "no memory": [(tree, "MOST_BYTES", 1), (period, "MOST_BYTES", 1)],
-    "regions": [(driver, "REGION_START", 0)],
+    "regions": [(driver, "ASIDE_START", 0)],
+    "districts": [(driver, "ASIDE_START", 0), (districting, "FEWEST_SITES", 2), (districting, "SIZES", (2, 4))],
     "cores": _CORES,
     "period cores": [*_CORES, (handover, "solve_whole", lambda *_: None)],
     "whole customers": [(search, "WHOLE_LEAVES", -1)],
@@ -44,6 +57,8 @@ _EVENTS = [
     ("overflow", period, "try_all", lambda trial: not trial.finished),
     ("whole customers", search.Search, "_keep_whole", lambda _: True),
     ("region gain", neighbourhood.Regions, "_merge", lambda _: True),
+    ("districts", districting.Districts, "advance", lambda advanced: advanced),
+    ("pooling", pooling.PooledSearch, "_dealt", lambda _: True),
     ("period core", handover, "solve_period", lambda _: True),
     ("whole core", handover, "solve_whole", lambda _: True),
     ("last resort", driver, "solve_whole", lambda _: True),

@@ -73,6 +73,8 @@ def test_the_reference_is_close_enough_to_expose_a_false_bound():
         (["few columns", "restarts", "no memory"], {}, {"overflow", "customer branching"}),
         (["hasty knapsacks", "whole customers"], {}, {"whole customers", "enumeration"}),
         (["regions", "no heuristics"], {}, {"region gain"}),
+        (["districts", "no heuristics"], {}, {"districts"}),
+        (["districts"], {"threads": 3}, {"districts"}),
         (["usual"], {"threads": 2}, {"site branching", "enumeration"}),
         (["regions", "no memory"], {"threads": 4}, {"site branching", "enumeration"}),
     ],

@@ -150,7 +150,10 @@ def test_sites_are_chosen_within_the_budget_and_the_count(rules):
         fewest, most = sorted(random.integers(0, 6, 2)) if "count" in rules else (0, 5)
         budget = problem.fixed_cost.sum() * random.uniform(0.1, 0.4) if "budget" in rules else math.inf
         study = prepare(problem, lambda: False)
-        model, domain = study.model._replace(budget=budget), study.domain._replace(fewest=int(fewest), most=int(most))
+        model, domain = (
+            study.model._replace(spend=study.model.fixed, budget=budget),
+            study.domain._replace(fewest=int(fewest), most=int(most)),
+        )
         values = model.fixed.copy()
         for site, level in np.ndindex(5, 2):
             values[site, level] += set_costs(problem, site, level, 1.5 * multipliers).min()

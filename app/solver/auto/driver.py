@@ -1,25 +1,23 @@
-"""Method `auto`: share the work between the tree, regions of the best plan, and OR-Tools where the tree stalls."""
+"""Method `auto`: share the work between the tree, regions, districts, and OR-Tools where the tree stalls."""
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from app.solver.auto.bounding import Clock
+from app.solver.auto.districting import Districts
 from app.solver.auto.handover import CORE_WORK, hand_over, solve_whole
 from app.solver.auto.neighbourhood import Regions
-from app.solver.auto.preparing import prepare
+from app.solver.auto.preparing import prepare, to_solution
 from app.solver.auto.search import Search
 from app.solver.problem import Plan
 from app.solver.tracker import Tracker
 
-REGION_START = 40_000_000
-"""Most problems are proved within this much work, and regions would only slow them down."""
-
-REGION_SHARE, LARGE_REGION_SHARE, LARGE_SITES = 0.3, 0.7, 60
-"""Regions get this share of the work while they gain. With many sites they get more: the tree then gains little."""
+ASIDE_START = 100_000_000
+"""Most problems are proved within this much work, and regions or districts would only slow them down."""
 
 STALLED = 0.75
 """The search has stalled if doubling its work leaves more than this share of the gap."""
@@ -34,12 +32,13 @@ def solve_auto(tracker: Tracker, hint: Plan | None = None) -> None:
         return
     failed = threading.Event()
     search, clock = Search(tracker, study), Clock(lambda: failed.is_set() or tracker.done)
-    search.begin(hint, clock)
-    regions = Regions(search)
+    wanted = None if hint is None else to_solution(tracker.problem, study, hint, math.inf).options
+    search.begin(wanted, clock)
+    asides = Regions(search), Districts(search)
 
     def work(step: Callable[[Clock], bool], own_clock: Clock) -> None:
         try:
-            _alternate(search, regions, step, own_clock)
+            _alternate(step, asides, own_clock)
         except BaseException:
             failed.set()
             raise
@@ -55,16 +54,17 @@ def solve_auto(tracker: Tracker, hint: Plan | None = None) -> None:
         solve_whole(search, None)
 
 
-def _alternate(search: Search, regions: Regions, step: Callable[[Clock], bool], clock: Clock) -> None:
-    share = LARGE_REGION_SHARE if len(search.study.kinds) >= LARGE_SITES else REGION_SHARE
-    credit, before = 0.0, clock.work
+def _alternate(step: Callable[[Clock], bool], asides: Sequence[Regions | Districts], clock: Clock) -> None:
+    """Step the tree, and give each aside its share of the work."""
+    owed, before = [0.0] * len(asides), clock.work
     while step(clock):
-        if clock.work > REGION_START:
-            credit += (clock.work - before) * regions.promise * share / (1 - share)
-        while credit > 0 and not clock.stopped():
-            before = clock.work
-            regions.improve(clock)
-            credit -= clock.work - before
+        spent = clock.work - before if clock.work > ASIDE_START else 0.0
+        for number, aside in enumerate(asides):
+            owed[number] += spent * aside.claim
+            while owed[number] > 0 and not clock.stopped():
+                before = clock.work
+                advanced = aside.advance(clock)
+                owed[number] = owed[number] - (clock.work - before) if advanced else 0.0
         before = clock.work
 
 

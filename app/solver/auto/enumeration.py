@@ -40,4 +40,4 @@ def try_all(part: Part, limit: float, tolerance: float, margin: float, clock: Cl
     clock.work += work
     if regret == np.inf:
         return Trial(finished)
-    return Trial(finished, np.flatnonzero(model.queue == np.repeat(queues, np.diff(model.first))).astype(np.int32))
+    return Trial(finished, part.pairs(queues))

@@ -10,6 +10,7 @@ from app.solver.arrays import Floats, Ints
 from app.solver.auto.bounding import CALL_WORK, Clock
 from app.solver.auto.parts import period_part
 from app.solver.auto.period import PeriodSearch
+from app.solver.auto.pooling import PooledSearch
 from app.solver.auto.preparing import Solution, Study
 
 PeriodWork = Callable[[PeriodSearch, float, Clock], None]
@@ -28,9 +29,13 @@ class Leaf:
         self._busy: set[PeriodSearch] = set()
         self._lock = threading.Lock()
         count = study.model.counted[self.sites].sum()
-        if self.fixed > study.model.budget or not study.domain.fewest <= count <= study.domain.most:
+        spend = study.model.spend[self.sites, options[self.sites]].sum()
+        if spend > study.model.budget or not study.domain.fewest <= count <= study.domain.most:
             self.fixed = math.inf
             return
+        kinds, overhead = study.kinds[self.sites] * study.closed + options[self.sites], self.fixed / len(self._rows)
+        _, firsts, pools = np.unique(kinds, return_index=True, return_inverse=True)
+        unlike = self.sites[firsts]
         for period, rows in enumerate(self._rows):
             if clock.stopped():
                 break
@@ -38,7 +43,12 @@ class Leaf:
             if part is None:
                 self.fixed, self.periods = math.inf, []
                 break
-            self.periods.append(PeriodSearch(part, gap, self.fixed / len(self._rows), clock))
+            if len(unlike) < len(pools) and (
+                few := period_part(study, rows, period, unlike, options[unlike], multipliers)
+            ):
+                self.periods.append(PooledSearch(part, few, pools.astype(np.int32), gap, overhead, clock))
+            else:
+                self.periods.append(PeriodSearch(part, gap, overhead, clock))
             clock.work += len(study.model.cost) // len(self._rows) + CALL_WORK
 
     @property
@@ -58,7 +68,7 @@ class Leaf:
     @property
     def is_started(self) -> bool:
         """Every period has had its first try at a bound and an assignment."""
-        return all(period.steps for period in self.periods)
+        return all(period.is_started for period in self.periods)
 
     def solution(self) -> Solution:
         upper, sites = self.upper, np.empty(self._rows.size, np.int32)
@@ -73,8 +83,8 @@ class Leaf:
         """Other threads are at work on all its open periods."""
         return self._busy.issuperset(self._waiting(cutoff - self.lower))
 
-    def step(self, cutoff: float, clock: Clock, work: PeriodWork = PeriodSearch.step) -> bool:
-        """Work on the period that most needs it. Returns false if none is open and free."""
+    def step(self, cutoff: float, clock: Clock, work: PeriodWork | None = None) -> bool:
+        """Take a step, or do other `work`, in the period that most needs it. Returns false if none is open and free."""
         with self._lock:
             lowers = {period: period.lower for period in self.periods}
             spare = cutoff - self.fixed - sum(lowers.values())
@@ -84,15 +94,16 @@ class Leaf:
             period = min(free, key=_rank)
             self._busy.add(period)
         try:
-            work(period, lowers[period] + spare, clock)
+            (work or type(period).step)(period, lowers[period] + spare, clock)
         finally:
             self._busy.remove(period)
         return True
 
     def _waiting(self, spare: float) -> list[PeriodSearch]:
-        return [period for period in self.periods if period.lower < period.threshold(period.lower + spare)]
+        unfinished = (period for period in self.periods if not period.is_exhausted)
+        return [period for period in unfinished if period.lower < period.threshold(period.lower + spare)]
 
 
 def _rank(period: PeriodSearch) -> tuple[bool, float, int]:
     """Untried periods come first, then those with the widest gap for the steps already spent on them."""
-    return period.steps > 0, (period.lower - period.upper) / math.sqrt(1 + period.steps), period.steps
+    return period.is_started, (period.lower - period.upper) / math.sqrt(1 + period.steps), period.steps

@@ -18,6 +18,9 @@ from app.solver.tracker import Tracker
 FEWEST_SITES, FIRST_SITES, MOST_SITES = 3, 12, 30
 """A region grows by one site when its problem is solved, and shrinks by one when the work runs out first."""
 
+CLAIM, LARGE_CLAIM, LARGE_SITES = 0.4, 2.3, 60
+"""While they gain, regions get this multiple of the tree's work. With many sites the tree gains little."""
+
 WORK, WORK_PER_ROW = 4_000_000, 10_000
 """The work allowed for one region, which lets a typical one of 15 sites finish."""
 
@@ -32,7 +35,7 @@ WIDENINGS = 20
 
 
 class Regions:
-    """Several threads may call `improve` at once."""
+    """Several threads may call `advance` at once."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._problem = search, search.tracker.problem
@@ -45,13 +48,14 @@ class Regions:
         self._lock = threading.Lock()
 
     @property
-    def promise(self) -> float:
-        """1 while regions keep gaining; it halves each time that a round of the map gains nothing."""
+    def claim(self) -> float:
+        """Their work for each unit of the tree's. It halves each time that a round of the map gains nothing."""
         if self._largest < FEWEST_SITES or self._search.incumbent.best is None:
             return 0.0
-        return math.pow(0.5, self._failures * self._size // self._sites)
+        claim = LARGE_CLAIM if self._sites >= LARGE_SITES else CLAIM
+        return claim * math.pow(0.5, self._failures * self._size // self._sites)
 
-    def improve(self, clock: Clock) -> None:
+    def advance(self, clock: Clock) -> bool:
         best = self._search.incumbent.best
         assert best is not None
         plan = to_plan(self._problem, best)
@@ -66,6 +70,7 @@ class Regions:
             gained = best.cost - tracker.upper > WORTHWHILE * (best.cost - tracker.lower)
             self._failures = max(self._failures - self._sites // self._size, 0) if gained else self._failures + 1
         clock.work += 20 * CALL_WORK + 4 * len(best.sites)
+        return True
 
     def _pick(self, best: Solution) -> Ints:
         """The sites nearest to a customer of the least visited site."""

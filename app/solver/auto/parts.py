@@ -55,6 +55,10 @@ class Part:
         assignment[self.rows] = queues
         return assignment
 
+    def pairs(self, queues: Ints) -> Ints:
+        """(row,): its pair with the given queue."""
+        return np.flatnonzero(self.model.queue == np.repeat(queues, np.diff(self.model.first))).astype(np.int32)
+
     def narrowed(self, keep: Flags) -> "Part | None":
         """The part with only these pairs; None if that leaves a customer without any."""
         model, base = self.model, self.model.base.copy()
@@ -87,6 +91,7 @@ def period_part(study: Study, rows: Ints, period: int, sites: Ints, levels: Ints
         curves=model.curves[queues, levels][:, None].copy(),
         fixed=np.zeros((count, 2)),
         counted=np.zeros(count, np.bool_),
+        spend=np.zeros((count, 2)),
         budget=np.inf,
         constant=constant,
     )

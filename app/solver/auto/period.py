@@ -53,6 +53,8 @@ class PeriodSearch:
         self.upper = math.inf
         self.lower = self.split_bound = max(root.valued(clock).bound, 0.0)
         self.steps = 0
+        self.is_exhausted = False
+        """No node is left, though rounding may leave `lower` a hair below a later threshold."""
         self._gap, self._overhead = gap, overhead
         self._margin = MARGIN_SHARE * gap * (self.lower + overhead) / len(root.model.base)
         self._floor = math.inf
@@ -60,6 +62,10 @@ class PeriodSearch:
         self._review = FIRST_REVIEW
         self._open: Frontier[Part] = Frontier(MOST_BYTES)
         self._push(self.lower, root)
+
+    @property
+    def is_started(self) -> bool:
+        return self.steps > 0
 
     def threshold(self, cutoff: float) -> float:
         """Nodes whose bound reaches this are of no more interest."""
@@ -92,6 +98,7 @@ class PeriodSearch:
         if len(self._open) == 1:
             self.core = self._open.peek()
         self.bound_core(self._open.lower)
+        self.is_exhausted = not self._open
 
     def _start(self, part: Part, known: float, cutoff: float, clock: Clock) -> None:
         """Solve the relaxation with splittable customers, which is cheap and a good start for whole ones."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.solver.arrays import Flags, Floats, Ints
+from app.solver.auto.allowance import SLACK, allowance_row
 from app.solver.kernels.delay import CAPACITY, MAX_LOAD, PRICE, VARIABILITY
 from app.solver.kernels.model import Model
 from app.solver.kernels.siting import Domain
@@ -23,9 +24,6 @@ LOAD_ERROR = 2e-15
 
 DEMAND_SCALES = 1.0, 1000.0
 """Demands that people type are whole numbers or have a few decimals."""
-
-SLACK = 1e-10
-"""Totals of demand are given this much room, so that rounding cannot rule out a plan that fits exactly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +80,7 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
     pairs = _sorted_pairs(problem, largest, all_sites, interrupted)
     if pairs is None:
         return None
+    spend, budget = allowance_row(problem, fixed)
     model = Model(
         (problem.demand / unit).ravel(),
         np.repeat(np.arange(periods, dtype=np.int32), customers),
@@ -90,7 +89,8 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
         curves=curves.reshape(-1, levels, 4),
         fixed=fixed,
         counted=np.arange(all_sites) < sites,
-        budget=float(problem.max_spend),
+        spend=spend,
+        budget=budget,
         constant=0.0,
     )
     fewest, most = problem.open_range

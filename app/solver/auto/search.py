@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 
+from app.solver.arrays import Floats, Ints
 from app.solver.auto.bounding import Clock
 from app.solver.auto.diving import dive, improvise, try_options
 from app.solver.auto.incumbent import Incumbent
@@ -11,7 +12,6 @@ from app.solver.auto.preparing import Solution, Study, cost_grain, dearest_plan,
 from app.solver.auto.starting import first_multipliers, nearest_options, roomiest_options
 from app.solver.auto.tree import Node, Tree
 from app.solver.kernels.ascent import BOUND, Ascent, Effort
-from app.solver.problem import Plan
 from app.solver.tracker import Tracker
 
 ROOT = Effort(steps=180, window=25, patience=400.0, pace=1.0, haste=1.25)
@@ -29,7 +29,7 @@ TREE_SEARCH_STEPS = 2500
 WHOLE_LIFT, STUCK_LIFT = 0.5, 0.25
 """The share of the root's gap that whole customers must gain in the best leaf; less if the tree is stuck."""
 
-STUCK_WORK, STUCK_GAP = 1.2e8, 0.55
+STUCK_WORK, STUCK_GAP = 3e7, 0.5
 """The tree is stuck if so much work has left this share of the root's gap."""
 
 WHOLE_LEAST_GAP, WHOLE_LEAVES = 10.0, 50
@@ -47,29 +47,27 @@ DIVE_SHARE, MOST_VAIN_DIVES = 0.15, 6
 IDLE_SECONDS = 0.001
 
 
-class Search:
+class ModelSearch:
     """One thread calls `begin`, and then `lead` again and again. Others may call `step` meanwhile."""
 
-    def __init__(self, tracker: Tracker, study: Study) -> None:
-        self.tracker, self.study = tracker, study
-        self.incumbent = Incumbent(GAP_MARGIN * tracker.gap, dearest_plan(study), cost_grain(study), self._verify)
-        self.tree = Tree(study, self.incumbent)
-        self.root = Node(study.domain, first_multipliers(study), 0.0)
+    def __init__(self, study: Study, gap: float, multipliers: Floats, memory_share: float = 1.0) -> None:
+        self.study = study
+        self.incumbent = Incumbent(gap, dearest_plan(study), cost_grain(study), self._verify)
+        self.tree = Tree(study, self.incumbent, memory_share)
+        self.root = Node(study.domain, multipliers, 0.0)
         self.root_bound = -math.inf
         """The Lagrangian bound at the root's multipliers."""
         self._diving, self._vain_dives = 0.0, 0
         self._turns = itertools.count()
-        if tracker.plan is not None:
-            self.incumbent.offer(to_solution(tracker.problem, study, tracker.plan, tracker.upper))
 
-    def begin(self, hint: Plan | None, clock: Clock) -> None:
+    def begin(self, wanted: Ints | None, clock: Clock) -> None:
+        """`wanted` holds options to try first."""
         study, tree, incumbent = self.study, self.tree, self.incumbent
         if incumbent.best is None and len(study.model.cost) > EARLY_PLAN_PAIRS:
             improvise(tree, roomiest_options(study), self.root.multipliers, clock)
         aim = ROOT_AIM * float(self.root.multipliers.sum() or incumbent.cutoff)
         ascent = self._bound_root(ROOT._replace(aim=aim, steps=ROOT.steps + STEPS_PER_SITE * len(study.kinds)), clock)
-        if hint is not None and self.root.bound < incumbent.cutoff:
-            wanted = to_solution(self.tracker.problem, study, hint, math.inf).options
+        if wanted is not None and self.root.bound < incumbent.cutoff:
             try_options(tree, nearest_options(study, wanted), self.root.multipliers, clock)
         dive(tree, self.root, ascent, clock)
         if incumbent.best is None and self.root.bound < incumbent.cutoff:
@@ -100,8 +98,7 @@ class Search:
         return is_open
 
     def report(self, bound: float, phase: str, cuts: int = 0) -> None:
-        self.tracker.raise_lower(self.incumbent.rounded_up(bound))
-        self.tracker.record(phase, cuts, always=cuts > 0)
+        """Called with each new bound."""
 
     def _dive_start(self) -> Node | None:
         """The best node. While a leaf holds the search up, others in turn: an easier leaf may do as well."""
@@ -135,6 +132,23 @@ class Search:
         self.root_bound = float(ascent.progress[BOUND])
         self.tree.discard(removed)
         return ascent
+
+    def _verify(self, solution: Solution) -> float:
+        return solution.cost
+
+
+class Search(ModelSearch):
+    """The search of a problem, whose tracker costs each plan anew and hears of each bound."""
+
+    def __init__(self, tracker: Tracker, study: Study) -> None:
+        super().__init__(study, GAP_MARGIN * tracker.gap, first_multipliers(study))
+        self.tracker = tracker
+        if tracker.plan is not None:
+            self.incumbent.offer(to_solution(tracker.problem, study, tracker.plan, tracker.upper))
+
+    def report(self, bound: float, phase: str, cuts: int = 0) -> None:
+        self.tracker.raise_lower(self.incumbent.rounded_up(bound))
+        self.tracker.record(phase, cuts, always=cuts > 0)
 
     def _verify(self, solution: Solution) -> float:
         cost = self.tracker.offer(to_plan(self.tracker.problem, solution))

@@ -14,13 +14,12 @@ from app.solver.auto.branching import Branch, Brancher
 from app.solver.auto.frontier import Frontier
 from app.solver.auto.incumbent import Incumbent
 from app.solver.auto.leaf import Leaf, PeriodWork
-from app.solver.auto.period import PeriodSearch
 from app.solver.auto.preparing import Study
 from app.solver.kernels.ascent import BOUND, Ascent, Effort
 from app.solver.kernels.siting import Domain, tighten
 
 NODE = Effort(steps=250, window=14, patience=10.0, pace=0.25)
-WHOLE_NODE = Effort(steps=300, window=18, patience=15.0, pace=0.2, haste=0.7)
+WHOLE_NODE = Effort(steps=150, window=18, patience=10.0, pace=0.2, haste=0.7)
 """With whole customers the bound rises more slowly, and stopping early makes the tree far larger."""
 
 FIRST_AIM, LEAST_AIM, AIM_FACTOR = 1e-3, 1e-4, 3.0
@@ -28,7 +27,6 @@ FIRST_AIM, LEAST_AIM, AIM_FACTOR = 1e-3, 1e-4, 3.0
 
 MARGIN_SHARE, GAP_MARGIN_SHARE, WIDEST_GAP = 0.3, 0.12, 0.02
 """The knapsacks together may leave these shares of the tolerance, or of a node's gap up to the widest, unproved."""
-
 
 MOST_BYTES = 400_000_000
 
@@ -44,14 +42,15 @@ class Node:
 class Tree:
     """Several threads may call `step` at once."""
 
-    def __init__(self, study: Study, incumbent: Incumbent) -> None:
+    def __init__(self, study: Study, incumbent: Incumbent, memory_share: float) -> None:
         self.study, self.incumbent = study, incumbent
         self.search_steps = 0
         """As in `Effort`: above zero, nodes are bounded with whole customers."""
         self.leaves_reached = 0
         self.best_leaf: Leaf | None = None
         self._brancher = Brancher(study)
-        self._open: Frontier[Node | Leaf] = Frontier(MOST_BYTES)
+        self._most_bytes = int(memory_share * MOST_BYTES)
+        self._open: Frontier[Node | Leaf] = Frontier(self._most_bytes)
         self._in_hand: dict[int, float] = {}
         self._floor = math.inf
         """The lowest bound of all that was discarded."""
@@ -82,7 +81,7 @@ class Tree:
         """Replace the open items by the root. Leaves keep their progress."""
         with self._lock:
             bound = max(root.bound, self.lower) if self._open else root.bound
-            self._open = Frontier(MOST_BYTES)
+            self._open = Frontier(self._most_bytes)
             self._push(bound, root)
 
     def discard(self, bound: float) -> None:
@@ -107,7 +106,7 @@ class Tree:
                 return known
         return Leaf(self.study, options, multipliers, self.incumbent.gap, clock)
 
-    def advance(self, leaf: Leaf, clock: Clock, work: PeriodWork = PeriodSearch.step) -> bool:
+    def advance(self, leaf: Leaf, clock: Clock, work: PeriodWork | None = None) -> bool:
         """Take one step in a leaf. Returns false if there is none to take."""
         stepped = leaf.step(self.incumbent.cutoff, clock, work)
         self.harvest(leaf)

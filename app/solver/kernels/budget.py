@@ -38,15 +38,15 @@ def new_changes() -> Changes:
 
 @inner
 def spend_whole(
-    fixed: Floats, priced: Floats, price: float, budget: float, options: Ints, changes: Changes
+    spends: Floats, priced: Floats, price: float, budget: float, options: Ints, changes: Changes
 ) -> tuple[float, int]:
     """Improve `options`, which must keep the budget. Returns their loss, or -1 on giving up, and the steps taken."""
     choices, amounts, path, totals = changes
     spend = 0.0
     for site in range(len(options)):
-        spend += fixed[site, options[site]]
+        spend += spends[site, options[site]]
     best = price * (budget - spend)
-    count, unlisted = _list_changes(fixed, priced, options, best, changes)
+    count, unlisted = _list_changes(spends, priced, options, best, changes)
     totals[0, 0], totals[0, 1] = 0.0, spend
     depth, best_depth, change = 0, 0, 0
     for step in range(MOST_STEPS):
@@ -74,7 +74,7 @@ def spend_whole(
 
 
 @inner
-def _list_changes(fixed: Floats, priced: Floats, options: Ints, most: float, changes: Changes) -> tuple[int, float]:
+def _list_changes(spends: Floats, priced: Floats, options: Ints, most: float, changes: Changes) -> tuple[int, float]:
     """List the changes that lose less than `most`. Returns their number, and the least loss of any left out."""
     choices, amounts, count, unlisted = changes.choices, changes.amounts, 0, math.inf
     for site in range(len(options)):
@@ -90,7 +90,7 @@ def _list_changes(fixed: Floats, priced: Floats, options: Ints, most: float, cha
                     choices[place, field], amounts[place, field] = choices[place - 1, field], amounts[place - 1, field]
                 place -= 1
             choices[place, 0], choices[place, 1] = site, option
-            amounts[place, 0], amounts[place, 1] = loss, fixed[site, option] - fixed[site, options[site]]
+            amounts[place, 0], amounts[place, 1] = loss, spends[site, option] - spends[site, options[site]]
             if count == MOST_CHANGES:
                 unlisted = min(unlisted, amounts[count, 0])
             else:

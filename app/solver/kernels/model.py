@@ -36,6 +36,8 @@ class Model(NamedTuple):
     """(site, option): fixed cost."""
     counted: Flags
     """(site,): false for the stand-in site that takes unserved customers."""
+    spend: Floats
+    """(site, option): what it takes of the budget, which is of money or of capacity; see `auto.allowance`."""
     budget: float
     constant: float
     """Access cost of the customers in `base`."""

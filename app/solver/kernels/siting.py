@@ -14,6 +14,9 @@ from app.solver.kernels.model import Model
 BUDGET_STEPS = 30
 """The price of the budget is found in about six steps. Any price gives a valid bound."""
 
+PRICE_ERROR = 2e-14
+"""The bound is lowered by this share of the priced budget, which covers the error of taking it from a like sum."""
+
 
 class Domain(NamedTuple):
     """What a node of the search still allows."""
@@ -71,8 +74,8 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
     for _ in range(BUDGET_STEPS):
         price = max((under - over) / (over_spend - under_spend), 0.0)
         total, spend, toll = _choose_at(model, domain, values, 1.0, price, siting, wide(2))
-        bound, work = total - price * model.budget, work + values.size
-        if total >= under + price * under_spend - 1e-12 * (abs(under) + price * under_spend):
+        bound, work = total - price * (model.budget + PRICE_ERROR * abs(model.budget)), work + values.size
+        if total >= under + price * under_spend - 1e-12 * (abs(under) + price * abs(under_spend)):
             break
         if spend > model.budget:
             side, over, over_spend = 1, total - price * spend, spend
@@ -81,7 +84,7 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
         for site in range(len(values)):
             siting.options[side, site] = siting.options[2, site]
     if toll == 0:
-        lift, steps = spend_whole(model.fixed, siting.priced, price, model.budget, siting.options[0], siting.changes)
+        lift, steps = spend_whole(model.spend, siting.priced, price, model.budget, siting.options[0], siting.changes)
         if lift >= 0:
             return bound, lift, 0.0, work + steps
         work += steps
@@ -92,7 +95,7 @@ def choose(model: Model, domain: Domain, values: Floats, siting: Siting) -> tupl
 def _choose_at(
     model: Model, domain: Domain, values: Floats, weight: float, price: float, siting: Siting, slot: int
 ) -> tuple[float, float, float]:
-    """Minimise weight * value + price * fixed cost within the range of open sites. Returns it, spend and toll."""
+    """Minimise weight * value + price * spend within the range of open sites. Returns it, spend and toll."""
     sites, closed = len(values), values.shape[1] - 1
     priced, extra, options = siting.priced, siting.extra, siting.options
     count = wide(0)
@@ -100,7 +103,7 @@ def _choose_at(
         best = 0
         for option in range(closed + 1):
             value = values[site, option]
-            priced[site, option] = weight * value + price * model.fixed[site, option] if value < math.inf else value
+            priced[site, option] = weight * value + price * model.spend[site, option] if value < math.inf else value
             if option < closed and priced[site, option] < priced[site, best]:
                 best = option
         if min(priced[site, best], priced[site, closed]) == math.inf:
@@ -121,7 +124,7 @@ def _choose_at(
         if model.counted[site] and (position >= wanted if wanted != count else extra[site] >= 0):
             options[slot, site] = closed
         total += priced[site, options[slot, site]]
-        spend += model.fixed[site, options[slot, site]]
+        spend += model.spend[site, options[slot, site]]
         if model.counted[site]:
             priced[site, closed] -= toll
     return total, spend, toll
