@@ -59,6 +59,14 @@ def large(bench: Bench) -> list[Table]:
         details.append(
             {"Size": case, "First plan, s": run.first_plan_seconds, "Gap, %": 100 * run.gap, "Peak, MB": run.megabytes}
         )
+    case, seeds = "1000 × 100 × 3", range(1, bench.pick(quick=3, full=13))
+    gap, cap, _ = LARGE_TARGETS[case]
+    more = bench.auto({f"{case}, seed {seed}": partial(LARGE[case], seed) for seed in seeds}, gap=gap, cap=cap).values()
+    result = f"{outcome(max(more, key=standing))}; geometric mean {figure(mean_seconds(more))} s"
+    row = target(
+        f"The slowest of {len(seeds)} more like it", result, f"at most {cap} s", all(run.proved for run in more)
+    )
+    targets.insert(1, row)
     case = "250 × 25 × 3, FCR 10, LR 0.8"
     run = bench.auto({case: partial(hard, 250, 25)}, cap=60)[case]
     targets.append(target(f"{case} to 0.01%", outcome(run), "at most 60 s", run.proved))
@@ -81,7 +89,15 @@ def families(bench: Bench) -> list[Table]:
     if peers:
         ahead = (standing(run) <= standing(best_peer(peers, case)) for case, run in ours.items())
         targets.append(all_of("Ahead of every peer, in time or else in gap", ahead))
-    return [targets, side_by_side(f"Family, {size[0]} × {size[1]} × 3", cases, ours, peers)]
+    seeds = range(1, bench.pick(quick=2, full=4))
+    more = {f"{name}, seed {seed}": partial(FAMILIES[name], *size, seed) for name in FAMILIES for seed in seeds}
+    others = bench.auto(more, cap=cap)
+    worst = {name: max((others[f"{name}, seed {seed}"] for seed in seeds), key=standing) for name in FAMILIES}
+    rows = [
+        {**row, f"auto, worst of {len(seeds)} more": outcome(worst[name]) if name in worst else ""}
+        for name, row in zip(cases, side_by_side(f"Family, {size[0]} × {size[1]} × 3", cases, ours, peers), strict=True)
+    ]
+    return [targets, rows]
 
 
 def threads(bench: Bench) -> list[Table]:
@@ -106,7 +122,7 @@ def threads(bench: Bench) -> list[Table]:
 
 
 def rules(bench: Bench) -> list[Table]:
-    seeds = range(bench.pick(quick=1, full=3))
+    seeds = range(bench.pick(quick=1, full=8))
     cap = bench.pick(quick=5, full=20)
     free = bench.auto({f"no rule, seed {seed}": partial(uniform, 250, 25, seed) for seed in seeds}, cap=cap)
     cases = {
