@@ -94,7 +94,7 @@ FAMILIES: dict[str, Callable[..., Problem]] = {
 }
 """Each takes `customers`, `sites` and `seed`."""
 
-LARGE: dict[str, Callable[[], Problem]] = {
+LARGE: dict[str, Callable[..., Problem]] = {
     "1000 × 100 × 3": partial(uniform, 1000, 100),
     "2500 × 250 × 3": partial(uniform, 2500, 250),
     "250 × 25 × 24": partial(uniform, 250, 25, periods=24),
