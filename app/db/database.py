@@ -95,6 +95,8 @@ def _postgres_engine(url: URL, idle_seconds: float) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
+        # A plan kept from when the tables were small scans them whole, until Postgres next analyses them.
+        connection.prepare_threshold = None
         connection.execute(f"SET idle_in_transaction_session_timeout = {round(idle_seconds * 1000)}")
         connection.commit()
 

@@ -6,6 +6,7 @@ import psycopg
 import pytest
 from sqlalchemy import inspect, text, update
 
+from app.db.database import Database
 from app.db.schema import revisions, schema_state
 from app.db.tables import metadata, webhooks
 from app.jobs import startup
@@ -110,3 +111,11 @@ def test_a_database_of_every_release_opens_and_its_work_gets_done(database, data
         assert [row.total_cost for row in sweep.rows] == pytest.approx([SMALL_OPTIMUM, 66])
         assert service.submit(owner, NewJob(document=encoded(small()), name="queued"), "queued").id == jobs["queued"].id
         assert receiver.wait()[0].json["data"]["id"] == jobs["completed"].id
+
+
+def test_postgres_keeps_no_query_plans_from_when_the_tables_were_small(postgres_url):
+    database = Database(postgres_url)
+    with database.reading() as connection:
+        kept = [connection.exec_driver_sql("SELECT count(*) FROM pg_prepared_statements").scalar() for _ in range(10)]
+    database.close()
+    assert kept == [0] * 10
