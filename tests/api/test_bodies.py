@@ -106,7 +106,9 @@ def test_gzip_is_read_whatever_its_members_and_pieces(live, padding, cut, piece)
     assert stored(live.client, live.client.post("/jobs", content=in_pieces(packed, piece), headers=GZIP)) == body
 
 
-@pytest.mark.parametrize("body", [b"", b"{}", gzip.compress(b"{}")[:-3], gzip.compress(b"{}") + b"junk"])
+@pytest.mark.parametrize(
+    "body", [b"", b"{}", gzip.compress(b"{}", mtime=0)[:-3], gzip.compress(b"{}", mtime=0) + b"junk"]
+)
 def test_broken_gzip(live, body):
     problem(live.client.post("/jobs", content=body, headers=GZIP), 400, "bad_gzip")
 
