@@ -40,7 +40,7 @@ def main() -> None:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--mode", choices=["quick", "full"], default="quick", help="a few minutes, or about 40")
+    parser.add_argument("--mode", choices=["quick", "full"], default="quick", help="a few minutes, or about 30")
     parser.add_argument("--only", nargs="+", choices=SUITES, metavar="SUITE", help=f"any of {', '.join(SUITES)}")
     parser.add_argument("--no-peers", action="store_true", help="run only our own solver, and leave the page alone")
     parser.add_argument("--peer-cap", type=float, metavar="SECONDS", help="replace each suite's cap on a peer's time")

@@ -11,7 +11,6 @@ from app.solver.auto import (
     neighbourhood,
     parts,
     period,
-    pooling,
     search,
     tree,
 )
@@ -58,7 +57,6 @@ _EVENTS = [
     ("whole customers", search.Search, "_keep_whole", lambda _: True),
     ("region gain", neighbourhood.Regions, "_merge", lambda _: True),
     ("districts", districting.Districts, "advance", lambda advanced: advanced),
-    ("pooling", pooling.PooledSearch, "_dealt", lambda _: True),
     ("period core", handover, "solve_period", lambda _: True),
     ("whole core", handover, "solve_whole", lambda _: True),
     ("last resort", driver, "solve_whole", lambda _: True),
