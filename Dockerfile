@@ -23,7 +23,7 @@ RUN pip install --no-deps .
 
 USER 10001
 WORKDIR /data
-RUN python -c "from app.solver.solving import warm_up; warm_up()"
+RUN python -c "from queuesite.solver.solving import warm_up; warm_up()"
 
 EXPOSE 8000
 CMD ["queuesite", "serve", "--host", "0.0.0.0", "--port", "8000"]

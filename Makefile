@@ -9,7 +9,7 @@ run: install
 install: .venv/has-simulate
 	@echo "Loading the solver. The first time, compiling it takes about a minute."
 	@$(BIN)/python -m compileall -q app worker migrations
-	@$(BIN)/python -c "from app.solver.solving import warm_up; warm_up()"
+	@$(BIN)/python -c "from queuesite.solver.solving import warm_up; warm_up()"
 
 lint: .venv/has-test
 	$(BIN)/ruff check .

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from app.solver import Problem
 from benchmarks.runs import Run, Task, run_apart
+from queuesite.solver import Problem
 
 Cases = Mapping[str, Callable[[], Problem]]
 """Problems by name. Each is built in the solver's process, so its builder must be picklable."""

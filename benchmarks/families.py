@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from app.solver import Limits, Plan, Problem
-from app.solver.arrays import Floats
-from app.solver.costing import cost_plan
-from app.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate
-from app.solver.queueing import mean_in_system
+from queuesite.solver import Limits, Plan, Problem
+from queuesite.solver.arrays import Floats
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate
+from queuesite.solver.queueing import mean_in_system
 
 RATE = 0.35
 """Money per unit of distance, the middle of the paper's range."""

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from app.solver import Limits, Problem
-from app.solver.arrays import Floats
-from app.solver.generator import generate
+from queuesite.solver import Limits, Problem
+from queuesite.solver.arrays import Floats
+from queuesite.solver.generator import generate
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

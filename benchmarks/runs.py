@@ -8,10 +8,10 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from app.solver import Options, Plan, Problem, solve
-from app.solver.run import Method, relative_gap
-from app.solver.solving import warm_up
 from benchmarks.peers.log import Log
+from queuesite.solver import Options, Plan, Problem, solve
+from queuesite.solver.run import Method, relative_gap
+from queuesite.solver.solving import warm_up
 
 SOLVERS = {
     "auto": "auto",

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import httpx
 from sqlalchemy import Connection, Table, insert, select, true
 
-from app.db.database import Database
-from app.db.tables import instances, iterations, jobs, plans
-from app.settings import Settings
+from queuesite.db.database import Database
+from queuesite.db.tables import instances, iterations, jobs, plans
+from queuesite.settings import Settings
 from tests.jobs.instances import encoded, generated
 from tests.servers.deployment import Deployment
 

@@ -1,4 +1,4 @@
-"""Runs the migrations inside the transaction that `app.db.schema.upgrade` has opened."""
+"""Runs the migrations inside the transaction that `queuesite.db.schema.upgrade` has opened."""
 
 from alembic import context
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from app.solver import Plan, Problem
-from app.solver.arrays import Floats
-from app.solver.mip.linear import Indices, LinearModel, Rows, make_rows, numbered, stack
+from queuesite.solver import Plan, Problem
+from queuesite.solver.arrays import Floats
+from queuesite.solver.mip.linear import Indices, LinearModel, Rows, make_rows, numbered, stack
 
 LINKED_SITES = 5
 """With delay costs, rows that tie a customer to an open site pay only for its nearest sites."""

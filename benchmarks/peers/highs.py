@@ -5,10 +5,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from app.solver import Problem
-from app.solver.mip.linear import Rows, stack
 from benchmarks.peers.formulation import Formulation
 from benchmarks.peers.log import Log
+from queuesite.solver import Problem
+from queuesite.solver.mip.linear import Rows, stack
 
 FIRST_GAP = 5e-3
 """The first round only has to show where the loads lie."""

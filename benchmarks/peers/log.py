@@ -3,8 +3,8 @@
 import math
 import time
 
-from app.solver import Plan, Problem
-from app.solver.costing import cost_plan
+from queuesite.solver import Plan, Problem
+from queuesite.solver.costing import cost_plan
 
 
 class Log:

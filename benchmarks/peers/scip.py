@@ -5,9 +5,9 @@ from typing import Any
 
 import pyscipopt
 
-from app.solver import Problem
 from benchmarks.peers.formulation import Formulation
 from benchmarks.peers.log import Log
+from queuesite.solver import Problem
 
 
 def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:

@@ -4,8 +4,8 @@ import numpy as np
 import pulp
 from spopt.locate import PMedian
 
-from app.solver import Plan, Problem
 from benchmarks.peers.log import Log
+from queuesite.solver import Plan, Problem
 
 
 def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:

@@ -3,7 +3,6 @@
 from functools import partial
 from statistics import geometric_mean
 
-from app.solver import Plan, Problem
 from benchmarks import public
 from benchmarks.bench import Bench
 from benchmarks.families import FAMILIES, LARGE, uniform, with_binding_rules
@@ -20,6 +19,7 @@ from benchmarks.tables import (
     standing,
     target,
 )
+from queuesite.solver import Plan, Problem
 
 LARGE_TARGETS = {
     "1000 × 100 × 3": (1e-3, 30, None),

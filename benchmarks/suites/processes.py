@@ -12,7 +12,7 @@ from benchmarks.bench import Bench
 from benchmarks.tables import Table, at_most, figure, target
 
 QUEUESITE = str(Path(sys.executable).with_name("queuesite"))
-WARM_UP = [sys.executable, "-c", "from app.solver.solving import warm_up; warm_up()"]
+WARM_UP = [sys.executable, "-c", "from queuesite.solver.solving import warm_up; warm_up()"]
 PEER_PACKAGES = ("highspy", "pyscipopt", "cplex", "spopt.locate")
 
 

@@ -12,7 +12,7 @@ import pytest
 import yaml
 from standardwebhooks import Webhook
 
-from app.jobs.webhooks.signing import SECRET_FILE
+from queuesite.jobs.webhooks.signing import SECRET_FILE
 from tests.jobs.instances import SMALL_OPTIMUM, small
 from tests.servers.deployment import QUEUESITE, Deployment, environment
 from tests.servers.postgres import Postgres

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from app.jobs.broker import QUEUE, TASK, celery_application
+from queuesite.jobs.broker import QUEUE, TASK, celery_application
 from tests.acceptance.watching import (
     assert_announced,
     assert_nothing_lost,
@@ -171,7 +171,7 @@ def woke_the_worker(service):
 @celery_only
 def test_messages_alone_are_enough_to_run_jobs(service):
     assert service.worker.end(signal.SIGINT) in (0, 1)
-    script = "import app.jobs.running.runner as r, app.cli.main as cli; r.POLL_SECONDS = 1e6; cli.main()"
+    script = "import queuesite.jobs.running.runner as r, queuesite.cli.main as cli; r.POLL_SECONDS = 1e6; cli.main()"
     service.wait_for_solver(service.run("worker", program=(sys.executable, "-c", script)))
     for _ in range(3):
         assert_still_solves(service)

@@ -49,7 +49,9 @@ def programs(tmp_path, monkeypatch):
 def test_the_wheel_imports_solves_and_serves(programs, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # Kernels in a new place would be compiled anew, for a minute.
     here, queuesite = {"cwd": tmp_path, "env": environment()}, programs / "queuesite"
-    origin = output(programs / "python", "-c", "import app, worker.application; print(app.__file__)", **here)
+    origin = output(
+        programs / "python", "-c", "import queuesite, queuesite_worker.application; print(queuesite.__file__)", **here
+    )
     assert Path(origin.strip()).is_relative_to(programs.parent)
 
     for name, text in TABLES.items():

@@ -2,9 +2,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from app.documents.limits import InputLimits
-from app.jobs.service import JobService
-from app.settings import Settings
+from queuesite.documents.limits import InputLimits
+from queuesite.jobs.service import JobService
+from queuesite.settings import Settings
 from tests.api.threaded import serving
 from tests.jobs.instances import small
 from tests.servers.deployment import Deployment

@@ -1,7 +1,7 @@
 import pytest
 
-from app.api.origins import check_host
-from app.api.problems import Refusal
+from queuesite.api.origins import check_host
+from queuesite.api.problems import Refusal
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import small
 

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from app.api.bodies import SMALL_BODY_BYTES
-from app.api.parcels import LONG_BYTES
+from queuesite.api.bodies import SMALL_BODY_BYTES
+from queuesite.api.parcels import LONG_BYTES
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import encoded, generated, small
 from tests.servers.deployment import Deployment
@@ -86,7 +86,7 @@ def test_a_large_body_is_parsed_in_another_process_and_leaves_no_file(idle, tmp_
     def parse_here(*_):
         raise AssertionError("parsed in the server's process")
 
-    monkeypatch.setattr("app.api.intake.read_instance", parse_here)
+    monkeypatch.setattr("queuesite.api.intake.read_instance", parse_here)
     monkeypatch.setattr(tempfile, "tempdir", str(spool := tmp_path / "spool"))
     spool.mkdir()
     client, body = idle(), encoded(generated(300, 20))
@@ -138,7 +138,7 @@ def test_a_declared_length_past_the_limit_is_refused_before_the_body_is_sent(liv
 
 
 def test_a_client_that_stalls_is_sent_away(client, monkeypatch):
-    monkeypatch.setattr("app.api.bodies.SILENCE_SECONDS", 0.05)
+    monkeypatch.setattr("queuesite.api.bodies.SILENCE_SECONDS", 0.05)
     with socket.create_connection(("127.0.0.1", client.base_url.port), PATIENCE) as connection:
         connection.sendall(b"POST /jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999\r\n\r\n{")
         assert connection.makefile("rb").read().startswith(b"HTTP/1.1 408")

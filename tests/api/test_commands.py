@@ -9,7 +9,7 @@ import psutil
 import pytest
 from httpx_sse import connect_sse
 
-from app.cli.main import main
+from queuesite.cli.main import main
 from tests.jobs.instances import SMALL_OPTIMUM, endless, small
 from tests.servers.deployment import Deployment
 from tests.servers.processes import free_port, is_running

@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from app.api.downloads import download
+from queuesite.api.downloads import download
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import small
 

@@ -1,6 +1,6 @@
 import pytest
 
-from app.jobs.errors import Unavailable
+from queuesite.jobs.errors import Unavailable
 from tests.api.answers import problem
 from tests.jobs.instances import SMALL_OPTIMUM, endless, small
 from tests.servers.waiting import wait_for
@@ -130,5 +130,5 @@ def test_a_failure_inside_tells_nothing_of_the_inside(client, monkeypatch, error
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("app.jobs.service.JobService.get", fail)
+    monkeypatch.setattr("queuesite.jobs.service.JobService.get", fail)
     assert "secret" not in str(problem(client.get("/jobs/any"), status))

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from schemathesis import GenerationMode, checks
 from schemathesis.specs.openapi import checks as openapi_checks
 
-from app.jobs.service import JobService
-from app.settings import Settings
+from queuesite.jobs.service import JobService
+from queuesite.settings import Settings
 from tests.api.threaded import serving
 from tests.jobs.instances import small
 

@@ -3,9 +3,9 @@ from urllib.parse import urljoin
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.db.database import Database
-from app.jobs.startup import prepare
-from app.settings import Settings
+from queuesite.db.database import Database
+from queuesite.jobs.startup import prepare
+from queuesite.settings import Settings
 from tests.api.answers import problem
 from tests.jobs.instances import small
 from tests.servers.postgres import Postgres

@@ -37,15 +37,15 @@ def test_an_evaluation_lists_the_broken_rules(live):
 
 
 def test_given_only_sites_customers_are_assigned_in_the_best_way(monkeypatch, client):
-    monkeypatch.setattr("app.api.routes.planning.SEARCH_SECONDS", 120)
-    monkeypatch.setattr("app.api.routes.planning.PATIENCE_SECONDS", 600)
+    monkeypatch.setattr("queuesite.api.routes.planning.SEARCH_SECONDS", 120)
+    monkeypatch.setattr("queuesite.api.routes.planning.PATIENCE_SECONDS", 600)
     answer = client.post("/evaluate", json={"instance": small(), "plan": {"sites": BOTH_SITES}}).json()
     assert (answer["assignment"], answer["assignments"]) == ("optimal", {"day": {"north": "A", "south": "B"}})
     assert client.get("/jobs").json()["jobs"] == []
 
 
 def test_an_assignment_that_takes_long_becomes_a_job(live, monkeypatch, client):
-    monkeypatch.setattr("app.api.routes.planning.PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("queuesite.api.routes.planning.PATIENCE_SECONDS", 0)
     response = client.post("/evaluate", json={"instance": small(), "plan": {"sites": BOTH_SITES}})
     assert response.status_code == 202
     job = live.finished(live.submit(client.get(f"{response.headers['location']}/instance").json()))

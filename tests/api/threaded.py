@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import httpx
 
-from app.api.application import create_app
-from app.api.server import Address, Server, url_of
+from queuesite.api.application import create_app
+from queuesite.api.server import Address, Server, url_of
 from tests.servers.waiting import PATIENCE
 
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.cli.main import main
+from queuesite.cli.main import main
 from tests.documents.samples import TOWN
 
 

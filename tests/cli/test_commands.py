@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from app.cli.main import COMMANDS
-from app.documents.network import Network
-from app.documents.reading import read_instance
-from app.solver import solve
-from app.solver.generator import generate
+from queuesite.cli.main import COMMANDS
+from queuesite.documents.network import Network
+from queuesite.documents.reading import read_instance
+from queuesite.solver import solve
+from queuesite.solver.generator import generate
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, edited
 
 
@@ -91,7 +91,7 @@ def test_a_solver_that_fails_still_hands_over_its_plan_but_not_its_bound(run, wr
         solve(*arguments, **keywords)
         raise ArithmeticError("lost")
 
-    monkeypatch.setattr("app.planning.solving.solve", failing)
+    monkeypatch.setattr("queuesite.planning.solving.solve", failing)
     result = json.loads(run("solve", write(), "--json").out)
     assert (result["status"], result["outcome"], result["lower_bound"]) == ("failed", "feasible", None)
     assert result["plan"]["total_cost"] == approx(TOWN_OPTIMUM)

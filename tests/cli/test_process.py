@@ -14,7 +14,7 @@ from pytest import approx
 
 from tests.documents.samples import TOWN, TOWN_OPTIMUM
 
-COMMAND = [sys.executable, "-m", "app.cli.main"]
+COMMAND = [sys.executable, "-m", "queuesite.cli.main"]
 PATIENCE = 240
 
 

@@ -7,10 +7,10 @@ import random
 
 import pytest
 
-from app.documents.errors import InputError
-from app.documents.reading import parse_instance
-from app.solver import Plan
-from app.solver.costing import cost_plan
+from queuesite.documents.errors import InputError
+from queuesite.documents.reading import parse_instance
+from queuesite.solver import Plan
+from queuesite.solver.costing import cost_plan
 
 TOWN = {
     "name": "Town",

@@ -5,12 +5,12 @@ import random
 import jsonschema_rs
 import pytest
 
-from app.documents.errors import MOST_FAULTS, InputError, LimitError
-from app.documents.instance import EXAMPLE, Instance
-from app.documents.limits import InputLimits
-from app.documents.network import Network
-from app.documents.reading import check_size, parse_instance, read_instance, with_options
-from app.planning.obstacles import instance_warnings
+from queuesite.documents.errors import MOST_FAULTS, InputError, LimitError
+from queuesite.documents.instance import EXAMPLE, Instance
+from queuesite.documents.limits import InputLimits
+from queuesite.documents.network import Network
+from queuesite.documents.reading import check_size, parse_instance, read_instance, with_options
+from queuesite.planning.obstacles import instance_warnings
 from tests.documents.samples import ABSENT, BOTH_SITES, TOWN, edited, faults_of, random_data, town
 
 PAIR = {"customer": "ann", "site": "west", "cost": 1}

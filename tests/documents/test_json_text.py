@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.documents.errors import InputError, LimitError, TooLargeError
-from app.documents.json_text import read_json
-from app.documents.limits import InputLimits
+from queuesite.documents.errors import InputError, LimitError, TooLargeError
+from queuesite.documents.json_text import read_json
+from queuesite.documents.limits import InputLimits
 from tests.documents.samples import faults_of
 
 VALUE = {"name": 'Zürich 東京 🚑 "[[{" \\', "numbers": [1, 2.5, None, 1e300, 1e-300]}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from app.documents.describing import describe_plan
-from app.documents.fields import LARGEST, SMALLEST
-from app.documents.network import Network
-from app.solver import Plan
+from queuesite.documents.describing import describe_plan
+from queuesite.documents.fields import LARGEST, SMALLEST
+from queuesite.documents.network import Network
+from queuesite.solver import Plan
 from tests.documents.samples import TOWN_OPTIMUM, town
 
 INF = math.inf

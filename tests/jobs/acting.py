@@ -2,11 +2,11 @@
 
 from sqlalchemy import update
 
-from app.db.tables import jobs
-from app.documents.result import IterationDocument
-from app.jobs.attempts import Ending, Progress, StoredPlan
-from app.jobs.packing import pack
-from app.jobs.requests import NewJob, NewSweep
+from queuesite.db.tables import jobs
+from queuesite.documents.result import IterationDocument
+from queuesite.jobs.attempts import Ending, Progress, StoredPlan
+from queuesite.jobs.packing import pack
+from queuesite.jobs.requests import NewJob, NewSweep
 from tests.jobs.instances import encoded, small
 
 OWNER = "owner"

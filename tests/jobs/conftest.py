@@ -1,10 +1,10 @@
 import pytest
 
-from app.db.database import Database
-from app.jobs import startup
-from app.jobs.service import JobService
-from app.jobs.states import JobStates
-from app.settings import Settings
+from queuesite.db.database import Database
+from queuesite.jobs import startup
+from queuesite.jobs.service import JobService
+from queuesite.jobs.states import JobStates
+from queuesite.settings import Settings
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -2,7 +2,7 @@
 
 import json
 
-from app.solver.generator import generate
+from queuesite.solver.generator import generate
 
 SMALL_OPTIMUM = 31.0
 """Site A costs 20, access costs 2 + 3, and at three-quarters load it holds 3 requests, which cost 2 each."""

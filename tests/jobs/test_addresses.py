@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.jobs.errors import WebhookRefused
-from app.jobs.webhooks.addresses import AddressRule, shown
+from queuesite.jobs.errors import WebhookRefused
+from queuesite.jobs.webhooks.addresses import AddressRule, shown
 
 PUBLIC = ["93.184.216.34", "172.32.0.1", "2606:2800:220:1::1", "::ffff:93.184.216.34", "64:ff9b::5db8:d822"]
 LOOPBACK = ["127.0.0.1", "127.9.9.9", "::1", "::ffff:127.0.0.1"]

@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
-from app.documents.limits import InputLimits
-from app.jobs.attempts import Progress
-from app.jobs.running import process, runner, supervisor
-from app.jobs.service import JobService
-from app.jobs.webhooks import courier
-from app.planning.loading import COMPILING
-from app.settings import Settings
+from queuesite.documents.limits import InputLimits
+from queuesite.jobs.attempts import Progress
+from queuesite.jobs.running import process, runner, supervisor
+from queuesite.jobs.service import JobService
+from queuesite.jobs.webhooks import courier
+from queuesite.planning.loading import COMPILING
+from queuesite.settings import Settings
 from tests.jobs.acting import OWNER, submit, submit_sweep
 from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import PATIENCE, wait_for
@@ -32,8 +32,8 @@ def finished(service, job_id):
 
 def use_solver(monkeypatch, preparation):
     """Have solver processes run these statements first."""
-    script = f"import time, app.jobs.running.solving as solver, app.planning.solving as planning\n{preparation}\n"
-    script += "from app.jobs.running.child import main; main()"
+    script = f"import time, queuesite.jobs.running.solving as solver, queuesite.planning.solving as planning\n{preparation}\n"
+    script += "from queuesite.jobs.running.child import main; main()"
     monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", script))
 
 

@@ -6,15 +6,15 @@ import psycopg
 import pytest
 from sqlalchemy import inspect, text, update
 
-from app.db.database import Database
-from app.db.schema import revisions, schema_state
-from app.db.tables import metadata, webhooks
-from app.jobs import startup
-from app.jobs.errors import CannotStart
-from app.jobs.owners import owner_of
-from app.jobs.requests import NewJob
-from app.jobs.service import JobService
-from app.settings import Settings
+from queuesite.db.database import Database
+from queuesite.db.schema import revisions, schema_state
+from queuesite.db.tables import metadata, webhooks
+from queuesite.jobs import startup
+from queuesite.jobs.errors import CannotStart
+from queuesite.jobs.owners import owner_of
+from queuesite.jobs.requests import NewJob
+from queuesite.jobs.service import JobService
+from queuesite.settings import Settings
 from tests.jobs.instances import SMALL_OPTIMUM, encoded, small
 from tests.jobs.stored.record import FOLDER, KEY
 from tests.servers.deployment import Deployment

@@ -5,12 +5,12 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import func, select
 
-from app.db.clock import Now
-from app.db.tables import metadata, sweeps
-from app.jobs import removal
-from app.jobs.attempts import Progress
-from app.jobs.errors import BadCursor, KeyReused, NotFound, QueueFull, WebhookRefused
-from app.jobs.packing import unpack
+from queuesite.db.clock import Now
+from queuesite.db.tables import metadata, sweeps
+from queuesite.jobs import removal
+from queuesite.jobs.attempts import Progress
+from queuesite.jobs.errors import BadCursor, KeyReused, NotFound, QueueFull, WebhookRefused
+from queuesite.jobs.packing import unpack
 from tests.jobs.acting import OWNER, complete_next, progress, set_columns, submit, submit_sweep
 from tests.jobs.instances import encoded, small
 from tests.servers.waiting import wait_for

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from pydantic import SecretStr
 
-from app.jobs.owners import ANONYMOUS, Keyring
-from app.logs import Formatter
-from app.settings import Settings, SettingsError, load_settings
+from queuesite.jobs.owners import ANONYMOUS, Keyring
+from queuesite.logs import Formatter
+from queuesite.settings import Settings, SettingsError, load_settings
 
 
 def load(monkeypatch, **variables):

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy.exc import IntegrityError
 
-from app.db.clock import Now
-from app.jobs.attempts import Ending, Progress
-from app.jobs.errors import NoPlan
-from app.jobs.packing import unpack
-from app.jobs.sweeper import Sweeper
+from queuesite.db.clock import Now
+from queuesite.jobs.attempts import Ending, Progress
+from queuesite.jobs.errors import NoPlan
+from queuesite.jobs.packing import unpack
+from queuesite.jobs.sweeper import Sweeper
 from tests.jobs.acting import OWNER, PROVED, complete_next, progress, set_columns, submit, submit_sweep
 
 

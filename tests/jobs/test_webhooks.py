@@ -12,12 +12,12 @@ from ipaddress import ip_address
 import pytest
 from standardwebhooks import Webhook
 
-from app.jobs.errors import CannotStart, Conflict
-from app.jobs.webhooks import outbox, sending
-from app.jobs.webhooks.addresses import AddressRule
-from app.jobs.webhooks.sending import Receipt, send
-from app.jobs.webhooks.signing import SECRET_FILE, signing_key
-from app.settings import Settings
+from queuesite.jobs.errors import CannotStart, Conflict
+from queuesite.jobs.webhooks import outbox, sending
+from queuesite.jobs.webhooks.addresses import AddressRule
+from queuesite.jobs.webhooks.sending import Receipt, send
+from queuesite.jobs.webhooks.signing import SECRET_FILE, signing_key
+from queuesite.settings import Settings
 from tests.jobs.acting import OWNER, complete_next, submit
 from tests.servers.receiver import SILENCE, TRICKLE, Receiver
 from tests.servers.waiting import PATIENCE, wait_for

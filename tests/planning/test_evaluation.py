@@ -4,14 +4,14 @@ import random
 import pytest
 from pytest import approx
 
-from app.documents.given import GivenPlan
-from app.documents.network import Network
-from app.documents.reading import parse_instance
-from app.documents.studies import parse_evaluate
-from app.documents.validation import validated
-from app.planning.evaluation import assignment_instance, evaluate
-from app.planning.solving import solve_instance
-from app.solver.costing import cost_plan
+from queuesite.documents.given import GivenPlan
+from queuesite.documents.network import Network
+from queuesite.documents.reading import parse_instance
+from queuesite.documents.studies import parse_evaluate
+from queuesite.documents.validation import validated
+from queuesite.planning.evaluation import assignment_instance, evaluate
+from queuesite.planning.solving import solve_instance
+from queuesite.solver.costing import cost_plan
 from tests.documents.samples import (
     ABSENT,
     BOTH_SITES,

@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from app.documents.network import Network
-from app.documents.reading import parse_instance
-from app.planning.clock import Clock
-from app.planning.conflicts import explain_conflict
-from app.planning.obstacles import find_obstacles, instance_warnings
-from app.planning.solving import solve_instance
+from queuesite.documents.network import Network
+from queuesite.documents.reading import parse_instance
+from queuesite.planning.clock import Clock
+from queuesite.planning.conflicts import explain_conflict
+from queuesite.planning.obstacles import find_obstacles, instance_warnings
+from queuesite.planning.solving import solve_instance
 from tests.documents.samples import has_plan, random_data, town
 
 APART = {"matrix": [[0, 9], [9, 0]], "cutoff": 5}

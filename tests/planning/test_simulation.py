@@ -1,9 +1,9 @@
 import pytest
 from pytest import approx
 
-from app.documents.given import GivenPlan
-from app.planning.evaluation import evaluate
-from app.planning.simulation import simulate_plan
+from queuesite.documents.given import GivenPlan
+from queuesite.planning.evaluation import evaluate
+from queuesite.planning.simulation import simulate_plan
 from tests.documents.samples import town
 
 ALL_WEST = GivenPlan(

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from app.documents.network import Network
-from app.documents.reading import parse_instance, read_instance
-from app.documents.result import ResultDocument
-from app.planning import clock, evaluation
-from app.planning.history import Resume
-from app.planning.solving import solve_instance
+from queuesite.documents.network import Network
+from queuesite.documents.reading import parse_instance, read_instance
+from queuesite.documents.result import ResultDocument
+from queuesite.planning import clock, evaluation
+from queuesite.planning.history import Resume
+from queuesite.planning.solving import solve_instance
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN_OPTIMUM, has_plan, random_data, town
 from tests.shared_data import SHARED, needs_shared, plan_checker
 

@@ -4,14 +4,14 @@ import io
 import pytest
 from pytest import approx
 
-from app.documents.given import GivenPlan
-from app.documents.reading import parse_instance, read_instance
-from app.documents.studies import Grid, parse_evaluate, parse_scenario, parse_sweep
-from app.planning.evaluation import evaluate
-from app.planning.scenarios import compare_plans, scenario_instance
-from app.planning.solving import solve_instance
-from app.planning.spreading import solve_points
-from app.planning.sweeps import point_instance, sweep_csv, sweep_points
+from queuesite.documents.given import GivenPlan
+from queuesite.documents.reading import parse_instance, read_instance
+from queuesite.documents.studies import Grid, parse_evaluate, parse_scenario, parse_sweep
+from queuesite.planning.evaluation import evaluate
+from queuesite.planning.scenarios import compare_plans, scenario_instance
+from queuesite.planning.solving import solve_instance
+from queuesite.planning.spreading import solve_points
+from queuesite.planning.sweeps import point_instance, sweep_csv, sweep_points
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, faults_of, random_data, town
 
 

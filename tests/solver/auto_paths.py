@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from app.solver.auto import (
+from queuesite.solver.auto import (
     branching,
     districting,
     driver,
@@ -14,7 +14,7 @@ from app.solver.auto import (
     search,
     tree,
 )
-from app.solver.kernels.local_search import improve
+from queuesite.solver.kernels.local_search import improve
 
 _CORES = [
     (driver, "CORE_WORK", 2e4),

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from app.solver import Plan
+from queuesite.solver import Plan
 
 FITS = 1 + 1e-12
 """Sums such as 0.1 + 0.2 count as equal to their limit."""

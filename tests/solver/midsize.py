@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.solver import Limits, Problem
 from benchmarks.families import changed
+from queuesite.solver import Limits, Problem
 
 
 def midsize_problem(seed, *, customers=(15, 80), sites=(4, 14)):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from app.solver.costing import cost_plan
 from benchmarks.peers.formulation import Formulation
+from queuesite.solver.costing import cost_plan
 
 INFEASIBLE = 2
 

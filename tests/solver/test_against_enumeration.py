@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from app.documents.reading import parse_instance
-from app.planning.solving import solve_instance
-from app.solver import Options, solve
-from app.solver.costing import cost_plan
 from benchmarks.families import changed
+from queuesite.documents.reading import parse_instance
+from queuesite.planning.solving import solve_instance
+from queuesite.solver import Options, solve
+from queuesite.solver.costing import cost_plan
 from tests.shared_data import needs_shared, plan_checker
 from tests.solver.enumeration import best_plan, optimum
 from tests.solver.reference_mip import reference_bounds

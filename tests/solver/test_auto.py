@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from app.solver import Limits, Options, Plan, solve
-from app.solver.costing import cost_plan
-from app.solver.generator import generate
 from benchmarks.families import changed
+from queuesite.solver import Limits, Options, Plan, solve
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.generator import generate
 from tests.solver.auto_paths import force
 from tests.solver.enumeration import optimum
 from tests.solver.midsize import midsize_problem, shuffled

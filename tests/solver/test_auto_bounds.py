@@ -6,18 +6,18 @@ import math
 import numpy as np
 import pytest
 
-from app.solver import Limits, Options, Problem, solve
-from app.solver.auto import districting
-from app.solver.auto.allowance import allowance_row
-from app.solver.auto.bounding import Clock
-from app.solver.auto.district import Division
-from app.solver.auto.leaf import Leaf
-from app.solver.auto.pooling import PooledSearch
-from app.solver.auto.preparing import prepare
-from app.solver.auto.search import ModelSearch, Search
-from app.solver.auto.starting import first_multipliers
-from app.solver.tracker import Tracker
 from benchmarks.families import changed, uniform
+from queuesite.solver import Limits, Options, Problem, solve
+from queuesite.solver.auto import districting
+from queuesite.solver.auto.allowance import allowance_row
+from queuesite.solver.auto.bounding import Clock
+from queuesite.solver.auto.district import Division
+from queuesite.solver.auto.leaf import Leaf
+from queuesite.solver.auto.pooling import PooledSearch
+from queuesite.solver.auto.preparing import prepare
+from queuesite.solver.auto.search import ModelSearch, Search
+from queuesite.solver.auto.starting import first_multipliers
+from queuesite.solver.tracker import Tracker
 from tests.solver.auto_paths import force
 from tests.solver.enumeration import optimum
 from tests.solver.midsize import midsize_problem

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from app.solver.auto.frontier import Frontier
+from queuesite.solver.auto.frontier import Frontier
 
 
 def filled(bounds, room):

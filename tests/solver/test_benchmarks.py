@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pytest
 
-from app.solver import Options, solve
-from app.solver.costing import cost_plan
 from benchmarks import families, report
 from benchmarks.bench import Bench
 from benchmarks.runs import Run
 from benchmarks.suites import SUITES
 from benchmarks.suites.generated import RULES
 from benchmarks.tables import best_peer, figure, mean_seconds, outcome
+from queuesite.solver import Options, solve
+from queuesite.solver.costing import cost_plan
 
 
 def run(solver, lower=100.0, upper=100.0, seconds=1.0):

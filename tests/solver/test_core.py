@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from app.solver import Options, Plan
-from app.solver.costing import cost_plan
-from app.solver.mip import scip
-from app.solver.mip.backend import BackendError
-from app.solver.mip.core import solve_core
-from app.solver.tracker import Tracker
 from benchmarks.families import changed, integer_ties, uniform
+from queuesite.solver import Options, Plan
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip import scip
+from queuesite.solver.mip.backend import BackendError
+from queuesite.solver.mip.core import solve_core
+from queuesite.solver.tracker import Tracker
 from tests.solver.enumeration import best_plan, optimum
 from tests.solver.reference_mip import reference_bounds
 from tests.solver.tiny import tiny_problem

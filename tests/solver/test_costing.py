@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from app.solver import Limits, Plan, Problem
-from app.solver.costing import cost_plan
 from benchmarks.families import changed
+from queuesite.solver import Limits, Plan, Problem
+from queuesite.solver.costing import cost_plan
 
 PROBLEM = Problem(
     demand=[[2, 3], [0, 8]],

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from app.solver.generator import generate
+from queuesite.solver.generator import generate
 
 
 def test_one_seed_gives_one_instance():

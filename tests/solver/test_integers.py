@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from app.solver.mip.integers import to_integers
-from app.solver.mip.linear import LinearModel
+from queuesite.solver.mip.integers import to_integers
+from queuesite.solver.mip.linear import LinearModel
 
 
 @pytest.mark.parametrize("seed", range(60))

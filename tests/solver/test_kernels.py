@@ -6,16 +6,16 @@ import math
 import numpy as np
 import pytest
 
-from app.solver import Problem
-from app.solver.auto.bounding import Clock, climb
-from app.solver.auto.parts import period_part
-from app.solver.auto.preparing import prepare
-from app.solver.kernels.ascent import BOUND, Effort
-from app.solver.kernels.columns import Columns, list_columns, value_queues
-from app.solver.kernels.local_search import improve, most_used
-from app.solver.kernels.partition import partition
-from app.solver.kernels.siting import choose_options
-from app.solver.queueing import mean_in_system
+from queuesite.solver import Problem
+from queuesite.solver.auto.bounding import Clock, climb
+from queuesite.solver.auto.parts import period_part
+from queuesite.solver.auto.preparing import prepare
+from queuesite.solver.kernels.ascent import BOUND, Effort
+from queuesite.solver.kernels.columns import Columns, list_columns, value_queues
+from queuesite.solver.kernels.local_search import improve, most_used
+from queuesite.solver.kernels.partition import partition
+from queuesite.solver.kernels.siting import choose_options
+from queuesite.solver.queueing import mean_in_system
 
 ERROR = 1e-8
 AMPLE_STEPS = 1_000_000

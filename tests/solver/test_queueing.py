@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from app.solver.queueing import mean_in_system, utilization_at
+from queuesite.solver.queueing import mean_in_system, utilization_at
 
 
 def test_known_queues():

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from app.solver import Options, Plan, Problem, solve
-from app.solver.costing import cost_plan
 from benchmarks import public
 from benchmarks.families import uniform
+from queuesite.solver import Options, Plan, Problem, solve
+from queuesite.solver.costing import cost_plan
 from tests.shared_data import needs_shared
 from tests.solver.test_against_enumeration import every_solver
 
@@ -137,8 +137,8 @@ def test_a_published_optimum_is_proved(solver, collection, name):
 
 def test_the_back_ends_print_nothing_and_let_the_process_end():
     script = """
-from app.solver import Options, solve
-from app.solver.generator import generate
+from queuesite.solver import Options, solve
+from queuesite.solver.generator import generate
 for backend in ("scip", "cp_sat"):
     for customers in (3, 200):
         solve(generate(customers=customers).problem, Options(method="paper", backend=backend, time_limit=0.7))

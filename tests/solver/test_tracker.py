@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from app.solver import Options, Plan, Problem
-from app.solver.run import relative_gap
-from app.solver.tracker import Tracker
+from queuesite.solver import Options, Plan, Problem
+from queuesite.solver.run import relative_gap
+from queuesite.solver.tracker import Tracker
 
 PROBLEM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]])
 DEAR, CHEAP, OVERLOADED = (Plan([level], [[0]]) for level in range(3))

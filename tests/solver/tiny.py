@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 
-from app.solver import Limits, Problem
 from benchmarks.families import changed
+from queuesite.solver import Limits, Problem
 
 
 def tiny_problem(seed, *, customers=None, sites=None, periods=None, odd_units=True):

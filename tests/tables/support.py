@@ -7,8 +7,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from app.documents.errors import InputError
-from app.documents.tables import ROLES, Upload, parse_options, read_tables
+from queuesite.documents.errors import InputError
+from queuesite.documents.tables import ROLES, Upload, parse_options, read_tables
 
 ROOT = Path(__file__).resolve().parents[2]
 CLINICS = ROOT / "examples" / "clinics"

@@ -7,7 +7,7 @@ from subprocess import CompletedProcess
 
 import pytest
 
-from app.cli.main import main
+from queuesite.cli.main import main
 from tests.shared_data import SHARED, needs_shared, plan_checker
 from tests.tables.support import CLINICS, CUSTOMERS, ROOT, SITES
 

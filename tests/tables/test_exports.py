@@ -7,11 +7,11 @@ import json
 import openpyxl
 import pytest
 
-from app.documents.errors import InputError
-from app.documents.exports import check_exportable, export_plan
-from app.documents.given import GivenPlan
-from app.documents.reading import parse_instance
-from app.planning.evaluation import evaluate
+from queuesite.documents.errors import InputError
+from queuesite.documents.exports import check_exportable, export_plan
+from queuesite.documents.given import GivenPlan
+from queuesite.documents.reading import parse_instance
+from queuesite.planning.evaluation import evaluate
 
 
 def study(first="007", positions=({"lat": 50, "lon": 8}, {"lat": 51, "lon": 9})):

@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
-from app.documents.errors import LimitError, TooLargeError
-from app.documents.tables import TableLimits, Upload, template_workbook
+from queuesite.documents.errors import LimitError, TooLargeError
+from queuesite.documents.tables import TableLimits, Upload, template_workbook
 from tests.tables.support import (
     CUSTOMERS,
     LONG,

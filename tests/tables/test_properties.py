@@ -7,9 +7,9 @@ import random
 
 import pytest
 
-from app.documents.errors import InputError
-from app.documents.reading import read_instance
-from app.documents.tables import Upload
+from queuesite.documents.errors import InputError
+from queuesite.documents.reading import read_instance
+from queuesite.documents.tables import Upload
 from tests.tables.support import CUSTOMERS, LONG, SITES, imported, instance, workbook
 from tests.tables.test_costs import TURNED, WIDE
 from tests.tables.test_files import features

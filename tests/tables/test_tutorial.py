@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from app.cli.main import main
+from queuesite.cli.main import main
 from tests.tables.support import ROOT
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")

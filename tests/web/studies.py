@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-EXAMPLE = json.loads((ROOT / "app/examples/clinics.json").read_text())
+EXAMPLE = json.loads((ROOT / "app/queuesite/examples/clinics.json").read_text())
 EXAMPLE_TABLES = sorted((ROOT / "examples/clinics").glob("*.csv"))
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from app.web.routes import ASSETS
+from queuesite.web.routes import ASSETS
 
 
 def test_the_page_may_run_and_call_only_its_own_server(service):

@@ -9,16 +9,16 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from app.db.schema import revisions
-from app.documents.limits import DEFAULT_LIMITS
-from app.jobs import startup
-from app.jobs.owners import owner_of
-from app.jobs.requests import NewJob, NewSweep
-from app.jobs.running import solving
-from app.jobs.running.messages import Task
-from app.jobs.service import JobService
-from app.jobs.states import JobStates
-from app.settings import Settings
+from queuesite.db.schema import revisions
+from queuesite.documents.limits import DEFAULT_LIMITS
+from queuesite.jobs import startup
+from queuesite.jobs.owners import owner_of
+from queuesite.jobs.requests import NewJob, NewSweep
+from queuesite.jobs.running import solving
+from queuesite.jobs.running.messages import Task
+from queuesite.jobs.service import JobService
+from queuesite.jobs.states import JobStates
+from queuesite.settings import Settings
 from tests.jobs.instances import SMALL_START, encoded, small
 from tests.servers.postgres import Postgres
 

@@ -1,0 +1,87 @@
+"""Heavy work on documents runs in helper processes: a thread would hold the interpreter's lock and stall every request.
+
+Helpers start on first use, are kept for the next request, and exit with the server.
+"""
+
+import sys
+import traceback
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager
+from functools import partial
+from tempfile import TemporaryDirectory
+from typing import ParamSpec, TypeVar
+
+import psutil
+from anyio import BrokenWorkerProcess, CancelScope, CapacityLimiter, to_process, to_thread
+
+from queuesite.api.parcels import unwrap, wrap
+from queuesite.api.problems import Refusal
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+HELPERS = 3
+"""Enough that one large upload and one export leave room for a quick check; each idle one holds memory."""
+
+
+class Helpers:
+    """Each call may use `memory_limit_mb` beyond what its helper already holds."""
+
+    def __init__(self, memory_limit_mb: int) -> None:
+        self._memory_limit_mb = memory_limit_mb
+        self._limiter = CapacityLimiter(HELPERS)
+
+    async def run(self, work: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+        """The function, its arguments, its value and its errors must all be picklable."""
+        async with cleanup_in_thread() as cleanup:
+            folder = cleanup.enter_context(TemporaryDirectory(prefix="queuesite-"))
+            parcel = await to_thread.run_sync(wrap, partial(work, *args, **kwargs), folder)
+            value: Value = await to_thread.run_sync(unwrap, await self._send(parcel, folder))
+        return value
+
+    async def _send(self, parcel: bytes, folder: str) -> bytes:
+        capped = partial(_run_capped, parcel, folder, self._memory_limit_mb * 2**20)
+        try:
+            return await to_process.run_sync(capped, cancellable=True, limiter=self._limiter)
+        except (MemoryError, BrokenWorkerProcess) as error:  # Compiled libraries abort when they are refused memory.
+            if isinstance(error, BrokenWorkerProcess) and error.args:  # Only a failure to start comes with a text.
+                raise OSError("a helper process did not start") from error
+            detail = (
+                "The process that worked on this request ran out of memory or was killed. "
+                f"It may use {self._memory_limit_mb:,} MB (QUEUESITE_MEMORY_LIMIT_MB)."
+            )
+            raise Refusal(413, "too_large", detail) from None
+
+
+@asynccontextmanager
+async def cleanup_in_thread() -> AsyncIterator[ExitStack]:
+    """Removing a large file takes too long for the event loop."""
+    cleanup = ExitStack()
+    try:
+        yield cleanup
+    finally:
+        with CancelScope(shield=True):
+            await to_thread.run_sync(cleanup.close)
+
+
+def _run_capped(parcel: bytes, folder: str, allowance: int) -> bytes:
+    try:
+        _cap_memory(None)
+        work = unwrap(parcel)  # It imports what the work needs, which does not count against the allowance.
+        _cap_memory(allowance)
+        return wrap(work(), folder)
+    except MemoryError:
+        pass  # Leaving the handler frees all that the traceback holds, which makes room to report the error.
+    except Exception as error:
+        error.add_note(traceback.format_exc())  # A traceback does not survive pickling.
+        raise
+    raise MemoryError
+
+
+def _cap_memory(allowance: int | None) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        soft = hard if allowance is None else psutil.Process().memory_info().data + allowance
+        resource.setrlimit(resource.RLIMIT_DATA, (soft if hard == resource.RLIM_INFINITY else min(soft, hard), hard))

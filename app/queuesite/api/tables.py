@@ -1,0 +1,83 @@
+"""Tables in and out, for a helper process."""
+
+import asyncio
+import json
+from collections.abc import AsyncGenerator
+from typing import Any
+
+from starlette.datastructures import FormData, Headers
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from queuesite.api.bodies import Body
+from queuesite.api.problems import Refusal
+from queuesite.api.stored import Stored
+from queuesite.documents.errors import InputError, pointer_to
+from queuesite.documents.exports import export_plan
+from queuesite.documents.phrases import quoted
+from queuesite.documents.plan import PlanDocument
+from queuesite.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
+
+FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | dict.fromkeys(("workbook", "file", "files"))
+"""Form fields that hold files, and the table that each holds; None where the file itself tells."""
+
+MOST_FILES = 20
+
+
+class _WholeFormParser(MultiPartParser):
+    """Starlette's parser silently drops the last part of a form that is cut short."""
+
+    _has_ended = False
+
+    def on_end(self) -> None:
+        self._has_ended = True
+
+    async def parse(self) -> FormData:
+        form = await super().parse()
+        if not self._has_ended:
+            await form.close()
+            raise MultiPartException("It ends before its last boundary.")
+        return form
+
+
+def imported_instance(
+    body: Body, content_type: str, query: list[tuple[str, str]], limits: TableLimits, with_account: bool
+) -> bytes:
+    """Options may stand in the query as well as in the form."""
+    uploads, fields = asyncio.run(_read_form(body, content_type))
+    imported = read_tables(uploads, parse_options(query + fields), limits)
+    answer = {"instance": imported.instance, "account": imported.account} if with_account else imported.instance
+    return json.dumps(answer, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def exported_plan(format: str, table: str, stored: Stored, plan: bytes, job: dict[str, Any]) -> bytes:
+    return export_plan(format, stored.instance(), PlanDocument.model_validate_json(plan), job, table=table)
+
+
+async def _read_form(body: Body, content_type: str) -> tuple[list[Upload], list[tuple[str, str]]]:
+    form = await _parsed(body, content_type)
+    uploads, fields = [], []
+    try:
+        for name, value in form.multi_items():
+            if isinstance(value, str):
+                if name not in FILE_FIELDS:
+                    fields.append((name, value))
+                elif value:
+                    raise InputError.at(f"/{name}", f"Must be a file, not text. With curl, write -F {name}=@FILE.")
+            elif name not in FILE_FIELDS:
+                detail = f"No file is expected as {quoted(name)}. The fields for files are {', '.join(FILE_FIELDS)}."
+                raise InputError.at(pointer_to(name), detail)
+            elif value.filename or value.size:  # A browser sends an empty part where no file was chosen.
+                uploads.append(Upload(value.filename or name, await value.read(), FILE_FIELDS[name]))
+    finally:
+        await form.close()
+    return uploads, fields
+
+
+async def _parsed(body: Body, content_type: str) -> FormData:
+    async def whole() -> AsyncGenerator[bytes, None]:
+        yield body.read()
+
+    try:
+        return await _WholeFormParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES).parse()
+    except (MultiPartException, ValueError) as error:
+        raise Refusal(400, "bad_form", f"The form cannot be read. {error}") from None

@@ -1,0 +1,53 @@
+"""What a solve reports."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from queuesite.documents.plan import Assignment, PlanDocument, Violation
+from queuesite.documents.validation import Report
+from queuesite.solver.run import Outcome, StopReason
+
+Status = Literal["queued", "running", "completed", "failed", "cancelled"]
+
+
+class IterationDocument(Report):
+    """The bounds at one moment; null where one is not yet known."""
+
+    number: int
+    seconds: float
+    phase: str
+    lower_bound: float | None
+    upper_bound: float | None
+    cuts: int
+
+
+class Saving(Report):
+    """The best plan against the instance's `start`. It can be negative only if the start breaks a rule."""
+
+    start_cost: float | None
+    """Null where the start has no finite cost."""
+    amount: float | None
+    share: float | None
+    """The amount as a share of the start's cost."""
+    assignment: Assignment = "given"
+    """`given`, or else the outcome of the search for the best assignment to the start's sites."""
+    violations: list[Violation]
+    """The rules that the start breaks."""
+
+
+class ResultDocument(Report):
+    """A job's result fields, and its plan."""
+
+    name: str | None = None
+    status: Status
+    outcome: Outcome
+    stop_reason: StopReason | Literal["error"] | None
+    lower_bound: float | None
+    upper_bound: float | None
+    gap: float | None
+    solve_seconds: float | None
+    message: str | None = None
+    saving: Saving | None = None
+    iterations: list[IterationDocument] = Field(default_factory=list)
+    plan: PlanDocument | None = None

@@ -1,0 +1,27 @@
+"""How much a table may hold."""
+
+from dataclasses import dataclass
+
+from queuesite.documents.errors import LimitError, TooLargeError
+from queuesite.documents.limits import InputLimits
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableLimits(InputLimits):
+    """`max_body_bytes` is for all files together."""
+
+    max_unpacked_bytes: int = 256 * 2**20
+    """One workbook."""
+    max_table_cells: int = 12_000_000
+    """A wide table of 20,000 customers and 500 sites fits."""
+
+    def require_of(self, source: str, name: str, found: int, statement: str) -> None:
+        """As `require`, for one file or sheet."""
+        try:
+            self.require(name, found, statement)
+        except LimitError as error:
+            kind = TooLargeError if name.endswith("_bytes") else LimitError
+            raise kind.at("", f"{source}: {error}") from None
+
+    def require_cells(self, source: str, cells: int) -> None:
+        self.require_of(source, "max_table_cells", cells, "it has at least {} cells")

@@ -1,0 +1,165 @@
+"""Checks values against a model, and turns pydantic's findings into a few short faults."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, ClassVar, TypeVar, get_args, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails, PydanticCustomError
+from typing_extensions import is_typeddict
+
+from queuesite.documents.errors import MOST_FAULTS, Fault, InputError, pointer_to
+from queuesite.documents.json_text import NOT_FINITE
+from queuesite.documents.phrases import amount, quoted, suggestion
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MOST_KEYS = 50
+"""No object has this many fields, so the keys past them could only add to its errors."""
+
+BRANCHES = ("<one>", "<many>")
+"""Tags of the two forms of a value that is one number or a list. They are not steps in the document."""
+
+DETAILS = {
+    "missing": "This field is required.",
+    "finite_number": NOT_FINITE,
+    "float_type": "Must be a number, not {found}.",
+    "int_type": "Must be a whole number, not {found}.",
+    "bool_type": "Must be true or false, not {found}.",
+    "string_type": "Must be text, not {found}.",
+    "list_type": "Must be a list, not {found}.",
+    "dict_type": "Must be an object, not {found}.",
+    "model_type": "Must be an object, not {found}.",
+    "literal_error": "Must be {expected}, not {found}.",
+    "greater_than": "Must be more than {gt}, not {found}.",
+    "greater_than_equal": "Must be {ge} or more, not {found}.",
+    "less_than_equal": "Must be at most {le}, not {found}.",
+    "too_short": "Must not be empty.",
+    "too_long": "Must have at most {max_length} items.",
+    "string_too_short": "Must not be empty.",
+    "string_too_long": "Must have at most {max_length} characters.",
+    "string_unicode": "Text may not hold a lone surrogate.",
+}
+
+SHAPE_FAULTS = ("missing", "list_type", "dict_type", "model_type")
+"""These, and a list or an object where a number belongs, are followed by an example of the field."""
+
+
+def first_keys(data: Any) -> Any:
+    return dict(islice(data.items(), MOST_KEYS)) if isinstance(data, dict) and len(data) > MOST_KEYS else data
+
+
+class Document(BaseModel):
+    """Something that a user writes. Nothing is coerced, and nothing unknown is passed over."""
+
+    model_config = ConfigDict(
+        strict=True, frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    forms: ClassVar[dict[str, str]] = {}
+    """For fields whose shape is hard to guess, an example in JSON that errors show."""
+
+    _first_keys = model_validator(mode="before")(first_keys)
+
+
+class Report(BaseModel):
+    """Something that we write. Unknown fields are passed over, so that any version reads any other's."""
+
+    model_config = ConfigDict(
+        frozen=True, use_attribute_docstrings=True, defer_build=True, json_schema_serialization_defaults_required=True
+    )
+
+
+def invalid(detail: str, *steps: str | int) -> PydanticCustomError:
+    """For validators to raise. `steps` lead from the value being checked to the place of the fault."""
+    return PydanticCustomError("invalid", "{detail}", {"steps": steps, "detail": detail})
+
+
+def validated(model: type[Model], data: Any) -> Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        found = error.errors(include_url=False)
+        raise InputError(_faults(model, found[: 2 * MOST_FAULTS]), len(found[2 * MOST_FAULTS :])) from None
+
+
+def described(value: Any) -> str:
+    """A JSON value in a few words."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, str):
+        return f"the text {quoted(value)}"
+    if isinstance(value, int | float):
+        return amount(value, 12) if abs(value) < 1e308 else "a number of that size"
+    return "a list" if isinstance(value, list) else "an object"
+
+
+def _faults(model: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault]:
+    """Unknown fields come first. A field that is missing because it was misspelled is not reported twice."""
+    unknown = [_unknown_field(model, error["loc"]) for error in errors if error["type"] == "extra_forbidden"]
+    yield from unknown
+    for error in errors:
+        steps = [step for step in error["loc"] if step not in (*BRANCHES, "[key]")]
+        pointer = pointer_to(*steps, *error.get("ctx", {}).get("steps", ()))
+        misspelled = error["type"] == "missing" and any(
+            fault.pointer.rpartition("/")[0] == pointer_to(*steps[:-1]) and fault.detail.endswith(f"'{steps[-1]}'?")
+            for fault in unknown
+        )
+        if error["type"] != "extra_forbidden" and not misspelled:
+            is_shape = error["type"] in SHAPE_FAULTS or (error["type"] == "float_type" and _is_nested(error["input"]))
+            yield Fault(pointer, _detail(error) + (_example(model, steps) if is_shape else ""))
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | dict)
+
+
+def _example(model: Any, path: Sequence[str | int]) -> str:
+    """A sentence that shows the last field of the path, if it has a form. Keys of a mapping are not fields."""
+    sentence = ""
+    for step in path:
+        if isinstance(step, str) and step in (fields := _fields_in(model)):
+            form = getattr(_object_in(model), "forms", {}).get(step)
+            model, sentence = fields[step], f' For example: "{step}": {form}' if form else ""
+    return sentence
+
+
+def _detail(error: ErrorDetails) -> str:
+    value, kind = error["input"], error["type"]
+    if isinstance(value, float) and not math.isfinite(value):
+        return NOT_FINITE
+    if kind == "float_type" and type(value) is int:
+        return NOT_FINITE
+    if kind not in DETAILS:
+        return error["msg"]
+    context = {key: amount(item) if isinstance(item, float) else item for key, item in error.get("ctx", {}).items()}
+    return DETAILS[kind].format(found=described(value), **context)
+
+
+def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:
+    fields = _fields_in(model)
+    for step in path[:-1]:
+        if isinstance(step, str):
+            fields = _fields_in(fields.get(step))
+    name = str(path[-1])
+    homes = [field for field, annotation in fields.items() if name in _fields_in(annotation)]
+    hint = f" It belongs inside {quoted(homes[0])}." if len(homes) == 1 else ""
+    hint = hint + suggestion(name, fields) or f" The fields here are {', '.join(fields)}."
+    return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}")
+
+
+def _object_in(annotation: Any) -> Any:
+    """The class of the object that an annotation describes, however it is wrapped in lists and unions; or None."""
+    if is_typeddict(annotation) or (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return annotation
+    return next(filter(None, map(_object_in, get_args(annotation))), None)
+
+
+def _fields_in(annotation: Any) -> dict[str, Any]:
+    found = _object_in(annotation)
+    if found is None:
+        return {}
+    if is_typeddict(found):
+        return get_type_hints(found)
+    return {name: field.annotation for name, field in found.model_fields.items()}

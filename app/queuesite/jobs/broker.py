@@ -1,0 +1,72 @@
+"""Waking Celery workers through Redis. A message carries nothing that the database lacks, so any may be lost."""
+
+import logging
+from collections import deque
+
+from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from queuesite.jobs.chores import Chore
+
+log = logging.getLogger(__name__)
+
+TASK = "queuesite.run_job"
+QUEUE = "queuesite"
+PATIENCE_SECONDS = 2
+MOST_UNSENT = 1000
+
+
+def celery_application(broker_url: str) -> Celery:
+    application = Celery("queuesite", set_as_current=False)
+    application.conf.update(
+        # Named apart, since another application's CELERY_BROKER_URL would override a plain `broker_url`.
+        broker_read_url=broker_url.strip(),
+        broker_write_url=broker_url.strip(),
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # Together these stop a busy worker from taking messages that an idle one could serve.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_prefetch_count_reduction=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={"socket_timeout": PATIENCE_SECONDS, "socket_connect_timeout": PATIENCE_SECONDS},
+    )
+    return application
+
+
+class Publisher:
+    """Publishes from a thread of its own, so that a dead broker delays no request."""
+
+    def __init__(self, broker_url: str) -> None:
+        self._celery = celery_application(broker_url)
+        self._celery.conf.broker_transport_options["max_retries"] = 0
+        self._unsent: deque[str] = deque(maxlen=MOST_UNSENT)
+        self.chore = Chore("publisher", self._publish_next, interval=60)
+
+    def publish(self, job_id: str) -> None:
+        self._unsent.append(job_id)
+        self.chore.wake()
+
+    def is_reachable(self) -> bool:
+        try:
+            with self._celery.connection_for_write() as connection:
+                connection.ensure_connection(max_retries=0)
+        except (OperationalError, RedisError, OSError):
+            return False
+        return True
+
+    def _publish_next(self) -> bool:
+        if not self._unsent:
+            return False
+        job_id = self._unsent.popleft()
+        try:
+            self._celery.send_task(TASK, [job_id], ignore_result=True)
+        except (OperationalError, RedisError, OSError) as error:
+            self._unsent.clear()
+            log.warning("broker unavailable; workers will poll", extra={"job_id": job_id, "reason": error})
+        return True

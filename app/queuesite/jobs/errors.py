@@ -1,0 +1,47 @@
+"""Why the job service refuses a request. Each text is fit to show to the caller."""
+
+from queuesite.db.database import Unavailable
+
+__all__ = [
+    "BadCursor",
+    "CannotStart",
+    "Conflict",
+    "KeyReused",
+    "NoPlan",
+    "NotFound",
+    "QueueFull",
+    "Unavailable",
+    "WebhookRefused",
+]
+
+
+class NotFound(Exception):
+    """The caller has no such job or sweep."""
+
+
+class NoPlan(Exception):
+    """The job has found no plan."""
+
+
+class Conflict(Exception):
+    """The job's state does not allow this."""
+
+
+class KeyReused(Exception):
+    """The idempotency key was first used with another request."""
+
+
+class QueueFull(Exception):
+    """The caller has too many jobs waiting."""
+
+
+class BadCursor(Exception):
+    """The cursor did not come from a page of jobs."""
+
+
+class WebhookRefused(Exception):
+    """No webhook may be sent to this URL."""
+
+
+class CannotStart(Exception):
+    """The database or the data folder is not fit for use."""

@@ -1,0 +1,115 @@
+"""What if: an instance with changes, and the difference that they make to the plan."""
+
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from queuesite.documents.errors import InputError, refuse
+from queuesite.documents.fields import LARGEST, SMALLEST
+from queuesite.documents.given import GivenPlan
+from queuesite.documents.instance import Customer, Instance, Period, PlanLimits, Site
+from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
+from queuesite.documents.network import Network
+from queuesite.documents.plan import PlanDocument
+from queuesite.documents.reading import with_options
+from queuesite.documents.studies import (
+    Changes,
+    Comparison,
+    CostChange,
+    Move,
+    ScenarioRequest,
+    SiteChange,
+    change_faults,
+)
+
+MOST_MOVES = 1_000
+
+
+def scenario_instance(
+    instance: Instance, request: ScenarioRequest, parent_plan: PlanDocument | None, limits: InputLimits = DEFAULT_LIMITS
+) -> Instance:
+    """The instance of a scenario. It starts from the parent's plan; the parent's bounds do not hold for it."""
+    try:
+        changed = apply_changes(instance, request.changes, parent_plan)
+    except InputError as error:
+        raise error.under("/changes") from None
+    changed = changed.model_copy(update={"name": request.name or instance.name, "webhook_url": request.webhook_url})
+    return with_options(changed, request.options.model_dump(exclude_unset=True), limits)
+
+
+def check_changes(instance: Instance, changes: Changes) -> None:
+    refuse(change_faults(instance, changes))
+    if changes.demand_scale is not None:
+        demand = Network(instance).demand.T * changes.demand_scale
+        if demand.max() > LARGEST or demand.min(where=demand > 0, initial=1) < SMALLEST:
+            raise InputError.at("/demand_scale", f"Takes a demand outside the range {SMALLEST:g} to {LARGEST:g}.")
+
+
+def apply_changes(instance: Instance, changes: Changes, start: PlanDocument | None = None) -> Instance:
+    """A new instance, with no webhook and with this start or none. What does not change is shared, not copied."""
+    check_changes(instance, changes)
+    limits = instance.limits.model_dump(exclude_none=True) | changes.limits.model_dump(exclude_unset=True)
+    opened, closed = set(changes.open), set(changes.close)
+    return instance.model_copy(
+        update={
+            "periods": _periods(instance.periods, changes.delay_cost),
+            "customers": _customers(instance.customers, changes.demand_scale),
+            "sites": [_site(site, changes.cv, site.id in opened, site.id in closed) for site in instance.sites],
+            "limits": PlanLimits(**limits),
+            "start": start and GivenPlan.of(start),
+            "webhook_url": None,
+        }
+    )
+
+
+def compare_plans(old: PlanDocument, new: PlanDocument) -> Comparison:
+    """Both plans must be for the same customers and periods."""
+    before, after = ({site.id: site.level for site in plan.sites} for plan in (old, new))
+    sites = [
+        SiteChange(id=site, old_level=before.get(site), new_level=after.get(site))
+        for site in before | after
+        if before.get(site) != after.get(site)
+    ]
+    moved = [
+        (period, customer)
+        for period, served in new.assignments.items()
+        for customer, site in served.items()
+        if old.assignments[period][customer] != site
+    ]
+    old_costs, new_costs = ({"total": plan.total_cost, **dict(plan.costs)} for plan in (old, new))
+    return Comparison(
+        opened=[site for site in sites if site.old_level is None],
+        closed=[site for site in sites if site.new_level is None],
+        resized=[site for site in sites if site.old_level and site.new_level],
+        customers_moved=len({customer for _, customer in moved}),
+        moves=[
+            Move(customer=who, period=when, old_site=old.assignments[when][who], new_site=new.assignments[when][who])
+            for when, who in islice(moved, MOST_MOVES)
+        ],
+        costs={part: _cost_change(old_costs[part], new_costs[part]) for part in old_costs},
+    )
+
+
+def _periods(periods: list[Period], delay_cost: float | list[float] | None) -> list[Period]:
+    if delay_cost is None:
+        return periods
+    costs = np.broadcast_to(delay_cost, len(periods)).tolist()
+    return [Period(id=period.id, delay_cost=cost) for period, cost in zip(periods, costs, strict=True)]
+
+
+def _customers(customers: list[Customer], scale: float | list[float] | None) -> list[Customer]:
+    if scale is None:
+        return customers
+    return [one.model_copy(update={"demand": np.multiply(one.demand, scale).tolist()}) for one in customers]
+
+
+def _site(site: Site, cv: float | None, opened: bool, closed: bool) -> Site:
+    update: dict[str, Any] = {"must_open": opened, "must_close": closed} if opened or closed else {}
+    if cv is not None:
+        update["levels"] = [level.model_copy(update={"cv": cv}) for level in site.levels]
+    return site.model_copy(update=update)
+
+
+def _cost_change(old: float | None, new: float | None) -> CostChange:
+    return CostChange(old=old, new=new, change=None if old is None or new is None else new - old)

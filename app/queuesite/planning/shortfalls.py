@@ -1,0 +1,94 @@
+"""Periods whose demand passes all the capacity that the sites, their number or the budget can give."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from queuesite.documents.errors import Fault
+from queuesite.documents.network import Network
+from queuesite.documents.phrases import amount, counted, quoted, rounded_up
+from queuesite.solver.arrays import Floats
+from queuesite.solver.problem import Problem
+
+MARGIN = 1 + 1e-13
+"""Sums taken in another order differ in their last digits, and a proof must not rest on those."""
+
+PURCHASES_WEIGHED = 2_000_000
+"""Work allowed for finding what a budget buys. Beyond it the answer is rounded in the budget's favour."""
+
+FEWEST_KEPT = 100
+"""With fewer purchases kept from site to site, that rounding leaves nothing worth saying."""
+
+
+def required_demand(problem: Problem) -> Floats:
+    """(period, customer): the demand that may not be left unserved."""
+    return np.where(np.isinf(problem.unserved_cost), problem.demand, 0.0)
+
+
+def load_rule(network: Network, period: int) -> str:
+    """Why a site takes less than its capacity, as a remark in brackets; empty if it does not."""
+    if rules := [f"{name} {amount(value)}" for name, value in _load_limits(network).items()]:
+        return f" (under {' and '.join(rules)})"
+    return " (and load must stay below capacity)" if network.problem.delay_cost[period] > 0 else ""
+
+
+def more_room(network: Network) -> str:
+    """The ways to let sites take more, as the beginning of a sentence."""
+    names = " or ".join(_load_limits(network))
+    return f"Raise {names}, add capacity" if names else "Add capacity"
+
+
+def shortfalls(network: Network) -> Iterator[Fault]:
+    """Periods differ in what a site takes only by whether delay is free, so the busiest of each kind decides."""
+    demand, free = required_demand(network.problem).sum(axis=1), network.problem.delay_cost == 0
+    busiest = {int(np.where(kind, demand, -1).argmax()) for kind in (free, ~free) if kind.any()}
+    for period in sorted(busiest):
+        if demand[period] > 0 and (fault := _shortfall(network, period, float(demand[period]))):
+            yield fault
+
+
+def _load_limits(network: Network) -> dict[str, float]:
+    return network.instance.limits.model_dump(include={"max_utilization", "max_mean_time_in_system"}, exclude_none=True)
+
+
+def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
+    problem, rule = network.problem, load_rule(network, period)
+    need = f"Period {quoted(network.period_ids[period])} has demand {amount(demand)} that must be served, but"
+    largest_first = np.sort(problem.max_load[period].max(axis=1))[::-1].cumsum()
+    needed = int(np.searchsorted(largest_first * MARGIN, demand)) + 1
+    if needed > len(largest_first):
+        detail = f"{need} all sites at their largest levels take at most {amount(largest_first[-1])}{rule}."
+        return Fault(f"/periods/{period}", f"{detail} {more_room(network)}, or give some customers an unserved_cost.")
+    if needed > (most := problem.open_range[1]):
+        detail = f"{need} max_open_sites is {most}, and {counted(most, 'site')} can take at most"
+        mend = f"Raise max_open_sites to at least {needed}."
+        return Fault("/limits/max_open_sites", f"{detail} {amount(largest_first[most - 1])}{rule}. {mend}")
+    if (budget := problem.limits.budget) is not None and (purchases := _purchases(problem, period)):
+        spends, loads = purchases
+        bought = loads.max(where=spends <= problem.max_spend * MARGIN, initial=0)
+        if bought * MARGIN < demand:
+            least = spends.min(where=loads * MARGIN >= demand, initial=spends[-1])
+            detail = f"{need} the budget of {amount(budget)} buys room for at most {amount(bought)}{rule}."
+            return Fault("/limits/budget", f"{detail} Raise the budget to at least {rounded_up(least / MARGIN)}.")
+    return None
+
+
+def _purchases(problem: Problem, period: int) -> tuple[Floats, Floats] | None:
+    """Spends and the loads that they buy, both rising. No real choice of levels beats all of them."""
+    kept = PURCHASES_WEIGHED // (problem.capacity.size + len(problem.capacity))
+    if kept < FEWEST_KEPT:
+        return None
+    kept = min(kept, FEWEST_KEPT * 20)
+    spends, loads = np.zeros(1), np.zeros(1)
+    for site, exists in enumerate(problem.capacity > 0):
+        closed = [] if problem.must_open[site] else [0.0]
+        spends = np.add.outer(np.append(closed, problem.fixed_cost[site, exists]), spends).ravel()
+        loads = np.add.outer(np.append(closed, problem.max_load[period, site, exists]), loads).ravel()
+        order = np.argsort(spends, kind="stable")
+        spends, loads = spends[order], np.maximum.accumulate(loads[order])
+        better = np.diff(loads, prepend=-1) > 0
+        spends, loads = spends[better], loads[better]
+        if len(spends) > kept:  # Neighbours merge into the lowest spend with the highest load, which flatters both.
+            firsts = np.arange(0, len(spends), -(-len(spends) // kept))
+            spends, loads = spends[firsts], np.maximum.reduceat(loads, firsts)
+    return spends, loads

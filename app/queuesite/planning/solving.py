@@ -1,0 +1,95 @@
+"""From an instance to its result: the one path that the command line and the service share."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from queuesite.documents.describing import describe_plan
+from queuesite.documents.instance import Instance
+from queuesite.documents.network import Network
+from queuesite.documents.plan import PlanDocument
+from queuesite.documents.result import IterationDocument, ResultDocument
+from queuesite.planning.clock import Clock
+from queuesite.planning.conflicts import explain_conflict
+from queuesite.planning.evaluation import evaluate_within
+from queuesite.planning.history import History, Progress, Resume, saving_over
+from queuesite.planning.obstacles import find_obstacles
+from queuesite.solver import Plan, solve
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.problem import CLOSED
+
+START_SHARE = 0.25
+"""The share of the time limit that may go on assigning customers to a start that names only sites."""
+
+NO_PLAN_YET = {
+    "time_limit": "The time limit passed before a plan was found. One may still exist: allow more time.",
+    "cancelled": "The search was stopped before a plan was found.",
+}
+
+
+def solve_instance(
+    instance: Instance,
+    *,
+    resume: Resume | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> ResultDocument:
+    """Solve a checked instance. The time limit covers every search here, that for reasons included."""
+    resume = resume or Resume()
+    clock = Clock.start(instance.options.time_limit, should_stop, resume.seconds)
+    network = Network(instance)
+    if obstacles := find_obstacles(network):
+        return _infeasible(instance, " ".join(fault.detail for fault in obstacles), clock, [])
+    clock = clock.after_loading(instance)
+    history, today = History(network, resume, clock, on_progress), None
+    if instance.start is not None:
+        today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left), history.record_start)
+    result = solve(
+        network.problem,
+        clock.options(instance),
+        start=_first_plan(network, [resume.plan, today]),
+        known_lower_bound=resume.lower_bound,
+        on_progress=partial(history.record, today),
+        should_stop=should_stop,
+    )
+    if result.outcome == "infeasible":
+        return _infeasible(instance, explain_conflict(instance, clock), clock, history.iterations)
+    plan = None if result.plan is None else describe_plan(network, result.plan)
+    return ResultDocument(
+        name=instance.name,
+        status="cancelled" if result.stop_reason == "cancelled" else "completed",
+        outcome=result.outcome,
+        stop_reason=result.stop_reason,
+        lower_bound=result.lower_bound,
+        upper_bound=result.upper_bound,
+        gap=result.gap,
+        solve_seconds=clock.seconds,
+        message=None if plan else NO_PLAN_YET.get(result.stop_reason),
+        saving=saving_over(today, result.upper_bound),
+        iterations=history.iterations,
+        plan=plan,
+    )
+
+
+def _first_plan(network: Network, candidates: list[PlanDocument | None]) -> Plan | None:
+    """The cheapest of the plans at hand, with the sites that must close taken out."""
+    can_open = network.problem.capacity.any(axis=1)
+    plans = [network.decisions(plan) for plan in candidates if plan is not None and plan.assignments]
+    plans = [Plan(np.where(can_open, plan.levels, CLOSED), plan.assignment) for plan in plans]
+    return min(plans, key=lambda plan: cost_plan(network.problem, plan).total, default=None)
+
+
+def _infeasible(instance: Instance, message: str, clock: Clock, iterations: list[IterationDocument]) -> ResultDocument:
+    return ResultDocument(
+        name=instance.name,
+        status="completed",
+        outcome="infeasible",
+        stop_reason="infeasible",
+        lower_bound=None,
+        upper_bound=None,
+        gap=None,
+        solve_seconds=clock.seconds,
+        message=message,
+        iterations=iterations,
+    )

@@ -1,0 +1,127 @@
+"""What both back ends are asked and what they answer, and the thread that keeps a solve stoppable."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from queuesite.solver.arrays import Floats
+from queuesite.solver.mip.linear import LinearModel
+from queuesite.solver.tracker import Tracker
+
+POLL_SECONDS = 0.02
+"""How often a waiting caller looks at the clock and asks whether to stop."""
+
+GRACE_SECONDS = 0.25
+"""How long a solver gets to notice a stop. It cannot while it loads a model or solves one large relaxation."""
+
+T = TypeVar("T")
+
+
+class Listener(Protocol):
+    """Follows a solve, from the solver's own thread, so that one seed gives one sequence of calls."""
+
+    @property
+    def satisfied(self) -> bool:
+        """The solve should end now."""
+
+    def take_bound(self, bound: float) -> None:
+        """No solution that is cheaper than the request's limit lies below this."""
+
+    def take_solution(self, values: Floats) -> None:
+        """Look at a solution."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """One solve. Amounts are in the unit of the model's costs."""
+
+    model: LinearModel
+    limit: float
+    """Only solutions that cost at most this matter."""
+    tolerance: float
+    """The distance between solution and bound at which to stop; rounding stays well below it."""
+    effort: int | None
+    """The most branch-and-bound nodes, or as much other work."""
+    listener: Listener
+    tracker: Tracker
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The end of one solve."""
+
+    bound: float
+    """No solution within the limit lies below this; infinity where there is none."""
+    values: Floats | None
+    """(column,): the best solution."""
+    effort: int
+
+
+class BackendError(RuntimeError):
+    """The solver gave up on the model."""
+
+
+def unless_interrupted(tracker: Tracker, build: Callable[[], T]) -> T | None:
+    """Build something large in a thread, and give None if the solve stops first. It must change nothing shared."""
+    built: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            built.set_result(build())
+        except BaseException as error:
+            built.set_exception(error)
+
+    threading.Thread(target=work, name="modelling", daemon=True).start()
+    while not tracker.interrupted:
+        if wait([built], POLL_SECONDS).done:
+            return built.result()
+    return None
+
+
+class Supervisor(Generic[T]):
+    """Runs a solver in a thread of its own, and leaves it to wind down alone if it is slow to stop."""
+
+    def __init__(self, tracker: Tracker, stop: Callable[[], None]) -> None:
+        self._tracker = tracker
+        self._stop = stop
+        self._lock = threading.Lock()
+        self._listening = True
+        self._results: list[T] = []
+        self._errors: list[BaseException] = []
+
+    def run(self, solve: Callable[[], T]) -> T | None:
+        """The solver's result, or None if it was left behind."""
+        # Not a daemon: Python aborts if native code returns into an interpreter that has shut down.
+        thread = threading.Thread(target=self._work, args=(solve,), name="or-tools", daemon=False)
+        thread.start()
+        try:
+            while thread.is_alive() and not self._errors and not self._tracker.interrupted:
+                thread.join(POLL_SECONDS)
+        finally:
+            self._stop()
+            thread.join(GRACE_SECONDS)
+            with self._lock:
+                self._listening = False
+        if self._errors:
+            raise self._errors[0]
+        return self._results[0] if self._results else None
+
+    def relay(self, callback: Callable[[], None]) -> None:
+        """Run a solver's callback unless the caller has left. Its errors go to the caller, not through native code."""
+        with self._lock:
+            if not self._listening or self._errors:
+                self._stop()
+                return
+            try:
+                callback()
+            except BaseException as error:
+                self._errors.append(error)
+                self._stop()
+
+    def _work(self, solve: Callable[[], T]) -> None:
+        try:
+            self._results.append(solve())
+        except BaseException as error:
+            self._errors.append(error)

@@ -1,0 +1,104 @@
+"""The exact solver for what `auto` cannot settle by its own bounds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.choices import Choices
+from queuesite.solver.mip.generation import Generation
+from queuesite.solver.mip.master import Master
+from queuesite.solver.mip.perspective import PerspectiveMaster
+from queuesite.solver.problem import Plan, Problem
+from queuesite.solver.tracker import Tracker
+
+SMALLEST_TOLERANCE = 1e-10
+"""As a share of the best plan's cost. With less, plans that tie with it would have to be ruled out one by one."""
+
+
+@dataclass(frozen=True)
+class CoreResult:
+    bound: float
+    """No plan of the core costs less; infinity where it has no plan and no cutoff was given."""
+    cuts: int
+    finished: bool
+    """The bound has reached the cutoff, or is within the tolerance of a plan passed to `on_plan`."""
+
+
+def solve_core(
+    tracker: Tracker,
+    core: Problem,
+    *,
+    cutoff: float,
+    tolerance: float,
+    hint: Plan | None,
+    on_plan: Callable[[Plan], float],
+    on_bound: Callable[[float], None] | None = None,
+    effort: int | None = None,
+) -> CoreResult:
+    """Look for plans of `core` that cost less than `cutoff`, and bound its optimum from below.
+
+    `on_plan` gets each plan that is the cheapest so far, a hint that keeps the rules included, and returns the new
+    cutoff. `on_bound` gets each rise of the bound. Both may be called from another thread, but only during this call.
+    The hint's loads say where the delay cost is modelled most finely; it may break rules. `effort` limits the work
+    reproducibly, in about branch-and-bound nodes. The tracker gives only the options and the signal to stop.
+    """
+    search = _CoreSearch(tracker, core, effort, cutoff, tolerance, on_plan, on_bound)
+    if hint is not None:
+        search.guide = hint
+        if (cost := cost_plan(core, hint).total) < math.inf:
+            search.offer(hint, cost)
+    search.run()
+    return CoreResult(search.bound, len(search.cuts), search.proved)
+
+
+class _CoreSearch(Generation):
+    restart_ratio = 20.0
+
+    def __init__(
+        self,
+        tracker: Tracker,
+        core: Problem,
+        effort: int | None,
+        cutoff: float,
+        tolerance: float,
+        on_plan: Callable[[Plan], float],
+        on_bound: Callable[[float], None] | None,
+    ) -> None:
+        super().__init__(tracker, core, effort)
+        self.guide: Plan | None = None
+        self.bound = 0.0
+        self._best = math.inf
+        self._cutoff = cutoff
+        self._tolerance = tolerance
+        self._on_plan = on_plan
+        self._on_bound = on_bound
+
+    @property
+    def ceiling(self) -> float:
+        return min(self._cutoff, self._best - self._tolerance, self._best * (1 - SMALLEST_TOLERANCE))
+
+    @property
+    def tolerance(self) -> float:
+        return max(self._tolerance, SMALLEST_TOLERANCE * self.bound)
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.ceiling
+
+    def formulate(self, choices: Choices) -> Master:
+        return PerspectiveMaster(choices, self.ceiling, self.guide, self.tolerance)
+
+    def offer(self, plan: Plan, cost: float) -> None:
+        if cost < self._best:
+            self._best, self.guide = cost, plan
+            self._cutoff = min(self._cutoff, self._on_plan(plan))
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            if self._on_bound is not None:
+                self._on_bound(bound)
+
+    def end_round(self, cuts: int) -> None:
+        """The caller does the reporting."""

@@ -1,1 +1,0 @@
-"""Alembic migrations: the only way that a schema is made. They import nothing from `app`."""
