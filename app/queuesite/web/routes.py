@@ -2,11 +2,14 @@
 
 import gzip
 import hashlib
+from dataclasses import asdict
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
+
+from queuesite.web.tiles import Tiles
 
 router = APIRouter(include_in_schema=False)
 
@@ -16,10 +19,12 @@ MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css
 """Stated here because some systems call a script plain text, and browsers then refuse it as a module."""
 
 POLICY = (
-    "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self'; style-src 'self' 'unsafe-inline'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src 'self'"
 )
-"""The page can run, load and call nothing but this server. Inline styles are allowed because Plotly writes them."""
+"""The page can run, load and call nothing but this server. Inline styles are allowed because Plotly writes them.
+
+Images come last, so that the origin of the operator's map tiles can follow."""
 
 
 @router.api_route("/", methods=["GET", "HEAD"])
@@ -27,11 +32,21 @@ def get_page(request: Request) -> Response:
     return _file(ASSETS / "index.html", request)
 
 
+@router.get("/assets/tiles.json")
+def get_tiles(request: Request, response: Response) -> dict[str, str | None]:
+    response.headers["Cache-Control"] = "no-cache"
+    return asdict(_tiles(request))
+
+
 @router.get("/assets/{name:path}")
 def get_asset(name: str, request: Request) -> Response:
     if name not in _assets():
         raise HTTPException(404)
     return _file(_assets()[name], request)
+
+
+def _tiles(request: Request) -> Tiles:
+    return getattr(request.app.state, "tiles", Tiles())
 
 
 @cache
@@ -52,7 +67,8 @@ def _packed(path: Path, modified: int) -> tuple[bytes, str]:
 def _file(path: Path, request: Request) -> Response:
     """Browsers keep the file but ask each time whether it has changed, so an upgrade never mixes old with new."""
     packed, tag = _packed(path, path.stat().st_mtime_ns)
-    headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding", "Content-Security-Policy": POLICY}
+    policy = f"{POLICY} {_tiles(request).origin}".rstrip()
+    headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding", "Content-Security-Policy": policy}
     if tag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
     if "gzip" in request.headers.get("accept-encoding", ""):
