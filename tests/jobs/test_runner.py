@@ -32,8 +32,8 @@ def finished(service, job_id):
 
 def use_solver(monkeypatch, preparation):
     """Have solver processes run these statements first."""
-    script = f"import time, queuesite.jobs.running.solving as solver, queuesite.planning.solving as planning\n{preparation}\n"
-    script += "from queuesite.jobs.running.child import main; main()"
+    script = "import time, queuesite.jobs.running.solving as solver, queuesite.planning.solving as planning\n"
+    script += f"{preparation}\nfrom queuesite.jobs.running.child import main; main()"
     monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", script))
 
 
