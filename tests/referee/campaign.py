@@ -1,0 +1,88 @@
+"""Many cases, each solved in several variants, with a count of what happened."""
+
+import dataclasses
+import json
+import shlex
+from collections import Counter
+from dataclasses import dataclass
+
+from tests.referee.case import Case
+from tests.referee.families import MOST_CUSTOMERS, draw
+from tests.referee.variants import PATHS, Trial, Variant, draw_variants
+from tests.referee.verdict import Fault
+
+
+@dataclass(frozen=True)
+class Failure:
+    case: Case
+    variant: Variant
+    fault: Fault
+
+    def save(self, folder):
+        """Write the instance file. Returns the command that solves it again in the same way."""
+        folder.mkdir(parents=True, exist_ok=True)
+        file = folder / f"{self.case.name}.json"
+        options = {name: getattr(self.variant, name) for name in ("method", "backend", "gap", "threads", "seed")}
+        file.write_text(json.dumps(self.case.document() | {"options": options}))
+        changes = {name: value for name, value in vars(self.variant).items() if value != getattr(Variant, name)}
+        return shlex.join(["python", "-m", "tests.referee", "--replay", str(file), "--variant", json.dumps(changes)])
+
+    def __str__(self):
+        return f"{self.case.name} ({self.case.assignment_rule}): {self.fault}"
+
+
+@dataclass(kw_only=True)
+class Campaign:
+    features: tuple
+    methods: tuple
+    variants: int
+    """For each case."""
+    families: tuple = ()
+    paths: tuple = PATHS
+    backends: tuple = ("scip", "cp_sat")
+    most_customers: int = MOST_CUSTOMERS
+    time_limit: float = 60.0
+    counts: Counter = dataclasses.field(default_factory=Counter)
+    """{(heading, kind): solves}"""
+
+    def failures(self, seed):
+        """Solve one case in all its variants, and yield the first failure of each kind."""
+        case = draw(seed, self.features, self.most_customers, self.families)
+        trial = Trial(case, self.time_limit)
+        self.counts["total", "cases"] += 1
+        seen = set()
+        for variant in draw_variants(seed, self.variants, self.methods, self.paths, self.backends):
+            try:
+                outcomes = [result.outcome + " with a warning" * _is_warned(result) for result in trial.run(variant)]
+            except Fault as fault:
+                outcomes = [f"FAULT {fault.kind}"]
+                if fault.kind not in seen:
+                    seen.add(fault.kind)
+                    yield Failure(case, variant, fault)
+            for outcome in outcomes:
+                self._count(case, variant, outcome)
+
+    def _count(self, case, variant, outcome):
+        kinds = {
+            "total": "solves",
+            "outcome": outcome,
+            "family": case.name.rpartition("-")[0].rpartition("+")[2],
+            "rule": case.assignment_rule,
+            "solver": f"{variant.method} on {variant.backend}",
+            "path": variant.path,
+            "start": variant.start or "none",
+            "threads": str(variant.threads),
+            "stop": "resumed" if variant.resume else "none" if variant.cancel_at is None else "cancelled",
+        }
+        self.counts.update(kinds.items())
+
+
+def _is_warned(result):
+    return bool(getattr(result, "warnings", ()))
+
+
+def assert_clean(campaign, seeds, folder):
+    """For tests: fail at the first fault, and say how to replay it."""
+    for seed in seeds:
+        for failure in campaign.failures(seed):
+            raise AssertionError(f"{failure}\n{failure.save(folder)}") from failure.fault

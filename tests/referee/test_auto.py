@@ -1,0 +1,16 @@
+"""A quick sample of the campaign for method `auto`, along all its paths."""
+
+import pytest
+
+from tests.referee.campaign import Campaign, assert_clean
+
+pytestmark = pytest.mark.xfail(reason="a certain cost still hides a poor plan")
+
+FEATURES = ()
+BLOCK = 33
+
+
+@pytest.mark.parametrize("first", range(0, 10 * BLOCK, BLOCK))
+def test_auto_agrees_with_the_oracle(first, tmp_path):
+    campaign = Campaign(features=FEATURES, methods=("auto",), variants=6, most_customers=12)
+    assert_clean(campaign, range(first, first + BLOCK), tmp_path)

@@ -1,0 +1,16 @@
+"""A quick sample of the campaign for method `paper`, on both back ends."""
+
+import pytest
+
+from tests.referee.campaign import Campaign, assert_clean
+
+pytestmark = pytest.mark.xfail(reason="a certain cost still hides a poor plan")
+
+FEATURES = ()
+BLOCK = 33
+
+
+@pytest.mark.parametrize("first", range(0, 6 * BLOCK, BLOCK))
+def test_paper_agrees_with_the_oracle(first, tmp_path):
+    campaign = Campaign(features=FEATURES, methods=("paper",), variants=2, most_customers=7)
+    assert_clean(campaign, range(first, first + BLOCK), tmp_path)

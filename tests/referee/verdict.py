@@ -1,0 +1,107 @@
+"""Holds one result against the truth."""
+
+import math
+
+from tests.referee.case import Decisions
+from tests.referee.ledger import Illegal, audit
+from tests.referee.queues import LENIENT
+
+ROUNDING = 1e-11
+"""The share by which a reported bound may differ from an exact cost, beyond the noise of nearly full queues."""
+
+SMALLEST_GAP = 1e-9
+"""A smaller gap means this."""
+
+STAKE_GAPS = 10
+"""An optimal plan is within this many times `gap` of the cost that is at stake."""
+
+
+class Fault(Exception):
+    """A result breaks a promise."""
+
+    def __init__(self, kind, detail=""):
+        super().__init__(f"{kind}: {detail}" if detail else kind)
+        self.kind = kind
+
+
+class Judge:
+    """Judges the results of one case. Most return the same few plans, which are audited once."""
+
+    def __init__(self, case, truth):
+        self.case = case
+        self.truth = truth
+        self._ledgers = {}
+
+    def check(self, result, gap, may_stop_early=False):
+        """Raise the first fault of the result."""
+        self._check_bounds(result)
+        if result.plan is not None:
+            ledger = self._check_plan(result)
+            if result.outcome == "optimal":
+                self._check_optimal(result, ledger, max(gap, SMALLEST_GAP))
+        elif result.outcome in ("optimal", "feasible") or result.upper_bound is not None:
+            raise Fault("no plan", f"the outcome is {result.outcome}")
+        if result.outcome not in ("optimal", "infeasible") and not may_stop_early:
+            raise Fault("unproved", f"{result.stop_reason} between {result.lower_bound} and {result.upper_bound}")
+
+    def check_bound(self, bound):
+        """Raise unless every strictly legal plan costs at least this."""
+        strict = self.truth.strict
+        if strict is not None and bound > self.truth.cost * (1 + ROUNDING) + strict.noise:
+            kind = "false infeasible" if bound == math.inf else "false bound"
+            raise Fault(kind, f"{bound!r} where a plan costs {self.truth.cost!r}")
+
+    def ledger(self, plan):
+        """The exact cost of a solver's plan, which must be legal."""
+        decisions = _decisions(plan)
+        servers = None if decisions.servers is None else decisions.servers.tobytes()
+        key = plan.levels.tobytes(), plan.assignment.tobytes(), servers, repr(decisions.shares)
+        if key not in self._ledgers:
+            try:
+                self._ledgers[key] = audit(self.case, decisions, LENIENT)
+            except Illegal as error:
+                raise Fault("illegal plan", str(error)) from None
+        return self._ledgers[key]
+
+    def _check_bounds(self, result):
+        lowers = [step.lower_bound for step in result.iterations if step.lower_bound is not None]
+        uppers = [step.upper_bound for step in result.iterations if step.upper_bound is not None]
+        self.check_bound(math.inf if result.outcome == "infeasible" else max([*lowers, result.lower_bound or 0]))
+        if result.outcome != "infeasible" and lowers and result.lower_bound is None:
+            raise Fault("dropped bound", f"{lowers[-1]!r} beside a plan at {result.upper_bound!r}")
+        if lowers != sorted(lowers) or uppers != sorted(uppers, reverse=True):
+            raise Fault("bound moves backwards", f"{lowers} and {uppers}")
+
+    def _check_plan(self, result):
+        ledger = self.ledger(result.plan)
+        cost = float(ledger.total)
+        if abs(result.upper_bound - cost) > ROUNDING * cost + ledger.noise:
+            raise Fault("wrong cost", f"{result.upper_bound!r} for a plan that costs {cost!r}")
+        if cost * (1 + ROUNDING) + ledger.noise < self.truth.least:
+            raise Fault("plan beats the oracle", f"{cost!r} against {self.truth.least!r}")
+        if result.outcome == "infeasible" or (result.lower_bound or 0) > result.upper_bound:
+            raise Fault("bounds cross", f"{result.outcome}, {result.lower_bound!r} and {result.upper_bound!r}")
+        return ledger
+
+    def _check_optimal(self, result, ledger, gap):
+        if result.lower_bound is None:
+            raise Fault("dropped bound", "optimal without a lower bound")
+        allowed = (gap + ROUNDING + ledger.load_noise) * result.upper_bound
+        if result.upper_bound - result.lower_bound > allowed:
+            raise Fault("gap not met", f"{result.lower_bound!r} and {result.upper_bound!r}")
+        strict = self.truth.strict
+        if strict is None or getattr(result, "warnings", ()):
+            return
+        excess = float(ledger.total - strict.total)
+        at_stake = float(ledger.at_stake)
+        if excess > 0 and excess > (STAKE_GAPS * gap + ledger.load_noise) * at_stake + ledger.noise_beside(strict):
+            raise Fault("poor plan", f"{excess!r} too dear, with {at_stake!r} at stake")
+
+
+def _decisions(plan):
+    shares = {}
+    if (table := getattr(plan, "shares", None)) is not None:
+        columns = table.period, table.customer, table.site, table.share
+        for period, customer, site, share in zip(*(column.tolist() for column in columns), strict=True):
+            shares.setdefault((period, customer), {})[site] = share
+    return Decisions(plan.levels, plan.assignment, getattr(plan, "servers", None), shares)
