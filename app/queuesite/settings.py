@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, Field, IPvAnyNetwork, SecretStr, ValidationError, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, IPvAnyNetwork, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.limits import InputLimits
+from queuesite.documents.limits import PREFIX, InputLimits
+from queuesite.web.tiles import tile_address
 
-PREFIX = "QUEUESITE_"
 SECRET_PREFIX = "whsec_"
 HOUR = 3600
 
@@ -67,6 +67,9 @@ class Settings(BaseSettings):
         *(2, 5, 15, 60, 300, 1800),
         *(hours * HOUR for hours in (2, 5, 10, 14, 20, 24)),
     )
+
+    map_tiles: Annotated[str, AfterValidator(tile_address)] | None = None
+    map_attribution: str = ""
 
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     log_format: Annotated[Literal["auto", "json", "text"], BeforeValidator(str.lower)] = "auto"

@@ -49,4 +49,4 @@ def service(running):
         running.client.delete(f"/jobs/{job['id']}")
     for process in (running.api, running.runner):
         print(process.log[-6000:])
-        assert events(process, "chore failed") == []
+        assert events(process, "task failed") == []

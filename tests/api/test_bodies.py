@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from queuesite.api.bodies import SMALL_BODY_BYTES
-from queuesite.api.parcels import LONG_BYTES
+from queuesite.api.payloads import LONG_BYTES
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import encoded, generated, small
 from tests.servers.deployment import Deployment

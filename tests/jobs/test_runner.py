@@ -9,7 +9,7 @@ from queuesite.documents.limits import InputLimits
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.running import process, runner, supervisor
 from queuesite.jobs.service import JobService
-from queuesite.jobs.webhooks import courier
+from queuesite.jobs.webhooks import dispatcher
 from queuesite.planning.loading import COMPILING
 from queuesite.settings import Settings
 from tests.jobs.acting import OWNER, submit, submit_sweep
@@ -88,9 +88,9 @@ def test_a_resumed_job_gets_only_what_is_left_of_its_time(make_service, states):
 
 
 @on_sqlite
-def test_submitting_wakes_the_runner_and_ending_wakes_the_courier(make_service, monkeypatch, receiver):
+def test_submitting_wakes_the_runner_and_ending_wakes_the_dispatcher(make_service, monkeypatch, receiver):
     monkeypatch.setattr(runner, "POLL_SECONDS", 1e6)
-    monkeypatch.setattr(courier, "POLL_SECONDS", 1e6)
+    monkeypatch.setattr(dispatcher, "POLL_SECONDS", 1e6)
     service = make_service(concurrency=1)
     service.start()
     for count in (1, 2, 3):

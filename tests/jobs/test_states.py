@@ -9,7 +9,7 @@ from queuesite.db.clock import Now
 from queuesite.jobs.attempts import Ending, Progress
 from queuesite.jobs.errors import NoPlan
 from queuesite.jobs.packing import unpack
-from queuesite.jobs.sweeper import Sweeper
+from queuesite.jobs.reaper import Reaper
 from tests.jobs.acting import OWNER, PROVED, complete_next, progress, set_columns, submit, submit_sweep
 
 
@@ -106,15 +106,15 @@ def test_failures_end_a_job_but_hand_backs_do_not(service, states):
     assert job.message == "The job was given up after attempt 7: it broke."
 
 
-def test_the_sweeper_gives_a_late_worker_one_chance_to_renew(service, states):
+def test_the_reaper_gives_a_late_worker_one_chance_to_renew(service, states):
     alive, dead = submit(service), submit(service)
     attempt, _ = states.claim(), states.claim()
-    sweeper = Sweeper(states, on_revoked=lambda: None)
+    reaper = Reaper(states, on_revoked=lambda: None)
     expire(service, alive)
     expire(service, dead)
-    sweeper.sweep()
+    reaper.reap()
     assert states.renew(attempt, Progress())
-    sweeper.sweep()
+    reaper.reap()
     assert [service.get(OWNER, job_id).status for job_id in (alive, dead)] == ["running", "queued"]
     assert not states.revoke(alive)
 

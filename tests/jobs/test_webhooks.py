@@ -15,7 +15,7 @@ from standardwebhooks import Webhook
 from queuesite.jobs.errors import CannotStart, Conflict
 from queuesite.jobs.webhooks import outbox, sending
 from queuesite.jobs.webhooks.addresses import AddressRule
-from queuesite.jobs.webhooks.sending import Receipt, send
+from queuesite.jobs.webhooks.sending import DeliveryResult, send
 from queuesite.jobs.webhooks.signing import SECRET_FILE, signing_key
 from queuesite.settings import Settings
 from tests.jobs.acting import OWNER, complete_next, submit
@@ -35,16 +35,16 @@ def webhook_when(service, job_id, state):
 
 def test_the_connection_goes_to_the_address_that_was_checked(receiver):
     url = f"http://me:secret@receiver.invalid:{receiver.port}/done?token=1"
-    assert send(url, {}, b"{}", LOOPBACK, PATIENCE, to_loopback) == Receipt(status=200)
+    assert send(url, {}, b"{}", LOOPBACK, PATIENCE, to_loopback) == DeliveryResult(status=200)
     (delivery,) = receiver.deliveries
     assert (delivery.path, delivery.headers["host"]) == ("/done?token=1", f"receiver.invalid:{receiver.port}")
     assert delivery.headers["authorization"] == "Basic " + base64.b64encode(b"me:secret").decode()
 
 
 def test_a_name_that_turns_out_to_be_loopback_is_refused(receiver):
-    receipt = send(f"http://receiver.invalid:{receiver.port}/", {}, b"{}", AddressRule(), PATIENCE, to_loopback)
-    assert "no public address" in receipt.error
-    assert not receipt.worth_retrying
+    result = send(f"http://receiver.invalid:{receiver.port}/", {}, b"{}", AddressRule(), PATIENCE, to_loopback)
+    assert "no public address" in result.error
+    assert not result.worth_retrying
     assert receiver.deliveries == []
 
 
@@ -52,8 +52,8 @@ def test_an_unknown_name_is_worth_retrying():
     def not_found(host, port):
         raise socket.gaierror
 
-    receipt = send("http://receiver.invalid/", {}, b"{}", LOOPBACK, PATIENCE, not_found)
-    assert receipt == Receipt(error="The receiver's name was not found.")
+    result = send("http://receiver.invalid/", {}, b"{}", LOOPBACK, PATIENCE, not_found)
+    assert result == DeliveryResult(error="The receiver's name was not found.")
 
 
 @pytest.mark.parametrize(
@@ -61,15 +61,17 @@ def test_an_unknown_name_is_worth_retrying():
 )
 def test_only_2xx_succeeds_and_no_redirect_is_followed(receiver, status, delivered, retried):
     receiver.answer(status, 200)
-    receipt = send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE)
-    assert (receipt.status, receipt.error is None, receipt.worth_retrying) == (status, delivered, retried)
+    result = send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE)
+    assert (result.status, result.error is None, result.worth_retrying) == (status, delivered, retried)
     assert len(receiver.deliveries) == 1
 
 
 @pytest.mark.parametrize("answer", [SILENCE, TRICKLE])
 def test_the_timeout_covers_the_whole_exchange(receiver, answer):
     receiver.answer(answer)
-    assert send(receiver.url, {}, b"{}", LOOPBACK, 0.3) == Receipt(error="The receiver did not answer within 0.3 s.")
+    assert send(receiver.url, {}, b"{}", LOOPBACK, 0.3) == DeliveryResult(
+        error="The receiver did not answer within 0.3 s."
+    )
 
 
 def test_processes_starting_together_generate_one_private_secret(tmp_path):
@@ -129,8 +131,8 @@ def test_a_webhook_whose_sender_went_silent_is_taken_again(service, receiver):
     silent = outbox.claim(service.database, lease_seconds=-1)
     second = outbox.claim(service.database, lease_seconds=600)
     assert outbox.claim(service.database, lease_seconds=600) is None
-    outbox.record(service.database, second, Receipt(status=200), [])
-    outbox.record(service.database, silent, Receipt(error="Too late."), [])
+    outbox.record(service.database, second, DeliveryResult(status=200), [])
+    outbox.record(service.database, silent, DeliveryResult(error="Too late."), [])
     webhook = service.get(OWNER, job_id).webhook
     assert (webhook.state, webhook.attempts, webhook.last_error) == ("delivered", 2, None)
 

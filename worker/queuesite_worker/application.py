@@ -12,7 +12,7 @@ from celery.exceptions import SecurityWarning
 
 from queuesite.db.database import Unavailable
 from queuesite.jobs.broker import TASK, celery_application
-from queuesite.jobs.chores import Chore
+from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.service import JobService
 
 log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def work(service: JobService, broker_url: str, ready_file: Path | None = None) -
     )
     service.start(run_jobs=True)
     if ready_file is not None:
-        Chore(
+        PeriodicTask(
             "ready-file", lambda: ready_file.touch() if service.readiness().ready else None, READY_FILE_SECONDS
         ).start()
     try:

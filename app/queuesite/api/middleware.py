@@ -41,7 +41,7 @@ class SameSiteOnly:
         await answer(scope, receive, send)
 
 
-class Observed:
+class Instrumentation:
     """Adds the default headers, and logs and times each request up to its answer's first byte."""
 
     def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:

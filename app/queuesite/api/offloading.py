@@ -14,7 +14,7 @@ from typing import ParamSpec, TypeVar
 import psutil
 from anyio import BrokenWorkerProcess, CancelScope, CapacityLimiter, to_process, to_thread
 
-from queuesite.api.parcels import unwrap, wrap
+from queuesite.api.payloads import dump_payload, load_payload
 from queuesite.api.problems import Refusal
 
 Arguments = ParamSpec("Arguments")
@@ -35,12 +35,12 @@ class Helpers:
         """The function, its arguments, its value and its errors must all be picklable."""
         async with cleanup_in_thread() as cleanup:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="queuesite-"))
-            parcel = await to_thread.run_sync(wrap, partial(work, *args, **kwargs), folder)
-            value: Value = await to_thread.run_sync(unwrap, await self._send(parcel, folder))
+            payload = await to_thread.run_sync(dump_payload, partial(work, *args, **kwargs), folder)
+            value: Value = await to_thread.run_sync(load_payload, await self._send(payload, folder))
         return value
 
-    async def _send(self, parcel: bytes, folder: str) -> bytes:
-        capped = partial(_run_capped, parcel, folder, self._memory_limit_mb * 2**20)
+    async def _send(self, payload: bytes, folder: str) -> bytes:
+        capped = partial(_run_capped, payload, folder, self._memory_limit_mb * 2**20)
         try:
             return await to_process.run_sync(capped, cancellable=True, limiter=self._limiter)
         except (MemoryError, BrokenWorkerProcess) as error:  # Compiled libraries abort when they are refused memory.
@@ -64,12 +64,12 @@ async def cleanup_in_thread() -> AsyncIterator[ExitStack]:
             await to_thread.run_sync(cleanup.close)
 
 
-def _run_capped(parcel: bytes, folder: str, allowance: int) -> bytes:
+def _run_capped(payload: bytes, folder: str, allowance: int) -> bytes:
     try:
         _cap_memory(None)
-        work = unwrap(parcel)  # It imports what the work needs, which does not count against the allowance.
+        work = load_payload(payload)  # It imports what the work needs, which does not count against the allowance.
         _cap_memory(allowance)
-        return wrap(work(), folder)
+        return dump_payload(work(), folder)
     except MemoryError:
         pass  # Leaving the handler frees all that the traceback holds, which makes room to report the error.
     except Exception as error:

@@ -2,11 +2,15 @@
 
 import os
 import sys
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationError, create_model
 
 from queuesite.documents.errors import InputError, LimitError, TooLargeError
 from queuesite.documents.phrases import amount, quoted
+
+PREFIX = "QUEUESITE_"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +30,11 @@ class InputLimits:
     @classmethod
     def from_environment(cls, **defaults: int) -> Self:
         """The limits as set, and otherwise as given here or above."""
-        chosen = dict(defaults)
-        for field in fields(cls):
-            if text := os.environ.get(_setting(field.name), "").strip():
-                if not (text.isdecimal() and len(text) < 19 and int(text) > 0):
-                    detail = f"{_setting(field.name)} must be a positive whole number, not {quoted(text)}."
-                    raise InputError.at("", detail)
-                chosen[field.name] = int(text)
-        return cls(**chosen)
+        limits = cls(**defaults)
+        variables = {name.upper() for name, value in os.environ.items() if value.strip()}
+        if overridden := [field.name for field in fields(cls) if _setting(field.name) in variables]:
+            return replace(limits, **_read_settings(overridden))
+        return limits
 
     def require(self, name: str, found: float, statement: str, pointer: str = "") -> None:
         """Refuse a figure past the named limit. `statement` has a {} for the figure."""
@@ -44,7 +45,19 @@ class InputLimits:
 
 
 def _setting(name: str) -> str:
-    return f"QUEUESITE_{name.upper()}"
+    return f"{PREFIX}{name.upper()}"
+
+
+def _read_settings(names: list[str]) -> dict[str, int]:
+    from pydantic_settings import BaseSettings  # Importing it takes 0.1 s, which a solve with no limit set is spared.
+
+    declared: dict[str, Any] = dict.fromkeys(names, (Annotated[int, Field(gt=0, lt=10**18)], ...))
+    try:
+        return create_model("Limits", __base__=BaseSettings, **declared)(_env_prefix=PREFIX).model_dump()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        detail = f"{_setting(str(fault['loc'][0]))} must be a positive whole number, not {quoted(fault['input'])}."
+        raise InputError.at("", detail) from None
 
 
 DEFAULT_LIMITS = InputLimits()

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from queuesite.documents.jobs import StopReason
 from queuesite.documents.result import IterationDocument
-from queuesite.jobs.views import StopReason
 from queuesite.solver.run import Outcome
 
 

@@ -7,13 +7,13 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from queuesite.jobs.chores import Chore
+from queuesite.jobs.periodic import PeriodicTask
 
 log = logging.getLogger(__name__)
 
 TASK = "queuesite.run_job"
 QUEUE = "queuesite"
-PATIENCE_SECONDS = 2
+TIMEOUT_SECONDS = 2
 MOST_UNSENT = 1000
 
 
@@ -34,7 +34,7 @@ def celery_application(broker_url: str) -> Celery:
         worker_enable_prefetch_count_reduction=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_timeout": PATIENCE_SECONDS, "socket_connect_timeout": PATIENCE_SECONDS},
+        broker_transport_options={"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS},
     )
     return application
 
@@ -46,11 +46,11 @@ class Publisher:
         self._celery = celery_application(broker_url)
         self._celery.conf.broker_transport_options["max_retries"] = 0
         self._unsent: deque[str] = deque(maxlen=MOST_UNSENT)
-        self.chore = Chore("publisher", self._publish_next, interval=60)
+        self.task = PeriodicTask("publisher", self._publish_next, interval=60)
 
     def publish(self, job_id: str) -> None:
         self._unsent.append(job_id)
-        self.chore.wake()
+        self.task.wake()
 
     def is_reachable(self) -> bool:
         try:

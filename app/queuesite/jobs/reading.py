@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, Table, false, func, select
 
 from queuesite.db.tables import instances, iterations, jobs, plans, sweeps, webhooks
+from queuesite.documents.jobs import UNFINISHED, Job, JobPage, JobSummary, Status
 from queuesite.jobs.errors import BadCursor, NoPlan, NotFound
-from queuesite.jobs.views import UNFINISHED, Job, JobPage, JobSummary, Status
 from queuesite.jobs.webhooks.addresses import shown
 from queuesite.solver.run import relative_gap
 

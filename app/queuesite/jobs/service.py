@@ -8,17 +8,17 @@ from queuesite.db.database import Database, Unavailable
 from queuesite.db.schema import schema_state
 from queuesite.db.tables import jobs
 from queuesite.db.tables import sweeps as sweeps_table
+from queuesite.documents.jobs import Job, JobPage, Readiness, Status, Sweep, SweepSummary
 from queuesite.jobs import metrics, reading, removal, startup, submitting, sweeps
-from queuesite.jobs.chores import Chore
 from queuesite.jobs.packing import unpack
+from queuesite.jobs.periodic import PeriodicTask
+from queuesite.jobs.reaper import REAP_SECONDS, Reaper
 from queuesite.jobs.requests import NewJob, NewSweep
 from queuesite.jobs.running.runner import Runner
 from queuesite.jobs.states import JobStates
-from queuesite.jobs.sweeper import SWEEP_SECONDS, Sweeper
-from queuesite.jobs.views import Job, JobPage, Readiness, Status, Sweep, SweepSummary
 from queuesite.jobs.webhooks import outbox
 from queuesite.jobs.webhooks.addresses import AddressRule
-from queuesite.jobs.webhooks.courier import Courier
+from queuesite.jobs.webhooks.dispatcher import Dispatcher
 from queuesite.planning.loading import COMPILING
 from queuesite.settings import Settings
 
@@ -39,36 +39,41 @@ class JobService:
         self.database = Database(settings.database)
         self._loopback_only = loopback_only
         self._states = JobStates(self.database, settings.lease_seconds, settings.max_attempts)
-        self._courier = Courier(self.database, settings)
-        self.runner = Runner(self._states, settings, on_ended=self._courier.chore.wake)
+        self._dispatcher = Dispatcher(self.database, settings)
+        self.runner = Runner(self._states, settings, on_ended=self._dispatcher.task.wake)
         self._publisher = _publisher(settings)
-        self._chores: list[Chore] = []
+        self._tasks: list[PeriodicTask] = []
         self._runs_jobs = False
 
     def start(self, run_jobs: bool | None = None) -> None:
         """Check the schema and start the background work. Unless told, jobs run here when there is no broker."""
         startup.prepare(self.database, migrate=self.database.is_sqlite)
-        self._courier.load_key()
+        self._dispatcher.load_key()
         self._runs_jobs = self._publisher is None if run_jobs is None else run_jobs
-        self._chores = [self._courier.chore, Chore("sweeper", Sweeper(self._states, self._wake).sweep, SWEEP_SECONDS)]
+        self._tasks = [
+            self._dispatcher.task,
+            PeriodicTask("reaper", Reaper(self._states, self._wake).reap, REAP_SECONDS),
+        ]
         if days := self.settings.retention_days:
-            self._chores.append(Chore("retention", lambda: removal.remove_old(self.database, days), RETENTION_SECONDS))
+            self._tasks.append(
+                PeriodicTask("retention", lambda: removal.remove_old(self.database, days), RETENTION_SECONDS)
+            )
         if self._publisher is not None:
-            self._chores.append(self._publisher.chore)
+            self._tasks.append(self._publisher.task)
         if self._runs_jobs:
-            self._chores += self.runner.chores
-        for chore in self._chores:
-            chore.start()
+            self._tasks += self.runner.tasks
+        for task in self._tasks:
+            task.start()
 
     def stop(self) -> None:
         """Hand running jobs back and end the background work. Queries and submissions still work afterwards."""
         deadline = time.monotonic() + STOP_SECONDS
         self.runner.stop()
-        for chore in self._chores:
-            chore.stop()
-        for chore in self._chores:
-            chore.join(max(deadline - time.monotonic(), 0))
-        self._courier.await_senders()
+        for task in self._tasks:
+            task.stop()
+        for task in self._tasks:
+            task.join(max(deadline - time.monotonic(), 0))
+        self._dispatcher.await_senders()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -121,7 +126,7 @@ class JobService:
 
     def cancel(self, owner: str, job_id: str) -> Job:
         self._states.cancel(reading.owned(jobs, owner, job_id))
-        self._courier.chore.wake()
+        self._dispatcher.task.wake()
         return self.get(owner, job_id)
 
     def delete(self, owner: str, job_id: str) -> None:
@@ -130,7 +135,7 @@ class JobService:
     def replay_webhook(self, owner: str, job_id: str) -> Job:
         outbox.replay(self.database, self.get(owner, job_id))
         job = self.get(owner, job_id)
-        self._courier.chore.wake()
+        self._dispatcher.task.wake()
         return job
 
     def check_webhook_url(self, url: str) -> None:
@@ -184,7 +189,7 @@ class JobService:
 
     def _wake(self) -> None:
         self.runner.wake()
-        self._courier.chore.wake()
+        self._dispatcher.task.wake()
 
 
 def _publisher(settings: Settings) -> "Publisher | None":

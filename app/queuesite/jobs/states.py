@@ -19,9 +19,9 @@ from sqlalchemy import ColumnElement, Connection, func, select, update
 from queuesite.db.clock import Now
 from queuesite.db.database import Database, upsert
 from queuesite.db.tables import iterations, jobs, plans
+from queuesite.documents.jobs import UNFINISHED
 from queuesite.jobs import metrics, reading
 from queuesite.jobs.attempts import Attempt, Ending, Progress
-from queuesite.jobs.views import UNFINISHED
 from queuesite.jobs.webhooks import outbox
 
 log = logging.getLogger(__name__)

@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import Connection, Row, select
 
 from queuesite.db.tables import jobs, sweeps
+from queuesite.documents.jobs import Sweep, SweepPoint, SweepSummary
 from queuesite.jobs.reading import no_such, owned
-from queuesite.jobs.views import Sweep, SweepPoint, SweepSummary
 from queuesite.solver.run import relative_gap
 
 _SWEEPS = select(sweeps.c.id, sweeps.c.name, sweeps.c.parent_id, sweeps.c.created_at)

@@ -11,8 +11,8 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 from queuesite.api.dependencies import Owner, Server, Service
 from queuesite.api.openapi import problems
 from queuesite.api.routes.jobs import LAST_ITERATION, After
+from queuesite.documents.jobs import Job
 from queuesite.jobs.errors import NotFound, Unavailable
-from queuesite.jobs.views import Job
 
 router = APIRouter(tags=["Jobs"])
 

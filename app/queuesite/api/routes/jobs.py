@@ -8,8 +8,8 @@ from fastapi import APIRouter, Query, Request, Response
 from queuesite.api.dependencies import Context, IdempotencyKey, Owner, RequestBody, Server, Service
 from queuesite.api.openapi import BODY_FAULTS, LOCATION, Responses, json_body, problems
 from queuesite.documents.instance import EXAMPLE, Instance
+from queuesite.documents.jobs import Job, JobPage, Status
 from queuesite.jobs.requests import NewJob
-from queuesite.jobs.views import Job, JobPage, Status
 
 router = APIRouter(tags=["Jobs"])
 

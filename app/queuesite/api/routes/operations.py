@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from queuesite.api.dependencies import Service, authenticate
 from queuesite.api.openapi import problems
 from queuesite.api.problems import unavailable
-from queuesite.jobs.views import Readiness
+from queuesite.documents.jobs import Readiness
 
 router = APIRouter(tags=["Operations"])
 

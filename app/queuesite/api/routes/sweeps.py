@@ -11,8 +11,8 @@ from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, LOCATION, json_body, problems
 from queuesite.api.routes.jobs import PageSize
 from queuesite.documents.instance import EXAMPLE
+from queuesite.documents.jobs import Sweep, SweepSummary
 from queuesite.documents.studies import SweepRequest
-from queuesite.jobs.views import Sweep, SweepSummary
 from queuesite.planning.sweeps import sweep_csv
 
 router = APIRouter(tags=["Sweeps"])

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 
-from queuesite.jobs.chores import Chore
+from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.running.messages import Compiling, Crashed, Message
 from queuesite.jobs.running.process import SolverProcess
 from queuesite.planning.loading import COMPILING
@@ -27,7 +27,7 @@ class SolverPool:
         self._waiting = 0
         self._closed = False
         self.health = "starting"
-        self.chore = Chore("solvers", self._replenish, CHECK_SECONDS)
+        self.task = PeriodicTask("solvers", self._replenish, CHECK_SECONDS)
 
     def take(self, wait: bool) -> SolverProcess | None:
         """Those who wait come first, and get None only when the pool closes."""
@@ -44,7 +44,7 @@ class SolverPool:
             self._lent -= 1
             self._admit(solver)
         if not solver.is_alive:
-            self.chore.wake()
+            self.task.wake()
 
     def close(self) -> None:
         with self._changed:

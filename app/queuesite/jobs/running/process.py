@@ -12,9 +12,9 @@ from typing import IO, cast
 
 import psutil
 
+from queuesite.documents.limits import PREFIX
 from queuesite.jobs.running import messages
 from queuesite.jobs.running.messages import Crashed, Message
-from queuesite.settings import PREFIX
 
 COMMAND = (sys.executable, "-P", "-m", "queuesite.jobs.running.child")
 LAST_LINES = 30

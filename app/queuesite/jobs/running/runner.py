@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from queuesite.jobs.chores import Chore
+from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.running.pool import SolverPool
 from queuesite.jobs.running.supervisor import Supervisor
 from queuesite.jobs.states import JobStates
@@ -20,8 +20,8 @@ class Runner:
         self._on_ended = on_ended
         self._stopping = threading.Event()
         self._pool = SolverPool(settings.concurrency, on_warm=self.wake)
-        self._pollers = [Chore("jobs", self._poll, POLL_SECONDS) for _ in range(settings.concurrency)]
-        self.chores = [self._pool.chore, *self._pollers]
+        self._pollers = [PeriodicTask("jobs", self._poll, POLL_SECONDS) for _ in range(settings.concurrency)]
+        self.tasks = [self._pool.task, *self._pollers]
 
     @property
     def health(self) -> str:

@@ -10,10 +10,10 @@ from sqlalchemy import Connection, Row, select, update
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
 from queuesite.db.tables import webhooks
+from queuesite.documents.jobs import JobSummary
 from queuesite.jobs import metrics, reading
 from queuesite.jobs.errors import Conflict
-from queuesite.jobs.views import JobSummary
-from queuesite.jobs.webhooks.sending import Receipt
+from queuesite.jobs.webhooks.sending import DeliveryResult
 
 JITTER = 0.2
 """Each delay is moved by up to this share, so that a receiver that comes back is not hit by all retries at once."""
@@ -41,14 +41,14 @@ def claim(database: Database, lease_seconds: float) -> Row[Any] | None:
         return connection.execute(take.returning(webhooks)).first()
 
 
-def record(database: Database, claimed: Row[Any], receipt: Receipt, retry_delays: Sequence[float]) -> None:
+def record(database: Database, claimed: Row[Any], result: DeliveryResult, retry_delays: Sequence[float]) -> None:
     """Store how an attempt went, unless a later attempt or a replay has overtaken it."""
     retries_used = claimed.attempts - claimed.attempts_before_replay - 1
     columns: dict[str, Any]
-    if receipt.error is None:
+    if result.error is None:
         columns = {"state": "delivered", "next_attempt_at": None, "delivered_at": Now()}
         counted = [metrics.WEBHOOKS_DELIVERED]
-    elif receipt.worth_retrying and retries_used < len(retry_delays):
+    elif result.worth_retrying and retries_used < len(retry_delays):
         columns = {"next_attempt_at": Now() + retry_delays[retries_used] * random.uniform(1 - JITTER, 1 + JITTER)}
         counted = [metrics.WEBHOOK_FAILURES]
     else:
@@ -58,7 +58,7 @@ def record(database: Database, claimed: Row[Any], receipt: Receipt, retry_delays
         job_id=claimed.job_id, attempts=claimed.attempts, attempts_before_replay=claimed.attempts_before_replay
     )
     with database.writing() as connection:
-        connection.execute(unchanged.values(last_status=receipt.status, last_error=receipt.error, **columns))
+        connection.execute(unchanged.values(last_status=result.status, last_error=result.error, **columns))
         metrics.add(connection, dict.fromkeys(counted, 1))
 
 

@@ -18,7 +18,7 @@ Resolver = Callable[[str, int], list[Address]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Receipt:
+class DeliveryResult:
     """No `error` means delivered. The texts are our own, so nothing that the receiver says is passed on."""
 
     status: int | None = None
@@ -32,7 +32,7 @@ def resolve(host: str, port: int) -> list[Address]:
 
 def send(
     url: str, headers: dict[str, str], body: bytes, rule: AddressRule, timeout: float, resolver: Resolver = resolve
-) -> Receipt:
+) -> DeliveryResult:
     """Looks the name up once and connects to an address that passed the rule. It follows no redirect."""
     try:
         target = rule.check_url(url)
@@ -42,19 +42,21 @@ def send(
         # httpx times each read, not the whole exchange, which a receiver could drag out a byte at a time.
         status = asyncio.run(asyncio.wait_for(_post(target, addresses, headers, body, timeout), timeout))
     except WebhookRefused as refusal:
-        return Receipt(error=str(refusal), worth_retrying=False)
+        return DeliveryResult(error=str(refusal), worth_retrying=False)
     except (socket.gaierror, UnicodeError):
-        return Receipt(error="The receiver's name was not found.")
+        return DeliveryResult(error="The receiver's name was not found.")
     except (TimeoutError, httpx.TimeoutException):
-        return Receipt(error=f"The receiver did not answer within {timeout:g} s.")
+        return DeliveryResult(error=f"The receiver did not answer within {timeout:g} s.")
     except httpx.ConnectError as error:
         untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-        return Receipt(error="The receiver's certificate is not trusted." if untrusted else "Could not connect.")
+        return DeliveryResult(error="The receiver's certificate is not trusted." if untrusted else "Could not connect.")
     except (httpx.HTTPError, OSError):
-        return Receipt(error="The connection broke, or the answer was not HTTP.")
+        return DeliveryResult(error="The connection broke, or the answer was not HTTP.")
     if httpx.codes.is_success(status):
-        return Receipt(status=status)
-    return Receipt(status=status, error=f"The receiver answered {status}.", worth_retrying=status != HTTPStatus.GONE)
+        return DeliveryResult(status=status)
+    return DeliveryResult(
+        status=status, error=f"The receiver answered {status}.", worth_retrying=status != HTTPStatus.GONE
+    )
 
 
 async def _post(url: httpx.URL, addresses: list[Address], headers: dict[str, str], body: bytes, timeout: float) -> int:

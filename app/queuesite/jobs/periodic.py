@@ -9,7 +9,7 @@ from queuesite.db.database import Unavailable
 log = logging.getLogger(__name__)
 
 
-class Chore:
+class PeriodicTask:
     """Calls `step` every `interval` seconds and whenever woken. A step that returns True is called again at once."""
 
     def __init__(self, name: str, step: Callable[[], bool | None], interval: float) -> None:
@@ -49,7 +49,7 @@ class Chore:
         except Unavailable as outage:
             self._in_outage = True
             if not was_in_outage:
-                log.warning("database unavailable", extra={"chore": self._thread.name, "reason": outage.reason})
+                log.warning("database unavailable", extra={"task": self._thread.name, "reason": outage.reason})
         except Exception:
-            log.exception("chore failed", extra={"chore": self._thread.name})
+            log.exception("task failed", extra={"task": self._thread.name})
         return False

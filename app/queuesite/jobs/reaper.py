@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from queuesite.jobs.states import JobStates
 
-SWEEP_SECONDS = 1.0
+REAP_SECONDS = 1.0
 
 
-class Sweeper:
+class Reaper:
     """A lease must be found expired twice running.
 
     After a database outage, or a laptop's sleep, every lease has run out. The second look gives workers that are
@@ -19,7 +19,7 @@ class Sweeper:
         self._on_revoked = on_revoked
         self._suspects: set[str] = set()
 
-    def sweep(self) -> None:
+    def reap(self) -> None:
         suspects, self._suspects = self._suspects, set()
         expired = self._states.expired()
         for job_id in expired & suspects:

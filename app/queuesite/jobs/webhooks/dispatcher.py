@@ -8,10 +8,10 @@ from typing import Any
 from sqlalchemy import Row
 
 from queuesite.db.database import Database, Unavailable
-from queuesite.jobs.chores import Chore
+from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.webhooks import outbox
 from queuesite.jobs.webhooks.addresses import AddressRule
-from queuesite.jobs.webhooks.sending import Receipt, send
+from queuesite.jobs.webhooks.sending import DeliveryResult, send
 from queuesite.jobs.webhooks.signing import signed_headers, signing_key
 from queuesite.settings import Settings
 
@@ -21,16 +21,16 @@ POLL_SECONDS = 0.5
 PARTING_SECONDS = 0.5
 MOST_AT_ONCE = 64
 LEASE_MARGIN_SECONDS = 3
-"""Beyond the timeout, for looking up the name and storing the receipt. Too little only repeats a delivery."""
+"""Beyond the timeout, for looking up the name and storing the result. Too little only repeats a delivery."""
 
 
-class Courier:
+class Dispatcher:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database = database
         self._settings = settings
         self._key = b""
         self._senders: list[threading.Thread] = []
-        self.chore = Chore("webhooks", self._dispatch_next, POLL_SECONDS)
+        self.task = PeriodicTask("webhooks", self._dispatch_next, POLL_SECONDS)
 
     def load_key(self) -> None:
         self._key = signing_key(self._settings)
@@ -56,20 +56,20 @@ class Courier:
     def _deliver(self, webhook: Row[Any]) -> None:
         context = {"job_id": webhook.job_id, "attempt": webhook.attempts}
         try:
-            receipt = self._send(webhook)
+            result = self._send(webhook)
         except Exception:
             log.exception("webhook not sent", extra=context)
-            receipt = Receipt(error="The webhook could not be sent. The server's log says why.")
-        if receipt.error is None:
+            result = DeliveryResult(error="The webhook could not be sent. The server's log says why.")
+        if result.error is None:
             log.info("webhook delivered", extra=context)
         else:
-            log.warning("webhook failed", extra=context | {"reason": receipt.error})
+            log.warning("webhook failed", extra=context | {"reason": result.error})
         try:
-            outbox.record(self._database, webhook, receipt, self._settings.webhook_retry_delays)
+            outbox.record(self._database, webhook, result, self._settings.webhook_retry_delays)
         except Unavailable:
-            log.warning("webhook's receipt not stored; it will be sent again", extra=context)
+            log.warning("webhook's result not stored; it will be sent again", extra=context)
 
-    def _send(self, webhook: Row[Any]) -> Receipt:
+    def _send(self, webhook: Row[Any]) -> DeliveryResult:
         body = webhook.body.encode()
         headers = signed_headers(self._key, f"msg_{webhook.job_id}", int(time.time()), body)
         rule = AddressRule(webhook.allow_loopback, self._settings.webhook_allowed_networks)

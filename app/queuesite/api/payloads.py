@@ -13,7 +13,7 @@ from typing import Any
 LONG_BYTES = 256 * 1024
 
 
-def wrap(value: object, folder: str) -> bytes:
+def dump_payload(value: object, folder: str) -> bytes:
     class Pickler(pickle.Pickler):
         def persistent_id(self, item: object) -> str | None:
             if not (isinstance(item, bytes) and len(item) > LONG_BYTES):
@@ -22,14 +22,14 @@ def wrap(value: object, folder: str) -> bytes:
             path.write_bytes(item)
             return str(path)
 
-    parcel = io.BytesIO()
-    Pickler(parcel).dump(value)
-    return parcel.getvalue()
+    payload = io.BytesIO()
+    Pickler(payload).dump(value)
+    return payload.getvalue()
 
 
-def unwrap(parcel: bytes) -> Any:
+def load_payload(payload: bytes) -> Any:
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, path: str) -> bytes:
             return Path(path).read_bytes()
 
-    return Unpickler(io.BytesIO(parcel)).load()
+    return Unpickler(io.BytesIO(payload)).load()
