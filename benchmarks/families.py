@@ -11,7 +11,7 @@ from queuesite.solver import Limits, Plan, Problem
 from queuesite.solver.arrays import Floats
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate
-from queuesite.solver.queueing import mean_in_system
+from queuesite.solver.queueing import mean_time_in_system
 
 RATE = 0.35
 """Money per unit of distance, the middle of the paper's range."""
@@ -109,7 +109,7 @@ def with_binding_rules(problem: Problem, best: Plan) -> dict[str, Problem]:
     costing = cost_plan(problem, best)
     loads = costing.loads[:, opened]
     utilization = loads / problem.capacity[chosen]
-    times = mean_in_system(utilization, problem.cv[chosen]) * problem.mean_demand_size / np.maximum(loads, 1e-300)
+    times = mean_time_in_system(problem.form.queues.at(chosen), loads, problem.mean_demand_size)
     limits = {
         "min_open_sites": Limits(min_open_sites=min(len(opened) + 2, len(best.levels))),
         "max_open_sites": Limits(max_open_sites=len(opened) - 2),

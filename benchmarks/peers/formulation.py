@@ -74,7 +74,8 @@ class Formulation(LinearModel):
 
     def plan(self, values: ArrayLike) -> Plan:
         levels, sites = (self._read(values, columns) > 0.5 for columns in (self.opens, self.sends))
-        return Plan(*(np.where(chosen.any(axis=-1), chosen.argmax(axis=-1), -1) for chosen in (levels, sites)))
+        picks = [np.where(chosen.any(axis=-1), chosen.argmax(axis=-1), -1) for chosen in (levels, sites)]
+        return Plan(picks[0], picks[1])
 
     def matrix(self) -> tuple[csr_array, Floats, Floats]:
         """All rows, with their lower and upper sides."""

@@ -10,8 +10,9 @@ from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, counted, listed, quoted
 from queuesite.documents.plan import Costs, OpenSite, PeriodSummary, PlanDocument, SitePeriod
 from queuesite.solver.costing import Costing, cost_plan
-from queuesite.solver.problem import CLOSED, SATURATION, UNSERVED, Plan
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
 from queuesite.solver.queueing import variability
+from queuesite.solver.tolerances import SATURATION
 
 
 def describe_plan(network: Network, plan: Plan, costing: Costing | None = None) -> PlanDocument:

@@ -9,7 +9,9 @@ from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import AccessCost, Instance, PlanLimits
 from queuesite.documents.plan import PlanDocument
 from queuesite.solver.arrays import Floats
-from queuesite.solver.problem import CLOSED, UNSERVED, Limits, Plan, Problem
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.problem import Problem
+from queuesite.solver.rules import Limits
 
 
 class Network:

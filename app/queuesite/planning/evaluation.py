@@ -14,8 +14,8 @@ from queuesite.planning.obstacles import find_obstacles
 from queuesite.planning.violations import customer_violations, load_violations, site_violations
 from queuesite.solver import Iteration, Plan, solve
 from queuesite.solver.costing import cost_plan
-from queuesite.solver.problem import CLOSED
-from queuesite.solver.tracker import OnProgress
+from queuesite.solver.plan import CLOSED
+from queuesite.solver.proof import OnProgress
 
 MOST_VIOLATIONS = 1_000
 """Of loads, and as many of customers."""

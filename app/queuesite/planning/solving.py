@@ -17,7 +17,7 @@ from queuesite.planning.history import History, Progress, Resume, saving_over
 from queuesite.planning.obstacles import find_obstacles
 from queuesite.solver import Plan, solve
 from queuesite.solver.costing import cost_plan
-from queuesite.solver.problem import CLOSED
+from queuesite.solver.plan import CLOSED
 
 START_SHARE = 0.25
 """The share of the time limit that may go on assigning customers to a start that names only sites."""

@@ -8,7 +8,8 @@ from queuesite.documents.given import GivenPlan
 from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, counted, quoted
 from queuesite.documents.plan import PlanDocument, Rule, SitePeriod, Violation
-from queuesite.solver.problem import CLOSED, ROUNDING, UNSERVED, Plan
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.tolerances import LIMIT_ERROR
 
 
 def site_violations(network: Network, plan: PlanDocument) -> Iterator[Violation]:
@@ -62,17 +63,17 @@ def customer_violations(network: Network, decisions: Plan, given: GivenPlan) -> 
 
 
 def _over_capacity(load: float, capacity: float) -> tuple[Rule, str]:
-    if load > capacity * (1 + ROUNDING):
+    if load > capacity * (1 + LIMIT_ERROR):
         return "capacity", f"has load {amount(load)}, above its capacity of {amount(capacity)}"
     return "capacity", f"has load {amount(load)}, but where delay has a cost, load must stay below capacity"
 
 
 def _over_limits(network: Network, figures: SitePeriod) -> Iterator[tuple[Rule, str]]:
     busiest, longest = network.instance.limits.max_utilization, network.instance.limits.max_mean_time_in_system
-    if busiest is not None and figures.utilization > busiest * (1 + ROUNDING / 2):
+    if busiest is not None and figures.utilization > busiest * (1 + LIMIT_ERROR / 2):
         yield "max_utilization", f"has utilization {amount(figures.utilization)}; max_utilization is {amount(busiest)}"
     time = figures.mean_time_in_system
-    if longest is not None and (time is None or time > longest * (1 + ROUNDING / 2)):
+    if longest is not None and (time is None or time > longest * (1 + LIMIT_ERROR / 2)):
         found = "an endless queue" if time is None else f"a mean time in the system of {amount(time)}"
         yield "max_mean_time_in_system", f"has {found}; max_mean_time_in_system is {amount(longest)}"
 

@@ -1,7 +1,9 @@
-"""The mathematics of Queuesite. The names listed in `__all__` are the whole public Python interface."""
+"""The mathematics of Queuesite, on arrays. The names listed in `__all__` are the whole of this public interface."""
 
-from queuesite.solver.problem import Limits, Plan, Problem
+from queuesite.solver.plan import Plan, Shares
+from queuesite.solver.problem import Problem
+from queuesite.solver.rules import Limits, ServiceLevel
 from queuesite.solver.run import Iteration, Options, Result
 from queuesite.solver.solving import solve
 
-__all__ = ["Iteration", "Limits", "Options", "Plan", "Problem", "Result", "solve"]
+__all__ = ["Iteration", "Limits", "Options", "Plan", "Problem", "Result", "ServiceLevel", "Shares", "solve"]

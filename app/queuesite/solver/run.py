@@ -1,15 +1,16 @@
 """What a solve is asked, what it reports on the way, and what it returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-from queuesite.solver.problem import Plan
+from queuesite.solver.plan import Plan
+from queuesite.solver.statistics import Statistics
 
 Method = Literal["auto", "paper"]
 Backend = Literal["scip", "cp_sat"]
 Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal["gap", "time_limit", "cancelled", "infeasible"]
+StopReason = Literal["gap", "time_limit", "cancelled", "infeasible", "error"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +61,9 @@ class Result:
     gap: float | None
     seconds: float
     iterations: tuple[Iteration, ...]
+    warnings: tuple[str, ...] = ()
+    """What the bounds do not show."""
+    statistics: Statistics = field(default_factory=Statistics)
 
 
 def relative_gap(lower: float | None, upper: float | None) -> float | None:

@@ -2,9 +2,11 @@
 
 import importlib
 
-from queuesite.solver.problem import Plan, Problem
+from queuesite.solver.plan import Plan
+from queuesite.solver.problem import Problem
+from queuesite.solver.proof import OnProgress, Proof, SolveMethod
 from queuesite.solver.run import Options, Result
-from queuesite.solver.tracker import OnProgress, ShouldStop, Tracker
+from queuesite.solver.tracker import ShouldStop
 
 
 def solve(
@@ -23,32 +25,51 @@ def solve(
     `should_stop` is asked many times a second. Both may be called from another thread.
     """
     options = options or Options()
-    if options.method == "auto":
-        _load_kernels()
-    tracker = Tracker(problem, options, on_progress, should_stop)
-    if start is not None:
-        tracker.offer(start)
-    if known_lower_bound is not None:
-        tracker.resume_from(known_lower_bound)
-    if options.method == "auto":
-        from queuesite.solver.auto.driver import solve_auto
+    method = load_method(options)
+    return solve_by(method, problem, options, start, known_lower_bound, on_progress, should_stop)
 
-        solve_auto(tracker, start)
-    else:
+
+def solve_by(
+    method: SolveMethod,
+    problem: Problem,
+    options: Options,
+    start: Plan | None = None,
+    known_lower_bound: float | None = None,
+    on_progress: OnProgress | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Result:
+    proof = Proof(problem.form, options, on_progress, should_stop)
+    if known_lower_bound is not None:
+        proof.take_exact_bound(known_lower_bound)
+    if start is not None:
+        proof.offer(start)
+    proof.run(method, start)
+    return proof.result()
+
+
+def load_method(options: Options) -> SolveMethod:
+    """Import the method, and compile it if no cached copy exists. Nothing can interrupt that."""
+    if options.method == "paper":
         from queuesite.solver.mip.paper import solve_paper
 
-        solve_paper(tracker)
-    return tracker.result()
-
-
-def warm_up() -> None:
-    """Load everything that a solve may need, compiling the kernels if no cached copy exists."""
-    _load_kernels()
-    for backend in ("scip", "cp_sat"):
-        importlib.import_module(f"queuesite.solver.mip.{backend}")
-
-
-def _load_kernels() -> None:
+        importlib.import_module(f"queuesite.solver.mip.{options.backend}")
+        return solve_paper
+    from queuesite.solver.auto.driver import solve_auto
     from queuesite.solver.auto.loading import load_kernels
 
     load_kernels()
+    return solve_auto
+
+
+def needs_compiling() -> bool:
+    """Whether the first use of `auto` will take a minute or so."""
+    from queuesite.solver.kernels.compiling import cache_folder
+
+    folder = cache_folder()
+    return folder is None or not any(folder.rglob("*.nbi"))
+
+
+def warm_up() -> None:
+    """Load everything that a solve may need."""
+    for options in Options(), Options(method="paper"), Options(method="paper", backend="cp_sat"):
+        load_method(options)

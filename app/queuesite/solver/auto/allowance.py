@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.problem import Problem
+from queuesite.solver.standard_form import StandardForm
 
 MOST_PARTS = 20
 """A unit that divides all capacities is sought among the smallest one's halves, thirds and so on, up to this."""
@@ -17,12 +17,14 @@ SLACK = 1e-10
 """Totals of demand are given this much room, so that rounding cannot rule out a plan that fits exactly."""
 
 
-def allowance_row(problem: Problem, fixed: Floats) -> tuple[Floats, float]:
+def allowance_row(problem: StandardForm, fixed: Floats) -> tuple[Floats, float]:
     """What each (site, option) spends, and the most that a plan may spend. Capacity counts as a negative spend."""
     if problem.max_spend < math.inf:
-        return fixed, float(problem.max_spend)
+        spend = np.zeros(fixed.shape)
+        spend[: len(problem.spend), :-1] = problem.spend
+        return spend, float(problem.max_spend)
     _, _, sites, levels = problem.shape
-    needed = problem.demand[:, np.isinf(problem.unserved_cost)].sum(axis=1) * (1 - SLACK)
+    needed = problem.demand[:, ~problem.optional].sum(axis=1) * (1 - SLACK)
     period = int(needed.argmax())
     spend, loads = np.zeros(fixed.shape), problem.max_load[period]
     useful = loads > 0

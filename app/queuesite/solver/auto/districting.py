@@ -13,7 +13,7 @@ from queuesite.solver.auto.district import Division
 from queuesite.solver.auto.search import ModelSearch, Search
 from queuesite.solver.kernels.ascent import Effort
 from queuesite.solver.run import relative_gap
-from queuesite.solver.tracker import SMALLEST_GAP
+from queuesite.solver.tolerances import SMALLEST_GAP
 
 SIZES = 25, 33, 50
 """The sites in a district, round by round. Larger ones lose less at their borders, and take far longer."""
@@ -58,8 +58,8 @@ class Districts:
 
     def __init__(self, search: Search) -> None:
         self._search, study = search, search.study
-        sites = search.tracker.problem.shape[2]
-        is_bound = study.domain.fewest > 0 or study.domain.most < sites or search.tracker.problem.max_spend < math.inf
+        sites = search.tracker.form.shape[2]
+        is_bound = study.domain.fewest > 0 or study.domain.most < sites or search.tracker.form.max_spend < math.inf
         fits = FEWEST_SITES <= sites <= MOST_SITES and len(study.model.demand) <= MOST_ROWS
         self._counts = sorted({max(round(sites / size), 2) for size in SIZES}) if fits and not is_bound else []
         self._round: _Round | None = None

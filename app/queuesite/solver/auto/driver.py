@@ -13,7 +13,7 @@ from queuesite.solver.auto.handover import CORE_WORK, hand_over, solve_whole
 from queuesite.solver.auto.neighbourhood import Regions
 from queuesite.solver.auto.preparing import prepare, to_solution
 from queuesite.solver.auto.search import Search
-from queuesite.solver.problem import Plan
+from queuesite.solver.plan import Plan
 from queuesite.solver.tracker import Tracker
 
 ASIDE_START = 100_000_000
@@ -24,7 +24,7 @@ STALLED = 0.75
 
 
 def solve_auto(tracker: Tracker, hint: Plan | None = None) -> None:
-    study = prepare(tracker.problem, lambda: tracker.interrupted)
+    study = prepare(tracker.form, lambda: tracker.interrupted)
     if study is None:
         return
     if not np.diff(study.model.first).all():
@@ -32,7 +32,7 @@ def solve_auto(tracker: Tracker, hint: Plan | None = None) -> None:
         return
     failed = threading.Event()
     search, clock = Search(tracker, study), Clock(lambda: failed.is_set() or tracker.done)
-    wanted = None if hint is None else to_solution(tracker.problem, study, hint, math.inf).options
+    wanted = None if hint is None else to_solution(tracker.form, study, hint, math.inf).options
     search.begin(wanted, clock)
     asides = Regions(search), Districts(search)
 

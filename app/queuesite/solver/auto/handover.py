@@ -13,7 +13,7 @@ from queuesite.solver.auto.preparing import to_solution
 from queuesite.solver.auto.search import Search
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.core import solve_core
-from queuesite.solver.problem import UNSERVED, Plan
+from queuesite.solver.plan import UNSERVED, Plan
 from queuesite.solver.tracker import Tracker
 
 CORE_WORK, CORE_WORK_PER_PAIR = 2e8, 1e6
@@ -57,7 +57,7 @@ def solve_whole(search: Search, effort: int | None) -> None:
     """Solve the problem on the options and pairs that the root's bound leaves."""
     tracker, study, incumbent, allowed = search.tracker, search.study, search.incumbent, search.root.domain.allowed
     pairs = _core_pairs(search)
-    problem, model, cutoff = tracker.problem, study.model, incumbent.cutoff
+    problem, model, cutoff = tracker.form, study.model, incumbent.cutoff
     periods, customers, sites, levels = problem.shape
     usable = np.zeros((periods * customers, len(allowed)), np.bool_)
     rows = np.repeat(np.arange(periods * customers), np.diff(model.first))
@@ -65,7 +65,7 @@ def solve_whole(search: Search, effort: int | None) -> None:
     core = dataclasses.replace(
         problem,
         access_cost=np.where(usable[:, :sites].reshape(periods, customers, sites), problem.access_cost, np.inf),
-        capacity=np.where(allowed[:sites, :levels], problem.capacity, 0.0),
+        offered=allowed[:sites, :levels] & problem.offered,
         must_open=~allowed[:sites, levels],
     )
 
@@ -88,23 +88,21 @@ def solve_whole(search: Search, effort: int | None) -> None:
 
 def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: float, effort: int) -> int:
     """Solve what is left of one period of a leaf. Returns the number of cuts."""
-    problem, part, period = tracker.problem, search.core, leaf.periods.index(search)
+    problem, part, period = tracker.form, search.core, leaf.periods.index(search)
     sites = leaf.sites[leaf.sites < problem.shape[2]]
     usable = part.settled[:, None] == np.arange(len(leaf.sites))
     usable[np.repeat(part.rows, np.diff(part.model.first)), part.model.queue] = True
-    chosen = sites, leaf.options[sites]
+    core = problem.restrict(periods=np.array([period]), sites=sites)
     core = dataclasses.replace(
-        problem,
-        demand=problem.demand[period, None],
-        access_cost=np.where(usable[:, : len(sites)], problem.access_cost[period][:, sites], np.inf),
-        delay_cost=problem.delay_price[period, None],
-        delay_basis="total",
-        capacity=problem.capacity[chosen][:, None],
-        fixed_cost=np.zeros((len(sites), 1)),
-        cv=problem.cv[chosen][:, None],
-        unserved_cost=np.where(usable[:, len(sites) :].any(axis=1), problem.unserved_cost, np.inf),
+        core,
+        access_cost=np.where(usable[:, : len(sites)], core.access_cost, np.inf),
+        unserved_cost=np.where(usable[:, len(sites) :].any(axis=1), core.unserved_cost, np.inf),
+        offered=leaf.options[sites, None] == np.arange(problem.shape[3]),
+        fixed_cost=np.zeros(core.fixed_cost.shape),
         must_open=np.ones(len(sites), np.bool_),
-        limits=dataclasses.replace(problem.limits, min_open_sites=None, max_open_sites=None, budget=None),
+        min_open=0,
+        max_open=len(sites),
+        max_spend=math.inf,
     )
 
     def on_plan(plan: Plan) -> float:
@@ -114,7 +112,7 @@ def solve_period(tracker: Tracker, leaf: Leaf, search: PeriodSearch, cutoff: flo
 
     hint = None
     if search.best is not None:
-        hint = Plan(np.zeros(len(sites), np.int32), np.where(search.best == len(sites), UNSERVED, search.best)[None])
+        hint = Plan(leaf.options[sites], np.where(search.best == len(sites), UNSERVED, search.best)[None])
     threshold = search.threshold(cutoff)
     tolerance = tracker.gap * search.lower / 2
     result = solve_core(tracker, core, cutoff=threshold, tolerance=tolerance, hint=hint, on_plan=on_plan, effort=effort)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from queuesite.solver.auto.preparing import Solution
-from queuesite.solver.problem import ROUNDING
+from queuesite.solver.tolerances import LIMIT_ERROR
 
 MOST_GRAINS, GRAIN_ERROR = 1e8, 1e-5
 """Up to so many grains, the rounding error of a bound is well below this share of one."""
@@ -35,7 +35,7 @@ class Incumbent:
 
     def would_take(self, cost: float) -> bool:
         """A gain within rounding error is none."""
-        return cost < self.upper * (1 - ROUNDING)
+        return cost < self.upper * (1 - LIMIT_ERROR)
 
     def offer(self, solution: Solution) -> bool:
         """Returns whether it is the new best."""

@@ -17,7 +17,7 @@ from queuesite.solver.tracker import Tracker
 def load_kernels() -> None:
     """Call each kernel once, on the smallest problem that reaches them all."""
     importlib.import_module("queuesite.solver.auto.driver")
-    problem = Problem(demand=[[1]], access_cost=1, delay_cost=1, capacity=[[2], [3]], fixed_cost=1)
+    problem = Problem(demand=[[1]], access_cost=1, delay_cost=1, capacity=[[2], [3]], fixed_cost=1).form
     study, clock = prepare(problem, lambda: False), Clock(lambda: False)
     assert study is not None
     search, options = Search(Tracker(problem, Options()), study), roomiest_options(study)

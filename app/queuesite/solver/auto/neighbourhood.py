@@ -11,8 +11,9 @@ from queuesite.solver.auto.bounding import CALL_WORK, Clock
 from queuesite.solver.auto.preparing import Solution, prepare, to_plan, to_solution
 from queuesite.solver.auto.search import Search
 from queuesite.solver.costing import cost_plan
-from queuesite.solver.problem import CLOSED, UNSERVED, Plan, Problem
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
 from queuesite.solver.run import Options
+from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.tracker import Tracker
 
 FEWEST_SITES, FIRST_SITES, MOST_SITES = 3, 12, 30
@@ -38,7 +39,7 @@ class Regions:
     """Several threads may call `advance` at once."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._problem = search, search.tracker.problem
+        self._search, self._problem = search, search.tracker.form
         self._random = np.random.default_rng(search.tracker.options.seed)
         self._sites = self._problem.shape[2]
         self._visits = np.zeros(self._sites + 1)
@@ -89,7 +90,7 @@ class Regions:
         self._visits[sites] += 1
         return sites
 
-    def _solve(self, part: Problem, start: Plan, clock: Clock) -> Plan:
+    def _solve(self, part: StandardForm, start: Plan, clock: Clock) -> Plan:
         gap = min(GAP_SHARE * self._search.tracker.gap, WIDEST_GAP)
         tracker, limit = Tracker(part, Options(gap=gap, time_limit=math.inf)), WORK + WORK_PER_ROW * part.demand.size
         own_clock = Clock(lambda: own_clock.work > limit or tracker.proved or clock.stopped())
@@ -118,7 +119,7 @@ class Regions:
         self._search.incumbent.offer(to_solution(self._problem, self._search.study, plan, cost))
 
 
-def _cut_out(problem: Problem, plan: Plan, region: Ints) -> tuple[Problem, Plan, Ints]:
+def _cut_out(problem: StandardForm, plan: Plan, region: Ints) -> tuple[StandardForm, Plan, Ints]:
     """The region's problem, its present plan, and its customers. Where one is served elsewhere it has no demand."""
     inside = np.isin(plan.assignment, region)
     customers = np.flatnonzero(inside.any(axis=0)).astype(np.int32)
@@ -131,24 +132,13 @@ def _cut_out(problem: Problem, plan: Plan, region: Ints) -> tuple[Problem, Plan,
     start = Plan(plan.levels[region], np.where(taken, position[assignment], np.argmax(plan.levels[region] != CLOSED)))
 
     others = np.setdiff1d(np.flatnonzero(plan.levels != CLOSED), region)
-    (fewest, most), spent = problem.open_range, problem.fixed_cost[others, plan.levels[others]].sum()
-    limits = dataclasses.replace(
-        problem.limits,
-        min_open_sites=max(fewest - len(others), 0),
-        max_open_sites=most - len(others),
-        budget=None if problem.limits.budget is None else problem.limits.budget - spent,
-    )
+    part = problem.restrict(customers=customers, sites=region)
     part = dataclasses.replace(
-        problem,
-        demand=np.where(taken, problem.demand[:, customers], 0.0),
-        access_cost=np.where(taken[:, :, None], problem.access_cost[:, customers[:, None], region], 0.0),
-        delay_cost=problem.delay_price,
-        delay_basis="total",
-        capacity=problem.capacity[region],
-        fixed_cost=problem.fixed_cost[region],
-        cv=problem.cv[region],
-        unserved_cost=problem.unserved_cost[customers],
-        must_open=problem.must_open[region],
-        limits=limits,
+        part,
+        demand=np.where(taken, part.demand, 0.0),
+        access_cost=np.where(taken[:, :, None], part.access_cost, 0.0),
+        min_open=max(problem.min_open - len(others), 0),
+        max_open=problem.max_open - len(others),
+        max_spend=problem.max_spend - problem.spend[others, plan.levels[others]].sum(),
     )
     return part, start, customers

@@ -10,8 +10,9 @@ from queuesite.solver.auto.allowance import SLACK, allowance_row
 from queuesite.solver.kernels.delay import CAPACITY, MAX_LOAD, PRICE, VARIABILITY
 from queuesite.solver.kernels.model import Model
 from queuesite.solver.kernels.siting import Domain
-from queuesite.solver.problem import CLOSED, ROUNDING, SATURATION, UNSERVED, Plan, Problem
-from queuesite.solver.queueing import variability
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.tolerances import LIMIT_ERROR, SATURATION
 
 PAIRS_PER_CHUNK = 1 << 19
 """Sorting so many costs takes some 30 ms, after which a request to stop is heard."""
@@ -54,18 +55,18 @@ class Study:
         return int(self.model.fixed.shape[1] - 1)
 
 
-def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
+def prepare(problem: StandardForm, interrupted: Callable[[], bool]) -> Study | None:
     """Returns None if interrupted. Unserved customers go to a last, stand-in site that is free and always open."""
     periods, customers, sites, levels = problem.shape
     unit = 2.0 ** np.frexp(problem.demand.max())[1]
-    optional = np.isfinite(problem.unserved_cost)
+    optional = problem.optional
     all_sites = sites + bool(optional.any())
 
     curves = np.zeros((all_sites, periods, levels, 4))
     curves[..., CAPACITY] = 1.0
-    capacity = np.where(problem.capacity > 0, problem.capacity * (1 + LOAD_ERROR) / unit, 1.0)
+    capacity = np.where(problem.offered, problem.queues.capacity * (1 + LOAD_ERROR) / unit, 1.0)
     curves[:sites, ..., CAPACITY] = capacity[:, None]
-    curves[:sites, ..., VARIABILITY] = variability(problem.cv)[:, None]
+    curves[:sites, ..., VARIABILITY] = problem.queues.variability[:, None]
     curves[:sites, ..., PRICE] = problem.delay_price[:, None]
     curves[:sites, ..., MAX_LOAD] = np.stack(list(map(_reachable, problem.max_load, problem.demand)), axis=1) / unit
     curves[sites:, ..., MAX_LOAD] = problem.demand[:, optional].sum(axis=1)[:, None] * (1 + SLACK) / unit
@@ -93,7 +94,7 @@ def prepare(problem: Problem, interrupted: Callable[[], bool]) -> Study | None:
         budget=budget,
         constant=0.0,
     )
-    fewest, most = problem.open_range
+    fewest, most = (problem.min_open, problem.max_open)
     domain = Domain(allowed, min(int(fewest), sites + 1), int(most))
     needed = problem.demand.sum(axis=1) * (1 - SLACK) / unit
     return Study(model, domain, needed, _kinds(problem, all_sites))
@@ -104,16 +105,22 @@ def _reachable(max_load: Floats, demand: Floats) -> Floats:
     max_load, positive = np.minimum(max_load, demand.sum() * (1 + SLACK)), demand[demand > 0]
     for scale in (*DEMAND_SCALES, 1 / positive.min()) if len(positive) else ():
         whole = np.round(positive * scale)
-        if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= ROUNDING * whole).all():
+        if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= LIMIT_ERROR * whole).all():
             unit = np.gcd.reduce(whole.astype(np.int64)) / scale
             return np.asarray(np.minimum(max_load, np.floor(max_load / unit * (1 + SLACK)) * unit * (1 + SLACK)))
     return np.asarray(max_load)
 
 
-def _kinds(problem: Problem, all_sites: int) -> Ints:
+def _kinds(problem: StandardForm, all_sites: int) -> Ints:
     kinds, cost = np.arange(all_sites, dtype=np.int32), problem.access_cost
     traits = np.column_stack(
-        [problem.capacity, problem.fixed_cost, problem.cv, problem.must_open, cost[0, :KIND_SAMPLE].T]
+        [
+            problem.queues.capacity,
+            problem.fixed_cost,
+            problem.queues.variability,
+            problem.must_open,
+            cost[0, :KIND_SAMPLE].T,
+        ]
     )
     seen: dict[bytes, int] = {}
     for site, trait in enumerate(traits):
@@ -123,14 +130,16 @@ def _kinds(problem: Problem, all_sites: int) -> Ints:
     return kinds
 
 
-def _useful_levels(problem: Problem) -> Flags:
+def _useful_levels(problem: StandardForm) -> Flags:
     """(site, level): false where another level is no dearer, no smaller and no more variable."""
-    useful = (problem.capacity > 0) & (problem.fixed_cost <= problem.max_spend)
+    useful = problem.usable.copy()
     for level in range(useful.shape[1]):
         as_good = (
-            (problem.capacity >= problem.capacity[:, level, None])
+            (problem.queues.capacity >= problem.queues.capacity[:, level, None])
+            & problem.offered
+            & (problem.spend <= problem.spend[:, level, None])
             & (problem.fixed_cost <= problem.fixed_cost[:, level, None])
-            & (problem.cv <= problem.cv[:, level, None])
+            & (problem.queues.variability <= problem.queues.variability[:, level, None])
         )
         as_good[:, level] = False
         useful[:, level] &= ~(as_good & useful).any(axis=1)
@@ -138,7 +147,7 @@ def _useful_levels(problem: Problem) -> Flags:
 
 
 def _sorted_pairs(
-    problem: Problem, largest: Floats, all_sites: int, interrupted: Callable[[], bool]
+    problem: StandardForm, largest: Floats, all_sites: int, interrupted: Callable[[], bool]
 ) -> tuple[Ints, Ints, Floats, Ints] | None:
     """`first`, `queue`, `cost` and `room`. A pair is of no use if it cannot fit or costs more than going unserved."""
     periods, customers, sites, _ = problem.shape
@@ -150,7 +159,7 @@ def _sorted_pairs(
             if interrupted():
                 return None
             rows = np.s_[period, start : start + step]
-            access, penalty = problem.access_cost[rows], problem.unserved_penalty[rows][:, None]
+            access, penalty = problem.access_cost[rows], problem.unserved_cost[rows][:, None]
             costs = np.where((problem.demand[rows][:, None] <= largest[period]) & (access < penalty), access, np.inf)
             if all_sites > sites:
                 costs = np.hstack([costs, penalty])
@@ -188,13 +197,13 @@ def cost_grain(study: Study) -> float:
     return float(grain)
 
 
-def to_plan(problem: Problem, solution: Solution) -> Plan:
+def to_plan(problem: StandardForm, solution: Solution) -> Plan:
     periods, customers, sites, levels = problem.shape
     options, assignment = solution.options[:sites], solution.sites.reshape(periods, customers)
     return Plan(np.where(options == levels, CLOSED, options), np.where(assignment == sites, UNSERVED, assignment))
 
 
-def to_solution(problem: Problem, study: Study, plan: Plan, cost: float) -> Solution:
+def to_solution(problem: StandardForm, study: Study, plan: Plan, cost: float) -> Solution:
     _, _, sites, levels = problem.shape
     options = np.zeros(len(study.model.fixed), np.int32)
     options[:sites] = np.where(plan.levels == CLOSED, levels, plan.levels)

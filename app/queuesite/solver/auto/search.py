@@ -144,13 +144,13 @@ class Search(ModelSearch):
         super().__init__(study, GAP_MARGIN * tracker.gap, first_multipliers(study))
         self.tracker = tracker
         if tracker.plan is not None:
-            self.incumbent.offer(to_solution(tracker.problem, study, tracker.plan, tracker.upper))
+            self.incumbent.offer(to_solution(tracker.form, study, tracker.plan, tracker.upper))
 
     def report(self, bound: float, phase: str, cuts: int = 0) -> None:
         self.tracker.raise_lower(self.incumbent.rounded_up(bound))
         self.tracker.record(phase, cuts, always=cuts > 0)
 
     def _verify(self, solution: Solution) -> float:
-        cost = self.tracker.offer(to_plan(self.tracker.problem, solution))
+        cost = self.tracker.offer(to_plan(self.tracker.form, solution))
         self.tracker.record("plan")
         return cost

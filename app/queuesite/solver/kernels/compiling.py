@@ -44,7 +44,7 @@ class _Locator:
 
 
 class _Storage(CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
+    _locator_classes: Any = [_Locator]  # noqa: RUF012
 
 
 class _QuickCache(FunctionCache):

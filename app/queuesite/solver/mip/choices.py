@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.problem import CLOSED, UNSERVED, Plan, Problem
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.standard_form import StandardForm
 
 SUM_ERROR = 1e-13
 """The share by which two sums of the same numbers, taken in different orders, may differ."""
@@ -17,42 +18,42 @@ GRAIN_DIGITS = 5
 class Choices:
     """The open decisions. An option is one site, or no service, for one customer in one period."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        periods, customers, sites, _ = problem.shape
-        self.grain: Floats = np.array([_grain(demand) for demand in problem.demand])
+    def __init__(self, form: StandardForm) -> None:
+        self.form = form
+        periods, customers, sites, _ = form.shape
+        self.grain: Floats = np.array([_grain(demand) for demand in form.demand])
         """(period,): an amount of which every load is a whole multiple, or 0."""
-        offered = (problem.capacity > 0) & (problem.fixed_cost <= problem.max_spend)
-        max_load = np.where(offered, problem.max_load, -1.0)
-        allowed = np.isfinite(problem.access_cost) & (problem.demand[:, :, None] <= max_load.max(axis=2)[:, None])
-        optional = np.isfinite(problem.unserved_penalty)
+        offered = form.usable
+        max_load = np.where(offered, form.max_load, -1.0)
+        allowed = np.isfinite(form.access_cost) & (form.demand[:, :, None] <= max_load.max(axis=2)[:, None])
+        optional = np.isfinite(form.unserved_cost)
         counts = allowed.sum(axis=2) + optional
-        cheapest = np.minimum(problem.access_cost.min(axis=2, where=allowed, initial=np.inf), problem.unserved_penalty)
+        cheapest = np.minimum(form.access_cost.min(axis=2, where=allowed, initial=np.inf), form.unserved_cost)
 
         forced = (counts == 1) & ~optional
         self.forced_site: Ints = np.where(forced, allowed.argmax(axis=2), UNSERVED).astype(np.int32)
         """(period, customer): the site of a customer who has no other option."""
         self.base_load: Floats = np.zeros((periods, sites))
         """(period, site): the load of those customers."""
-        np.add.at(self.base_load, (np.nonzero(forced)[0], self.forced_site[forced]), problem.demand[forced])
-        self.must_open: Flags = problem.must_open | np.isin(np.arange(sites), self.forced_site[forced])
+        np.add.at(self.base_load, (np.nonzero(forced)[0], self.forced_site[forced]), form.demand[forced])
+        self.must_open: Flags = form.must_open | np.isin(np.arange(sites), self.forced_site[forced])
         self.usable: Flags = offered & (self.base_load[:, :, None] * (1 - SUM_ERROR) <= max_load).all(axis=0)
         """(site, level)"""
-        least_fixed = np.where(self.must_open, problem.fixed_cost.min(axis=1, where=self.usable, initial=np.inf), 0)
+        least_fixed = np.where(self.must_open, form.fixed_cost.min(axis=1, where=self.usable, initial=np.inf), 0)
         self.base_cost = float(cheapest.sum() + least_fixed.sum())
         """What every plan pays at least; infinity where some customer or site has no option."""
         if self.base_cost == math.inf:
             return
 
-        self.level_cost: Floats = np.where(self.usable, problem.fixed_cost - least_fixed[:, None], 0)
+        self.level_cost: Floats = np.where(self.usable, form.fixed_cost - least_fixed[:, None], 0)
         """(site, level): money beyond `base_cost`."""
         free = counts > 1
         period, customer, site = np.nonzero(np.dstack([allowed, optional]) & free[:, :, None])
         self.period, self.customer, self.site = period, customer, np.where(site < sites, site, UNSERVED)
         self.served: Flags = site < sites
-        self.demand: Floats = problem.demand[period, customer]
-        price = problem.access_cost[period, customer, self.site]
-        price = np.where(self.served, price, problem.unserved_penalty[period, customer])
+        self.demand: Floats = form.demand[period, customer]
+        price = form.access_cost[period, customer, self.site]
+        price = np.where(self.served, price, form.unserved_cost[period, customer])
         self.option_cost: Floats = price - cheapest[period, customer]
         """(option,): money beyond `base_cost`."""
         self.decision = (np.cumsum(free) - 1)[period * customers + customer]

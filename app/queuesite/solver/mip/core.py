@@ -9,7 +9,8 @@ from queuesite.solver.mip.choices import Choices
 from queuesite.solver.mip.generation import Generation
 from queuesite.solver.mip.master import Master
 from queuesite.solver.mip.perspective import PerspectiveMaster
-from queuesite.solver.problem import Plan, Problem
+from queuesite.solver.plan import Plan
+from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.tracker import Tracker
 
 SMALLEST_TOLERANCE = 1e-10
@@ -27,7 +28,7 @@ class CoreResult:
 
 def solve_core(
     tracker: Tracker,
-    core: Problem,
+    core: StandardForm,
     *,
     cutoff: float,
     tolerance: float,
@@ -58,7 +59,7 @@ class _CoreSearch(Generation):
     def __init__(
         self,
         tracker: Tracker,
-        core: Problem,
+        core: StandardForm,
         effort: int | None,
         cutoff: float,
         tolerance: float,

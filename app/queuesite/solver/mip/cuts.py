@@ -13,7 +13,7 @@ from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.mip.choices import SUM_ERROR
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, stack
 from queuesite.solver.mip.master import STEEPEST_ODDS, Master, Point, unzip
-from queuesite.solver.problem import CLOSED, Plan
+from queuesite.solver.plan import CLOSED, Plan
 from queuesite.solver.queueing import mean_in_system
 
 Group = tuple[Point, tuple[int, ...]]
@@ -41,13 +41,13 @@ class Cuts:
 
     def missing(self, master: Master, plan: Plan, loads: Floats) -> "Cuts":
         """New cuts against the rules that the plan breaks, and under its delay cost."""
-        problem, choices, new = master.problem, master.choices, Cuts()
+        form, choices, new = master.form, master.choices, Cuts()
         is_open = plan.levels != CLOSED
         levels = tuple(plan.levels.tolist())
-        if problem.fixed_cost[is_open, plan.levels[is_open]].sum() > problem.max_spend and levels not in self.overspent:
+        if form.spend[is_open, plan.levels[is_open]].sum() > form.max_spend and levels not in self.overspent:
             new.overspent[levels] = None
         sites = np.arange(len(levels))
-        overloaded = loads > problem.max_load[:, sites, plan.levels]
+        overloaded = loads > form.max_load[:, sites, plan.levels]
         taken = np.flatnonzero(choices.taken_by(plan) & (choices.demand > 0))
         for period, site in np.argwhere(is_open & (loads > 0) & (overloaded | master.queued)).tolist():
             point = period, site, levels[site], float(loads[period, site])
@@ -72,7 +72,7 @@ class Cuts:
 def _group_rows(master: Master, group: Group) -> Rows:
     (period, site, level, load), _ = group
     too_small = load > np.minimum(
-        master.max_load[period, site] * (1 + 4 * SUM_ERROR), master.problem.max_load[period, site]
+        master.max_load[period, site] * (1 + 4 * SUM_ERROR), master.form.max_load[period, site]
     )
     if too_small[level]:
         return _cover(master, group, too_small)
@@ -107,7 +107,7 @@ def _direct_tangent(master: Master, point: Point) -> Rows:
 def _step(master: Master, group: Group) -> Rows:
     """Whenever the whole group is at this level, the delay costs at least what it costs with them alone."""
     (period, site, level, load), members = group
-    number = mean_in_system(load / master.capacity[site, level], master.problem.cv[site, level])
+    number = mean_in_system(master.form.queues.at((site, level)), load)
     delay = master.delay[period, site]
     height = min(float(master.price[period] * number), master.model.upper[delay])
     columns = np.append(master.takes[list(members)], master.opens[site, level])

@@ -11,8 +11,9 @@ from queuesite.solver.mip.backend import BackendError, Reply, Request, unless_in
 from queuesite.solver.mip.choices import SUM_ERROR, Choices
 from queuesite.solver.mip.cuts import Cuts
 from queuesite.solver.mip.master import Master
-from queuesite.solver.problem import Plan, Problem
+from queuesite.solver.plan import Plan
 from queuesite.solver.run import Backend
+from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.tracker import Tracker
 
 BOUND_ERROR = 2e-11
@@ -37,9 +38,9 @@ class Generation(ABC):
     """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
     that shortfall. At 0, every master is solved to the end."""
 
-    def __init__(self, tracker: Tracker, problem: Problem, effort: int | None = None) -> None:
+    def __init__(self, tracker: Tracker, form: StandardForm, effort: int | None = None) -> None:
         self.tracker = tracker
-        self.problem = problem
+        self.form = form
         self.cuts = Cuts()
         self.effort = effort
 
@@ -73,7 +74,7 @@ class Generation(ABC):
 
     def run(self) -> None:
         """Return when proved, interrupted or out of effort."""
-        choices = self._build(lambda: Choices(self.problem))
+        choices = self._build(lambda: Choices(self.form))
         if choices is None:
             return
         self.raise_bound(choices.base_cost * (1 - SUM_ERROR))
@@ -90,7 +91,7 @@ class Generation(ABC):
             self.end_round(len(self.cuts) - before)
 
     def _build(self, build: Callable[[], T]) -> T | None:
-        return build() if self.problem.access_cost.size <= QUICK_TO_BUILD else unless_interrupted(self.tracker, build)
+        return build() if self.form.access_cost.size <= QUICK_TO_BUILD else unless_interrupted(self.tracker, build)
 
 
 class _Round:
@@ -122,7 +123,7 @@ class _Round:
         values = self.cheapest if reply.values is None or self._too_coarse else reply.values
         if values is not None and not loop.proved and not loop.tracker.interrupted:
             plan = self.master.plan(values)
-            new = loop.cuts.missing(self.master, plan, cost_plan(loop.problem, plan).loads)
+            new = loop.cuts.missing(self.master, plan, cost_plan(loop.form, plan).loads)
             loop.cuts.update(new if len(new) else Cuts(excluded=[plan]))
         return reply.effort
 
@@ -138,7 +139,7 @@ class _Round:
 
     def take_solution(self, values: Floats) -> None:
         plan = self.master.plan(values)
-        cost = cost_plan(self.loop.problem, plan).total
+        cost = cost_plan(self.loop.form, plan).total
         if cost < math.inf:
             self.loop.offer(plan, cost)
             price = self.master.money(float(values @ self.master.model.cost))
@@ -156,7 +157,7 @@ class _Round:
         """No site can open and nobody has a choice, so there is only one plan to try."""
         choices = self.master.choices
         plan = choices.plan(choices.served, choices.usable)
-        cost = cost_plan(choices.problem, plan).total
+        cost = cost_plan(choices.form, plan).total
         if cost < math.inf:
             self.loop.offer(plan, cost)
         self.loop.raise_bound(cost)

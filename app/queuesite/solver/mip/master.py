@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.mip.choices import SUM_ERROR, Choices
 from queuesite.solver.mip.linear import Indices, LinearModel, Rows, numbered
-from queuesite.solver.problem import Plan
-from queuesite.solver.queueing import mean_in_system, variability
+from queuesite.solver.plan import Plan
+from queuesite.solver.queueing import Queue, mean_in_system
 
 ROOM = 2.0**13
 """Money is scaled so that about this much lies between the unavoidable cost and the ceiling."""
@@ -37,22 +37,22 @@ class Master(ABC):
 
     def __init__(self, choices: Choices, ceiling: float) -> None:
         self.choices = choices
-        self.problem = problem = choices.problem
+        self.form = form = choices.form
         self.model = model = LinearModel()
         self.room = ceiling * (1 + SUM_ERROR) - choices.base_cost
         """Money that a plan may spend beyond the unavoidable."""
         self.span = self.room if self.room < math.inf else self._likely_room()
-        self.span = max(self.span, float(problem.delay_price.max()) / HIGHEST_PRICE)
+        self.span = max(self.span, float(form.delay_price.max()) / HIGHEST_PRICE)
         self.unit = math.ldexp(1, math.ceil(math.log2(self.span))) / ROOM
         """Money per unit of the model's cost."""
-        self.price: Floats = problem.delay_price / self.unit
+        self.price: Floats = form.delay_price / self.unit
         """(period,): the model's cost of one request in the system."""
         self.max_load: Floats = choices.whole(np.minimum(choices.max_load, self._affordable_load()))
         """(period, site, level)"""
         base_load = choices.base_load[:, :, None]
         self.max_extra: Floats = np.maximum(self.max_load - base_load, 0)
         """(period, site, level): the most load on top of the forced customers'."""
-        self.capacity: Floats = np.where(choices.usable, problem.capacity, 1.0)
+        self.capacity: Floats = np.where(choices.usable, form.queues.capacity, 1.0)
         """(site, level), safe to divide by."""
 
         fits = (base_load * (1 - 2 * SUM_ERROR) <= self.max_load).all(axis=0)
@@ -62,7 +62,7 @@ class Master(ABC):
         self.queued: Flags = (self.price > 0)[:, None] & (self.max_load.max(axis=2) > 0)
         """(period, site): where delay can cost something."""
         worst = np.where(self.queued[:, :, None], self.max_load / self.capacity, 0)
-        worst = self.price[:, None] * mean_in_system(worst, problem.cv).max(axis=2)
+        worst = self.price[:, None] * mean_in_system(Queue(1, 1, form.queues.variability), worst).max(axis=2)
         self.delay = model.add_columns(self.queued, cost=1, upper=np.minimum(worst, self.room / self.unit) * LOOSENING)
         self._add_rules()
 
@@ -90,7 +90,7 @@ class Master(ABC):
     def limit_loads(self, where: Flags) -> None:
         """Keep the load within the open level's limit at these (period, site) pairs; in whole numbers if possible."""
         rows, grain = numbered(where), self.choices.grain
-        unit = np.where(grain > 0, grain, self.problem.demand.max(axis=1, initial=np.finfo(float).tiny))
+        unit = np.where(grain > 0, grain, self.form.demand.max(axis=1, initial=np.finfo(float).tiny))
         demand = self.choices.demand / unit[self.choices.period]
         demand = np.where(grain[self.choices.period] > 0, np.round(demand), demand)
         exact = np.round(self.max_extra / unit[:, None, None])
@@ -105,7 +105,7 @@ class Master(ABC):
         capacity = self.capacity[site, level]
         idle = np.maximum(1 - np.minimum(load, self.max_load[period, site, level]) / capacity, 1 / (1 + STEEPEST_ODDS))
         return np.asarray(
-            self.price[period] / capacity * (1 + variability(self.problem.cv[site, level]) * (idle**-2 - 1))
+            self.price[period] / capacity * (1 + self.form.queues.variability[site, level] * (idle**-2 - 1))
         )
 
     def intercepts(self, period: Indices, site: Indices, slope: Floats) -> Floats:
@@ -113,12 +113,14 @@ class Master(ABC):
 
         The cost is convex, so their difference is least where the cost has that slope, or at an end of the range.
         """
-        capacity, cv, price = self.capacity[site], self.problem.cv[site], self.price[period, None]
+        capacity, variability, price = self.capacity[site], self.form.queues.variability[site], self.price[period, None]
         base, top = self.choices.base_load[period, site, None], self.max_load[period, site]
-        steepness = np.maximum(slope[:, None] * capacity / price - 1, 0) / variability(cv)
+        steepness = np.maximum(slope[:, None] * capacity / price - 1, 0) / variability
         root = np.sqrt(1 + steepness)
         load = np.minimum(np.maximum(capacity * steepness / (root * (root + 1)), base), top)
-        return np.asarray(price * mean_in_system(load / capacity, cv) - slope[:, None] * np.maximum(load - base, 0))
+        return np.asarray(
+            price * mean_in_system(Queue(1, capacity, variability), load) - slope[:, None] * np.maximum(load - base, 0)
+        )
 
     def _add_binaries(self, present: Flags, cost: Floats, possible: ArrayLike) -> Indices:
         possible = np.logical_and(possible, cost <= self.room)
@@ -127,18 +129,18 @@ class Master(ABC):
         )
 
     def _add_rules(self) -> None:
-        choices, problem, model = self.choices, self.problem, self.model
+        choices, form, model = self.choices, self.form, self.model
         sites = len(self.opens)
         model.add_rows(choices.decisions, (choices.decision, self.takes, 1), lower=1, upper=1)
         fewest_levels = np.where(choices.must_open, 1, -np.inf)
         model.add_rows(sites, (np.arange(sites)[:, None], self.opens, 1), lower=fewest_levels, upper=1)
-        fewest, most = problem.open_range
+        fewest, most = form.min_open, form.max_open
         if fewest > 0:
             model.add_rows(1, (0, self.opens, -1), upper=-min(fewest, sites + 1))
         if most < sites:
             model.add_rows(1, (0, self.opens, 1), upper=most)
-        if 0 < problem.max_spend < math.inf:
-            share = np.where(choices.usable, problem.fixed_cost, 0) / problem.max_spend
+        if 0 < form.max_spend < math.inf:
+            share = np.where(choices.usable, form.spend, 0) / form.max_spend
             model.add_rows(1, (0, self.opens, share), upper=LOOSENING)
 
     def _likely_room(self) -> float:
@@ -146,17 +148,17 @@ class Master(ABC):
         choices = self.choices
         dearest = np.zeros(choices.decisions)
         np.maximum.at(dearest, choices.decision, choices.option_cost)
-        delay = self.problem.delay_price.sum() * len(choices.usable)
+        delay = self.form.delay_price.sum() * len(choices.usable)
         return float(dearest.sum() + choices.level_cost.max(axis=1).sum() + delay) or choices.base_cost or 1.0
 
     def _affordable_load(self) -> Floats:
         """(period, site, level): beyond this load, the delay at one site alone costs more than the room."""
-        price = self.problem.delay_price[:, None, None]
+        price = self.form.delay_price[:, None, None]
         with np.errstate(divide="ignore", over="ignore"):
             number = np.minimum(self.room / price * LOOSENING, 1e100)
         # The root of ρ + c ρ² / (1 − ρ) = number, in the form that does not cancel.
-        busiest = 2 * number / (1 + number + np.sqrt((1 - number) ** 2 + 4 * variability(self.problem.cv) * number))
-        return np.where(price > 0, busiest * self.problem.capacity * (1 + SUM_ERROR), np.inf)
+        busiest = 2 * number / (1 + number + np.sqrt((1 - number) ** 2 + 4 * self.form.queues.variability * number))
+        return np.where(price > 0, busiest * self.form.queues.capacity * (1 + SUM_ERROR), np.inf)
 
 
 def unzip(points: list[Point]) -> tuple[Indices, Indices, Indices, Floats]:

@@ -10,17 +10,17 @@ from queuesite.solver.mip.generation import Generation
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.master import FAINT_DEMAND, LOOSENING, STEEPEST_ODDS, Master, Point, unzip
 from queuesite.solver.mip.perspective import PerspectiveMaster
-from queuesite.solver.problem import Plan
+from queuesite.solver.plan import Plan
 from queuesite.solver.tracker import Tracker
 
 A_PRIORI_ODDS = np.expm1(np.linspace(0, 4, 17))
 """The first tangents, evenly spaced in log(1 + R) up to a utilization of 98%."""
 
 
-def solve_paper(tracker: Tracker) -> None:
+def solve_paper(tracker: Tracker, hint: Plan | None = None) -> None:
     """Solve the tracker's problem, returning when the tracker is done."""
     if not tracker.done:
-        _Algorithm(tracker, tracker.problem).run()
+        _Algorithm(tracker, tracker.form).run()
 
 
 class _Algorithm(Generation):
@@ -75,7 +75,7 @@ class _PaperMaster(Master):
 
         count, rows, level_rows = int(queued.sum()), numbered(queued), numbered(levels)
         across = rows[:, :, None]
-        half_price, squared_cv = self.price[:, None] / 2, self.problem.cv**2
+        half_price, squared_cv = self.price[:, None] / 2, 2 * self.form.queues.variability - 1
         model.add_rows(  # The delay term of (9).
             count,
             (rows, self.odds, half_price),

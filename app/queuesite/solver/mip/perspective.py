@@ -13,8 +13,7 @@ from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.choices import Choices
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.master import FAINT_DEMAND, LOOSENING, Master, Point, unzip
-from queuesite.solver.problem import CLOSED, Plan
-from queuesite.solver.queueing import variability
+from queuesite.solver.plan import CLOSED, Plan
 
 COARSE_RATIO = 1.3
 """Slopes this far apart cover every load."""
@@ -106,9 +105,9 @@ class PerspectiveMaster(Master):
         period, site = np.nonzero((self.extra >= 0) & (guide.levels != CLOSED))
         level = guide.levels[site].astype(np.intp)
         capacity, top = self.capacity[site, level], self.max_load[period, site, level]
-        load = np.minimum(cost_plan(self.problem, guide).loads[period, site], top)
+        load = np.minimum(cost_plan(self.form, guide).loads[period, site], top)
         idle = 1 - load / capacity
-        curvature = 2 * self.price[period] * variability(self.problem.cv[site, level]) / idle**3
+        curvature = 2 * self.price[period] * self.form.queues.variability[site, level] / idle**3
         # Between tangents a step h apart, a parabola lies at most curvature × h² / 8 above them.
         spacing = np.sqrt(8 * tolerance / self.unit / (2 * len(site) + 1) / curvature)
         spacing = np.maximum(spacing, idle / 500)

@@ -1,0 +1,192 @@
+"""A whole solve: it runs a method until the bounds pass both tests, records them, and gives the verdict.
+
+The first test is `gap` of the plan's cost. The second is `STAKE_FACTOR` times `gap` of the cost at stake.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from queuesite.solver.costing import Costing
+from queuesite.solver.plan import Plan
+from queuesite.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
+from queuesite.solver.stake import Rescaled, UnavoidableCosts
+from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.tolerances import COST_ERROR, SMALLEST_GAP
+from queuesite.solver.tracker import Deadline, ShouldStop, Tracker
+
+OnProgress = Callable[[Iteration, Plan | None], None]
+
+SolveMethod = Callable[[Tracker, Plan | None], None]
+"""Searches from a hint until the tracker is done."""
+
+STAKE_FACTOR = 10.0
+
+NARROWING = 0.05
+"""A search narrows its gap by this factor at most. Past that, it starts afresh without the huge costs."""
+
+FINEST_STAKE_GAP = 1e-6
+RESOLUTION = 4 * SMALLEST_GAP
+"""Penalties are shrunk where the second test, at that gap or a wider one, needs a finer share of the cost."""
+
+REPORT_SPACING = 0.02
+"""Routine iterations lie at least this share of the elapsed time apart, so long solves record hundreds of them."""
+
+SHORTEST_SPACING = 0.005
+"""And at least this many seconds."""
+
+CONTRADICTED = (
+    "The solver found a plan below its own lower bound, so the bound is withdrawn. The plan is legal and its cost is "
+    "right, but a cheaper one may exist. Please report this instance."
+)
+UNFINISHED = "The search ended with its gap open. The plan is legal and the bounds hold. Please report this instance."
+STAKE_OPEN = (
+    "The gap is closed, but most of this plan's cost is penalties or cannot be avoided. The search was stopped before "
+    "it proved the rest, {stake:,.6g}: a plan that is cheaper by up to {spread:,.6g} may exist. Allow more time."
+)
+STAKE_TOO_SMALL = (
+    "Penalties dwarf the rest of this plan's cost, {stake:,.6g}, so far that rounding hides it from the bounds. "
+    "The rest was optimised with the penalties scaled down. With smaller penalties, the bounds would prove it too."
+)
+
+
+class Proof(Tracker):
+    def __init__(
+        self,
+        form: StandardForm,
+        options: Options,
+        on_progress: OnProgress | None = None,
+        should_stop: ShouldStop | None = None,
+    ) -> None:
+        super().__init__(form, options, Deadline(options.time_limit, should_stop))
+        self.stake = 0.0
+        self._asked = self.gap
+        self._on_progress = on_progress
+        self._iterations: list[Iteration] = []
+        self._is_stake_settled = False
+        self._was_shrunk = False
+
+    @property
+    def stake_tolerance(self) -> float:
+        """The money by which the second test lets the bounds differ. A gap of 1 asks for any plan."""
+        return STAKE_FACTOR * self._asked * self.stake if self._asked < 1 else math.inf
+
+    def run(self, method: SolveMethod, hint: Plan | None) -> None:
+        method(self, hint)
+        while self.costing is not None and self.proved and not self._passes_stake_test() and not self.interrupted:
+            plan = self.plan
+            largest_total = STAKE_FACTOR * max(self._asked, FINEST_STAKE_GAP) * self.stake / RESOLUTION
+            rescaled = self._unavoidable.rescaled(self.costing, self.stake, largest_total)
+            search = _RescaledSearch(self, rescaled)
+            with self.recorder.running("rescaled search"):
+                method(search, plan)
+            self.is_contradicted |= search.is_contradicted
+            self._was_shrunk = not rescaled.is_exact
+            self._is_stake_settled = search.proved and (rescaled.is_exact or self.plan is plan)
+            if not search.proved:
+                break
+
+    def record(self, phase: str, cuts: int = 0, always: bool = False) -> None:
+        with self._lock:
+            lower, upper = self._known_bounds()
+            seconds = self.deadline.seconds
+            if not always and self._iterations:
+                last = self._iterations[-1]
+                unchanged = (last.lower_bound, last.upper_bound) == (lower, upper)
+                first_plan = last.upper_bound is None and upper is not None
+                recent = seconds - last.seconds < max(SHORTEST_SPACING, REPORT_SPACING * seconds)
+                if unchanged or (recent and not first_plan):
+                    return
+            number = len(self._iterations) + 1
+            self._iterations.append(
+                Iteration(number=number, seconds=seconds, phase=phase, lower_bound=lower, upper_bound=upper, cuts=cuts)
+            )
+            if self._on_progress is not None:
+                self._on_progress(self._iterations[-1], self.plan)
+
+    def result(self) -> Result:
+        lower, upper = self._known_bounds()
+        last = self._iterations[-1] if self._iterations else None
+        if self.lower < math.inf and (last is None or (last.lower_bound, last.upper_bound) != (lower, upper)):
+            self.record("final", always=True)
+        iterations = self._iterations
+        if self.is_contradicted:
+            iterations = [replace(iteration, lower_bound=None) for iteration in iterations]
+        outcome, stop_reason, warning = self._verdict()
+        return Result(
+            outcome=outcome,
+            stop_reason=stop_reason,
+            plan=self.plan,
+            lower_bound=lower,
+            upper_bound=upper,
+            gap=relative_gap(lower, upper),
+            seconds=self.deadline.seconds,
+            iterations=tuple(iterations),
+            warnings=(warning.format(stake=self.stake, spread=self.upper - self.lower),) if warning else (),
+            statistics=self.recorder.statistics(),
+        )
+
+    @cached_property
+    def _unavoidable(self) -> UnavoidableCosts:
+        return UnavoidableCosts(self.form)
+
+    @property
+    def _negligible_cost(self) -> float:
+        """Below zero where huge costs hide the rest: there even a bound that meets the plan may be rounding error."""
+        return super()._negligible_cost if self.stake >= self.upper * COST_ERROR / SMALLEST_GAP or not self.plan else -1
+
+    def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
+        self.stake = self._unavoidable.stake(costing)
+        narrowed = self.stake_tolerance / self.upper if self.upper else math.inf
+        is_narrowed = NARROWING * self._asked <= narrowed < self._asked
+        self.gap = max(narrowed, SMALLEST_GAP) if is_narrowed else self._asked
+
+    def _passes_stake_test(self) -> bool:
+        is_within_gap = self.stake_tolerance >= NARROWING * self._asked * self.upper and self.proved
+        return self._is_stake_settled or is_within_gap or self.upper - self.lower <= self.stake_tolerance
+
+    def _known_bounds(self) -> tuple[float | None, float | None]:
+        is_trusted = math.isfinite(self.lower) and not self.is_contradicted
+        return self.lower if is_trusted else None, self.upper if self.plan else None
+
+    def _verdict(self) -> tuple[Outcome, StopReason, str | None]:
+        if self.is_contradicted:
+            return "feasible", "error", CONTRADICTED
+        if self.lower == math.inf:
+            return "infeasible", "infeasible", None
+        if self.proved and self._passes_stake_test():
+            is_hidden = self._was_shrunk and self.upper - self.lower > self.stake_tolerance
+            return "optimal", "gap", STAKE_TOO_SMALL if is_hidden else None
+        outcome: Outcome = "optimal" if self.closes(self._asked) else "feasible" if self.plan else "unknown"
+        if not self.interrupted:
+            return outcome, "error", UNFINISHED
+        stop_reason: StopReason = "cancelled" if self.deadline.is_cancelled else "time_limit"
+        return outcome, stop_reason, STAKE_OPEN if outcome == "optimal" else None
+
+
+class _RescaledSearch(Tracker):
+    """Searches the problem without its huge costs, and passes each plan and bound on to the proof."""
+
+    def __init__(self, proof: Proof, rescaled: Rescaled) -> None:
+        super().__init__(rescaled.form, proof.options, proof.deadline)
+        self._proof = proof
+        self._offset = rescaled.offset
+        self._asked = self.gap
+        assert proof.plan is not None
+        self.offer(proof.plan)
+
+    def record(self, phase: str, cuts: int = 0, always: bool = False) -> None:
+        self._proof.record(phase, cuts, always)
+
+    def take_exact_bound(self, bound: float) -> None:
+        with self._lock:
+            before = self.lower
+            super().take_exact_bound(bound)
+            if self.lower > before:
+                self._proof.take_exact_bound(math.fsum([*self._offset, self.lower]))
+
+    def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
+        self._proof.offer(plan)
+        narrowed = self._proof.stake_tolerance / self.upper if self.upper else math.inf
+        self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
