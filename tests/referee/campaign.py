@@ -53,7 +53,7 @@ class Campaign:
         seen = set()
         for variant in draw_variants(seed, self.variants, self.methods, self.paths, self.backends):
             try:
-                outcomes = [result.outcome + " with a warning" * _is_warned(result) for result in trial.run(variant)]
+                outcomes = [result.outcome + " with a warning" * bool(result.warnings) for result in trial.run(variant)]
             except Fault as fault:
                 outcomes = [f"FAULT {fault.kind}"]
                 if fault.kind not in seen:
@@ -75,10 +75,6 @@ class Campaign:
             "stop": "resumed" if variant.resume else "none" if variant.cancel_at is None else "cancelled",
         }
         self.counts.update(kinds.items())
-
-
-def _is_warned(result):
-    return bool(getattr(result, "warnings", ()))
 
 
 def assert_clean(campaign, seeds, folder):

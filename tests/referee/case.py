@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-import queuesite.solver
+from queuesite.solver import Limits, Problem, ServiceLevel
 
 NONE = -1
 """The level of a closed site, and the site of an unserved customer."""
@@ -72,17 +72,11 @@ class Case:
         return dataclasses.replace(self, **changes)
 
     def problem(self):
-        """The case for the solver. Arguments are left out where their defaults say the same."""
         limits = dict(self.limits)
         if "service_level" in limits:
-            limits["service_level"] = queuesite.solver.ServiceLevel(**limits["service_level"])
-        defaults = {"servers": 1, "duration": 1, "cycles": 1, "assignment_rule": "per_period"}
-        optional = {name: getattr(self, name) for name in defaults if np.any(getattr(self, name) != defaults[name])}
-        if not np.isnan(self.server_cost).all():
-            optional["server_cost"] = self.server_cost
-        if self.assignment_rule == "nearest" and (self.rate != 1 or self.per_unit_demand):
-            optional["nearness"] = self.access_value
-        return queuesite.solver.Problem(
+            limits["service_level"] = ServiceLevel(**limits["service_level"])
+        is_ranked_by_cost = self.rate == 1 and not self.per_unit_demand
+        return Problem(
             demand=self.demand,
             access_cost=self.access_cost,
             delay_cost=self.delay_cost,
@@ -93,8 +87,13 @@ class Case:
             must_open=self.must_open,
             mean_demand_size=self.mean_demand_size,
             delay_basis=self.delay_basis,
-            limits=queuesite.solver.Limits(**limits),
-            **optional,
+            limits=Limits(**limits),
+            servers=self.servers,
+            server_cost=self.server_cost,
+            duration=self.duration,
+            cycles=self.cycles,
+            assignment_rule=self.assignment_rule,
+            nearness=None if is_ranked_by_cost else self.access_value,
         )
 
     def document(self):

@@ -36,10 +36,13 @@ class Ledger:
     def total(self):
         return sum(self.terms.values(), Fraction(0))
 
+    @cached_property
+    def penalties(self):
+        return sum(money for (kind, *_), money in self.terms.items() if kind == "unserved")
+
     @property
     def at_stake(self):
-        penalties = sum(money for (kind, *_), money in self.terms.items() if kind == "unserved")
-        return self.total - penalties - self.unavoidable
+        return self.total - self.penalties - self.unavoidable
 
     def noise_beside(self, other):
         """The money by which floats may misjudge the difference of two plans. Equal terms cancel."""

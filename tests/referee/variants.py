@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import queuesite.solver
-from queuesite.solver import Options, Plan, solve
+from queuesite.solver import Options, Plan, Shares, solve
 from tests.referee.case import NONE
 from tests.referee.oracle import truth_of
 from tests.referee.verdict import Fault, Judge
@@ -118,5 +117,5 @@ def as_plan(decisions):
     if not decisions.shares:
         return Plan(decisions.levels, decisions.assignment)
     rows = [(*place, site, share) for place, shares in decisions.shares.items() for site, share in shares.items()]
-    shares = queuesite.solver.Shares(*map(np.array, zip(*rows, strict=True)))
+    shares = Shares(*map(np.array, zip(*rows, strict=True)))
     return Plan(decisions.levels, decisions.assignment, shares=shares)

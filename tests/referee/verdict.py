@@ -13,7 +13,8 @@ SMALLEST_GAP = 1e-9
 """A smaller gap means this."""
 
 STAKE_GAPS = 10
-"""An optimal plan is within this many times `gap` of the cost that is at stake."""
+SMALLEST_STAKE_GAP = 1e-6
+"""An optimal plan is within so many times `gap`, or this gap, of the cost at stake; unless only penalties are."""
 
 
 class Fault(Exception):
@@ -41,7 +42,7 @@ class Judge:
                 self._check_optimal(result, ledger, max(gap, SMALLEST_GAP))
         elif result.outcome in ("optimal", "feasible") or result.upper_bound is not None:
             raise Fault("no plan", f"the outcome is {result.outcome}")
-        if result.outcome not in ("optimal", "infeasible") and not may_stop_early:
+        if result.stop_reason not in ("gap", "infeasible", "cancelled" if may_stop_early else None):
             raise Fault("unproved", f"{result.stop_reason} between {result.lower_bound} and {result.upper_bound}")
 
     def check_bound(self, bound):
@@ -67,8 +68,8 @@ class Judge:
         lowers = [step.lower_bound for step in result.iterations if step.lower_bound is not None]
         uppers = [step.upper_bound for step in result.iterations if step.upper_bound is not None]
         self.check_bound(math.inf if result.outcome == "infeasible" else max([*lowers, result.lower_bound or 0]))
-        if result.outcome != "infeasible" and lowers and result.lower_bound is None:
-            raise Fault("dropped bound", f"{lowers[-1]!r} beside a plan at {result.upper_bound!r}")
+        if result.outcome != "infeasible" and result.lower_bound is None and (lowers or result.stop_reason == "error"):
+            raise Fault("dropped bound", f"beside a plan at {result.upper_bound!r}")
         if lowers != sorted(lowers) or uppers != sorted(uppers, reverse=True):
             raise Fault("bound moves backwards", f"{lowers} and {uppers}")
 
@@ -89,8 +90,13 @@ class Judge:
         allowed = (gap + ROUNDING + ledger.load_noise) * result.upper_bound
         if result.upper_bound - result.lower_bound > allowed:
             raise Fault("gap not met", f"{result.lower_bound!r} and {result.upper_bound!r}")
+        if self.truth.strict is not None and result.stop_reason == "gap":
+            self._check_stake(ledger, max(gap, SMALLEST_STAKE_GAP), bool(result.warnings))
+
+    def _check_stake(self, ledger, gap, is_warned):
+        """A warning excuses a poor choice of penalties, but not a poor rest."""
         strict = self.truth.strict
-        if strict is None or getattr(result, "warnings", ()):
+        if ledger.at_stake == strict.at_stake == 0 or (is_warned and ledger.penalties != strict.penalties):
             return
         excess = float(ledger.total - strict.total)
         at_stake = float(ledger.at_stake)
@@ -100,8 +106,7 @@ class Judge:
 
 def _decisions(plan):
     shares = {}
-    if (table := getattr(plan, "shares", None)) is not None:
-        columns = table.period, table.customer, table.site, table.share
-        for period, customer, site, share in zip(*(column.tolist() for column in columns), strict=True):
+    if plan.shares is not None:
+        for period, customer, site, share in zip(*(column.tolist() for column in plan.shares), strict=True):
             shares.setdefault((period, customer), {})[site] = share
-    return Decisions(plan.levels, plan.assignment, getattr(plan, "servers", None), shares)
+    return Decisions(plan.levels, plan.assignment, plan.servers, shares)
