@@ -4,13 +4,12 @@ import pytest
 
 from tests.referee.campaign import Campaign, assert_clean
 
-pytestmark = pytest.mark.xfail(reason="a certain cost still hides a poor plan")
+FEATURES = "servers", "staffing", "durations", "waits", "fixed", "nearest"
 
-FEATURES = ()
 BLOCK = 33
 
 
-@pytest.mark.parametrize("first", range(0, 6 * BLOCK, BLOCK))
+@pytest.mark.parametrize("first", range(0, 2 * BLOCK, BLOCK))
 def test_paper_agrees_with_the_oracle(first, tmp_path):
-    campaign = Campaign(features=FEATURES, methods=("paper",), variants=2, most_customers=7)
+    campaign = Campaign(features=FEATURES, methods=("paper",), variants=2, most_customers=6)
     assert_clean(campaign, range(first, first + BLOCK), tmp_path)

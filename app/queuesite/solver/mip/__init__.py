@@ -1,1 +1,1 @@
-"""Constraint generation on OR-Tools: the paper's method, and the exact solver for the core that `auto` leaves."""
+"""Outer approximation on OR-Tools: method `paper`, and the sub-MIP of method `auto`."""

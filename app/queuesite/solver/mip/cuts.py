@@ -1,125 +1,157 @@
 """The cuts gathered so far, kept apart from any one model so that each round can be scaled afresh.
 
-Tangents do nearly all the work. The other cuts make the method finite whatever the solver's tolerances:
-covers remove overloads, exact cuts close what rounding leaves of a tangent, and as a last resort a plan whose
-true cost is known is excluded outright.
+Tangents do nearly all the work. The other cuts make the method finite whatever the back end's tolerances:
+covers remove overloads, exact cuts close what rounding leaves of a tangent, and as a last resort a no-good cut excludes
+a plan whose true cost is known.
 """
 
-from dataclasses import dataclass, field
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats
-from queuesite.solver.mip.choices import SUM_ERROR
-from queuesite.solver.mip.linear import Indices, Rows, make_rows, stack
-from queuesite.solver.mip.master import STEEPEST_ODDS, Master, Point, unzip
+from queuesite.solver.arrays import Flags
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.formulations.curves import Point, as_arrays
+from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, stack
 from queuesite.solver.plan import CLOSED, Plan
-from queuesite.solver.queueing import mean_in_system
-
-Group = tuple[Point, tuple[int, ...]]
-"""A point, and the options whose demands bring the site to that load."""
 
 
-@dataclass
-class Cuts:
+class CutPool(ABC):
     """Dictionaries serve as sets that keep their order."""
 
-    points: dict[Point, None] = field(default_factory=dict)
-    groups: dict[Group, None] = field(default_factory=dict)
-    overspent: dict[tuple[int, ...], None] = field(default_factory=dict)
-    """The levels of plans that pass the budget."""
-    excluded: list[Plan] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.floor = math.inf
+        """No plan that the cuts exclude costs less, unless it was offered."""
+        self._points: dict[Point, None] = {}
+        self._overspent: dict[tuple[int, ...], None] = {}
+        """The levels of plans that pass the budget."""
+        self._excluded: list[Solution] = []
 
     def __len__(self) -> int:
-        return len(self.points) + len(self.groups) + len(self.overspent) + len(self.excluded)
+        return len(self._points) + len(self._overspent) + len(self._excluded)
 
-    def update(self, other: "Cuts") -> None:
-        self.points |= other.points
-        self.groups |= other.groups
-        self.overspent |= other.overspent
-        self.excluded += other.excluded
+    @abstractmethod
+    def plan(self, solution: Solution, tolerance: float) -> Plan | None:
+        """The plan that the solution stands for, if it has one. It may still break a rule."""
 
-    def missing(self, master: Master, plan: Plan, loads: Floats) -> "Cuts":
-        """New cuts against the rules that the plan breaks, and under its delay cost."""
-        form, choices, new = master.form, master.choices, Cuts()
-        is_open = plan.levels != CLOSED
-        levels = tuple(plan.levels.tolist())
-        if form.spend[is_open, plan.levels[is_open]].sum() > form.max_spend and levels not in self.overspent:
-            new.overspent[levels] = None
-        sites = np.arange(len(levels))
-        overloaded = loads > form.max_load[:, sites, plan.levels]
-        taken = np.flatnonzero(choices.taken_by(plan) & (choices.demand > 0))
-        for period, site in np.argwhere(is_open & (loads > 0) & (overloaded | master.queued)).tolist():
-            point = period, site, levels[site], float(loads[period, site])
-            fresh = master.queued[period, site] and point not in self.points
-            if fresh:
-                new.points[point] = None
-            steep = point[3] / master.capacity[site, levels[site]] > STEEPEST_ODDS / (1 + STEEPEST_ODDS)
-            if not fresh or steep or overloaded[period, site]:
-                group = point, tuple(taken[(choices.period[taken] == period) & (choices.site[taken] == site)].tolist())
-                if group not in self.groups:
-                    new.groups[group] = None
-        return new
+    def separate(self, master: Master, solution: Solution, tolerance: float) -> None:
+        """Add cuts against the rules that the solution breaks, and under its true cost. There is always one."""
+        before = len(self)
+        levels = solution.plan.levels
+        if math.fsum(master.form.spend[levels != CLOSED, levels[levels != CLOSED]]) > master.form.max_spend:
+            self._overspent[tuple(levels.tolist())] = None
+        self._separate_loads(master, solution, tolerance)
+        if len(self) == before:
+            self._exclude(master, solution)
 
     def rows(self, master: Master) -> Rows:
-        blocks = [master.tangents([point for point in self.points if master.queued[point[:2]]])]
-        blocks += [_group_rows(master, group) for group in self.groups]
-        blocks += [_not_all(master, np.array(levels)) for levels in self.overspent]
-        blocks += [_exclusion(master, plan) for plan in self.excluded]
-        return stack(blocks)
+        points = [point for point in self._points if master.queued[point.period, point.site]]
+        blocks = [master.tangents(as_arrays(points))] if points else []
+        for levels in map(np.array, self._overspent):
+            opens = master.opens[levels != CLOSED, levels[levels != CLOSED]]
+            blocks.append(make_rows(1, (0, opens, 1), upper=len(opens) - 1))
+        return stack([*blocks, *self._further_rows(master)])
+
+    @abstractmethod
+    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None: ...
+
+    @abstractmethod
+    def _further_rows(self, master: Master) -> Iterator[Rows]: ...
+
+    def _exclude(self, master: Master, solution: Solution) -> None:
+        self._excluded.append(solution)
 
 
-def _group_rows(master: Master, group: Group) -> Rows:
-    (period, site, level, load), _ = group
-    too_small = load > np.minimum(
-        master.max_load[period, site] * (1 + 4 * SUM_ERROR), master.form.max_load[period, site]
-    )
-    if too_small[level]:
-        return _cover(master, group, too_small)
-    return stack([_direct_tangent(master, group[0]), _step(master, group)])
+def no_good(master: Master, solution: Solution, others: Indices) -> Rows:
+    """Not both the solution's levels and all these other columns."""
+    is_chosen = np.arange(master.opens.shape[1]) == solution.plan.levels[:, None]
+    others = np.setdiff1d(others, np.append(master.opens, ABSENT))
+    opens = 0, master.opens, np.where(is_chosen, 1, -1)
+    return make_rows(1, (0, others, 1), opens, upper=len(others) + is_chosen.sum() - 1)
 
 
-def _cover(master: Master, group: Group, too_small: Flags) -> Rows:
-    """At a level too small for the group, fewer than that many fit from among it and all larger customers."""
-    (period, site, _, _), members = group
-    choices = master.choices
-    rivals = (choices.period == period) & (choices.site == site)
-    rivals &= choices.demand >= choices.demand[list(members)].max(initial=0)
-    rivals[list(members)] = True
-    count = int(rivals.sum())
-    opens = master.opens[site, too_small]
-    return make_rows(1, (0, master.takes[rivals], 1), (0, opens, count - len(members) + 1), upper=count)
+class _Group(NamedTuple):
+    """A point, and the pairs whose demands bring the site to that load."""
+
+    point: Point
+    pairs: tuple[int, ...]
+
+
+class WholeCustomerCuts(CutPool):
+    """Its covers, steps and no-good cuts assume that customers are whole."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._groups: dict[_Group, None] = {}
+
+    def __len__(self) -> int:
+        return super().__len__() + len(self._groups)
+
+    def plan(self, solution: Solution, tolerance: float) -> Plan:
+        return solution.plan
+
+    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None:
+        form = master.form
+        loads = cost_plan(form, solution.plan).loads
+        is_taken = master.reduction.taken_by(solution.plan)
+        for period, site in np.argwhere((solution.staffing != CLOSED) & (loads > 0)).tolist():
+            point = Point(period, site, int(solution.staffing[period, site]), float(loads[period, site]))
+            needs_exact_cut = point.load > form.max_load[point[:3]]
+            if master.queued[period, site]:
+                is_steep = point.load > NUMERICS.steepest_utilization * form.queues.capacity[site, point.staffing]
+                needs_exact_cut |= is_steep or point in self._points
+                self._points[point] = None
+            if needs_exact_cut:
+                pairs = master.reduction.terms.at(period, site).pair
+                self._groups[_Group(point, tuple(pairs[is_taken[pairs]].tolist()))] = None
+
+    def _further_rows(self, master: Master) -> Iterator[Rows]:
+        for group in self._groups:
+            place = group.point[:2]
+            max_load = np.minimum(
+                master.curves.max_load[place] * master.reduction.widening, master.form.max_load[place]
+            )
+            is_too_small = group.point.load > max_load
+            if is_too_small[group.point.staffing]:
+                yield _cover(master, group, is_too_small)
+            elif master.queued[place]:
+                yield _direct_tangent(master, group.point)
+                yield _step(master, group)
+        # The plan was costed at its best staffing, so it goes with all of them.
+        for solution in self._excluded:
+            yield no_good(master, solution, master.takes[master.reduction.taken_by(solution.plan)])
+
+
+def _cover(master: Master, group: _Group, is_too_small: Flags) -> Rows:
+    """An extended cover: where the group does not fit, fewer than that many fit from it and all larger customers."""
+    terms = master.reduction.terms.at(*group.point[:2])
+    is_member = np.isin(terms.pair, group.pairs)
+    rivals = terms.pair[is_member | (terms.demand >= terms.demand.max(where=is_member, initial=0))]
+    runs = master.runs[group.point[:2]][is_too_small]
+    return make_rows(1, (0, master.takes[rivals], 1), (0, runs, len(rivals) - len(group.pairs) + 1), upper=len(rivals))
 
 
 def _direct_tangent(master: Master, point: Point) -> Rows:
-    """The tangent written on the options themselves, where no rounded load or utilization blunts it."""
-    period, site, level, load = unzip([point])
-    slope, choices = master.slopes(period, site, level, load), master.choices
-    here = (choices.period == period) & (choices.site == site)
+    """The tangent written on the pairs themselves, where no rounded load or utilization blunts it."""
+    points = as_arrays([point])
+    slope = master.curves.slopes(points)
+    terms = master.reduction.terms.at(*point[:2])
     return make_rows(
         1,
-        (0, master.takes[here], slope * choices.demand[here]),
-        (0, master.opens[site], master.intercepts(period, site, slope)),
-        (0, master.delay[period, site], -1),
+        (0, master.takes[terms.pair], slope * terms.demand),
+        (0, master.runs[point[:2]], master.curves.intercepts(points.period, points.site, slope)),
+        (0, master.delay[point[:2]], -1),
     )
 
 
-def _step(master: Master, group: Group) -> Rows:
-    """Whenever the whole group is at this level, the delay costs at least what it costs with them alone."""
-    (period, site, level, load), members = group
-    number = mean_in_system(master.form.queues.at((site, level)), load)
-    delay = master.delay[period, site]
-    height = min(float(master.price[period] * number), master.model.upper[delay])
-    columns = np.append(master.takes[list(members)], master.opens[site, level])
-    return make_rows(1, (0, columns, height), (0, delay, -1), upper=height * len(members))
-
-
-def _not_all(master: Master, levels: Indices) -> Rows:
-    sites = np.flatnonzero(levels != CLOSED)
-    return make_rows(1, (0, master.opens[sites, levels[sites]], 1), upper=len(sites) - 1)
-
-
-def _exclusion(master: Master, plan: Plan) -> Rows:
-    chosen = np.arange(master.opens.shape[1]) == plan.levels[:, None]
-    takes = master.takes[master.choices.taken_by(plan)]
-    return make_rows(1, (0, takes, 1), (0, master.opens, np.where(chosen, 1, -1)), upper=len(takes) + chosen.sum() - 1)
+def _step(master: Master, group: _Group) -> Rows:
+    """Whenever the whole group is at this staffing, the delay costs at least what it costs with them alone."""
+    delay = master.delay[group.point[:2]]
+    height = min(float(master.curves.cost(as_arrays([group.point]))[0]), master.model.upper[delay])
+    columns = np.append(master.takes[list(group.pairs)], master.runs[group.point[:3]])
+    return make_rows(1, (0, columns, height), (0, delay, -1), upper=height * len(group.pairs))

@@ -8,8 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from queuesite.solver.arrays import Flags, Floats
 
 Indices = NDArray[np.intp]
+
+ABSENT = -1
+"""The number of a row or column that the model does not have."""
+
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]
-"""Rows, columns and coefficients, broadcast together. A term in a negative row or column is left out."""
+"""Rows, columns and coefficients, broadcast together. A term in an absent row or column is left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ def stack(blocks: list[Rows]) -> Rows:
 
 def numbered(present: Flags, first: int = 0) -> Indices:
     """Consecutive numbers where `present`, and -1 elsewhere."""
-    numbers = np.full(present.shape, -1, dtype=np.intp)
+    numbers = np.full(present.shape, ABSENT, dtype=np.intp)
     numbers[present] = first + np.arange(np.count_nonzero(present))
     return numbers
 

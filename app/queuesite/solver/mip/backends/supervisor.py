@@ -1,13 +1,10 @@
-"""What both back ends are asked and what they answer, and the thread that keeps a solve stoppable."""
+"""Threads that keep a solve stoppable while native code or a large build runs."""
 
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
-from queuesite.solver.arrays import Floats
-from queuesite.solver.mip.linear import LinearModel
 from queuesite.solver.tracker import Tracker
 
 POLL_SECONDS = 0.02
@@ -17,50 +14,6 @@ GRACE_SECONDS = 0.25
 """How long a solver gets to notice a stop. It cannot while it loads a model or solves one large relaxation."""
 
 T = TypeVar("T")
-
-
-class Listener(Protocol):
-    """Follows a solve, from the solver's own thread, so that one seed gives one sequence of calls."""
-
-    @property
-    def satisfied(self) -> bool:
-        """The solve should end now."""
-
-    def take_bound(self, bound: float) -> None:
-        """No solution that is cheaper than the request's limit lies below this."""
-
-    def take_solution(self, values: Floats) -> None:
-        """Look at a solution."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """One solve. Amounts are in the unit of the model's costs."""
-
-    model: LinearModel
-    limit: float
-    """Only solutions that cost at most this matter."""
-    tolerance: float
-    """The distance between solution and bound at which to stop; rounding stays well below it."""
-    effort: int | None
-    """The most branch-and-bound nodes, or as much other work."""
-    listener: Listener
-    tracker: Tracker
-
-
-@dataclass(frozen=True)
-class Reply:
-    """The end of one solve."""
-
-    bound: float
-    """No solution within the limit lies below this; infinity where there is none."""
-    values: Floats | None
-    """(column,): the best solution."""
-    effort: int
-
-
-class BackendError(RuntimeError):
-    """The solver gave up on the model."""
 
 
 def unless_interrupted(tracker: Tracker, build: Callable[[], T]) -> T | None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from queuesite.solver.mip.integers import to_integers
+from queuesite.solver.mip.backends.integers import to_integers
 from queuesite.solver.mip.linear import LinearModel
 
 

@@ -1,0 +1,142 @@
+"""The strong formulation: perspective cuts, linking rows and a row for total capacity.
+
+A cut reads delay >= slope × load + Σ intercept[staffing] × runs[staffing]. These are the perspective cuts of all
+staffings with each one's own load and delay projected out: as tight, in a model with two continuous columns a site.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuesite.solver import queueing
+from queuesite.solver.arrays import Floats
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.formulations.curves import Points
+from queuesite.solver.mip.formulations.master import Master
+from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered, stack
+from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class PerspectiveParameters:
+    coarse_ratio: float = 1.3
+    """Slopes this far apart cover every load, up to `coarse_utilization`."""
+    coarse_utilization: float = 0.99
+    most_coarse_cuts: int = 36
+    """At one site."""
+    fine_offsets: tuple[float, ...] = (1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 42, 64)
+    """Tangents on each side of the guide's load, in units of the spacing at which they miss by the tolerance."""
+    fine_spacings: tuple[float, float] = (1 / 500, 1 / 3)
+    """The least spacing and the largest offset, as shares of the spare capacity."""
+    linked_sites: int = 10
+    """Linking rows pay only for a customer's cheapest sites."""
+
+
+class PerspectiveMaster(Master):
+    """`extra` is a site's load on top of its forced customers', as a share of the most that it can be."""
+
+    parameters = PerspectiveParameters()
+
+    def __init__(self, reduction: Reduction, ceiling: float, guide: Plan | None, tolerance: float) -> None:
+        super().__init__(reduction, ceiling)
+        self._most_extra = self.max_extra.max(axis=2)
+        self.extra = self.model.add_columns(self.queued & (self._most_extra > 0), upper=2)
+        self.model.branch_first = self.opens[self.opens != ABSENT]
+        self._define_extra()
+        self.limit_loads(self.limited)
+        self._link_cheapest_pairs()
+        self._require_total_capacity()
+        lines = [self._coarse_lines()] if guide is None else [self._coarse_lines(), self._fine_lines(guide, tolerance)]
+        self.model.blocks.append(self._cuts(*map(np.concatenate, zip(*lines, strict=True))))
+
+    def tangents(self, points: Points) -> Rows:
+        """Where loads are whole multiples of a grain, these are the chords to the loads on either side."""
+        directions = (-1, 1) if self.reduction.grain.any() else (0,)
+        slopes = (self.curves.chord_slopes(points, direction) for direction in directions)
+        return stack([self._cuts(points.period, points.site, slope) for slope in slopes])
+
+    def _cuts(self, period: Indices, site: Indices, slope: Floats) -> Rows:
+        _, distinct = np.unique(period * len(self.opens) + site + 1j * slope, return_index=True)
+        place = period[distinct], site[distinct]
+        slope = slope[distinct]
+        rows = np.arange(len(slope))
+        return make_rows(
+            len(rows),
+            (rows, self.extra[place], slope * self._most_extra[place]),
+            (rows[:, None], self.runs[place], self.curves.intercepts(*place, slope)),
+            (rows, self.delay[place], -1),
+        )
+
+    def _define_extra(self) -> None:
+        terms = self.reduction.terms
+        rows = numbered(self.extra != ABSENT)
+        share = terms.demand / terms.lookup(np.where(self._most_extra > 0, self._most_extra, np.inf), np.inf)
+        loads = terms.lookup(rows), self.takes[terms.pair], share
+        self.model.add_rows(int(rows.max()) + 1, loads, (rows, self.extra, -1), lower=0)
+
+    def _link_cheapest_pairs(self) -> None:
+        pairs = self.reduction.pairs
+        rank = np.empty_like(pairs.decision)
+        first = np.searchsorted(pairs.decision, pairs.decision)
+        rank[np.lexsort((pairs.cost, pairs.decision))] = np.arange(len(rank)) - first
+        self.link(rank < self.parameters.linked_sites)
+
+    def _require_total_capacity(self) -> None:
+        """The running staffings hold all demand that is served. Implied, but back ends derive strong cuts from it."""
+        reduction = self.reduction
+        terms = reduction.terms
+        if (reduction.runnable.sum(axis=2) <= reduction.must_open).all():
+            return
+        demand, extra = self.in_load_units()
+        is_first = (np.diff(reduction.pairs.decision, prepend=-1) > 0)[terms.pair]
+        total = np.bincount(terms.period[is_first], demand[is_first], len(extra))
+        is_needed = (total > 0) & self.limited.any(axis=1)
+        rows = numbered(is_needed)
+        self.model.add_rows(
+            int(is_needed.sum()),
+            (rows[:, None, None], self.runs, -np.minimum(extra, total[:, None, None])),
+            (np.where(terms.site == UNSERVED, rows[terms.period], ABSENT), self.takes[terms.pair], -demand),
+            upper=-np.where(reduction.grain > 0, total, total / NUMERICS.loosening)[is_needed],
+        )
+
+    def _coarse_lines(self) -> tuple[Indices, Indices, Floats]:
+        """Periods, sites and slopes: in geometric steps, from the flattest of any staffing to the steepest."""
+        parameters = self.parameters
+        period, site = np.nonzero(self.queued)
+        is_runnable = self.reduction.runnable[period, site]
+        every_staffing = period[:, None], site[:, None], np.arange(self.runs.shape[2])
+        emptiest = Points(*every_staffing, self.reduction.base_load[period, site, None])
+        fullest = Points(*every_staffing, parameters.coarse_utilization * self.form.queues.capacity[site])
+        flattest = self.curves.slopes(emptiest).min(axis=1, where=is_runnable, initial=np.inf)
+        steepest = self.curves.slopes(fullest).max(axis=1, where=is_runnable, initial=0)
+        spread = np.log(np.maximum(steepest / flattest, 1))
+        steps = np.clip(np.ceil(spread / math.log(parameters.coarse_ratio)), 1, parameters.most_coarse_cuts - 1)
+        place, step = np.nonzero(np.arange(parameters.most_coarse_cuts) <= steps[:, None])
+        return period[place], site[place], flattest[place] * np.exp(spread[place] * step / steps[place])
+
+    def _fine_lines(self, guide: Plan, tolerance: float) -> tuple[Indices, Indices, Floats]:
+        """The same around the guide's loads, near which the best plans are likely to lie."""
+        costing = cost_plan(self.form, guide)
+        period, site = np.nonzero((self.extra != ABSENT) & (costing.staffing != CLOSED))
+        staffing = costing.staffing[period, site].astype(np.intp)
+        queues = self.form.queues.at((site, staffing))
+        top = self.curves.max_load[period, site, staffing]
+        load = np.minimum(costing.loads[period, site], top)
+        least, widest = np.outer(self.parameters.fine_spacings, queues.capacity - load)
+        curvature = self.curves.price[period] * queueing.curvature(queues, load)
+        # Between tangents a step h apart, a parabola lies at most curvature × h² / 8 above them.
+        with np.errstate(over="ignore"):
+            spacing = np.sqrt(8 * tolerance / self.unit / (2 * len(site) + 1) / curvature.clip(1e-300))
+        steps = np.array(self.parameters.fine_offsets)
+        offsets = np.clip(spacing, least, widest)[:, None] * np.concatenate([-steps, [0], steps])
+        loads = load[:, None] + offsets
+        is_inside = (loads >= self.reduction.base_load[period, site, None]) & (loads <= top[:, None])
+        place, offset = np.nonzero(is_inside & (np.abs(offsets) < widest[:, None]) & (top > 0)[:, None])
+        grain = self.reduction.grain[period[place]]
+        loads = loads[place, offset]
+        loads = np.where(grain > 0, np.round(loads / np.where(grain > 0, grain, 1)) * grain, loads)
+        points = Points(period[place], site[place], staffing[place], loads)
+        return points.period, points.site, self.curves.chord_slopes(points, -1)

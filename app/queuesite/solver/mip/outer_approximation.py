@@ -1,0 +1,191 @@
+"""The outer-approximation loop: solve a master problem, cost its plan, add cuts, and solve again."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from queuesite.solver.arrays import Floats
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.backends import solve_model
+from queuesite.solver.mip.backends.interface import Reply, Request
+from queuesite.solver.mip.backends.supervisor import unless_interrupted
+from queuesite.solver.mip.cuts import CutPool, WholeCustomerCuts
+from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.mip.split_cuts import SplitCuts
+from queuesite.solver.plan import Plan
+from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.tolerances import BOUND_ERROR
+from queuesite.solver.tracker import Tracker
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoopParameters:
+    restart_ratio: float = 20.0
+    """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
+    that shortfall. At 0, every master is solved to the end."""
+    round_effort: int = 10
+    """Building and presolving a master counts as this many nodes."""
+    quick_to_build: int = 100_000
+    """Up to this many pairs and staffings, a master is built in a tenth of a second, and needs no thread."""
+
+
+class OuterApproximation(ABC):
+    """One run of the loop. A subclass gives the formulation, and keeps the plans and the bound."""
+
+    def __init__(self, tracker: Tracker, form: StandardForm, parameters: LoopParameters) -> None:
+        self.tracker = tracker
+        self.form = form
+        self.parameters = parameters
+        self.cuts: CutPool = WholeCustomerCuts()
+        self.nodes = 0
+        """Of the back ends' searches, or as much other work."""
+
+    @property
+    @abstractmethod
+    def ceiling(self) -> float:
+        """Dearer plans do not matter. It is never above the cost of a plan that was offered."""
+
+    @property
+    @abstractmethod
+    def tolerance(self) -> float:
+        """The money by which the bound may stay below the best plan."""
+
+    @property
+    @abstractmethod
+    def proved(self) -> bool: ...
+
+    @abstractmethod
+    def formulate(self, reduction: Reduction) -> Master: ...
+
+    @abstractmethod
+    def offer(self, plan: Plan, cost: float) -> None:
+        """Take a plan that keeps every rule."""
+
+    @abstractmethod
+    def raise_bound(self, bound: float) -> None:
+        """Take a lower bound on every plan's cost."""
+
+    def end_round(self, cuts: int) -> None:  # noqa: B027
+        """For subclasses that report."""
+
+    def run(self, effort: int | None = None) -> None:
+        """Return when proved, interrupted or out of effort; or if rounding keeps a split plan from its bound."""
+        reduction = self._build(lambda: Reduction(self.form))
+        if reduction is None:
+            return
+        if self.form.rule == "split":
+            self.cuts = SplitCuts(reduction, lambda: self.tracker.interrupted)
+        self.raise_bound(reduction.base_cost * (1 - BOUND_ERROR))
+        while not self.proved and not self.tracker.interrupted and (effort is None or effort > 0):
+            if self.ceiling <= reduction.base_cost:
+                self.raise_bound(self.ceiling)
+                return
+            this_round = self._build(lambda: _Round(self, reduction))
+            if this_round is None:
+                return
+            before = len(self.cuts)
+            reply = this_round.run(effort)
+            self.nodes += reply.effort
+            if effort is not None:
+                effort -= reply.effort + self.parameters.round_effort
+            self.end_round(len(self.cuts) - before)
+            if reply.bound == math.inf and this_round.cheapest is None:
+                return
+
+    def _build(self, build: Callable[[], T]) -> T | None:
+        size = self.form.access_cost.size + 100 * self.form.max_load.size
+        return build() if size <= self.parameters.quick_to_build else unless_interrupted(self.tracker, build)
+
+
+class _Round:
+    """One master problem, and the listener to its solve."""
+
+    def __init__(self, loop: OuterApproximation, reduction: Reduction) -> None:
+        self.loop = loop
+        self.ceiling = loop.ceiling
+        self.master = loop.formulate(reduction)
+        self.master.model.blocks.append(loop.cuts.rows(self.master))
+        self.bound = -math.inf
+        self.lowest_price = math.inf
+        """Of any solution."""
+        self.cheapest: Solution | None = None
+        """The solution, among those that give a legal plan, that the master prices lowest."""
+        self.cheapest_price = math.inf
+
+    def run(self, effort: int | None) -> Reply:
+        """Solve, and add cuts."""
+        loop = self.loop
+        master = self.master
+        if not len(master.model.cost):
+            # No site can open and nobody has a choice, so there is only one plan to try.
+            self.take_solution(np.zeros(0))
+            loop.raise_bound(loop.ceiling)
+            return Reply(bound=math.inf)
+        request = Request(
+            model=master.model,
+            limit=(master.room + 2 * self._error) / master.unit,
+            tolerance=loop.tolerance / 2 / master.unit,  # The other half is for what the cuts miss.
+            effort=effort,
+            listener=self,
+            tracker=loop.tracker,
+        )
+        reply = solve_model(request)
+        if reply.values is not None:
+            self.take_solution(reply.values)
+        self.take_bound(reply.bound)
+        solution = self.cheapest if reply.values is None or self._is_too_coarse else master.solution(reply.values)
+        if solution is not None and not loop.proved and not loop.tracker.interrupted:
+            loop.cuts.separate(master, solution, loop.tolerance)
+        return reply
+
+    @property
+    def satisfied(self) -> bool:
+        needs_rescaling = self._room * NUMERICS.rescaling < self.master.room
+        return self.loop.proved or needs_rescaling or self._is_too_coarse
+
+    def take_bound(self, bound: float) -> None:
+        # A back end may report the cost of a solution as its bound, with integers that are only nearly whole.
+        self.bound = min(max(self.bound, self.master.money(bound)), self.lowest_price)
+        # Plans that the model lacks cost more than its ceiling, or were excluded by a cut.
+        valid = min(self.bound, self.loop.cuts.floor) - self._error
+        self.loop.raise_bound(min(valid, self.ceiling, self.loop.ceiling))
+
+    def take_solution(self, values: Floats) -> None:
+        loop = self.loop
+        price = self.master.money(float(values @ self.master.model.cost))
+        self.lowest_price = min(self.lowest_price, price)
+        solution = self.master.solution(values)
+        plan = loop.cuts.plan(solution, loop.tolerance)
+        if plan is None or (cost := cost_plan(loop.form, plan).total) == math.inf:
+            return
+        loop.offer(plan, cost)
+        if price < self.cheapest_price:
+            self.cheapest = solution
+            self.cheapest_price = price
+
+    @property
+    def _room(self) -> float:
+        return self.loop.ceiling * (1 + BOUND_ERROR) - self.master.reduction.base_cost
+
+    @property
+    def _error(self) -> float:
+        """The money by which the back end's bound may be too high."""
+        master = self.master
+        is_in_range = master.span <= self._room * NUMERICS.rescaling < math.inf or master.room <= self._room < math.inf
+        share = NUMERICS.bound_error if is_in_range else NUMERICS.coarse_bound_error
+        return share * master.span + BOUND_ERROR * master.reduction.base_cost
+
+    @property
+    def _is_too_coarse(self) -> bool:
+        if self.cheapest is None:
+            return False
+        shortfall = self.loop.ceiling - self.cheapest_price
+        return 0 < self.cheapest_price - self.bound < self.loop.parameters.restart_ratio * shortfall

@@ -1,0 +1,124 @@
+"""Cuts under `split`, where the master only proposes staffings: outer approximation as Duran and Grossmann have it.
+
+Given its staffings, each period is a convex transportation problem. That gives the plan and the tangents, so neither
+depends on the back end's tolerances. Its bound gives an integer L-shaped cut, which makes the method finite.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver.arrays import Ints
+from queuesite.solver.mip.cuts import CutPool, no_good
+from queuesite.solver.mip.formulations.curves import Point
+from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.linear import ABSENT, Rows, make_rows
+from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.mip.transportation import Transportation
+from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares
+
+
+class _Shift(NamedTuple):
+    """One period, with each site's staffing or -1."""
+
+    period: int
+    staffing: tuple[int, ...]
+
+
+class SplitCuts(CutPool):
+    def __init__(self, reduction: Reduction, is_interrupted: Callable[[], bool]) -> None:
+        super().__init__()
+        self._reduction = reduction
+        self._is_interrupted = is_interrupted
+        self._subproblems: dict[_Shift, Transportation] = {}
+        self._bounds: dict[_Shift, float] = {}
+        """On the cost of its flows beyond the unavoidable, for each shift that has a cut."""
+
+    def __len__(self) -> int:
+        return super().__len__() + len(self._bounds)
+
+    def plan(self, solution: Solution, tolerance: float) -> Plan | None:
+        assignment = np.full(self._reduction.form.demand.shape, UNSERVED, np.int32)
+        parts = []
+        for shift in _shifts(solution):
+            shares = self._solved(shift, tolerance).shares
+            if shares is None:
+                return None
+            sites = _open_sites(shift)
+            is_served = shares[:, :-1].any(axis=1)
+            if len(sites):
+                assignment[shift.period, is_served] = sites[shares[is_served, :-1].argmax(axis=1)]
+            customer, place = np.nonzero((shares[:, :-1] > 0) & (np.count_nonzero(shares, axis=1) > 1)[:, None])
+            parts.append((np.full(len(place), shift.period), customer, sites[place], shares[customer, place]))
+        return Plan(solution.plan.levels, assignment, shares=Shares(*map(np.concatenate, zip(*parts, strict=True))))
+
+    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None:
+        for shift in _shifts(solution):
+            subproblem = self._solved(shift, tolerance)
+            self._bounds[shift] = subproblem.bound
+            for site, load in zip(_open_sites(shift).tolist(), subproblem.priced_loads.tolist(), strict=True):
+                if master.queued[shift.period, site] and load > 0:
+                    self._points[Point(shift.period, site, shift.staffing[site], load)] = None
+
+    def _exclude(self, master: Master, solution: Solution) -> None:
+        """Its plan was offered, but a slightly cheaper one with these staffings may exist."""
+        super()._exclude(master, solution)
+        period, site = np.nonzero(solution.staffing != CLOSED)
+        staff = master.form.staff_cost[period, site, solution.staffing[period, site]].sum()
+        levels = solution.plan.levels
+        fixed = self._reduction.level_cost[levels != CLOSED, levels[levels != CLOSED]].sum()
+        flows = sum(self._bounds[shift] for shift in _shifts(solution))
+        self.floor = min(self.floor, self._reduction.base_cost + float(fixed + staff + flows))
+
+    def _further_rows(self, master: Master) -> Iterator[Rows]:
+        for shift, bound in self._bounds.items():
+            yield self._capacity_cut(master, shift) if bound == math.inf else _l_shaped_cut(master, shift, bound)
+        for solution in self._excluded:
+            is_chosen = np.arange(master.runs.shape[2]) == solution.staffing[:, :, None]
+            yield no_good(master, solution, master.runs[is_chosen])
+
+    def _capacity_cut(self, master: Master, shift: _Shift) -> Rows:
+        """The demand did not fit, so some site must open or get a larger cap."""
+        max_load = master.form.max_load[shift.period]
+        staffing = np.array(shift.staffing)
+        chosen = np.where(staffing == CLOSED, -1, max_load[np.arange(len(staffing)), staffing])
+        return make_rows(1, (0, master.runs[shift.period][max_load > chosen[:, None]], -1), upper=-1)
+
+    def _solved(self, shift: _Shift, tolerance: float) -> Transportation:
+        form = self._reduction.form
+        period = shift.period
+        if shift not in self._subproblems:
+            sites = _open_sites(shift)
+            place = sites, np.array(shift.staffing)[sites]
+            costs = np.column_stack([form.access_cost[period][:, sites], form.unserved_cost[period]])
+            self._subproblems[shift] = Transportation(
+                costs=costs - self._reduction.cheapest[period, :, None],
+                demand=form.demand[period],
+                queues=form.queues.at(place),
+                delay_price=float(form.delay_price[period]),
+                max_load=form.max_load[period][place],
+            )
+        self._subproblems[shift].solve(tolerance / (8 * form.shape[0]), self._is_interrupted)
+        return self._subproblems[shift]
+
+
+def _l_shaped_cut(master: Master, shift: _Shift, bound: float) -> Rows:
+    """The flows cost at least the bound, unless a site opens or changes its staffing. Closing one saves nothing."""
+    flow_cost = master.flow_cost[shift.period]
+    if bound > master.room:
+        height = 1.0
+        flow_cost = ABSENT
+    else:
+        height = 0.0 if flow_cost == ABSENT else min(bound / master.unit, master.model.upper[flow_cost])
+    is_other = np.arange(master.runs.shape[2]) != np.array(shift.staffing)[:, None]
+    return make_rows(1, (0, master.runs[shift.period][is_other], -height), (0, flow_cost, -1), upper=-height)
+
+
+def _shifts(solution: Solution) -> list[_Shift]:
+    return [_Shift(period, tuple(staffing)) for period, staffing in enumerate(solution.staffing.tolist())]
+
+
+def _open_sites(shift: _Shift) -> Ints:
+    return np.flatnonzero(np.array(shift.staffing) != CLOSED).astype(np.int32)
