@@ -14,6 +14,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags
 from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import Point, as_arrays
 from queuesite.solver.mip.formulations.master import Master, Solution
 from queuesite.solver.mip.formulations.numerics import NUMERICS
@@ -50,18 +51,20 @@ class CutPool(ABC):
             self._exclude(master, solution)
 
     def rows(self, master: Master) -> Rows:
+        blocks = list(self._load_rows(master))
         points = [point for point in self._points if master.queued[point.period, point.site]]
-        blocks = [master.tangents(as_arrays(points))] if points else []
+        if points and isinstance(master, AssignmentMaster):
+            blocks.append(master.tangents(as_arrays(points)))
         for levels in map(np.array, self._overspent):
             opens = master.opens[levels != CLOSED, levels[levels != CLOSED]]
             blocks.append(make_rows(1, (0, opens, 1), upper=len(opens) - 1))
-        return stack([*blocks, *self._further_rows(master)])
+        return stack(blocks)
 
     @abstractmethod
     def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None: ...
 
     @abstractmethod
-    def _further_rows(self, master: Master) -> Iterator[Rows]: ...
+    def _load_rows(self, master: Master) -> Iterator[Rows]: ...
 
     def _exclude(self, master: Master, solution: Solution) -> None:
         self._excluded.append(solution)
@@ -110,7 +113,8 @@ class WholeCustomerCuts(CutPool):
                 pairs = master.reduction.terms.at(period, site).pair
                 self._groups[_Group(point, tuple(pairs[is_taken[pairs]].tolist()))] = None
 
-    def _further_rows(self, master: Master) -> Iterator[Rows]:
+    def _load_rows(self, master: Master) -> Iterator[Rows]:
+        assert isinstance(master, AssignmentMaster)
         for group in self._groups:
             place = group.point[:2]
             max_load = np.minimum(
@@ -127,7 +131,7 @@ class WholeCustomerCuts(CutPool):
             yield no_good(master, solution, master.takes[master.reduction.taken_by(solution.plan)])
 
 
-def _cover(master: Master, group: _Group, is_too_small: Flags) -> Rows:
+def _cover(master: AssignmentMaster, group: _Group, is_too_small: Flags) -> Rows:
     """An extended cover: where the group does not fit, fewer than that many fit from it and all larger customers."""
     terms = master.reduction.terms.at(*group.point[:2])
     is_member = np.isin(terms.pair, group.pairs)
@@ -136,7 +140,7 @@ def _cover(master: Master, group: _Group, is_too_small: Flags) -> Rows:
     return make_rows(1, (0, master.takes[rivals], 1), (0, runs, len(rivals) - len(group.pairs) + 1), upper=len(rivals))
 
 
-def _direct_tangent(master: Master, point: Point) -> Rows:
+def _direct_tangent(master: AssignmentMaster, point: Point) -> Rows:
     """The tangent written on the pairs themselves, where no rounded load or utilization blunts it."""
     points = as_arrays([point])
     slope = master.curves.slopes(points)
@@ -149,7 +153,7 @@ def _direct_tangent(master: Master, point: Point) -> Rows:
     )
 
 
-def _step(master: Master, group: _Group) -> Rows:
+def _step(master: AssignmentMaster, group: _Group) -> Rows:
     """Whenever the whole group is at this staffing, the delay costs at least what it costs with them alone."""
     delay = master.delay[group.point[:2]]
     height = min(float(master.curves.cost(as_arrays([group.point]))[0]), master.model.upper[delay])

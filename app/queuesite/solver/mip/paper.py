@@ -2,9 +2,9 @@
 
 import math
 
+from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.formulations.linearization import LinearizedMaster
 from queuesite.solver.mip.formulations.master import Master
-from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.plan import Plan
@@ -44,7 +44,7 @@ class _Algorithm(OuterApproximation):
     def formulate(self, reduction: Reduction) -> Master:
         if self._is_linearized:
             return LinearizedMaster(reduction, self.ceiling)
-        return PerspectiveMaster(reduction, self.ceiling, self.tracker.plan, self.tolerance)
+        return best_master(self.tracker.options.backend, reduction, self.ceiling, self.tracker.plan, self.tolerance)
 
     def offer(self, plan: Plan, cost: float) -> None:
         if cost <= self.tracker.upper:

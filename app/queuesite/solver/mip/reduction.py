@@ -109,6 +109,13 @@ class Reduction:
         """(pair,)"""
         return np.asarray(plan.assignment[self.pairs.period, self.pairs.customer] == self.pairs.site)
 
+    def dearest_pairs(self) -> Floats:
+        """(period,): the cost of taking each decision's dearest pair."""
+        pairs = self.pairs
+        first = np.flatnonzero(np.diff(pairs.decision, prepend=-1))
+        dearest = np.maximum.reduceat(np.where(pairs.cost < np.inf, pairs.cost, 0), first)
+        return np.bincount(pairs.period[first], dearest, self.form.shape[0]).astype(np.float64)
+
     def _candidates(self) -> tuple[Floats, Indices]:
         """(period, customer, site and then no service): each pair's cost, and its place in the decision or -1."""
         form = self.form

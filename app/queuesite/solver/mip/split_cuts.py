@@ -12,6 +12,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Ints
 from queuesite.solver.mip.cuts import CutPool, no_good
+from queuesite.solver.mip.formulations.benders import BendersCut, BendersMaster, lagrangian_cut
 from queuesite.solver.mip.formulations.curves import Point
 from queuesite.solver.mip.formulations.master import Master, Solution
 from queuesite.solver.mip.linear import ABSENT, Rows, make_rows
@@ -35,6 +36,7 @@ class SplitCuts(CutPool):
         self._subproblems: dict[_Shift, Transportation] = {}
         self._bounds: dict[_Shift, float] = {}
         """On the cost of its flows beyond the unavoidable, for each shift that has a cut."""
+        self._benders_cuts: dict[_Shift, BendersCut] = {}
 
     def __len__(self) -> int:
         return super().__len__() + len(self._bounds)
@@ -55,9 +57,17 @@ class SplitCuts(CutPool):
         return Plan(solution.plan.levels, assignment, shares=Shares(*map(np.concatenate, zip(*parts, strict=True))))
 
     def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None:
+        """Every shift that was met on the way gets its cuts too, since its subproblem is solved already."""
         for shift in _shifts(solution):
-            subproblem = self._solved(shift, tolerance)
+            self._solved(shift, tolerance)
+        for shift, subproblem in self._subproblems.items():
+            if self._bounds.get(shift) == subproblem.bound:
+                continue
             self._bounds[shift] = subproblem.bound
+            if isinstance(master, BendersMaster):
+                if subproblem.bound < math.inf:
+                    self._benders_cuts[shift] = lagrangian_cut(self._reduction, shift.period, subproblem.multipliers)
+                continue
             for site, load in zip(_open_sites(shift).tolist(), subproblem.priced_loads.tolist(), strict=True):
                 if master.queued[shift.period, site] and load > 0:
                     self._points[Point(shift.period, site, shift.staffing[site], load)] = None
@@ -72,9 +82,14 @@ class SplitCuts(CutPool):
         flows = sum(self._bounds[shift] for shift in _shifts(solution))
         self.floor = min(self.floor, self._reduction.base_cost + float(fixed + staff + flows))
 
-    def _further_rows(self, master: Master) -> Iterator[Rows]:
+    def _load_rows(self, master: Master) -> Iterator[Rows]:
         for shift, bound in self._bounds.items():
             yield self._capacity_cut(master, shift) if bound == math.inf else _l_shaped_cut(master, shift, bound)
+            if isinstance(master, BendersMaster):
+                if bound == math.inf:
+                    yield master.feasibility_cut(shift.period, self._subproblems[shift].confined)
+                else:
+                    yield master.optimality_cut(self._benders_cuts[shift])
         for solution in self._excluded:
             is_chosen = np.arange(master.runs.shape[2]) == solution.staffing[:, :, None]
             yield no_good(master, solution, master.runs[is_chosen])

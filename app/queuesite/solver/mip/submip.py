@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.formulations.master import Master
-from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.plan import Plan
@@ -88,7 +88,7 @@ class _SubMip(OuterApproximation):
         return self.bound >= self.ceiling
 
     def formulate(self, reduction: Reduction) -> Master:
-        return PerspectiveMaster(reduction, self.ceiling, self.guide, self.tolerance)
+        return best_master(self.tracker.options.backend, reduction, self.ceiling, self.guide, self.tolerance)
 
     def offer(self, plan: Plan, cost: float) -> None:
         if cost < self._best:

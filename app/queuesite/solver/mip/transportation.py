@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuesite.solver import queueing
-from queuesite.solver.arrays import Floats
+from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.queueing import Queue
 from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
 
@@ -38,10 +38,14 @@ class Transportation:
     def __init__(self, *, costs: Floats, demand: Floats, queues: Queue, delay_price: float, max_load: Floats) -> None:
         self.shares: Floats | None = None
         """In the shape of `costs`, once there is a flow."""
-        self.bound = 0.0 if np.isfinite(costs).any(axis=1).all() else math.inf
+        self.bound = math.inf if np.isinf(costs.min(axis=1)).any() else 0.0
         """No flow costs less. It is infinite if the demand does not fit, even with a part of the caps' allowance."""
         self.priced_loads: Floats = np.zeros(len(max_load))
         """(site,): where the slope of the delay cost is the site's price."""
+        self.multipliers: Floats = np.zeros(len(demand))
+        """(customer,): its least cost at those prices."""
+        self.confined: Flags = np.isinf(costs.min(axis=1))
+        """(customer,): if the demand does not fit, some who must be served, and whose sites cannot hold them all."""
         self._cost = math.inf
         self._refinements = 0
         self._costs = costs
@@ -68,7 +72,8 @@ class Transportation:
                     return
                 if not network.augment():
                     break
-            if network.is_stuck:
+            if network.overloaded.any():
+                self.confined = np.isinf(self._costs.min(axis=1, where=~network.overloaded, initial=np.inf))
                 self.bound = math.inf if self.shares is None else self.bound
                 self._refinements = self.parameters.most_refinements
                 return
@@ -125,6 +130,7 @@ class Transportation:
         if bound >= self.bound:
             self.bound = bound
             self.priced_loads = loads[:-1]
+            self.multipliers = paid
 
     def _delay(self, loads: Floats) -> Floats:
         if not self._delay_price:
@@ -141,8 +147,8 @@ class _Network:
     def __init__(
         self, unit_costs: Floats, flows: Floats, breakpoints: list[Floats], slopes: list[Floats], prices: Floats
     ) -> None:
-        self.is_stuck = False
-        """Some load can reach no site that has room."""
+        self.overloaded: Flags = np.zeros(len(prices), np.bool_)
+        """(site,): once some excess can reach no site with room, all the sites that cannot."""
         self._unit_costs = unit_costs
         self._flows = flows
         self._breakpoints = breakpoints
@@ -169,7 +175,7 @@ class _Network:
             return False
         distance, successor = self._shortest_paths()
         if np.isinf(distance[sources]).any():
-            self.is_stuck = True
+            self.overloaded = np.isinf(distance)
             return False
         path = [int(sources[(distance - self._first_prices)[sources].argmin()])]
         while successor[path[-1]] not in (_SINK, *path):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from queuesite.solver.arrays import Floats
+from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import Points
-from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
@@ -13,7 +13,7 @@ A_PRIORI_ODDS = np.expm1(np.linspace(0, 4, 17))
 """The first tangents, evenly spaced in log(1 + R) up to a utilization of 98%."""
 
 
-class LinearizedMaster(Master):
+class LinearizedMaster(AssignmentMaster):
     """`busy` is ρ and `odds` is R = ρ / (1 − ρ); `level_busy` and `level_odds` are z and w."""
 
     def __init__(self, reduction: Reduction, ceiling: float) -> None:
@@ -32,8 +32,8 @@ class LinearizedMaster(Master):
         self._define_loads(level_busy)
         self._share_out(self.busy, level_busy)
         self._share_out(self.odds, level_odds)
-        self.limit_loads(self.limited & ~queued)
-        self.link()
+        self._limit_loads(self.limited & ~queued)
+        self._link()
         period, site, first = np.nonzero(queued[:, :, None] & (big_m.max(axis=2)[:, :, None] > A_PRIORI_ODDS))
         model.blocks.append(self._tangents_at(period, site, A_PRIORI_ODDS[first]))
 

@@ -12,8 +12,8 @@ import numpy as np
 from queuesite.solver import queueing
 from queuesite.solver.arrays import Floats
 from queuesite.solver.costing import cost_plan
+from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import Points
-from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered, stack
 from queuesite.solver.mip.reduction import Reduction
@@ -35,7 +35,7 @@ class PerspectiveParameters:
     """Linking rows pay only for a customer's cheapest sites."""
 
 
-class PerspectiveMaster(Master):
+class PerspectiveMaster(AssignmentMaster):
     """`extra` is a site's load on top of its forced customers', as a share of the most that it can be."""
 
     parameters = PerspectiveParameters()
@@ -46,7 +46,7 @@ class PerspectiveMaster(Master):
         self.extra = self.model.add_columns(self.queued & (self._most_extra > 0), upper=2)
         self.model.branch_first = self.opens[self.opens != ABSENT]
         self._define_extra()
-        self.limit_loads(self.limited)
+        self._limit_loads(self.limited)
         self._link_cheapest_pairs()
         self._require_total_capacity()
         lines = [self._coarse_lines()] if guide is None else [self._coarse_lines(), self._fine_lines(guide, tolerance)]
@@ -82,7 +82,7 @@ class PerspectiveMaster(Master):
         rank = np.empty_like(pairs.decision)
         first = np.searchsorted(pairs.decision, pairs.decision)
         rank[np.lexsort((pairs.cost, pairs.decision))] = np.arange(len(rank)) - first
-        self.link(rank < self.parameters.linked_sites)
+        self._link(rank < self.parameters.linked_sites)
 
     def _require_total_capacity(self) -> None:
         """The running staffings hold all demand that is served. Implied, but back ends derive strong cuts from it."""
@@ -90,7 +90,7 @@ class PerspectiveMaster(Master):
         terms = reduction.terms
         if (reduction.runnable.sum(axis=2) <= reduction.must_open).all():
             return
-        demand, extra = self.in_load_units()
+        demand, extra = self._in_load_units()
         is_first = (np.diff(reduction.pairs.decision, prepend=-1) > 0)[terms.pair]
         total = np.bincount(terms.period[is_first], demand[is_first], len(extra))
         is_needed = (total > 0) & self.limited.any(axis=1)

@@ -1,0 +1,106 @@
+"""The part of a master problem that sends customers to sites, and bounds their loads."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.mip.formulations.curves import Points
+from queuesite.solver.mip.formulations.master import Master
+from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.rules import add_nearest_rows
+from queuesite.solver.mip.linear import Indices, Rows, numbered
+from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.plan import CLOSED, UNSERVED
+
+
+class AssignmentMaster(Master):
+    def __init__(self, reduction: Reduction, ceiling: float) -> None:
+        super().__init__(reduction, ceiling)
+        self.max_extra: Floats = np.maximum(self.curves.max_load - reduction.base_load[:, :, None], 0)
+        """(period, site, staffing): the most load on top of the forced customers'."""
+        self._loose_extra = self.max_extra + self.curves.max_load * (NUMERICS.loosening - 1)
+        self.limited: Flags = reduction.can_overload | (self.curves.price > 0)[:, None]
+        """(period, site): where the load matters at all."""
+        self._is_free = self._free_pairs()
+        self.takes = self._add_pairs()
+        """(pair,): columns. They are shares under `split`."""
+        is_split = self.form.rule == "split"
+        self.delay = self.model.add_columns(self.queued, cost=not is_split, upper=self.most_delay)
+        """(period, site): columns."""
+        if is_split:
+            periods = np.arange(len(self.delay))
+            access = reduction.pairs.period, self.takes, reduction.pairs.cost / self.unit
+            self.model.add_rows(len(periods), access, (periods[:, None], self.delay, 1), (periods, self.flow_cost, -1))
+
+    @abstractmethod
+    def tangents(self, points: Points) -> Rows:
+        """Rows that make the delay cost exact at these points, unless they are too steep."""
+
+    def _in_load_units(self) -> tuple[Floats, Floats]:
+        """Each term's demand, and `max_extra`. They are whole numbers where there is a grain, and else loosened."""
+        terms = self.reduction.terms
+        has_grain = self.reduction.grain > 0
+        unit = np.where(has_grain, self.reduction.grain, self.form.demand.max(axis=1))
+        unit[unit == 0] = 1
+        demand = terms.demand / unit[terms.period]
+        unit = unit[:, None, None]
+        extra = np.where(has_grain[:, None, None], np.round(self.max_extra / unit), self._loose_extra / unit)
+        return np.where(has_grain[terms.period], np.round(demand), demand), extra
+
+    def _limit_loads(self, where: Flags) -> None:
+        """Keep the load within the running staffing's limit at these (period, site) places."""
+        terms = self.reduction.terms
+        rows = numbered(where)
+        demand, extra = self._in_load_units()
+        loads = terms.lookup(rows), self.takes[terms.pair], demand
+        self.model.add_rows(int(where.sum()), loads, (rows[:, :, None], self.runs, -extra))
+
+    def _link(self, wanted: Flags | bool = False) -> None:
+        """Tie these pairs to an open site, and all that no row on loads ties firmly."""
+        reduction = self.reduction
+        pairs = reduction.pairs
+        terms = reduction.terms
+        largest = np.where(self.limited, self.curves.max_load.max(axis=2), np.inf)
+        is_tied = np.zeros(len(self.takes), np.bool_)
+        is_tied[terms.pair[terms.demand >= NUMERICS.faint_demand * terms.lookup(largest, np.inf)]] = True
+        is_linked = (wanted | ~is_tied) & (pairs.site != UNSERVED) & ~reduction.must_open[pairs.site] & ~self._is_free
+        rows = np.arange(is_linked.sum())
+        opens = self.opens[pairs.site[is_linked]]
+        self.model.add_rows(len(rows), (rows, self.takes[is_linked], 1), (rows[:, None], opens, -1))
+
+    def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices:
+        is_reached = self._is_free & (levels[self.reduction.pairs.site] != CLOSED)
+        return np.append(np.flatnonzero(is_set[self.takes]), np.flatnonzero(is_reached))
+
+    def _free_pairs(self) -> Flags:
+        """(pair,): those that need no column. They cost nothing, at a site whose load never matters.
+
+        Some best plan takes one wherever its site is open. So plain covering keeps only the columns of its sites.
+        """
+        pairs = self.reduction.pairs
+        is_free = (pairs.cost == 0) & (pairs.site != UNSERVED) & ~self.limited[:, pairs.site].any(axis=0)
+        return np.asarray(is_free & (self.form.rule != "nearest"))
+
+    def _add_pairs(self) -> Indices:
+        reduction = self.reduction
+        pairs = reduction.pairs
+        terms = reduction.terms
+        held = np.ones(len(pairs.cost))
+        np.minimum.at(held, terms.pair, terms.lookup(self._loose_extra.max(axis=2), np.inf) / terms.demand)
+        if self.form.rule == "split":
+            affordable = np.divide(self.room, pairs.cost, out=np.ones_like(held), where=pairs.cost > self.room)
+            takes = self.model.add_columns(~self._is_free, upper=np.minimum(held, affordable))
+        else:
+            takes = self._add_binaries(~self._is_free, np.where(held < 1, np.inf, pairs.cost))
+        is_covering = np.bincount(pairs.decision, self._is_free, reduction.decisions) > 0
+        self.model.add_rows(
+            reduction.decisions,
+            (pairs.decision, takes, 1),
+            (pairs.decision[self._is_free, None], self.opens[pairs.site[self._is_free]], 1),
+            lower=1,
+            upper=np.where(is_covering, np.inf, 1),
+        )
+        if self.form.rule == "nearest":
+            add_nearest_rows(self.model, pairs, takes, self.opens)
+        return takes

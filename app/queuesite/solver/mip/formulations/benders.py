@@ -1,0 +1,76 @@
+"""A Benders master under `split`: only sites and staffings, with the shares projected out.
+
+CP-SAT has no continuous columns, and stalls on shares that are cut into fine steps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver import queueing
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.mip.formulations.master import Master
+from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows
+from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.tolerances import BOUND_ERROR
+
+
+class BendersCut(NamedTuple):
+    """A period's flows cost at least `constant`, less the `savings` of the staffings that run."""
+
+    period: int
+    constant: float
+    savings: Floats
+    """(site, staffing)"""
+
+
+class BendersMaster(Master):
+    def __init__(self, reduction: Reduction, ceiling: float) -> None:
+        super().__init__(reduction, ceiling)
+        form = self.form
+        reach = np.unique(np.isfinite(form.access_cost[:, ~form.optional]).reshape(-1, form.shape[2]), axis=0)
+        customer, site = reach.nonzero()
+        self.model.add_rows(len(reach), (customer[:, None], self.opens[site], -1), upper=-1)
+        self.model.blocks += [self.feasibility_cut(period, ~form.optional) for period in range(form.shape[0])]
+
+    def feasibility_cut(self, period: int, customers: Flags) -> Rows:
+        """The sites that these customers can reach hold their demand. All of them must be served."""
+        demand = self.form.demand[period] * customers
+        total = demand.sum()
+        within_reach = demand @ np.isfinite(self.form.access_cost[period])
+        held = np.minimum(self.curves.max_load[period], within_reach[:, None]) / (total or 1)
+        return make_rows(1, (0, self.runs[period], -held), upper=-1 / NUMERICS.loosening if total else 0)
+
+    def optimality_cut(self, cut: BendersCut) -> Rows:
+        """No flow costs less than nothing, so no saving need exceed the constant."""
+        constant = cut.constant / self.unit
+        savings = np.minimum(cut.savings / self.unit, constant)
+        return make_rows(1, (0, self.runs[cut.period], -savings), (0, self.flow_cost[cut.period], -1), upper=-constant)
+
+    def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices:
+        return np.full(0, ABSENT)
+
+
+def lagrangian_cut(reduction: Reduction, period: int, multipliers: Floats) -> BendersCut:
+    """Pay each customer its multiplier, and each staffing saves the best of a fractional knapsack with a convex cost.
+
+    That is a bound for any multipliers, if none is above its customer's cost of no service.
+    """
+    form = reduction.form
+    demand = form.demand[period]
+    price = form.delay_price[period]
+    profits = (multipliers[:, None] - (form.access_cost[period] - reduction.cheapest[period, :, None])).clip(0)
+    savings = np.zeros(form.max_load.shape[1:]) + profits[demand == 0].sum(axis=0)[:, None]
+    for site, profit in enumerate(profits.T):
+        ranked = np.flatnonzero((demand > 0) & (profit > 0))
+        ranked = ranked[np.argsort(-profit[ranked] / demand[ranked])]
+        filled = np.append(0, demand[ranked].cumsum())
+        load = reduction.max_load[period, site]
+        if price:
+            queues = form.queues.at(site)
+            worthwhile = queueing.load_at_slope(queues, (profit[ranked] / demand[ranked])[:, None] / price, 0.0)
+            load = np.minimum(load, np.minimum(worthwhile, filled[1:, None]).max(axis=0, initial=0))
+            savings[site] -= price * queueing.mean_in_system(queues, load)
+        savings[site] += np.interp(load * reduction.widening, filled, np.append(0, profit[ranked].cumsum()))
+    return BendersCut(period, float(multipliers.sum()) * (1 - BOUND_ERROR), savings.clip(0))
