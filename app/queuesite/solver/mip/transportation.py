@@ -19,6 +19,13 @@ from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
 
 _SINK = -1
 
+_FLOW_MARGIN = SHARE_ERROR / 3
+_BOUND_MARGIN = SHARE_ERROR * 2 / 3
+"""Every cap exceeds its exact limit by `SHARE_ERROR` or more. Flows stay a little inside it, to leave room for rounding
+the shares. The bound's caps lie further in, so that it can meet the cost; it still holds for every exact plan."""
+
+_NEGLIGIBLE_EXCESS = SHARE_ERROR / 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class TransportationParameters:
@@ -39,7 +46,7 @@ class Transportation:
         self.shares: Floats | None = None
         """In the shape of `costs`, once there is a flow."""
         self.bound = math.inf if np.isinf(costs.min(axis=1)).any() else 0.0
-        """No flow costs less. It is infinite if the demand does not fit, even with a part of the caps' allowance."""
+        """No flow costs less. It is infinite if the demand does not fit."""
         self.priced_loads: Floats = np.zeros(len(max_load))
         """(site,): where the slope of the delay cost is the site's price."""
         self.multipliers: Floats = np.zeros(len(demand))
@@ -58,8 +65,7 @@ class Transportation:
         self._flows = np.zeros(self._unit_costs.shape)
         self._flows[np.arange(len(self._loading)), self._unit_costs.argmin(axis=1)] = demand[self._loading]
         self._prices = np.zeros(len(self._max_load))
-        # Every cap exceeds the exact limit by `SHARE_ERROR` or more. A part of that is left for rounding the shares.
-        tops = np.minimum(self._max_load * (1 - SHARE_ERROR / 3), self._max_load[-1])
+        tops = np.minimum(self._max_load * (1 - _FLOW_MARGIN), self._max_load[-1])
         self._breakpoints = [np.unique([0, top]) for top in tops]
 
     def solve(self, tolerance: float, is_interrupted: Callable[[], bool]) -> None:
@@ -119,7 +125,7 @@ class Transportation:
     def _take_prices(self) -> None:
         """With a price on each site's load, customers and sites choose apart."""
         prices = self._prices
-        loads = np.where(prices > 0, self._max_load, 0)
+        loads = np.where(prices > 0, self._max_load * (1 - _BOUND_MARGIN), 0)
         if self._delay_price:
             loads[:-1] = np.minimum(
                 queueing.load_at_slope(self._queues, prices[:-1] / self._delay_price, 0), loads[:-1]
@@ -128,7 +134,7 @@ class Transportation:
         terms = np.concatenate([paid, self._delay(loads[:-1]), -prices * loads])
         bound = math.fsum(terms.tolist()) - DECIMAL_ERROR * float(np.abs(terms).sum())
         if bound >= self.bound:
-            self.bound = bound
+            self.bound = min(bound, self._cost)
             self.priced_loads = loads[:-1]
             self.multipliers = paid
 
@@ -155,7 +161,7 @@ class _Network:
         self._slopes = [np.append(own, np.inf) for own in slopes]
         self._sites = range(len(prices))
         # Lowered together until no site wants more than it has, the prices are still consistent with the flows.
-        self._intake = flows.sum(axis=0) * (1 + SHARE_ERROR / 10)
+        self._intake = flows.sum(axis=0) * (1 + _NEGLIGIBLE_EXCESS)
         """(site,): the part of its load that goes on to the sink."""
         prices = prices - max(*(prices[site] - self._exit_cost(site) for site in self._sites), 0)
         for site, price in enumerate(prices):
@@ -170,7 +176,7 @@ class _Network:
     def augment(self) -> bool:
         """Send excess load along a shortest path, or around a negative cycle. False if there is none to send."""
         excess = self._flows.sum(axis=0) - self._intake
-        sources = np.flatnonzero(excess > SHARE_ERROR / 10 * self._intake)
+        sources = np.flatnonzero(excess > _NEGLIGIBLE_EXCESS * self._intake)
         if not len(sources):
             return False
         distance, successor = self._shortest_paths()
