@@ -61,7 +61,7 @@ def test_a_plan_is_described_in_the_users_terms():
     network = Network(town(mean_demand_size=2))
     plan = describe_plan(network, ALL_WEST)
     assert plan.total_cost == approx(TOWN_OPTIMUM)
-    assert dict(plan.costs) == approx({"fixed": 30, "access": 20, "delay": 7, "unserved": 0})
+    assert dict(plan.costs) == approx({"fixed": 30, "access": 20, "delay": 7, "unserved": 0, "staff": 0})
     [site] = plan.sites
     night = site.periods[1]
     assert (site.id, site.level, night.id, night.load, night.utilization) == ("west", "big", "night", 50, 0.5)

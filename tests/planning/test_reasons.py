@@ -5,8 +5,7 @@ import pytest
 from queuesite.documents.network import Network
 from queuesite.documents.reading import parse_instance
 from queuesite.planning.clock import Clock
-from queuesite.planning.conflicts import explain_conflict
-from queuesite.planning.obstacles import find_obstacles, instance_warnings
+from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility, instance_warnings
 from queuesite.planning.solving import solve_instance
 from tests.documents.samples import has_plan, random_data, town
 
@@ -20,7 +19,7 @@ APART = {"matrix": [[0, 9], [9, 0]], "cutoff": 5}
         ({"/access_cost": {"matrix": [[1, 1], [8, 7]], "cutoff": 5}}, "/customers/1", "'east', is at 7.*cutoff to 7,"),
         ({"/access_cost": APART, "/sites/1/must_close": True}, "/customers/1", "'west', is at 9"),
         ({"/customers/0/demand": [10, 120]}, "/customers/0/demand", "'ann' has demand 120 in period 'night'.*100"),
-        ({"/limits": {"max_utilization": 0.25}}, "/customers/1/demand", r"at most 25 \(under max_utilization 0.25"),
+        ({"/limits": {"max_utilization": 0.25}}, "/customers/1/demand", r"at most 25 \(under max_utilization 25%"),
         ({"/customers/0/demand": [90, 1], "/customers/1/demand": 80}, "/periods/0", "'day' has demand 170.*160"),
         ({"/customers/1/demand": 85, "/limits": {"max_open_sites": 1}}, "/limits/max_open_sites", "105.*100.*least 2"),
         ({"/limits": {"budget": 22}}, "/limits/budget", "'night' has demand 50.*22 buys room for at most 40.*least 25"),
@@ -53,12 +52,12 @@ def test_a_sound_instance_has_no_warnings_and_a_doubtful_one_is_still_solvable()
     assert instance_warnings(town()) == []
     doubtful = town({"/periods/0/delay_cost": 0}, access_cost={"matrix": [[1, None], [1, None]]})
     assert [warning.pointer for warning in instance_warnings(doubtful)] == ["/sites", "/periods"]
-    assert find_obstacles(Network(doubtful)) == []
+    assert check_feasibility(Network(doubtful)) == []
 
 
 def test_an_obstacle_is_never_claimed_where_a_plan_exists():
     networks = [Network(parse_instance(random_data(seed))) for seed in range(600)]
-    blocked = [network for network in networks if find_obstacles(network)]
+    blocked = [network for network in networks if check_feasibility(network)]
     assert len(blocked) > 100
     assert not any(map(has_plan, blocked))
 
@@ -72,8 +71,8 @@ def test_a_rounded_budget_frontier_still_admits_what_the_budget_can_buy():
         "sites": sites,
         "access_cost": {"matrix": [[1] * 40] * 20},
     }
-    assert not find_obstacles(Network(parse_instance(data | {"limits": {"budget": spend}})))
-    assert find_obstacles(Network(parse_instance(data | {"limits": {"budget": 0.9 * spend}})))
+    assert not check_feasibility(Network(parse_instance(data | {"limits": {"budget": spend}})))
+    assert check_feasibility(Network(parse_instance(data | {"limits": {"budget": 0.9 * spend}})))
 
 
 def test_each_rule_whose_dropping_gives_a_plan_is_named_with_a_value_that_works():
@@ -97,4 +96,4 @@ def test_customers_that_cannot_be_packed_are_not_blamed_on_a_rule(limits):
 
 @pytest.mark.parametrize("clock", [Clock.start(0, None), Clock.start(1e6, lambda: True)])
 def test_the_search_for_a_rule_heeds_the_clock_and_a_cancel(clock):
-    assert "was stopped" in explain_conflict(town(access_cost=APART, limits={"max_open_sites": 1}), clock)
+    assert "was stopped" in explain_infeasibility(town(access_cost=APART, limits={"max_open_sites": 1}), clock)

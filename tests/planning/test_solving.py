@@ -8,7 +8,7 @@ from pytest import approx
 from queuesite.documents.network import Network
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.result import ResultDocument
-from queuesite.planning import clock, evaluation
+from queuesite.planning import assigning, clock
 from queuesite.planning.history import Resume
 from queuesite.planning.solving import solve_instance
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN_OPTIMUM, has_plan, random_data, town
@@ -61,7 +61,7 @@ def test_the_assignment_to_a_start_is_not_progress_where(why):
 
 
 def test_no_search_is_prepared_for_a_start_once_the_time_is_up(monkeypatch):
-    monkeypatch.setattr(evaluation, "find_obstacles", lambda _: pytest.fail("the search was prepared"))
+    monkeypatch.setattr(assigning, "check_feasibility", lambda _: pytest.fail("the search was prepared"))
     result = solve_instance(town(start={"sites": BOTH_SITES["sites"]}), resume=Resume(seconds=300.0))
     assert (result.stop_reason, result.saving.assignment) == ("time_limit", "unknown")
 

@@ -22,7 +22,7 @@ from queuesite.documents.validation import validated
 
 STANDARD_STREAM = Path("-")
 CHUNK_BYTES = 2**22
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".geojson", ".gpkg", ".shp", ".zip")
 
 
 def file_limits() -> InputLimits:

@@ -9,7 +9,7 @@ from queuesite.cli import flags
 from queuesite.cli.files import check_plan_file, load_instance, load_plan, rescuing, save_plan, write_output
 from queuesite.cli.progress import bounds_line, compile_if_needed, live_line, stop_on_interrupt
 from queuesite.cli.summary import print_result
-from queuesite.planning.salvaging import solve_or_salvage
+from queuesite.planning.partial_result import solve_or_partial_result
 
 NO_PLAN = 1
 
@@ -39,7 +39,7 @@ def command(
     compile_if_needed(instance)
     with stop_on_interrupt() as stop:
         with live_line("starting") as show:
-            result = solve_or_salvage(instance, stop.is_set, lambda iteration: show(bounds_line(iteration)))
+            result = solve_or_partial_result(instance, stop.is_set, lambda iteration: show(bounds_line(iteration)))
         document = result.model_dump_json().encode() + b"\n"
         try:
             if output is not None and result.plan is not None:

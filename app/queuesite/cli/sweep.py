@@ -18,7 +18,7 @@ from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import amount, quoted
 from queuesite.documents.studies import Grid, SweepRow
 from queuesite.documents.validation import validated
-from queuesite.planning.spreading import solve_points
+from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.sweeps import Point, sweep_csv, sweep_points
 
 NO_PLAN = 1

@@ -1,12 +1,16 @@
 """Checks that the parts of an instance agree with each other."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator
 
 from queuesite.documents.errors import Fault, pointer_to
-from queuesite.documents.given import GivenPlan
+from queuesite.documents.given import GivenPlan, GivenSite
 from queuesite.documents.instance import Instance, Pair, Place, Site
 from queuesite.documents.matrix import Matrix
-from queuesite.documents.phrases import counted, listed, quoted, suggestion
+from queuesite.documents.phrases import amount, counted, listed, quoted, suggestion
+
+SHARE_SLACK = 1e-9
+"""Shares that miss a sum of 1 by no more than this, as thirds written in decimals do, are taken to add up to it."""
 
 POSITION_FIELDS = {"euclidean": ("x", "y"), "haversine_km": ("lat", "lon")}
 
@@ -41,6 +45,7 @@ def given_plan_faults(instance: Instance, plan: GivenPlan, root: str = "") -> It
             yield unknown_id(f"{root}/sites/{position}/id", "site", given.id, sites)
         else:
             yield from _level_faults(sites[given.id], given.level, f"{root}/sites/{position}/level")
+        yield from _staffing_faults(given, periods, f"{root}/sites/{position}/periods")
     for period, served in (plan.assignments or {}).items():
         if period not in periods:
             yield unknown_id(root + pointer_to("assignments", period), "period", period, periods)
@@ -50,6 +55,17 @@ def given_plan_faults(instance: Instance, plan: GivenPlan, root: str = "") -> It
                 yield unknown_id(root + pointer_to("assignments", period, customer), "customer", customer, customers)
             elif site is not None and site not in sites:
                 yield unknown_id(root + pointer_to("assignments", period, customer), "site", site, sites)
+    for period, divided in (plan.shares or {}).items():
+        if period not in periods:
+            yield unknown_id(root + pointer_to("shares", period), "period", period, periods)
+            continue
+        for customer, shares in divided.items():
+            pointer = root + pointer_to("shares", period, customer)
+            if customer not in customers:
+                yield unknown_id(pointer, "customer", customer, customers)
+            yield from (unknown_id(pointer + pointer_to(one), "site", one, sites) for one in shares if one not in sites)
+            if (total := math.fsum(shares.values())) > 1 + SHARE_SLACK:
+                yield Fault(pointer, f"The shares add up to {amount(total, 12)}, which is more than 1.")
 
 
 def per_period_faults(instance: Instance, value: float | list[float] | None, pointer: str) -> Iterator[Fault]:
@@ -75,6 +91,21 @@ def _level_faults(site: Site, level: str | None, pointer: str) -> Iterator[Fault
         yield Fault(pointer, f"Say at which level site {quoted(site.id)} is open: {listed(known)}.")
     elif level is not None and level not in known:
         yield Fault(pointer, f"Site {quoted(site.id)} has no level {quoted(level)}, only {listed(known)}.")
+
+
+def _staffing_faults(site: GivenSite, periods: Collection[str], root: str) -> Iterator[Fault]:
+    by_position = iter(periods)
+    names = []
+    for position, staffing in enumerate(site.periods or ()):
+        default = next(by_position, None)
+        name = staffing.id or default
+        if name is None:
+            yield Fault(f"{root}/{position}", f"The instance has only {counted(len(periods), 'period')}.")
+            return
+        if name not in periods:
+            yield unknown_id(f"{root}/{position}/id", "period", name, periods)
+        names.append(name)
+    yield from _repeated_ids(names, root)
 
 
 def _matrix_faults(instance: Instance, matrix: Matrix) -> Iterator[Fault]:

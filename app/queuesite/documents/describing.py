@@ -5,21 +5,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuesite.documents.instance import Level
+from queuesite.documents.figures import FIGURES, SitePeriod, queue_figures
+from queuesite.documents.free_choice import demand_past_nearer_sites, free_choice, free_choice_warnings
 from queuesite.documents.network import Network
-from queuesite.documents.phrases import amount, counted, listed, quoted
-from queuesite.documents.plan import Costs, OpenSite, PeriodSummary, PlanDocument, SitePeriod
+from queuesite.documents.phrases import amount, listed, quoted
+from queuesite.documents.plan import Costs, OpenSite, PeriodSummary, PlanDocument, SharesByName
+from queuesite.documents.rules import QUEUE_RULES
+from queuesite.solver.arrays import Floats
 from queuesite.solver.costing import Costing, cost_plan
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan
-from queuesite.solver.queueing import variability
-from queuesite.solver.tolerances import SATURATION
+from queuesite.solver.plan import CLOSED, Plan, Shares
+from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.tolerances import SHARE_ERROR
 
 
-def describe_plan(network: Network, plan: Plan, costing: Costing | None = None) -> PlanDocument:
-    """The plan with its costs and queue figures. `costing` replaces the cost under the instance's own rules."""
-    costing = costing or cost_plan(network.problem, plan)
-    sites = [_open_site(network, plan, costing, site) for site in np.flatnonzero(plan.levels != CLOSED).tolist()]
-    periods = [_period_summary(network, plan, period) for period in range(len(network.period_ids))]
+def describe_plan(network: Network, plan: Plan, form: StandardForm | None = None) -> PlanDocument:
+    """The plan with its costs and queue figures. `form` replaces the instance's own rules in the costing."""
+    form = form or network.problem.form
+    costing = cost_plan(form, plan)
+    sites = _open_sites(network, form, plan, costing)
+    diverted = demand_past_nearer_sites(network, plan, costing.served)
+    periods = [_period_summary(network, costing.served, period, diverted) for period in range(len(network.period_ids))]
+    choice = free_choice(network, form, plan, costing, diverted)
     names = [*network.site_ids, None]  # UNSERVED is -1, and so picks the last.
     return PlanDocument(
         total_cost=_finite(costing.total),
@@ -29,68 +35,106 @@ def describe_plan(network: Network, plan: Plan, costing: Costing | None = None) 
             period: {customer: names[site] for customer, site in zip(network.customer_ids, row, strict=True)}
             for period, row in zip(network.period_ids, plan.assignment.tolist(), strict=True)
         },
+        shares=_shares_by_name(network, plan.shares),
         periods=periods,
-        warnings=list(_warnings(sites, periods)),
+        free_choice=choice,
+        warnings=[
+            *_warnings(network, sites, periods),
+            *_approximation_warnings(network, plan, sites),
+            *free_choice_warnings(network, choice),
+        ],
     )
 
 
-def _open_site(network: Network, plan: Plan, costing: Costing, position: int) -> OpenSite:
+def _open_sites(network: Network, form: StandardForm, plan: Plan, costing: Costing) -> list[OpenSite]:
+    opened = np.flatnonzero(plan.levels != CLOSED)
+    site, period = np.nonzero(np.broadcast_to(plan.levels != CLOSED, costing.loads.shape).T)
+    queues = form.queues.at((site, costing.staffing[period, site]))
+    figures = iter(queue_figures(network.loaded(queues, costing.loads[period, site])))
+    customers = np.zeros(costing.loads.shape, int)
+    np.add.at(customers, (costing.served.period, costing.served.site), 1)
+    sites = []
+    for position in opened.tolist():
+        periods = [
+            SitePeriod(id=name, customers=count, **next(figures))
+            for name, count in zip(network.period_ids, customers[:, position].tolist(), strict=True)
+        ]
+        sites.append(open_site(network, plan, position, periods))
+    return sites
+
+
+def open_site(network: Network, plan: Plan, position: int, periods: list[SitePeriod]) -> OpenSite:
     site = network.instance.sites[position]
     level = site.levels[plan.levels[position]]
-    loads, counts = costing.loads[:, position].tolist(), (plan.assignment == position).sum(axis=1).tolist()
-    periods = [
-        _site_period(period, level, load, customers, network.instance.mean_demand_size)
-        for period, load, customers in zip(network.period_ids, loads, counts, strict=True)
-    ]
-    return OpenSite(id=site.id, level=level.id, capacity=level.capacity, fixed_cost=level.fixed_cost, periods=periods)
-
-
-def _site_period(period: str, level: Level, load: float, customers: int, request_size: float) -> SitePeriod:
-    """At an idle site the figures are those that a first request would meet: no wait, and one service time."""
-    utilization, service_time = load / level.capacity, request_size / level.capacity
-    wait = time = in_system = None
-    if load <= (1 - SATURATION) * level.capacity:
-        wait = float(variability(level.cv)) * utilization / (1 - utilization) * service_time
-        time = wait + service_time
-        in_system = time * load / request_size
-    return SitePeriod(
-        id=period,
-        load=load,
-        utilization=utilization,
-        mean_in_system=in_system,
-        mean_time_in_system=time,
-        mean_wait=wait,
-        customers=customers,
+    return OpenSite(
+        id=site.id,
+        level=level.id,
+        capacity=level.capacity,
+        fixed_cost=level.fixed_cost,
+        max_servers=level.servers,
+        periods=periods,
     )
 
 
-def _period_summary(network: Network, plan: Plan, period: int) -> PeriodSummary:
-    sites, demand = plan.assignment[period], network.demand[period]
-    served = sites != UNSERVED
-    values, weights = network.access_values[period, served, sites[served]], demand[served]
+def _shares_by_name(network: Network, shares: Shares | None) -> SharesByName:
+    named: SharesByName = {}
+    for period, customer, site, share in zip(*(column.tolist() for column in shares or ()), strict=True):
+        customers = named.setdefault(network.period_ids[period], {})
+        customers.setdefault(network.customer_ids[customer], {})[network.site_ids[site]] = share
+    return named
+
+
+def _period_summary(network: Network, served: Shares, period: int, diverted: Floats) -> PeriodSummary:
+    demand = network.demand[period]
+    _, customers, sites, shares = (column[served.period == period] for column in served)
+    left = 1 - np.bincount(customers, shares, len(demand))
+    is_left = left > SHARE_ERROR
+    values = network.access_values[period, customers, sites]
+    weights = shares * demand[customers]
     known = values.size > 0 and np.isfinite(values).all()
     return PeriodSummary(
         id=network.period_ids[period],
         demand=float(demand.sum()),
-        unserved_demand=float(demand[~served].sum()),
-        unserved_customers=int((~served).sum()),
-        mean_access=float(values.mean()) if known else None,
+        unserved_demand=float((left * demand)[is_left].sum()),
+        unserved_customers=int(is_left.sum()),
+        mean_access=float(np.average(values, weights=shares)) if known else None,
         demand_weighted_access=float(np.average(values, weights=weights)) if known and weights.any() else None,
         worst_access=float(values.max()) if known else None,
+        demand_past_nearer_site=float(diverted[period].sum()),
     )
 
 
-def _warnings(sites: list[OpenSite], periods: list[PeriodSummary]) -> Iterator[str]:
+def _warnings(network: Network, sites: list[OpenSite], periods: list[PeriodSummary]) -> Iterator[str]:
+    words = network.words
     for site in sites:
         if full := [period.id for period in site.periods if period.mean_wait is None]:
-            yield f"Site {quoted(site.id)} has no spare capacity in {listed(full)}, so its queue grows without end."
+            who = f"{words.heading('site')} {quoted(site.id)}"
+            yield f"{who} has no spare capacity in {listed(full)}, so its queue grows without end."
     if idle := [site.id for site in sites if not any(period.customers for period in site.periods)]:
         yield f"Open but serving nobody: {listed(idle)}."
+    partly = " wholly or partly" if network.instance.assignment_rule == "split" else ""
     for period in periods:
         if period.unserved_demand > 0:
             yield (
-                f"Period {quoted(period.id)} leaves {counted(period.unserved_customers, 'customer')} unserved, with "
-                f"{amount(period.unserved_demand)} of its demand of {amount(period.demand)}."
+                f"Period {quoted(period.id)} leaves {words.counted(period.unserved_customers, 'customer')}{partly} "
+                f"unserved, with {amount(period.unserved_demand)} of its demand of {words.rate(period.demand)}."
+            )
+
+
+def _approximation_warnings(network: Network, plan: Plan, sites: list[OpenSite]) -> Iterator[str]:
+    opened = np.flatnonzero(plan.levels != CLOSED)
+    cvs = network.problem.cv[opened, plan.levels[opened]].tolist()
+    for name, rule, _ in network.instance.limits.in_force(QUEUE_RULES):
+        figure = FIGURES[rule.figure]
+        inexact = [
+            site.id
+            for site, cv in zip(sites, cvs, strict=True)
+            if cv != 1 and any(period.load > 0 and period.servers > figure.exact_up_to for period in site.periods)
+        ]
+        if inexact:
+            yield (
+                f"The promise of {name} rests on an approximation at {listed(inexact)}: the {figure.label} is exact "
+                "there only at a cv of 1. Check the plan with `queuesite simulate`."
             )
 
 

@@ -1,5 +1,6 @@
 """The kinds of value that documents are made of."""
 
+import json
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -16,6 +17,7 @@ from pydantic import (
 )
 
 from queuesite.documents.validation import BRANCHES, described, invalid
+from queuesite.solver.problem import MOST_SERVERS
 
 LARGEST = 1e30
 SMALLEST = 1e-30
@@ -23,6 +25,9 @@ SMALLEST = 1e-30
 
 LONGEST_ID = 200
 LARGEST_COUNT = 2**31 - 1
+
+MOST_METADATA_BYTES = 4096
+"""As JSON in UTF-8, without spaces."""
 
 BATCH = 25
 """Items of a list that are checked together. Checking stops after the first batch with a fault."""
@@ -58,6 +63,16 @@ def _web_address(url: str) -> str:
     return url
 
 
+def _small_json(metadata: dict[str, Any]) -> dict[str, Any]:
+    try:
+        size = len(json.dumps(metadata, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode())
+    except (TypeError, ValueError):
+        raise invalid("Must hold only JSON values.") from None
+    if size > MOST_METADATA_BYTES:
+        raise invalid(f"Takes {size:,} bytes as JSON; the limit is {MOST_METADATA_BYTES:,}.")
+    return metadata
+
+
 def _in_batches(items: Any, check: ValidatorFunctionWrapHandler) -> Any:
     if not isinstance(items, list) or len(items) <= BATCH:
         return check(items)
@@ -89,6 +104,8 @@ Name = Annotated[str, Field(max_length=500)]
 WebAddress = Annotated[str, Field(max_length=2000), AfterValidator(_web_address)]
 Count = Annotated[int, Field(ge=0, le=LARGEST_COUNT), BeforeValidator(_as_integer)]
 PositiveCount = Annotated[int, Field(ge=1, le=LARGEST_COUNT), BeforeValidator(_as_integer)]
+Servers = Annotated[int, Field(ge=1, le=MOST_SERVERS), BeforeValidator(_as_integer)]
+Metadata = Annotated[dict[str, Any], AfterValidator(_small_json)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST), AfterValidator(_not_tiny)]
 Share = Annotated[float, Field(gt=0, le=1)]

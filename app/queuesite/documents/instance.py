@@ -11,18 +11,25 @@ from queuesite.documents.fields import (
     Count,
     FewFaults,
     Id,
+    Metadata,
     Name,
     PerPeriod,
     Positive,
     PositiveCount,
-    Share,
+    Servers,
     Variation,
     WebAddress,
 )
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.matrix import Matrix
+from queuesite.documents.rules import RULES
+from queuesite.documents.rules import PlanLimits as AllLimits
 from queuesite.documents.validation import Document, first_keys, invalid
+from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
+from queuesite.solver.rules import AssignmentRule
 from queuesite.solver.run import Backend, Method, Options
+
+SITE_RULES = ("must_open", "must_close")
 
 EXAMPLE: dict[str, Any] = {
     "name": "Repair desks",
@@ -52,6 +59,8 @@ class Period(Document):
     id: Id
     delay_cost: Amount
     """Cost of congestion in this period."""
+    duration: Positive = 1.0
+    """Its length. With `cycles`, it multiplies the period's access, delay, unserved and staff costs."""
 
 
 class Place(Document):
@@ -77,7 +86,7 @@ class Customer(Place):
     demand: PerPeriod
     """Work per unit of time: one number, or one per period."""
     unserved_cost: Amount | None = None
-    """Lets the customer go wholly unserved in a period, at this cost per unit of demand."""
+    """Lets the customer go unserved in a period, at this cost per unit of demand."""
 
 
 class Level(Document):
@@ -86,10 +95,19 @@ class Level(Document):
     id: Id = Field(default_factory=str)
     """By default its position, from "1"."""
     capacity: Positive
-    """In the unit of demand."""
+    """Of all its servers together, in the unit of demand."""
     fixed_cost: Amount
     cv: Variation = 1.0
     """Coefficient of variation of service time, not its square."""
+    servers: Servers = 1
+    """Identical servers that share one queue."""
+    server_cost: Amount | None = None
+    """Of one server on duty for one unit of time. With it, the number on duty is chosen in each period."""
+
+    @property
+    def staffings(self) -> range:
+        """The numbers of servers that may be on duty."""
+        return range(self.servers if self.server_cost is None else 1, self.servers + 1)
 
 
 class Site(Place):
@@ -150,16 +168,13 @@ class AccessCost(Document):
 
 
 class PlanLimits(Document):
-    """Rules on the whole plan."""
+    """The limits that the table reader has options for, until it reads `rules.RULES`."""
 
-    min_open_sites: Count | None = None
-    max_open_sites: Count | None = None
-    budget: Amount | None = None
-    """On the sum of fixed costs."""
-    max_utilization: Share | None = None
-    """For every site in every period, as a share: 0.85 is 85%."""
-    max_mean_time_in_system: Positive | None = None
-    """For every loaded site in every period, in the unit of time of demand."""
+    min_open_sites: None = None
+    max_open_sites: None = None
+    budget: None = None
+    max_utilization: None = None
+    max_mean_time_in_system: None = None
 
 
 class SolveOptions(Document):
@@ -177,7 +192,8 @@ def _or_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
-LimitsOrNull = Annotated[PlanLimits, BeforeValidator(_or_empty, json_schema_input_type=PlanLimits | None)]
+LimitsOrNull = Annotated[AllLimits, BeforeValidator(_or_empty, json_schema_input_type=AllLimits | None)]
+LabelsOrNull = Annotated[Labels, BeforeValidator(_or_empty, json_schema_input_type=Labels | None)]
 OptionsOrNull = Annotated[SolveOptions, BeforeValidator(_or_empty, json_schema_input_type=SolveOptions | None)]
 
 
@@ -191,6 +207,8 @@ class Instance(Document):
         "sites": '[{"id": "A", "levels": [{"capacity": 80, "fixed_cost": 50}]}]',
         "access_cost": '{"distance": "euclidean"}, or {"matrix": [[4, 7], [null, 2]]}',
         "start": PLAN_FORM,
+        "labels": '{"site": "clinic", "server": "doctor", "currency": "£"}',
+        "metadata": '{"ticket": 1042}',
     }
 
     name: Name | None = None
@@ -202,12 +220,41 @@ class Instance(Document):
     """Work in one request. The arrival rate is demand divided by this."""
     delay_basis: Literal["total", "average"] = "total"
     """Whether `delay_cost` prices the mean number of requests in the system, or the mean time of one."""
-    limits: LimitsOrNull = Field(default_factory=PlanLimits)
+    cycles: Positive = 1.0
+    """How often the periods recur in the span that the fixed costs cover, such as days a year."""
+    time_unit: TimeUnit | None = None
+    """The unit of every rate and time here. It changes no number."""
+    assignment_rule: AssignmentRule = "per_period"
+    """Customers are sent to one site in each period, keep one in all, go to the nearest, or may be shared out."""
+    labels: LabelsOrNull = Field(default_factory=Labels)
+    limits: LimitsOrNull = Field(default_factory=AllLimits)
     options: OptionsOrNull = Field(default_factory=SolveOptions)
     start: GivenPlan | None = None
     """A plan to begin from, such as today's network. The result reports the saving over it."""
     webhook_url: WebAddress | None = None
     """Told when the job ends."""
+    metadata: Metadata | None = None
+    """The caller's own, of at most 4,096 bytes. It comes back with the job and in its webhook."""
+
+    @property
+    def words(self) -> Vocabulary:
+        return Vocabulary(self.labels, self.time_unit)
+
+    @property
+    def has_servers(self) -> bool:
+        """Some level has several servers or a wage, so that head counts are worth showing."""
+        return any(level.servers > 1 or level.server_cost is not None for site in self.sites for level in site.levels)
+
+    def without(self, *rules: str, assignment_rule: AssignmentRule | None = None) -> Self:
+        """With the named limits, `cutoff`, `must_open`, `must_close` or `assignment_rule` at their defaults."""
+        limits = self.limits.model_copy(update={rule: None for rule in rules if rule in RULES})
+        access = self.access_cost.model_copy(update={"cutoff": None} if "cutoff" in rules else {})
+        cleared = {rule: False for rule in rules if rule in SITE_RULES}
+        sites = [site.model_copy(update=cleared) for site in self.sites] if cleared else self.sites
+        rule = assignment_rule or ("per_period" if "assignment_rule" in rules else self.assignment_rule)
+        return self.model_copy(
+            update={"limits": limits, "access_cost": access, "sites": sites, "assignment_rule": rule}
+        )
 
     def as_data(self) -> dict[str, Any]:
         """The fields that were given, as JSON values."""

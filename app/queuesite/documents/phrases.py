@@ -4,7 +4,7 @@ import difflib
 import re
 from bisect import bisect
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import islice
 
 LONGEST_QUOTE = 60
@@ -33,7 +33,17 @@ def listed(texts: Sequence[str], most: int = 5) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    if noun.endswith("staff"):
+        return noun
+    if noun.endswith("person"):
+        return noun.removesuffix("person") + "people"
+    if re.search("[^aeiou]y$", noun):
+        return noun[:-1] + "ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
 
 
 def amount(number: float, digits: int = 7) -> str:
@@ -43,16 +53,34 @@ def amount(number: float, digits: int = 7) -> str:
 
 def rounded_up(number: float) -> str:
     """For a figure that the user may copy as a new limit, which rounding down would make too tight."""
-    return amount(float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(repr(float(number)))))
+    return amount(rounded_outward(number, is_floor=False))
+
+
+def rounded_outward(number: float, is_floor: bool) -> float:
+    """To six digits, on the side on which a limit of that value still admits the number."""
+    context = Context(prec=6, rounding=ROUND_FLOOR if is_floor else ROUND_CEILING)
+    return float(context.create_decimal(repr(float(number))))
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that this one may be a slip for. It is never one that means the opposite."""
+    by_key = {candidate[:LONGEST_QUOTE].casefold(): candidate for candidate in islice(known, MOST_SORTED)}
+    key = name[:LONGEST_QUOTE].casefold()
+    keys = sorted(by_key)
+    first = max(min(bisect(keys, key) - MOST_COMPARED // 2, len(keys) - MOST_COMPARED), 0)
+    neighbours = [other for other in keys[first : first + MOST_COMPARED] if not are_opposites(key, other)]
+    nearest = difflib.get_close_matches(key, neighbours, n=1) or [
+        other for other in neighbours if min(len(key), len(other)) > 2 and (key in other or other in key)
+    ]
+    return by_key[nearest[0]] if nearest else None
+
+
+def are_opposites(one: str, other: str) -> bool:
+    """One begins as a floor does and the other as a ceiling."""
+    return {one[:3].casefold(), other[:3].casefold()} == {"min", "max"}
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a space before it; empty if none is near."""
-    by_key = {candidate[:LONGEST_QUOTE].casefold(): candidate for candidate in islice(known, MOST_SORTED)}
-    key, keys = name[:LONGEST_QUOTE].casefold(), sorted(by_key)
-    first = max(min(bisect(keys, key) - MOST_COMPARED // 2, len(keys) - MOST_COMPARED), 0)
-    neighbours = keys[first : first + MOST_COMPARED]
-    nearest = difflib.get_close_matches(key, neighbours, n=1) or [
-        other for other in neighbours if min(len(key), len(other)) > 2 and (key in other or other in key)
-    ]
-    return f" Did you mean {quoted(by_key[nearest[0]])}?" if nearest else ""
+    nearest = nearest_name(name, known)
+    return f" Did you mean {quoted(nearest)}?" if nearest else ""

@@ -5,7 +5,7 @@ from typing import Any
 
 from queuesite.documents.consistency import instance_faults
 from queuesite.documents.errors import InputError, refuse
-from queuesite.documents.instance import Instance, SolveOptions
+from queuesite.documents.instance import Instance, Site, SolveOptions
 from queuesite.documents.json_text import read_json
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
 from queuesite.documents.validation import validated
@@ -19,6 +19,7 @@ def parse_instance(data: Any, limits: InputLimits = DEFAULT_LIMITS) -> Instance:
     """An instance from JSON values. Raises InputError."""
     _check_lengths(data, limits)
     instance = validated(Instance, data)
+    check_staffings(instance, limits)
     refuse(instance_faults(instance))
     return with_options(instance, {}, limits)
 
@@ -41,6 +42,21 @@ def check_size(limits: InputLimits, *, customers: int, sites: int, periods: int,
     limits.require("max_cells", customers * sites * periods, "Customers × sites × periods is {}")
     limits.require("max_entries", customers * periods, "Customers × periods is {}", "/customers")
     limits.require("max_entries", sites * levels * periods, "Sites × levels × periods is {}", "/sites")
+
+
+def check_staffings(instance: Instance, limits: InputLimits) -> None:
+    """The solver keeps a table of every number that may be on duty, as wide as the site that has the most."""
+    entries = len(instance.sites) * max(map(_staffings, instance.sites)) * len(instance.periods)
+    limits.require("max_entries", entries, "Sites × numbers that may be on duty × periods is {}", "/sites")
+
+
+def _staffings(site: Site) -> int:
+    """Levels with the same speed, cv and wage share theirs."""
+    widths: dict[object, int] = {}
+    for level in site.levels:
+        kind = level.id if level.server_cost is None else (level.capacity / level.servers, level.cv, level.server_cost)
+        widths[kind] = max(widths.get(kind, 0), len(level.staffings))
+    return sum(widths.values())
 
 
 def _check_lengths(data: Any, limits: InputLimits) -> None:

@@ -1,6 +1,6 @@
 """What a solve reports."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -22,6 +22,26 @@ class IterationDocument(Report):
     cuts: int
 
 
+class TechniqueDocument(Report):
+    calls: int
+    seconds: float
+    """Over all threads, without the techniques that it calls."""
+    plans: int
+    """New best plans."""
+    upper_gain: float
+    lower_gain: float
+    """Money by which it moved each bound, once there was one."""
+
+
+class StatisticsDocument(Report):
+    """Where the search's time went, and what moved its bounds."""
+
+    nodes: int
+    """Of branch and bound."""
+    techniques: dict[str, TechniqueDocument]
+    """The names are labels for people, and may change."""
+
+
 class Saving(Report):
     """The best plan against the instance's `start`. It can be negative only if the start breaks a rule."""
 
@@ -31,7 +51,7 @@ class Saving(Report):
     share: float | None
     """The amount as a share of the start's cost."""
     assignment: Assignment = "given"
-    """`given`, or else the outcome of the search for the best assignment to the start's sites."""
+    """`given`, `nearest` under that rule, or the outcome of the search for the best assignment to its sites."""
     violations: list[Violation]
     """The rules that the start breaks."""
 
@@ -42,12 +62,16 @@ class ResultDocument(Report):
     name: str | None = None
     status: Status
     outcome: Outcome
-    stop_reason: StopReason | Literal["error"] | None
+    stop_reason: StopReason | None
     lower_bound: float | None
     upper_bound: float | None
     gap: float | None
     solve_seconds: float | None
     message: str | None = None
+    warnings: list[str] = Field(default_factory=list)
+    """What the bounds do not show. The plan's `warnings` repeat them."""
+    statistics: StatisticsDocument | None = None
+    metadata: dict[str, Any] | None = None
     saving: Saving | None = None
     iterations: list[IterationDocument] = Field(default_factory=list)
     plan: PlanDocument | None = None

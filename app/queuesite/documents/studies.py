@@ -2,31 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, create_model, model_validator
 
 from queuesite.documents.consistency import given_plan_faults, per_period_faults, unknown_id
 from queuesite.documents.errors import Fault, InputError, refuse
 from queuesite.documents.fields import (
     Amount,
-    Count,
     FewFaults,
     Id,
+    Metadata,
     Name,
     PerPeriod,
-    Positive,
-    Share,
     Variation,
     WebAddress,
 )
 from queuesite.documents.given import PLAN_FORM, GivenPlan
-from queuesite.documents.instance import EXAMPLE, Instance, LimitsOrNull, OptionsOrNull, PlanLimits, SolveOptions
+from queuesite.documents.instance import EXAMPLE, Instance, LimitsOrNull, OptionsOrNull, SolveOptions
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
 from queuesite.documents.phrases import quoted
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.result import Status
+from queuesite.documents.rules import RULES, Parameter, PlanLimits, marked
 from queuesite.documents.validation import Document, Report, invalid, validated
+from queuesite.solver.rules import AssignmentRule
 from queuesite.solver.run import Outcome
 
 Item = TypeVar("Item")
@@ -45,18 +45,25 @@ class Changes(Document):
         "close": '["A"]',
     }
 
-    demand_scale: PerPeriod | None = None
+    demand_scale: Annotated[PerPeriod | None, Parameter("Demand", "share")] = None
     """Multiplies every demand: one number, or one per period."""
-    delay_cost: PerPeriod | None = None
+    delay_cost: Annotated[PerPeriod | None, Parameter("Delay cost", "money")] = None
     """Replaces the delay cost: one number, or one per period."""
-    cv: Variation | None = None
+    cv: Annotated[Variation | None, Parameter("Variation of service time (cv)", "number")] = None
     """Replaces the cv of every level."""
+    server_cost: Annotated[Amount | None, Parameter("Wage of one {server}", "money")] = None
+    """Replaces the wage of each level that has one. Where none has, every level gets it."""
+    assignment_rule: AssignmentRule | None = None
     limits: LimitsOrNull = Field(default_factory=PlanLimits)
     """Each limit named here is replaced, or lifted if it is null. The others stay."""
     open: SiteIds = Field(default_factory=list)
     """Sites that must open."""
     close: SiteIds = Field(default_factory=list)
     """Sites that must stay closed."""
+
+
+PARAMETERS = marked(Changes, Parameter) | RULES
+"""Every number that a scenario can change."""
 
 
 class ScenarioRequest(Document):
@@ -68,29 +75,44 @@ class ScenarioRequest(Document):
     options: OptionsOrNull = Field(default_factory=SolveOptions)
     """Each option named here replaces the parent's."""
     webhook_url: WebAddress | None = None
+    metadata: Metadata | None = None
+    """By default the parent's."""
 
 
-class Grid(Document):
+class _ChangeAxes(Document):
+    demand_scale: Axis[PerPeriod] | None = None
+    delay_cost: Axis[PerPeriod] | None = None
+    cv: Axis[Variation] | None = None
+    server_cost: Axis[Amount] | None = None
+    assignment_rule: Axis[AssignmentRule] | None = None
+    limits: Axis[PlanLimits] | None = None
+
+
+if TYPE_CHECKING:
+    _LimitAxes = _ChangeAxes
+else:
+    _LimitAxes = create_model(
+        "_LimitAxes",
+        __base__=_ChangeAxes,
+        **{name: (Axis[field.annotation] | None, None) for name, field in PlanLimits.model_fields.items()},
+    )
+
+
+class Grid(_LimitAxes):
     """The values to try for each change. Every combination is solved. A single limit may be named directly."""
 
     forms: ClassVar = {
         "demand_scale": "[1, 1.2]",
         "delay_cost": "[1, 10]",
         "cv": "[0.5, 1]",
+        "server_cost": "[40, 55]",
+        "assignment_rule": '["per_period", "nearest"]',
+        **{name: f"[{form}]" for name, form in PlanLimits.forms.items()},
         "limits": '[{"budget": 50}, {"budget": 100}], or in its place "budget": [50, 100]',
         "open": '[[], ["A"], ["A", "B"]]',
         "close": '[[], ["A"], ["A", "B"]]',
     }
 
-    demand_scale: Axis[PerPeriod] | None = None
-    delay_cost: Axis[PerPeriod] | None = None
-    cv: Axis[Variation] | None = None
-    limits: Axis[PlanLimits] | None = None
-    min_open_sites: Axis[Count | None] | None = None
-    max_open_sites: Axis[Count | None] | None = None
-    budget: Axis[Amount | None] | None = None
-    max_utilization: Axis[Share | None] | None = None
-    max_mean_time_in_system: Axis[Positive | None] | None = None
     open: Axis[SiteIds] | None = None
     close: Axis[SiteIds] | None = None
 
@@ -120,6 +142,8 @@ class SweepRequest(Document):
     grid: Grid
     options: OptionsOrNull = Field(default_factory=SolveOptions)
     """Each option named here replaces the instance's."""
+    webhook_url: WebAddress | None = None
+    """Told once, when the last point has ended."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -174,7 +198,7 @@ class Comparison(Report):
     moves: list[Move]
     """The first thousand."""
     costs: dict[str, CostChange]
-    """For total, fixed, access, delay and unserved."""
+    """For the total and each part."""
 
 
 class SweepRow(Report):
@@ -194,8 +218,14 @@ class SweepRow(Report):
     gap: float | None = None
     iterations: int = 0
     seconds: float | None = None
+    staff_share: float | None = None
+    peak_servers: int | None = None
+    """On duty at all sites together, in the period that has the most."""
+    longest_wait: float | None = None
+    lowest_service_level: float | None = None
+    """With `longest_wait`, the worst of the loaded sites and periods."""
     message: str | None = None
-    """Why there is no plan."""
+    """Why there is no plan, or what the bounds do not show."""
 
 
 def parse_scenario(data: Any) -> ScenarioRequest:

@@ -11,7 +11,7 @@ from typing_extensions import is_typeddict
 
 from queuesite.documents.errors import MOST_FAULTS, Fault, InputError, pointer_to
 from queuesite.documents.json_text import NOT_FINITE
-from queuesite.documents.phrases import amount, quoted, suggestion
+from queuesite.documents.phrases import amount, are_opposites, nearest_name, quoted
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -34,6 +34,7 @@ DETAILS = {
     "literal_error": "Must be {expected}, not {found}.",
     "greater_than": "Must be more than {gt}, not {found}.",
     "greater_than_equal": "Must be {ge} or more, not {found}.",
+    "less_than": "Must be less than {lt}, not {found}.",
     "less_than_equal": "Must be at most {le}, not {found}.",
     "too_short": "Must not be empty.",
     "too_long": "Must have at most {max_length} items.",
@@ -97,15 +98,13 @@ def described(value: Any) -> str:
 
 def _faults(model: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault]:
     """Unknown fields come first. A field that is missing because it was misspelled is not reported twice."""
-    unknown = [_unknown_field(model, error["loc"]) for error in errors if error["type"] == "extra_forbidden"]
-    yield from unknown
+    unknown = [error["loc"] for error in errors if error["type"] == "extra_forbidden"]
+    yield from (_unknown_field(model, path) for path in unknown)
+    meant = {(*path[:-1], _meant_field(model, path)) for path in unknown}
     for error in errors:
         steps = [step for step in error["loc"] if step not in (*BRANCHES, "[key]")]
         pointer = pointer_to(*steps, *error.get("ctx", {}).get("steps", ()))
-        misspelled = error["type"] == "missing" and any(
-            fault.pointer.rpartition("/")[0] == pointer_to(*steps[:-1]) and fault.detail.endswith(f"'{steps[-1]}'?")
-            for fault in unknown
-        )
+        misspelled = error["type"] == "missing" and error["loc"] in meant
         if error["type"] != "extra_forbidden" and not misspelled:
             is_shape = error["type"] in SHAPE_FAULTS or (error["type"] == "float_type" and _is_nested(error["input"]))
             yield Fault(pointer, _detail(error) + (_example(model, steps) if is_shape else ""))
@@ -138,15 +137,35 @@ def _detail(error: ErrorDetails) -> str:
 
 
 def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:
+    fields = _fields_beside(model, path)
+    name = str(path[-1])
+    homes = [field for field, annotation in fields.items() if name in _fields_in(annotation)]
+    hint = f" It belongs inside {quoted(homes[0])}." if len(homes) == 1 else ""
+    if meant := _meant_field(model, path):
+        hint += f" Did you mean {quoted(meant)}?"
+    elif not hint:
+        refusal = " There is no such limit." if _opposes(name, fields) else ""
+        hint = f"{refusal} The fields here are {', '.join(fields)}."
+    return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}")
+
+
+def _meant_field(model: type[BaseModel], path: Sequence[str | int]) -> str | None:
+    fields = _fields_beside(model, path)
+    name = str(path[-1])
+    return None if _opposes(name, fields) else nearest_name(name, fields)
+
+
+def _opposes(name: str, fields: dict[str, Any]) -> bool:
+    """It is a floor where only the ceiling exists, or the other way round."""
+    return any(are_opposites(name, field) and name[3:] == field[3:] for field in fields)
+
+
+def _fields_beside(model: type[BaseModel], path: Sequence[str | int]) -> dict[str, Any]:
     fields = _fields_in(model)
     for step in path[:-1]:
         if isinstance(step, str):
             fields = _fields_in(fields.get(step))
-    name = str(path[-1])
-    homes = [field for field, annotation in fields.items() if name in _fields_in(annotation)]
-    hint = f" It belongs inside {quoted(homes[0])}." if len(homes) == 1 else ""
-    hint = hint + suggestion(name, fields) or f" The fields here are {', '.join(fields)}."
-    return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}")
+    return fields
 
 
 def _object_in(annotation: Any) -> Any:

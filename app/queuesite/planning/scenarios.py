@@ -8,11 +8,12 @@ import numpy as np
 from queuesite.documents.errors import InputError, refuse
 from queuesite.documents.fields import LARGEST, SMALLEST
 from queuesite.documents.given import GivenPlan
-from queuesite.documents.instance import Customer, Instance, Period, PlanLimits, Site
+from queuesite.documents.instance import Customer, Instance, Level, Period, Site
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
 from queuesite.documents.network import Network
 from queuesite.documents.plan import PlanDocument
-from queuesite.documents.reading import with_options
+from queuesite.documents.reading import check_staffings, with_options
+from queuesite.documents.rules import PlanLimits
 from queuesite.documents.studies import (
     Changes,
     Comparison,
@@ -34,7 +35,11 @@ def scenario_instance(
         changed = apply_changes(instance, request.changes, parent_plan)
     except InputError as error:
         raise error.under("/changes") from None
-    changed = changed.model_copy(update={"name": request.name or instance.name, "webhook_url": request.webhook_url})
+    check_staffings(changed, limits)
+    metadata = request.metadata if "metadata" in request.model_fields_set else instance.metadata
+    changed = changed.model_copy(
+        update={"name": request.name or instance.name, "webhook_url": request.webhook_url, "metadata": metadata}
+    )
     return with_options(changed, request.options.model_dump(exclude_unset=True), limits)
 
 
@@ -50,17 +55,19 @@ def apply_changes(instance: Instance, changes: Changes, start: PlanDocument | No
     """A new instance, with no webhook and with this start or none. What does not change is shared, not copied."""
     check_changes(instance, changes)
     limits = instance.limits.model_dump(exclude_none=True) | changes.limits.model_dump(exclude_unset=True)
-    opened, closed = set(changes.open), set(changes.close)
-    return instance.model_copy(
-        update={
-            "periods": _periods(instance.periods, changes.delay_cost),
-            "customers": _customers(instance.customers, changes.demand_scale),
-            "sites": [_site(site, changes.cv, site.id in opened, site.id in closed) for site in instance.sites],
-            "limits": PlanLimits(**limits),
-            "start": start and GivenPlan.of(start),
-            "webhook_url": None,
-        }
-    )
+    update = {
+        "periods": _periods(instance.periods, changes.delay_cost),
+        "customers": _customers(instance.customers, changes.demand_scale),
+        "sites": _sites(instance.sites, changes),
+        "limits": PlanLimits(**limits),
+        "start": start and GivenPlan.of(start),
+        "webhook_url": None,
+    }
+    if changes.assignment_rule not in (None, instance.assignment_rule):
+        # The old catchments would break the new rule, so only the sites carry over.
+        sites_alone = start and GivenPlan(sites=GivenPlan.of(start).sites)
+        return instance.model_copy(update=update | {"assignment_rule": changes.assignment_rule, "start": sites_alone})
+    return instance.model_copy(update=update)
 
 
 def compare_plans(old: PlanDocument, new: PlanDocument) -> Comparison:
@@ -95,7 +102,7 @@ def _periods(periods: list[Period], delay_cost: float | list[float] | None) -> l
     if delay_cost is None:
         return periods
     costs = np.broadcast_to(delay_cost, len(periods)).tolist()
-    return [Period(id=period.id, delay_cost=cost) for period, cost in zip(periods, costs, strict=True)]
+    return [period.model_copy(update={"delay_cost": cost}) for period, cost in zip(periods, costs, strict=True)]
 
 
 def _customers(customers: list[Customer], scale: float | list[float] | None) -> list[Customer]:
@@ -104,11 +111,25 @@ def _customers(customers: list[Customer], scale: float | list[float] | None) -> 
     return [one.model_copy(update={"demand": np.multiply(one.demand, scale).tolist()}) for one in customers]
 
 
-def _site(site: Site, cv: float | None, opened: bool, closed: bool) -> Site:
-    update: dict[str, Any] = {"must_open": opened, "must_close": closed} if opened or closed else {}
-    if cv is not None:
-        update["levels"] = [level.model_copy(update={"cv": cv}) for level in site.levels]
-    return site.model_copy(update=update)
+def _sites(sites: list[Site], changes: Changes) -> list[Site]:
+    opened = set(changes.open)
+    closed = set(changes.close)
+    has_wages = any(level.server_cost is not None for site in sites for level in site.levels)
+
+    def changed_level(level: Level) -> Level:
+        is_paid = level.server_cost is not None or not has_wages
+        update = {"cv": changes.cv, "server_cost": changes.server_cost if is_paid else None}
+        return level.model_copy(update={name: value for name, value in update.items() if value is not None})
+
+    def changed_site(site: Site) -> Site:
+        update: dict[str, Any] = {}
+        if site.id in opened or site.id in closed:
+            update = {"must_open": site.id in opened, "must_close": site.id in closed}
+        if changes.cv is not None or changes.server_cost is not None:
+            update["levels"] = list(map(changed_level, site.levels))
+        return site.model_copy(update=update)
+
+    return list(map(changed_site, sites))
 
 
 def _cost_change(old: float | None, new: float | None) -> CostChange:

@@ -1,6 +1,7 @@
 """From an instance to its result: the one path that the command line and the service share."""
 
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
@@ -9,12 +10,11 @@ from queuesite.documents.describing import describe_plan
 from queuesite.documents.instance import Instance
 from queuesite.documents.network import Network
 from queuesite.documents.plan import PlanDocument
-from queuesite.documents.result import IterationDocument, ResultDocument
+from queuesite.documents.result import IterationDocument, ResultDocument, StatisticsDocument
 from queuesite.planning.clock import Clock
-from queuesite.planning.conflicts import explain_conflict
 from queuesite.planning.evaluation import evaluate_within
 from queuesite.planning.history import History, Progress, Resume, saving_over
-from queuesite.planning.obstacles import find_obstacles
+from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility
 from queuesite.solver import Plan, solve
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.plan import CLOSED
@@ -25,6 +25,7 @@ START_SHARE = 0.25
 NO_PLAN_YET = {
     "time_limit": "The time limit passed before a plan was found. One may still exist: allow more time.",
     "cancelled": "The search was stopped before a plan was found.",
+    "error": "The search ended without a plan, and without proof that there is none. Try the other method.",
 }
 
 
@@ -39,10 +40,11 @@ def solve_instance(
     resume = resume or Resume()
     clock = Clock.start(instance.options.time_limit, should_stop, resume.seconds)
     network = Network(instance)
-    if obstacles := find_obstacles(network):
-        return _infeasible(instance, " ".join(fault.detail for fault in obstacles), clock, [])
+    if faults := check_feasibility(network):
+        return _infeasible(instance, " ".join(fault.detail for fault in faults), clock, [])
     clock = clock.after_loading(instance)
-    history, today = History(network, resume, clock, on_progress), None
+    history = History(network, resume, clock, on_progress)
+    today = None
     if instance.start is not None:
         today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left), history.record_start)
     result = solve(
@@ -54,8 +56,10 @@ def solve_instance(
         should_stop=should_stop,
     )
     if result.outcome == "infeasible":
-        return _infeasible(instance, explain_conflict(instance, clock), clock, history.iterations)
+        return _infeasible(instance, explain_infeasibility(instance, clock), clock, history.iterations)
     plan = None if result.plan is None else describe_plan(network, result.plan)
+    if plan is not None and result.warnings:
+        plan = plan.model_copy(update={"warnings": [*result.warnings, *plan.warnings]})
     return ResultDocument(
         name=instance.name,
         status="cancelled" if result.stop_reason == "cancelled" else "completed",
@@ -66,6 +70,9 @@ def solve_instance(
         gap=result.gap,
         solve_seconds=clock.seconds,
         message=None if plan else NO_PLAN_YET.get(result.stop_reason),
+        warnings=list(result.warnings),
+        statistics=StatisticsDocument.model_validate(asdict(result.statistics)),
+        metadata=instance.metadata,
         saving=saving_over(today, result.upper_bound),
         iterations=history.iterations,
         plan=plan,
@@ -73,10 +80,10 @@ def solve_instance(
 
 
 def _first_plan(network: Network, candidates: list[PlanDocument | None]) -> Plan | None:
-    """The cheapest of the plans at hand, with the sites that must close taken out."""
+    """The cheapest of the plans at hand, with the sites that must close taken out and the best numbers on duty."""
     can_open = network.problem.capacity.any(axis=1)
     plans = [network.decisions(plan) for plan in candidates if plan is not None and plan.assignments]
-    plans = [Plan(np.where(can_open, plan.levels, CLOSED), plan.assignment) for plan in plans]
+    plans = [replace(plan, levels=np.where(can_open, plan.levels, CLOSED), servers=None) for plan in plans]
     return min(plans, key=lambda plan: cost_plan(network.problem, plan).total, default=None)
 
 
@@ -91,5 +98,6 @@ def _infeasible(instance: Instance, message: str, clock: Clock, iterations: list
         gap=None,
         solve_seconds=clock.seconds,
         message=message,
+        metadata=instance.metadata,
         iterations=iterations,
     )

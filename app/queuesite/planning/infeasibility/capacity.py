@@ -6,11 +6,13 @@ import numpy as np
 
 from queuesite.documents.errors import Fault
 from queuesite.documents.network import Network
-from queuesite.documents.phrases import amount, counted, quoted, rounded_up
+from queuesite.documents.phrases import amount, quoted, rounded_up
+from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
 from queuesite.solver.arrays import Floats
 from queuesite.solver.problem import Problem
+from queuesite.solver.tolerances import TOTAL_ERROR
 
-MARGIN = 1 + 1e-13
+MARGIN = 1 + TOTAL_ERROR
 """Sums taken in another order differ in their last digits, and a proof must not rest on those."""
 
 PURCHASES_WEIGHED = 2_000_000
@@ -25,19 +27,6 @@ def required_demand(problem: Problem) -> Floats:
     return np.where(np.isinf(problem.unserved_cost), problem.demand, 0.0)
 
 
-def load_rule(network: Network, period: int) -> str:
-    """Why a site takes less than its capacity, as a remark in brackets; empty if it does not."""
-    if rules := [f"{name} {amount(value)}" for name, value in _load_limits(network).items()]:
-        return f" (under {' and '.join(rules)})"
-    return " (and load must stay below capacity)" if network.problem.delay_cost[period] > 0 else ""
-
-
-def more_room(network: Network) -> str:
-    """The ways to let sites take more, as the beginning of a sentence."""
-    names = " or ".join(_load_limits(network))
-    return f"Raise {names}, add capacity" if names else "Add capacity"
-
-
 def shortfalls(network: Network) -> Iterator[Fault]:
     """Periods differ in what a site takes only by whether delay is free, so the busiest of each kind decides."""
     demand, free = required_demand(network.problem).sum(axis=1), network.problem.delay_cost == 0
@@ -47,20 +36,25 @@ def shortfalls(network: Network) -> Iterator[Fault]:
             yield fault
 
 
-def _load_limits(network: Network) -> dict[str, float]:
-    return network.instance.limits.model_dump(include={"max_utilization", "max_mean_time_in_system"}, exclude_none=True)
-
-
 def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
-    problem, rule = network.problem, load_rule(network, period)
-    need = f"Period {quoted(network.period_ids[period])} has demand {amount(demand)} that must be served, but"
+    problem = network.problem
+    words = network.words
+    rule = load_rule(network, period)
+    need = f"Period {quoted(network.period_ids[period])} has demand {words.rate(demand)} that must be served, but"
     largest_first = np.sort(problem.max_load[period].max(axis=1))[::-1].cumsum()
     needed = int(np.searchsorted(largest_first * MARGIN, demand)) + 1
     if needed > len(largest_first):
-        detail = f"{need} all sites at their largest levels take at most {amount(largest_first[-1])}{rule}."
-        return Fault(f"/periods/{period}", f"{detail} {more_room(network)}, or give some customers an unserved_cost.")
+        sites = np.flatnonzero(problem.capacity.any(axis=1)).tolist()
+        who = words.fill("all {sites} at their largest levels take")
+        shortage = ""
+        if len(sites) == 1:
+            who = f"{quoted(network.site_ids[sites[0]])} takes"
+            shortage = staff_shortage(network, sites[0], period, demand)
+        detail = f"{need} {who} at most {amount(largest_first[-1])}{rule}.{shortage}"
+        mend = f"{more_room(network)}, or give some {words.noun('customer', 2)} an unserved_cost."
+        return Fault(f"/periods/{period}", f"{detail} {mend}")
     if needed > (most := problem.open_range[1]):
-        detail = f"{need} max_open_sites is {most}, and {counted(most, 'site')} can take at most"
+        detail = f"{need} max_open_sites is {most}, and {words.counted(most, 'site')} can take at most"
         mend = f"Raise max_open_sites to at least {needed}."
         return Fault("/limits/max_open_sites", f"{detail} {amount(largest_first[most - 1])}{rule}. {mend}")
     if (budget := problem.limits.budget) is not None and (purchases := _purchases(problem, period)):
@@ -68,8 +62,10 @@ def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
         bought = loads.max(where=spends <= problem.max_spend * MARGIN, initial=0)
         if bought * MARGIN < demand:
             least = spends.min(where=loads * MARGIN >= demand, initial=spends[-1])
-            detail = f"{need} the budget of {amount(budget)} buys room for at most {amount(bought)}{rule}."
-            return Fault("/limits/budget", f"{detail} Raise the budget to at least {rounded_up(least / MARGIN)}.")
+            detail = f"{need} the budget of {words.spelled(budget, 'money')} buys room for at most {amount(bought)}"
+            return Fault(
+                "/limits/budget", f"{detail}{rule}. Raise the budget to at least {rounded_up(least / MARGIN)}."
+            )
     return None
 
 

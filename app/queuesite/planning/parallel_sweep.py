@@ -11,7 +11,7 @@ from multiprocessing.synchronize import Event
 from queuesite.documents.instance import Instance
 from queuesite.documents.limits import NO_LIMITS
 from queuesite.documents.studies import SweepRow
-from queuesite.planning.salvaging import solve_or_salvage
+from queuesite.planning.partial_result import solve_or_partial_result
 from queuesite.planning.sweeps import Point, point_instance, sweep_row
 
 POLL_SECONDS = 0.1
@@ -79,7 +79,7 @@ def _work(point: Point) -> SweepRow:
 def _solve_point(instance: Instance, point: Point, should_stop: Callable[[], bool]) -> SweepRow:
     if should_stop():
         return SweepRow(changes=point, status="cancelled", outcome="unknown")
-    result = solve_or_salvage(point_instance(instance, point, NO_LIMITS), should_stop)
+    result = solve_or_partial_result(point_instance(instance, point, NO_LIMITS), should_stop)
     return sweep_row(
         point,
         status=result.status,
@@ -88,5 +88,5 @@ def _solve_point(instance: Instance, point: Point, should_stop: Callable[[], boo
         gap=result.gap,
         iterations=len(result.iterations),
         seconds=result.solve_seconds,
-        message=result.message,
+        message=result.message or " ".join(result.warnings) or None,
     )

@@ -8,7 +8,7 @@ from queuesite.planning.history import Progress
 from queuesite.planning.solving import solve_instance
 
 
-def solve_or_salvage(
+def solve_or_partial_result(
     instance: Instance, should_stop: Callable[[], bool], show: Callable[[IterationDocument], None] | None = None
 ) -> ResultDocument:
     latest: Progress | None = None
@@ -35,6 +35,7 @@ def solve_or_salvage(
         gap=None,
         solve_seconds=None,
         message=message,
+        metadata=instance.metadata,
         saving=latest and latest.saving(),
         plan=plan,
     )

@@ -1,0 +1,191 @@
+"""Causes of infeasibility that need no search. Each one is a proof, in the user's ids and numbers."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from queuesite.documents.errors import MOST_FAULTS, Fault
+from queuesite.documents.instance import Instance
+from queuesite.documents.network import Network
+from queuesite.documents.phrases import amount, counted, listed, quoted, rounded_up
+from queuesite.documents.rules import QUEUE_RULES
+from queuesite.planning.infeasibility.capacity import MARGIN, required_demand, shortfalls
+from queuesite.planning.infeasibility.nearest import crowded_sites
+from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
+from queuesite.solver import queueing
+from queuesite.solver.arrays import Flags
+from queuesite.solver.problem import Problem
+
+MOST_OF_A_KIND = 3
+
+
+def check_feasibility(network: Network) -> list[Fault]:
+    """Reasons why no plan exists. Later checks would only echo an earlier one, so they run only if it finds nothing."""
+    problem = network.problem
+    allowed = np.isfinite(problem.form.access_cost) & problem.capacity.any(axis=1)
+    if basic := [*_site_rules(network), *_unreachable(network, allowed)]:
+        return basic
+    if too_much := [*_oversized(network, allowed), *shortfalls(network)]:
+        return list(_slow_service(network)) or too_much
+    crowded = crowded_sites(network) if problem.assignment_rule == "nearest" else ()
+    return list(_captives(network, allowed)) or list(crowded)
+
+
+def instance_warnings(instance: Instance) -> list[Fault]:
+    """What is worth knowing before a solve: first why there is no plan, then what looks like a mistake."""
+    network = Network(instance)
+    return list(islice(chain(check_feasibility(network), _oddities(network)), MOST_FAULTS))
+
+
+def _site_rules(network: Network) -> Iterator[Fault]:
+    problem, limits = network.problem, network.instance.limits
+    forced = [site.id for site in network.instance.sites if site.must_open]
+    available = int(problem.capacity.any(axis=1).sum())
+    fewest, most = limits.min_open_sites or 0, limits.max_open_sites
+    anyone = bool(np.isinf(problem.unserved_cost).any())
+    if fewest > available:
+        detail = f"min_open_sites is {fewest}, but only {counted(available, 'site')} can open. Lower it, or add sites."
+        yield Fault("/limits/min_open_sites", detail)
+    elif most is not None and fewest > most:
+        yield Fault("/limits/min_open_sites", f"min_open_sites is {fewest}, above max_open_sites, {most}. Change one.")
+    elif most is not None and len(forced) > most:
+        detail = f"max_open_sites is {most}, but {counted(len(forced), 'site')} must open ({listed(forced)})."
+        yield Fault("/limits/max_open_sites", f"{detail} Raise it to {len(forced)}, or clear a must_open.")
+    elif most == 0 and anyone:
+        yield Fault("/limits/max_open_sites", "max_open_sites is 0, but customers must be served. Raise it.")
+    elif limits.budget is not None and available:
+        count = max(fewest, len(forced), anyone)
+        if (spend := _least_spend(problem, count)) > problem.max_spend * MARGIN:
+            including = f", with {listed(forced)} that must open," if forced else ""
+            detail = f"The budget is {amount(limits.budget)}, but opening {counted(count, 'site')}{including} costs"
+            yield Fault(
+                "/limits/budget", f"{detail} at least {rounded_up(spend / MARGIN)}. Raise the budget to that or more."
+            )
+
+
+def _least_spend(problem: Problem, count: int) -> float:
+    cheapest = problem.fixed_cost.min(axis=1, where=problem.capacity > 0, initial=np.inf)
+    return float(cheapest[np.lexsort((cheapest, ~problem.must_open))[:count]].sum())
+
+
+def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
+    stranded = ~allowed.any(axis=2) & np.isinf(network.problem.unserved_cost)
+    words = network.words
+    can_open = network.problem.capacity.any(axis=1)
+    for period, customer, others in _first_customers(stranded):
+        values = network.access_values[period, customer]
+        reachable = np.isfinite(values) & can_open
+        if (np.isfinite(network.nearness[period, customer]) & can_open).any():
+            cause = "under the assignment_rule 'fixed', it needs one that it may use in every period. Allow one"
+        elif reachable.any():
+            site = int(np.where(reachable, values, np.inf).argmin())
+            cutoff = words.access(network.instance.access_cost.cutoff or 0, 7)
+            cause = (
+                f"the nearest, {quoted(network.site_ids[site])}, is at {words.access(values[site], 7)}, past the "
+                f"cutoff of {cutoff}. Raise the cutoff to {rounded_up(values[site])}"
+            )
+        elif np.isfinite(values).any():
+            closed = [network.site_ids[site] for site in np.flatnonzero(np.isfinite(values))]
+            cause = words.fill("every {site} that it may use is closed ({}). Let one open", listed(closed))
+        else:
+            cause = "every pair is forbidden. Give it an access cost to some site"
+        when = "" if stranded[:, customer].all() else f" in period {quoted(network.period_ids[period])}"
+        who = f"{words.heading('customer')} {quoted(network.customer_ids[customer])}"
+        detail = f"{who} has no allowed {words.noun('site')}{when}: {cause}"
+        yield Fault(
+            f"/customers/{customer}", f"{detail}, or give the {words.noun('customer')} an unserved_cost.{others}"
+        )
+
+
+def _slow_service(network: Network) -> Iterator[Fault]:
+    """It only words a shortage that another check has proved."""
+    problem = network.problem
+    target = network.instance.limits.max_mean_time_in_system
+    if target is None or not problem.capacity.any():
+        return
+    with np.errstate(divide="ignore"):
+        times = queueing.service_time(queueing.Queue(problem.servers, problem.capacity, 1), problem.mean_demand_size)
+    site, level = np.unravel_index(times.argmin(), times.shape)
+    if times[site, level] < target:
+        return
+    fastest = network.instance.sites[site]
+    words = network.words
+    yield Fault(
+        "/limits/max_mean_time_in_system",
+        f"max_mean_time_in_system is {words.spelled(target, 'time')}, but the service time alone is "
+        f"{words.spelled(times[site, level], 'time')} at the fastest {words.noun('site')}, {quoted(fastest.id)} at "
+        f"level {quoted(fastest.levels[level].id)}. Raise the limit above that, add a faster level, or limit the "
+        "wait alone with max_mean_wait.",
+    )
+
+
+def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
+    """A customer must fit one of its sites, or under `split` all of them together."""
+    problem = network.problem
+    words = network.words
+    is_split = problem.assignment_rule == "split"
+    largest = problem.max_load.max(axis=2)
+    caps = np.broadcast_to(largest[:, None], allowed.shape)
+    room = caps.sum(axis=2, where=allowed) if is_split else caps.max(axis=2, where=allowed, initial=0)
+    for period, customer, others in _first_customers(required_demand(problem) > room * MARGIN):
+        demand = problem.demand[period, customer]
+        site = int(np.where(allowed[period, customer], largest[period], -1).argmax())
+        holder = words.fill("the largest {site} that it may use, {}, takes", quoted(network.site_ids[site]))
+        shortage = staff_shortage(network, site, period, demand)
+        dividing = words.fill(" split the {customer},")
+        if is_split:
+            holder = words.fill("all the {sites} that it may use take")
+            shortage = shortage if allowed[period, customer].sum() == 1 else ""
+            dividing = ""
+        yield Fault(
+            f"/customers/{customer}/demand",
+            f"{words.heading('customer')} {quoted(network.customer_ids[customer])} has demand {words.rate(demand)} "
+            f"in period {quoted(network.period_ids[period])}, but {holder} at most {amount(room[period, customer])}"
+            f"{load_rule(network, period)}.{shortage} {more_room(network)},{dividing} or give it an unserved_cost."
+            f"{others}",
+        )
+
+
+def _captives(network: Network, allowed: Flags) -> Iterator[Fault]:
+    """Customers with one allowed site all go there, so together they must fit it."""
+    problem = network.problem
+    words = network.words
+    demand = required_demand(problem) * (allowed.sum(axis=2, dtype=np.int32) == 1)
+    largest = problem.max_load.max(axis=2)
+    loads = np.zeros_like(largest)
+    periods, customers = np.nonzero(demand)
+    np.add.at(loads, (periods, allowed[periods, customers].argmax(axis=1)), demand[periods, customers])
+    for period, site in np.argwhere(loads > largest * MARGIN)[:MOST_OF_A_KIND].tolist():
+        names = [network.customer_ids[one] for one in np.flatnonzero(demand[period] * allowed[period, :, site])]
+        yield Fault(
+            f"/sites/{site}",
+            f"{words.heading('customer', 2)} {listed(names)} may use only {words.noun('site')} "
+            f"{quoted(network.site_ids[site])}. In period {quoted(network.period_ids[period])} they bring "
+            f"{words.rate(loads[period, site])}, but it takes at most {amount(largest[period, site])}"
+            f"{load_rule(network, period)}.{staff_shortage(network, site, period, loads[period, site])} "
+            f"{more_room(network)}, or allow other {words.noun('site', 2)}.",
+        )
+
+
+def _first_customers(affected: Flags) -> Iterator[tuple[int, int, str]]:
+    """A few affected customers, each with its first such period. The last comes with a sentence about the rest."""
+    customers = np.flatnonzero(affected.any(axis=0)).tolist()
+    rest = len(customers) - MOST_OF_A_KIND
+    for number, customer in enumerate(customers[:MOST_OF_A_KIND], 1):
+        others = f" The same holds for {counted(rest, 'more customer')}." if number == MOST_OF_A_KIND and rest else ""
+        yield int(affected[:, customer].argmax()), customer, others
+
+
+def _oddities(network: Network) -> Iterator[Fault]:
+    problem, instance = network.problem, network.instance
+    if not problem.demand.any():
+        yield Fault("/customers", "Every demand is zero.")
+    unused = ~np.isfinite(problem.access_cost).any(axis=(0, 1)) & problem.capacity.any(axis=1)
+    if names := [network.site_ids[site] for site in np.flatnonzero(unused)]:
+        yield Fault("/sites", f"No customer may use {listed(names)}.")
+    limits = instance.limits.in_force(QUEUE_RULES)
+    unlimited = all((name, value) == ("max_utilization", 1) for name, _, value in limits)
+    if unlimited and (free := [period.id for period in instance.periods if period.delay_cost == 0]):
+        detail = f"Waiting costs nothing in {listed(free)}, so sites may be filled to capacity, with endless queues."
+        yield Fault("/periods", f"{detail} Set a delay_cost, or one of {', '.join(QUEUE_RULES)}, to prevent that.")

@@ -1,0 +1,71 @@
+"""Parts of sentences on why a site takes no more, and what would make it."""
+
+import math
+
+import numpy as np
+
+from queuesite.documents.instance import Level
+from queuesite.documents.network import Network
+from queuesite.documents.phrases import quoted
+from queuesite.documents.rules import QUEUE_RULES
+from queuesite.solver.problem import MOST_SERVERS, Problem
+
+COUNTS_TRIED = 16
+"""Numbers of servers whose caps are worked out together."""
+
+
+def load_rule(network: Network, period: int) -> str:
+    """Why a site takes less than its capacity, as a remark in brackets; empty if it does not."""
+    limits = network.instance.limits.in_force(QUEUE_RULES)
+    if rules := [f"{name} {rule.spelled(value, network.words)}" for name, rule, value in limits]:
+        return f" (under {' and '.join(rules)})"
+    return " (and load must stay below capacity)" if network.problem.delay_cost[period] > 0 else ""
+
+
+def more_room(network: Network) -> str:
+    """The ways to let sites take more, as the beginning of a sentence."""
+    names = " or ".join(name for name, _, _ in network.instance.limits.in_force(QUEUE_RULES))
+    more = network.words.noun("server", 2) if network.instance.has_servers else "capacity"
+    return f"Relax {names}, add {more}" if names else f"Add {more}"
+
+
+def staff_shortage(network: Network, site: int, period: int, load: float, level: int | None = None) -> str:
+    """Such as " It needs 9 doctors in 'morning', and has room for 8."; empty where head counts say nothing."""
+    if not network.instance.has_servers:
+        return ""
+    levels = network.instance.sites[site].levels
+    chosen = levels[network.problem.max_load[period, site, : len(levels)].argmax() if level is None else level]
+    needed = servers_needed(network, chosen, period, load)
+    if needed is None:
+        return ""
+    need = f" It needs {network.words.counted(needed, 'server')} in {quoted(network.period_ids[period])}"
+    return f"{need}, and has room for {chosen.servers:,}." if needed > chosen.servers else f"{need}."
+
+
+def servers_needed(network: Network, level: Level, period: int, load: float) -> int | None:
+    """The fewest servers like this level's that may carry the load, by the solver's caps. None if no number does."""
+    problem = network.problem
+    speed = level.capacity / level.servers
+    low = max(math.floor(min(load / speed, MOST_SERVERS)), 1)
+    high = min(2 * low + 100, MOST_SERVERS)
+    while True:
+        counts = np.unique(np.linspace(low, high, COUNTS_TRIED).round()).astype(int)
+        alone = Problem(
+            demand=[[load]],
+            access_cost=0,
+            delay_cost=problem.delay_cost[period],
+            capacity=[speed * counts],
+            fixed_cost=0,
+            cv=level.cv,
+            servers=counts,
+            mean_demand_size=problem.mean_demand_size,
+            limits=problem.limits,
+        )
+        fits = load <= alone.max_load[0, 0]
+        if not fits.any():
+            return None
+        first = int(fits.argmax())
+        if first == 0 or counts[first] - counts[first - 1] == 1:
+            return int(counts[first])
+        low = counts[first - 1] + 1
+        high = counts[first]
