@@ -24,7 +24,9 @@ def queuesite(capsys):
 
 def test_the_bundled_example_is_what_its_tables_give(queuesite):
     result = queuesite("import", CLINICS)
-    assert json.loads(result.stdout) == json.loads((ROOT / "app" / "examples" / "clinics.json").read_bytes())
+    assert json.loads(result.stdout) == json.loads(
+        (ROOT / "app" / "queuesite" / "examples" / "clinics.json").read_bytes()
+    )
     assert "Pairs forbidden by an empty cell: 51." in result.stderr
 
 

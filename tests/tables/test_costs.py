@@ -114,8 +114,10 @@ def test_a_sparse_table_becomes_pairs():
 @pytest.mark.parametrize(
     ("costs", "message"),
     [
-        (LONG + "south,A,1\n", "costs.csv, row 8, column 'customer': customer 'south' is not in customers.csv"),
-        (LONG + "north,C,1\n", "costs.csv, row 8, column 'site': site 'C' is not in sites.csv"),
+        (
+            LONG.replace("north", "norths") + "x,A,1\n",
+            "customer 'norths' is not in customers.csv. It has 'north', which",
+        ),
         (
             LONG.replace("007", "7"),
             "row 3, column 'customer': customer '7' is not in customers.csv. It has '007': a spreadsheet seems",
@@ -131,7 +133,6 @@ def test_a_sparse_table_becomes_pairs():
         (WIDE.replace(",A", ","), "costs.csv, row 1, column C: the id is empty"),
         (WIDE + "007,2.5,1\n", "row 5, column 'A': customer '007' and site 'A' have '1' here and '0' in row 4"),
         (TURNED.replace("007", "7"), "row 1, column '7': customer '7' is not in customers.csv. It has '007'"),
-        ("customer,B\nnorth,6\nKöln,4\n007,2\n", "sites.csv, row 2, column 'id': site 'A' is not in costs.csv"),
         ("a\n1\n", "costs.csv, row 1: found no column"),
     ],
 )

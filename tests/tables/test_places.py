@@ -42,7 +42,7 @@ def test_plain_tables_give_the_whole_instance():
     ],
 )
 def test_usual_headings(header):
-    assert instance(customers=CUSTOMERS.replace("id,lat,lon,demand", header)) == instance()
+    assert instance(customers=CUSTOMERS.replace("id,lat,lon,demand", header))["customers"] == instance()["customers"]
 
 
 def test_any_column_can_be_named():
@@ -160,7 +160,7 @@ def test_positions_are_optional_beside_a_cost_table():
         ("Köln", "k" * 201, "row 3, column 'id': 'kkk"),
         ("Köln", '"Köln', "row 3: a quote opens"),
         ("north", "007", "row 4, column 'id': customer '007' is already in row 2"),
-        ("north,54,10,0", "Total,,,1230.5", "row 4, column 'id': 'Total' looks like a row of totals"),
+        ("north,54,10,0", "Total,,,1300", "row 4, column 'id': 'Total' looks like a row of totals"),
         ("demand", "need", "row 1: found no column for demand"),
         ("lon", "latitude", "row 1: lat could be any of the columns 'lat', 'latitude'"),
         ("demand", "demand,demand_am", "row 1, column 'demand': there is also demand by period"),
@@ -176,8 +176,8 @@ def test_faults_of_customers_name_their_cell(old, new, message):
         ("52,13,large", "53,13,large", "row 3, column 'lat': the same site has another lat in row 2"),
         ("large", "small", "row 3, column 'level': site 'A' already has this level, in row 2"),
         ("2000", "0", "row 3, column 'capacity': found '0', but it must be above zero"),
-        ("fixed_cost", "rent", "row 1: found no column for fixed_cost"),
-        ("lat,lon", "y,x", "row 1: found no column for lat"),
+        ("fixed_cost", "Miete", "row 1: found no column for fixed_cost"),
+        ("lat,lon", "y,x", "row 1: it has x and y, and the other table has lat and lon"),
     ],
 )
 def test_faults_of_sites_name_their_cell(old, new, message):

@@ -45,8 +45,8 @@ def imported_instance(
     """Options may stand in the query as well as in the form."""
     uploads, fields = asyncio.run(_read_form(body, content_type))
     imported = read_tables(uploads, parse_options(query + fields), limits)
-    answer = {"instance": imported.instance, "account": imported.account} if with_account else imported.instance
-    return json.dumps(answer, ensure_ascii=False, separators=(",", ":")).encode()
+    whole = {"instance": imported.instance, "account": imported.account, "warnings": imported.warnings}
+    return json.dumps(whole if with_account else imported.instance, ensure_ascii=False, separators=(",", ":")).encode()
 
 
 def exported_plan(format: str, table: str, stored: Stored, plan: bytes, job: dict[str, Any]) -> bytes:

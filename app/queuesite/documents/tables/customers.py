@@ -1,73 +1,117 @@
-"""The customers table: an id, a position, and one demand or a demand for each period."""
+"""The customers table: an id, a position, and one demand, a column for each period, or a row for each period."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from queuesite.documents.phrases import counted, listed, quoted
+from queuesite.documents.phrases import counted, quoted
+from queuesite.documents.tables.clock import Clock
+from queuesite.documents.tables.demand import ALL_PERIODS, demand_columns
 from queuesite.documents.tables.grid import tidy
 from queuesite.documents.tables.matching import Ids
-from queuesite.documents.tables.names import heading_key, period_key, period_of
+from queuesite.documents.tables.names import period_key
 from queuesite.documents.tables.numbers import Numbers
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.periods import Period
-from queuesite.documents.tables.positions import Positions
+from queuesite.documents.tables.places import Shared, rows_by_id, shared_fields
 from queuesite.documents.tables.table import Table
+from queuesite.documents.tables.units import Unit, rounded
+from queuesite.documents.tables.wording import option, sentence
+from queuesite.solver.arrays import Floats
 
 
-def demand_columns(table: Table) -> dict[str, int]:
-    """The column of each period's demand. The empty period stands for all."""
-    named = {period: table.headed(heading) for field, heading in table.named.items() if (period := period_of(field))}
-    found = {at: period for at in table.free() if (period := period_of(table.headings[at]))}
-    if "demand" in table.named or not (named or found):
-        if named:
-            raise table.error(
-                None, None, "the options name a column for demand and others for periods. Choose one way."
-            )
-        return {"": table.require("demand", ", or have a column demand_<period> for each period")}
-    if not named and (plain_demand := [at for at in table.free() if heading_key(table.headings[at]) == "demand"]):
-        raise table.error(
-            None,
-            plain_demand[0],
-            f"there is also demand by period, in {listed([table.headings[at] for at in found])}. "
-            f"Remove one kind, or choose with {table.naming('demand')} or demand_<period>=HEADING.",
-        )
-    columns = dict(named)
-    keys = set(map(period_key, named))
-    for at, period in () if named else found.items():
-        if period_key(period) in keys:
-            raise table.error(None, at, f"an earlier column also holds the demand of the period {quoted(period)}.")
-        keys.add(period_key(period))
-        columns[period] = at
-    return {period: table.use(at, f"demand_{period}") for period, at in columns.items()}
+class Customers:
+    def __init__(self, table: Table, options: ImportOptions) -> None:
+        self.table = table
+        self.numbers = Numbers(table, options.decimal)
+        self.demands: dict[str, int] = {}
+        self._options = options
+        self._period_column = table.find("period") if self._has_rows_by_period() else None
+        self._amounts: dict[str, Floats] = {}
+        self._penalties = np.full(len(table), np.nan)
+        self._unserved_column: int | None = None
 
+    def find_columns(self, periods: Sequence[str]) -> None:
+        self._unserved_column = self.table.find("unserved_cost")
+        self.demands = demand_columns(self.table, periods, self._options)
+        if self._period_column is not None and set(self.demands) - {ALL_PERIODS}:
+            raise self.table.error(None, self._period_column, "demand has a column for each period too. Keep one way.")
 
-def read_customers(
-    ids: Ids, positions: Positions, demands: dict[str, int], periods: list[Period], options: ImportOptions
-) -> list[dict[str, Any]]:
-    table = ids.table
-    unserved = table.find("unserved_cost")
-    numbers = Numbers(table, options.decimal)
-    place = positions.read(numbers)
-    by_period = {period_key(period): numbers.amounts(column) for period, column in demands.items()}
-    demand = np.column_stack(
-        [_scaled(by_period[""] if "" in by_period else by_period[period_key(p.id)], p.scale) for p in periods]
-    )
-    penalties = np.full(len(table), np.nan) if unserved is None else numbers.amounts(unserved, optional=True)
-    if options.unserved_cost is not None:
-        table.note(f"The option unserved_cost serves {counted(int(np.isnan(penalties).sum()), 'customer')}.")
-        penalties = np.nan_to_num(penalties, nan=options.unserved_cost)
-    positions.check_missing([int(row) for axis in list(place.values())[:1] for row in np.flatnonzero(np.isnan(axis))])
+    @property
+    def periods(self) -> dict[str, int]:
+        """The periods that the table names, each with the column that does."""
+        if self._period_column is None:
+            return {period: column for period, column in self.demands.items() if period != ALL_PERIODS}
+        names = {period_key(name): name for name in reversed(self.table.ids(self._period_column)) if name}
+        firsts = dict.fromkeys(names[period_key(name)] for name in self.table.texts(self._period_column) if name)
+        return dict.fromkeys(firsts, self._period_column)
 
-    steady = len(periods) == 1 or ("" in demands and len({period.scale for period in periods}) == 1)
-    fields = {name: list(map(tidy, values.tolist())) for name, values in {**place, "unserved_cost": penalties}.items()}
-    return [
-        {"id": text, "demand": tidy(amounts[0]) if steady else list(map(tidy, amounts))}
-        | {name: values[row] for name, values in fields.items() if values[row] is not None}
-        for row, (text, amounts) in enumerate(zip(ids.texts, demand.tolist(), strict=True))
-    ]
+    @property
+    def units(self) -> list[Unit]:
+        given = self._options.demand
+        return [self.table.heading(column).unit for column in self.demands.values()] + ([given.unit] if given else [])
 
+    def read_numbers(self) -> None:
+        spared = self._options.demand is not None
+        self._amounts = {period: self.numbers.amounts(at, optional=spared) for period, at in self.demands.items()}
+        if self._unserved_column is not None:
+            self._penalties = self.numbers.amounts(self._unserved_column, optional=True)
+        if self._options.unserved_cost is not None:
+            served = counted(int(np.isnan(self._penalties).sum()), "customer")
+            self.table.note(f"{sentence(option('unserved_cost'))} serves {served}.")
+            self._penalties = np.nan_to_num(self._penalties, nan=self._options.unserved_cost)
 
-def _scaled(demand: np.ndarray, scale: float) -> np.ndarray:
-    """Fifteen digits, so that 1.1 times 3 is 3.3."""
-    return demand if scale == 1 else np.array([float(f"{amount * scale:.15g}") for amount in demand.tolist()])
+    def check_ids(self, ids: Ids) -> None:
+        periods = [""] * len(self.table) if self._period_column is None else self.table.texts(self._period_column)
+        ids.report_repeats(list(zip(ids.texts, map(period_key, periods), strict=True)), "customer")
+
+    def may_go_unserved(self, row: int) -> bool:
+        return not np.isnan(self._penalties[row])
+
+    def entries(self, ids: Ids, position: Shared, periods: list[Period], clock: Clock) -> list[dict[str, Any]]:
+        """The instance's customers."""
+        rows_of = rows_by_id(ids.texts)
+        demand = np.column_stack([self._demand(period, clock) for period in periods])
+        if self._period_column is not None:
+            demand = self._by_customer(demand, rows_of, periods, self._period_column)
+        is_steady = len(periods) == 1 or (not self.periods and len({period.scale for period in periods}) == 1)
+        penalties = list(map(tidy, self._penalties.tolist()))
+        shared = position | {"unserved_cost": (self._unserved_column or 0, penalties)}
+        return [
+            {"id": text, "demand": tidy(amounts[0]) if is_steady else list(map(tidy, amounts))}
+            | shared_fields(self.table, shared, rows)
+            for (text, rows), amounts in zip(rows_of.items(), demand.tolist(), strict=True)
+        ]
+
+    def _has_rows_by_period(self) -> bool:
+        found = self.table.candidates("period")
+        return "period" in self.table.named or (bool(found) and len(set(self.table.texts(found[0]))) > 1)
+
+    def _demand(self, period: Period, clock: Clock) -> Floats:
+        """For each row."""
+        name = next((name for name in self.demands if period_key(name) in (period_key(period.id), ALL_PERIODS)), None)
+        length = period.duration if self.periods else None
+        amounts = np.full(len(self.table), np.nan)
+        if name is not None:
+            column = self.demands[name]
+            factor = clock.per_time(self.table.heading(column).unit, self.table.column_name(column), length)
+            amounts = self._amounts[name] * factor
+        if given := self._options.demand:
+            self.table.note(f"{sentence(option('demand'))} serves {counted(int(np.isnan(amounts).sum()), 'row')}.")
+            amounts = np.nan_to_num(amounts, nan=given.value * clock.per_time(given.unit, option("demand"), length))
+        if name is not None and period.scale == 1 and np.array_equal(amounts, self._amounts[name]):
+            return amounts
+        return np.array([rounded(amount * period.scale) for amount in amounts.tolist()])
+
+    def _by_customer(self, demand: Floats, rows_of: dict[str, list[int]], periods: list[Period], column: int) -> Floats:
+        position = {period_key(period.id): at for at, period in enumerate(periods)}
+        names = self.table.texts(column)
+        summed = np.zeros((len(rows_of), len(periods)))
+        for customer, rows in enumerate(rows_of.values()):
+            for row in rows:
+                period = position[period_key(names[row])]
+                summed[customer, period] = demand[row, period]
+        if short := [text for text, rows in rows_of.items() if len(rows) < len(periods)]:
+            self.table.note(f"Demand is 0 in the periods for which a customer, such as {quoted(short[0])}, has no row.")
+        return summed

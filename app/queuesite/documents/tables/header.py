@@ -1,9 +1,12 @@
-"""Finding the header below any titles."""
+"""Finding the header below any titles, or that there is none."""
 
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from queuesite.documents.tables.grid import Row, is_blank, text_of
-from queuesite.documents.tables.names import is_heading, plain
+from queuesite.documents.tables.headings import plain
+from queuesite.documents.tables.names import is_heading
+from queuesite.documents.tables.numerals import is_number
 
 HEADER_WITHIN = 40
 """The header is looked for among this many rows that are not blank."""
@@ -31,6 +34,16 @@ def find_header(rows: list[Row], named: Iterable[str]) -> int:
     if below < len(rows) and widths[below] > widths[first] and all(map(_has_letter, texts[below])):
         return below
     return first
+
+
+def is_data(row: Row, below: Row, named: Iterable[str]) -> bool:
+    """The row that would be the header has no known heading, and has numbers wherever the next row has."""
+    texts = list(map(text_of, row[:HEADINGS_WITHIN]))
+    headings = {name for name in named if not (name.isalpha() and name.isupper() and len(name) < 3)}
+    if any(map(is_heading, texts)) or set(map(plain, headings)).intersection(map(plain, texts)):
+        return False
+    pairs = [(cell, under) for cell, under in zip_longest(row, below, fillvalue="") if not is_blank(cell)]
+    return any(map(is_number, row)) and all(is_number(cell) for cell, under in pairs if is_number(under))
 
 
 def _has_letter(text: str) -> bool:

@@ -3,16 +3,12 @@
 import re
 from dataclasses import dataclass, replace
 
-from queuesite.documents.tables.grid import text_of
+from queuesite.documents.tables.grid import is_filled
 from queuesite.documents.tables.matching import Ids, Roster
-from queuesite.documents.tables.names import COLUMNS, EITHER_END, ROW_COUNTERS, heading_key, is_heading, plain
-from queuesite.documents.tables.numbers import readings
+from queuesite.documents.tables.names import EITHER_END, is_heading, means
+from queuesite.documents.tables.numerals import is_number
 from queuesite.documents.tables.table import Table
-
-NOT_COSTS = ROW_COUNTERS.union(
-    ["total"], *(rank for field in ("lat", "lon", "demand") for rank in COLUMNS["customers"][field])
-)
-"""Headings of numbers that may stand beside a wide table's costs."""
+from queuesite.documents.tables.totals import TOTAL
 
 MOST_CANDIDATES = 12
 """A long table with more unknown columns than this must have its id columns named."""
@@ -62,17 +58,17 @@ class _Finder:
     def __init__(self, table: Table, customers: Roster, sites: Roster | None) -> None:
         self.table, self.customers, self.sites = table, customers, sites
         self.stated = {end: table.candidates(end) for end in ("customer", "site")}
-        self.keys = {at: heading_key(table.headings[at]) for at in table.free()}
+        self.keys = {at: table.heading(at).key for at in table.free()}
         self.either = [at for at, key in self.keys.items() if key in EITHER_END]
 
     def is_wide(self) -> bool:
         table = self.table
-        if "value" in table.named or {"customer", "site"} <= set(table.named):
+        if not table.has_header or "value" in table.named or {"customer", "site"} <= set(table.named):
             return False
         if any(self._is_id(table.headings[at]) and not is_heading(table.headings[at]) for at in self.keys):
             return True
         ends = sum(map(bool, self.stated.values())) + sum(self.keys[at] not in ("id", "name") for at in self.either)
-        first = next((at for at, key in self.keys.items() if key not in ROW_COUNTERS), 0)
+        first = next((at for at in self.keys if not table.is_counter(at)), 0)
         # A wide table's corner may say "distance".
         values = [at for at in table.candidates("value") if at or not all(map(self._is_id, set(table.texts(at))))]
         repeats = (
@@ -87,7 +83,8 @@ class _Finder:
         pool = self.either
         if len(pool) < sum(not columns for columns in self.stated.values()):
             taken = {*table.candidates("value"), *self.stated["customer"], *self.stated["site"]}
-            pool = [at for at, key in self.keys.items() if at not in taken and key not in ROW_COUNTERS]
+            pool = [at for at in self.keys if at not in taken and not table.is_counter(at)]
+            pool = pool if table.has_header else pool[: 2 - len(taken & {0, 1})]
         ends = {end: columns or pool for end, columns in self.stated.items()}
         for end, columns in ends.items():
             if not 0 < len(columns) <= MOST_CANDIDATES:
@@ -126,21 +123,22 @@ class _Finder:
         fit = (down.fit(table.texts(column)) if down else 0) + (
             across.fit([table.headings[at] for at in values]) if across else 0
         )
-        corner = plain(re.split(r"[\\/]", table.headings[column])[0])
-        said = column in self.stated[end] or any(corner in rank for rank in COLUMNS["costs"][end])
+        corner = re.split(r"[\\/]", table.headings[column])[0]
+        said = column in self.stated[end] or means("costs", end, corner)
         rows, header = Ids(table, [column]), Ids(table, values, across=True)
         layout = Layout(rows, header) if end == "customer" else Layout(header, rows)
         return (fit, said, column in self.either, -column), layout
 
     def _holds_costs(self, column: int, id_column: int, across: Roster | None) -> bool:
-        """Numbers under an unknown heading count as costs, so that a missing id is reported and not skipped."""
+        """Numbers under an unknown heading count as costs, so that a place which the study lacks is counted."""
         heading = self.table.headings[column]
         if across and heading and across.knows(heading):
             return True
-        if self.keys[column] in NOT_COSTS and (heading or column < id_column):
+        is_other = any(means("customers", field, heading) for field in ("lat", "lon", "demand"))
+        if (is_other or TOTAL.fullmatch(heading) or self.table.is_counter(column)) and (heading or column < id_column):
             return False
-        texts = list(filter(None, map(text_of, self.table.columns[column])))
-        return any(map(readings, texts)) or not (texts or across)
+        cells = self.table.columns[column]
+        return any(map(is_number, cells)) or self.table.holds_numbers(column) or not (across or is_filled(cells))
 
     def _is_id(self, text: str) -> bool:
         return bool(text) and any(roster.knows(text) for roster in (self.customers, self.sites) if roster)

@@ -1,32 +1,40 @@
 """The names that people give to tables and columns."""
 
 import re
-import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, get_args
+
+from queuesite.documents.tables.headings import Heading, parsed
+from queuesite.documents.tables.units import CLOCK_UNITS, SECONDS, word_set
 
 Role = Literal["customers", "sites", "costs", "periods", "settings"]
 ROLES: tuple[Role, ...] = get_args(Role)
 
-UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-LONGEST_NAME = 200
+
+@dataclass(frozen=True)
+class Rank:
+    """Headings with an equal claim to a field. Two columns of the same rank are ambiguous."""
+
+    keys: str = ""
+    """Each is a `Heading.key`."""
+    phrase: str = ""
+    """A pattern of `Heading.words`."""
+    when: Callable[[Heading], bool] = lambda _: True
+    holds: Literal["numbers", "flags"] | None = None
+    """The heading alone is too little to go by: the cells must be of this kind too."""
+    weak: bool = False
+    """It often means something else. The user's option beats it, and the account questions it."""
+
+    def fits(self, heading: Heading) -> bool:
+        named = heading.key and f" {heading.key} " in f" {self.keys} "
+        return bool(named or (self.phrase and re.fullmatch(self.phrase, heading.words))) and self.when(heading)
 
 
-def plain(name: str) -> str:
-    """A name without case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name[:LONGEST_NAME]).casefold()))
-
-
-def heading_key(heading: str) -> str:
-    """A heading without a unit in brackets, as well: "Fixed cost (€/day)" gives "fixedcost"."""
-    return plain(UNIT.sub("", heading[:LONGEST_NAME]))
-
-
-Ranks = tuple[frozenset[str], ...]
-"""Sets of names, the surest first. Two columns of the same rank are ambiguous."""
-
-
-def _ranks(*groups: str) -> Ranks:
-    return tuple(frozenset(group.split()) for group in groups)
+def _ranks(*groups: str | Rank) -> tuple[Rank, ...]:
+    """The surest first."""
+    return tuple(Rank(group) if isinstance(group, str) else group for group in groups)
 
 
 def _with_id(words: str) -> str:
@@ -37,87 +45,147 @@ def _with_name(words: str) -> str:
     return " ".join(f"{word}name" for word in words.split())
 
 
-_CUSTOMER = "customer client demandpoint zone neighbourhood neighborhood tract district"
-_CENSUS = " ".join(f"{word}{year}" for word in ("pop", "population") for year in range(1990, 2060))
+def _is_time(heading: Heading) -> bool:
+    return heading.unit.of in SECONDS
+
+
+def _is_hourly(heading: Heading) -> bool:
+    """Pay for time on duty, as against pay for a post."""
+    if heading.unit.per:
+        return heading.unit.per in CLOCK_UNITS or heading.key == "servercost"
+    return "wage" in heading.words or heading.key == "servercost"
+
+
+CUSTOMER_NOUNS = "customer client demandpoint zone neighbourhood neighborhood tract district"
+AREA_NOUNS = "ward sector village town suburb parish community municipality postcode area region lsoa msoa"
+SITE_NOUNS = "site facility candidate store clinic depot warehouse"
+PREMISES_NOUNS = "hospital surgery practice pharmacy centre center branch office station hub shop school building"
+
 _PER_TIME = " ".join(f"demand{per}{unit}" for per in ("", "per") for unit in ("hour", "day", "week", "month", "year"))
-_SITE = "site facility candidate store clinic depot warehouse"
+_OWNER = r"(demand|requests?|site|facility|supply|candidate|centroid|point|zone|origin|destination) "
 _POSITION = {
-    "lat": _ranks("lat latitude"),
-    "lon": _ranks("lon long lng longitude"),
+    "lat": _ranks("lat latitude", Rank(phrase=rf"{_OWNER}(lat|latitude)")),
+    "lon": _ranks("lon long lng longitude", Rank(phrase=rf"{_OWNER}(lon|long|lng|longitude)")),
     "wkt": _ranks("wkt", "geometry geom"),
-    "x": _ranks("x", "xcoord xcoordinate pointx easting"),
-    "y": _ranks("y", "ycoord ycoordinate pointy northing"),
+    "x": _ranks("x", "xcoord xcoordinate pointx easting", Rank(phrase=rf"{_OWNER}(x|easting)")),
+    "y": _ranks("y", "ycoord ycoordinate pointy northing", Rank(phrase=rf"{_OWNER}(y|northing)")),
 }
 _PERIOD = "period periodid periodname"
+_PAY = r"(server )?(salary|wage|pay)( cost| rate)?( per server)?|(fixed |server )?cost per server"
+_VOLUME = r"(requests|requests? (rate|volume|count))"
+_TRAVEL = r"(total |mean )?(travel|drive|driving|walk|walking|journey|road|network|agg)( time| distance| cost)?"
 
-COLUMNS: dict[Role, dict[str, Ranks]] = {
+COLUMNS: dict[Role, dict[str, tuple[Rank, ...]]] = {
     "customers": {
         "id": _ranks(
-            "id", _with_id("customer"), _with_id(_CUSTOMER), "code geoid demandid", f"name {_with_name(_CUSTOMER)}"
+            "id",
+            _with_id("customer"),
+            _with_id(CUSTOMER_NOUNS),
+            "code geoid demandid",
+            f"name {_with_name(CUSTOMER_NOUNS)}",
         ),
         **_POSITION,
         "demand": _ranks(
-            f"demand demandrate {_PER_TIME}",
+            Rank(f"demand demandrate {_PER_TIME}", "demand( rate)?"),
             "arrivals arrivalrate visits volume workload totaldemand demandtotal",
-            f"population pop {_CENSUS}",
+            Rank(phrase=rf"(mean |total )?({_VOLUME}|demand)( mean| total)?", holds="numbers"),
+            Rank(phrase=r"(total )?(pop|population|residents|inhabitants)( \d+)?|weight", weak=True),
         ),
+        "period": _ranks(_PERIOD),
         "unserved_cost": _ranks("unservedcost"),
     },
     "sites": {
-        "id": _ranks("id", _with_id("site"), _with_id(_SITE), "code", f"name {_with_name(_SITE)}"),
+        "id": _ranks("id", _with_id("site"), _with_id(SITE_NOUNS), "code", f"name {_with_name(SITE_NOUNS)}"),
         **_POSITION,
         "level": _ranks("level levelid levelname", "size tier"),
-        "capacity": _ranks("capacity", "servicerate cap"),
-        "fixed_cost": _ranks("fixedcost fixedcosts", "openingcost setupcost cost"),
+        "servers": _ranks("servers", Rank(phrase="server( count)?", when=lambda h: not _is_time(h), holds="numbers")),
+        "min_servers": _ranks(Rank("minservers", "min server|server min")),
+        "max_servers": _ranks(Rank("maxservers", "max server|server max")),
+        "service_rate": _ranks(
+            Rank("servicerate", r"service rate|(requests|capacity|throughput|service rate)( seen| served)? per server")
+        ),
+        "service_time": _ranks(
+            Rank("servicetime", r"(mean )?(service|request|treatment|handling|handle) (time|length|duration)"),
+            Rank(phrase=r"(mean )?((time|length|duration) )?(per |a )?request|(mean )?service", when=_is_time),
+        ),
+        "capacity": _ranks(
+            Rank("capacity", "capacity", when=lambda heading: "per server" not in heading.words),
+            Rank(phrase=r"(max|total|site) capacity|capacity requests|max requests", holds="numbers"),
+            Rank("cap", weak=True),
+        ),
+        "fixed_cost": _ranks(
+            Rank("fixedcost fixedcosts", "fixed cost"),
+            Rank("openingcost setupcost", r"(site |building )?(rent|rental|lease)( cost)?"),
+            Rank(phrase=r"(site|building|premises|operating|running) cost|overheads?", holds="numbers"),
+            Rank(phrase="(total )?cost", weak=True),
+        ),
+        "salary": _ranks(Rank(phrase=_PAY, when=lambda heading: not _is_hourly(heading), holds="numbers")),
+        "server_cost": _ranks("servercost", Rank(phrase=_PAY, when=_is_hourly, holds="numbers")),
         "cv": _ranks("cv coefficientofvariation"),
-        "must_open": _ranks("mustopen"),
+        "must_open": _ranks(
+            "mustopen muststayopen keepopen",
+            Rank(
+                "required status facilitytype alreadyopen isexisting",
+                r"(existing|exists|current)( \w+)?",
+                holds="flags",
+                weak=True,
+            ),
+        ),
         "must_close": _ranks("mustclose"),
     },
     "costs": {
-        "customer": _ranks(_with_id("customer"), _with_id(_CUSTOMER), _with_name(_CUSTOMER)),
-        "site": _ranks(_with_id("site"), _with_id(_SITE), _with_name(_SITE)),
+        "customer": _ranks(_with_id("customer"), _with_id(CUSTOMER_NOUNS), _with_name(CUSTOMER_NOUNS)),
+        "site": _ranks(_with_id("site"), _with_id(SITE_NOUNS), _with_name(SITE_NOUNS)),
         "value": _ranks(
             "cost value accesscost",
             "distance dist km miles meters metres distancekm distancem time traveltime minutes duration totalcost",
+            Rank(phrase=rf"{_TRAVEL}( p \d+)?|(total )?(time|distance|duration)"),
+            Rank(phrase="(total)?", when=lambda heading: bool(heading.unit.of) and len(heading.key) != 1),
         ),
         "period": _ranks(_PERIOD),
     },
     "periods": {
-        "id": _ranks("id", _PERIOD, "name"),
-        "delay_cost": _ranks("delaycost", "waitingcost"),
+        "id": _ranks("id", _PERIOD, "name", "shift timeofday"),
+        "duration": _ranks(
+            Rank("duration length", "(period )?(duration|length)"),
+            Rank(phrase="(open|opening)?", when=lambda h: _is_time(h) and len(h.key) > 1),
+        ),
+        "delay_cost": _ranks(Rank("delaycost", "delay cost"), Rank("waitingcost", "wait cost|cost wait")),
         "demand_scale": _ranks("demandscale", "scale"),
     },
-    "settings": {"setting": _ranks("setting option parameter name key"), "value": _ranks("value")},
+    "settings": {
+        "setting": _ranks("setting option parameter name key", "assumption assumptions input item"),
+        "value": _ranks("value"),
+        "unit": _ranks("unit units"),
+    },
 }
 
-EITHER_END = frozenset([*_with_id("origin destination from to input target source").split(), "id", "name"]).union(
-    _with_name("origin destination from to").split()
+_ENDS = "origin destination from to"
+EITHER_END = frozenset(
+    f"{_with_id(f'{_ENDS} input target source')} {_with_name(_ENDS)} id name startvid endvid startid endid".split()
 )
 """Columns of a cost table that hold ids without saying whose: routing tools run either way."""
 
-ROW_COUNTERS = frozenset(["", "objectid", "oid", "fid", "index", "row", "unnamed0", "featurenumber"])
+ROW_COUNTERS = word_set("objectid oid fid index row unnamed0 featurenumber") | {""}
 """Columns that programs add to number the rows. To join on one unasked would be to join by position."""
 
-_HEADINGS = EITHER_END.union(*(rank for fields in COLUMNS.values() for ranks in fields.values() for rank in ranks))
+TRAVEL_WORDS = word_set("distance time minute matrix travel drive driving journey km mile duration od")
 
 _TABLE_WORDS: dict[Role, str] = {
-    "costs": "cost distance time minute matrix",
-    "customers": "customer client demand neighbourhood neighborhood zone",
-    "sites": "site facility facilitie candidate",
+    "costs": f"cost {' '.join(TRAVEL_WORDS)}",
+    "customers": f"{CUSTOMER_NOUNS} demand",
+    "sites": f"{SITE_NOUNS} facilitie",
     "periods": "period",
-    "settings": "setting option parameter",
+    "settings": "setting option parameter assumption",
 }
 
 PERIOD_DEMAND = re.compile(r"(demand)[\s_.:-]+(\w.*)", re.IGNORECASE)
-NO_PERIOD = re.compile(r"(id|name|point.*|scale|total|sum|rate|per[\s_].*)", re.IGNORECASE)
 
 
-def period_of(heading: str) -> str | None:
-    """The period whose demand a column holds. Capitals in "Demand" are the header's style, not the period's name."""
-    match = PERIOD_DEMAND.match(UNIT.sub("", heading[:LONGEST_NAME]).strip())
-    if match is None or NO_PERIOD.fullmatch(match[2]):
-        return None
-    return match[2] if match[1].islower() else match[2].lower()
+def named_period(field: str) -> str | None:
+    """The period of a field such as `demand_morning`."""
+    match = PERIOD_DEMAND.match(field)
+    return match[2] if match else None
 
 
 def period_key(period: str) -> str:
@@ -125,34 +193,51 @@ def period_key(period: str) -> str:
     return re.sub(r"[\s_-]+", " ", period.casefold())
 
 
+def means(role: Role, field: str, text: str, ranks: int | None = None) -> bool:
+    """Whether the heading is one of a field's, or of its first few ranks."""
+    heading = parsed(text)
+    return any(rank.fits(heading) for rank in COLUMNS[role][field][:ranks])
+
+
+@lru_cache(maxsize=4096)
 def is_heading(text: str) -> bool:
-    return heading_key(text) in _HEADINGS or bool(PERIOD_DEMAND.match(text.strip()))
+    if not any(map(str.isalpha, text[:50])):
+        return False
+    known = any(means(role, field, text) for role, fields in COLUMNS.items() for field in fields)
+    return known or parsed(text).key in EITHER_END or bool(PERIOD_DEMAND.match(text.strip()))
+
+
+def words_of(name: str) -> set[str]:
+    return {word.removesuffix("s") for word in re.findall(r"[a-z]+", name.casefold())}
 
 
 def role_named(name: str) -> Role | None:
     """The table that the name of a file or sheet announces, unless it could mean several."""
-    words = {word.removesuffix("s") for word in re.findall(r"[a-z]+", name.casefold())}
+    words = words_of(name)
     roles = [role for role, known in _TABLE_WORDS.items() if words.intersection(known.split())]
-    if set(roles) == {"costs", "customers", "sites"}:
+    if set(roles) == {"costs", "customers", "sites"} or words & {"travel", "matrix"}:
         return "costs"
     return roles[0] if len(roles) == 1 else None
 
 
 def role_headed(headings: list[str]) -> Role | None:
     """The table to which a row of headings belongs, if it shows."""
-    keys = set(map(heading_key, headings))
 
-    def has(role: Role, field: str, ranks: int | None = None) -> bool:
-        return any(keys & rank for rank in COLUMNS[role][field][:ranks])
+    def has(role: Role, *fields: str, ranks: int | None = None) -> bool:
+        return any(means(role, field, text, ranks) for field in fields for text in headings)
 
-    ends = len(keys & EITHER_END) + has("costs", "customer") + has("costs", "site")
-    if has("periods", "delay_cost"):
+    ends = len({parsed(text).key for text in headings} & EITHER_END) + has("costs", "customer") + has("costs", "site")
+    if has("periods", "delay_cost") or (has("costs", "period") and has("periods", "duration") and not ends):
         return "periods"
-    if has("sites", "capacity") or has("sites", "fixed_cost", 1):
+    if has("sites", "capacity", "max_servers", "service_rate", "service_time", "servers", "fixed_cost", ranks=1):
         return "sites"
     if ends > 1 and has("costs", "value"):
         return "costs"
+    if has("sites", "fixed_cost", ranks=2) or has("sites", "salary", "server_cost"):
+        return "sites"
     if has("customers", "demand") or any(map(PERIOD_DEMAND.match, headings)):
+        return "customers"
+    if any(parsed(text).unit.per and parsed(text).request for text in headings):
         return "customers"
     if has("settings", "setting") and has("settings", "value"):
         return "settings"

@@ -1,10 +1,9 @@
-"""Numbers as people write them.
+"""Columns of numbers as people write them.
 
 "1,234" and "1.234" each have two readings. The decimal mark is settled by the rest of the column, then by the option
 `decimal`, then by the table's other numbers; where nothing settles it, the cell is refused.
 """
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,42 +14,26 @@ import numpy as np
 
 from queuesite.documents.fields import LARGEST
 from queuesite.documents.phrases import quoted
-from queuesite.documents.tables.grid import Cell, Unreadable, text_of
-from queuesite.documents.tables.table import Table
+from queuesite.documents.tables.grid import Cell, Minutes, Unreadable, text_of
+from queuesite.documents.tables.numerals import (
+    LONGEST_NUMBER,
+    NO,
+    NO_VALUE,
+    PATTERNS,
+    TO_PYTHON,
+    YES,
+    duration,
+    readings,
+)
+from queuesite.documents.tables.table import CellFault, Table
+from queuesite.documents.tables.wording import option
 from queuesite.solver.arrays import Floats
 
-NO_VALUE = frozenset(["", "na", "n/a", "nan", "null", "none"])
-"""What statistics packages and databases write for an empty cell."""
 BLANKS = NO_VALUE | {"NaN", *map(str.upper, NO_VALUE)}
+NO_PATH = frozenset(["inf", "+inf", "infinity", "∞", "1.#inf", "unreachable", "no route"])
 
-YES = frozenset(["yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero"])
-NO = NO_VALUE | {"no", "n", "false", "f", "0", "nein", "non", "falsch", "faux", "falso"}
-
-LONGEST_NUMBER = 100
-DECORATION = "$€£¥₹₩₽₺₪° \xa0\u202f"
 COMMAS = {",": "Commas are decimal marks.", ".": "Commas separate thousands."}
 MARKS = {"point": ".", "comma": ","}
-
-
-def _pattern(mark: str, other: str) -> re.Pattern[str]:
-    groups = rf"[1-9]\d{{0,2}}(?P<by>[{other}' ])(?:\d{{2,3}}(?P=by))*\d{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{groups}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-LOOKALIKES = str.maketrans("−’\xa0\u202f\u2009０１２３４５６７８９．，－", "-'   0123456789.,-")
-TO_PYTHON = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
-
-
-def readings(text: str) -> dict[str, float]:
-    """The value of a text under each decimal mark that it fits."""
-    bare = text.removesuffix("%").translate(LOOKALIKES).strip(DECORATION)
-    scale = 100 if text.endswith("%") else 1
-    return {
-        mark: float(bare.translate(TO_PYTHON[mark])) / scale
-        for mark, pattern in PATTERNS.items()
-        if len(bare) <= LONGEST_NUMBER and pattern.fullmatch(bare)
-    }
 
 
 @dataclass(frozen=True)
@@ -60,44 +43,86 @@ class _Clue:
 
 
 class Numbers:
-    """Reads the numeric columns of one table. Find them all first, since each is evidence for the others."""
+    """Reads the numeric columns of one table. Find them all first, since each is evidence for the others.
+
+    A cell that cannot be read is reported to the table, and gives NaN.
+    """
 
     def __init__(self, table: Table, decimal: str | None) -> None:
-        self._table, self._decimal = table, decimal and MARKS[decimal]
+        self._table = table
+        self._decimal = decimal and MARKS[decimal]
         self._noted = False
+        self.in_minutes: set[int] = set()
+        """The columns that were written as durations."""
 
-    def amounts(self, column: int, *, optional: bool = False, positive: bool = False) -> Floats:
-        """Zero or more; NaN for an empty cell where that is allowed."""
-        values = self._column(column, self._table.columns[column])
+    def amounts(self, column: int, *, optional: bool = False, positive: bool = False, timed: bool = False) -> Floats:
+        """Zero or more; NaN for an empty cell where that is allowed. A `timed` column may hold durations."""
+        cells = self._table.columns[column]
+        values = self._column(column, self._with_durations(column, cells) if timed else cells)
         if not optional:
-            self._refuse(column, np.isnan(values), "a number is needed here. Write 0 if you mean zero.")
+            self.refuse(column, np.isnan(values), "a number is needed here." + " Write 0 for zero." * (not positive))
         if positive:
-            self._refuse(column, values <= 0, "it must be above zero.")
-        self._refuse(column, values < 0, "it must be zero or more.")
+            self.refuse(column, values <= 0, "it must be above zero.")
+        self.refuse(column, values < 0, "it must be zero or more.")
         return values
 
-    def coordinates(self, column: int, name: str) -> Floats:
-        """NaN for an empty cell."""
-        return self._column(column, self._table.columns[column], small=name in ("lat", "lon"))
-
-    def one(self, row: int, column: int) -> float:
-        """A single cell of a column that also holds text."""
-        cells = [cell if at == row else "" for at, cell in enumerate(self._table.columns[column])]
-        return float(self._column(column, cells)[row])
-
-    def _refuse(self, column: int, wrong: Sequence[bool] | np.ndarray, cause: str) -> None:
+    def costs(self, column: int, no_route: float | None) -> Floats:
+        """NaN where there is no way: an empty cell, infinity however it is written, or the number `no_route`."""
         cells = self._table.columns[column]
-        self._table.refuse(
+        values = self._at_once(cells, small=False)
+        if values is None:
+            ways = ["" if isinstance(cell, str) and text_of(cell).casefold() in NO_PATH else cell for cell in cells]
+            if ways != list(cells):
+                self._table.note("Infinity forbids a pair, like an empty cell.")
+            values = self._values(column, self._with_durations(column, ways), small=False)
+        if (values > LARGEST).any():
+            self._table.note("Infinity forbids a pair, like an empty cell.")
+        values[(values > LARGEST) | (values == no_route)] = np.nan
+        remedy = f"If it means that there is no route, say so with {option('no_route')}."
+        self.refuse(column, values < 0, f"it must be zero or more. {remedy}")
+        return values
+
+    def coordinates(self, column: int, *, degrees: bool) -> Floats:
+        """NaN for an empty cell."""
+        return self._column(column, self._table.columns[column], small=degrees)
+
+    def one(self, row: int, column: int, cell: Cell) -> float:
+        """A single cell, or the numeric part of one, in a column that also holds text."""
+        return float(self._column(column, [""] * row + [cell])[row])
+
+    def refuse(self, column: int, wrong: np.ndarray, cause: str) -> None:
+        cells = self._table.columns[column]
+        self._table.report(
             (row, column, f"found {quoted(text_of(cells[row])) if text_of(cells[row]) else 'nothing'}, but {cause}")
             for row in map(int, np.flatnonzero(wrong))
         )
 
+    def _with_durations(self, column: int, cells: Sequence[Cell]) -> Sequence[Cell]:
+        found = {text: duration(text_of(text)) for text in set(cells) if isinstance(text, str)}
+        timed = [cell if not isinstance(cell, str) or found[cell] is None else found[cell] for cell in cells]
+        if not any(isinstance(cell, Minutes) for cell in timed):
+            return cells
+        self.in_minutes.add(column)
+        self._table.note("Read durations as minutes.")
+        if any(minutes and minutes.text.count(":") == 1 for minutes in found.values()):
+            self._table.warn(
+                "took durations such as 1:05 as hours and minutes. For minutes and seconds, write 0:01:05."
+            )
+        bare = np.array([not isinstance(cell, Minutes) and any(readings(text_of(cell)).values()) for cell in cells])
+        bare &= [not isinstance(cell, Minutes) for cell in timed]
+        self.refuse(column, bare, "the other cells are durations. Write this one as they are written.")
+        return [float(cell) if isinstance(cell, Minutes) else cast(Cell, cell) for cell in timed]
+
     def _column(self, column: int, cells: Sequence[Cell], *, small: bool = False) -> Floats:
-        values = self._at_once(cells, small)
-        if values is None:
-            values = self._cell_by_cell(column, cells, small)
-        self._refuse(column, np.abs(values) > LARGEST, f"no number may pass {LARGEST:g}.")
+        values = self._values(column, cells, small)
+        too_large = np.abs(values) > LARGEST
+        self.refuse(column, too_large, f"no number may pass {LARGEST:g}.")
+        values[too_large] = np.nan
         return values
+
+    def _values(self, column: int, cells: Sequence[Cell], small: bool) -> Floats:
+        values = self._at_once(cells, small)
+        return self._cell_by_cell(column, cells, small) if values is None else values
 
     def _at_once(self, cells: Sequence[Cell], small: bool) -> Floats | None:
         """The quick way, for undecorated numbers whose mark is not in doubt."""
@@ -132,8 +157,12 @@ class Numbers:
         values = np.full(len(cells), np.nan)
         clue: _Clue | None = None
         doubtful: dict[int, dict[str, float]] = {}
+        faults: list[CellFault] = []
         for row, cell in enumerate(cells):
-            found = self._readings(row, column, cell)
+            found = self._readings(cell)
+            if isinstance(found, Unreadable):
+                faults.append((row, column, found.cause))
+                continue
             if len(set(found.values())) > 1:
                 if not small:
                     doubtful[row] = found
@@ -142,46 +171,41 @@ class Numbers:
             if len(found) == 1:
                 (mark,) = found
                 if clue and clue.mark != mark:
-                    raise table.error(
-                        row, column, f"{quoted(text_of(cell))} has another decimal mark than {clue.where}."
-                    )
+                    cause = f"{quoted(text_of(cell))} has another decimal mark than {clue.where}. Write them alike."
+                    faults.append((row, column, cause))
                 clue = clue or _Clue(mark, f"{quoted(text_of(cell))} in {table.row_name(row)}")
             values[row] = next(iter(found.values()), np.nan)
         for row, found in doubtful.items():
-            values[row] = found[self._settle(row, column, found, clue)]
+            text = text_of(cells[row])
+            if settled := self._settle(text, found, clue):
+                values[row] = found[settled]
+            else:
+                faults.append((row, column, _doubt(text, found)))
         if clue and clue.mark == ",":
-            self._table.note(COMMAS[","])
+            table.note(COMMAS[","])
+        table.report(faults)
         return values
 
-    def _readings(self, row: int, column: int, cell: Cell) -> dict[str, float]:
+    def _readings(self, cell: Cell) -> dict[str, float] | Unreadable:
         if isinstance(cell, Unreadable):
-            raise self._table.error(row, column, cell.cause)
+            return cell
         text = text_of(cell)
+        if isinstance(cell, Minutes):
+            return Unreadable(f"{quoted(text)} is a time. Format the column as a number, and type it again.")
         if not isinstance(cell, str):
             return dict.fromkeys(PATTERNS, float(text))
         if text.casefold() in NO_VALUE:
             if text:
                 self._table.note(f"{quoted(text)} counts as an empty cell.")
             return {}
-        found = readings(text)
-        if not found:
-            raise self._table.error(row, column, f"{quoted(text)} is not a number. For no value, leave the cell empty.")
-        return found
+        return readings(text) or Unreadable(f"{quoted(text)} is not a number. For no value, leave the cell empty.")
 
-    def _settle(self, row: int, column: int, found: dict[str, float], clue: _Clue | None) -> str:
-        text = text_of(self._table.columns[column][row])
+    def _settle(self, text: str, found: dict[str, float], clue: _Clue | None) -> str | None:
         if clue is None and self._decimal:
             return self._decimal
         clue = clue or self._table_clue
-        if clue is None and self._table.decimal and self._table.decimal in text:
-            return self._table.decimal
         if clue is None:
-            raise self._table.error(
-                row,
-                column,
-                f"{quoted(text)} is {found['.']:g} with a decimal point and {found[',']:g} with a decimal comma, and "
-                "the other cells do not say which. Set the option decimal to point or comma.",
-            )
+            return self._table.decimal if self._table.decimal and self._table.decimal in text else None
         if not self._noted:
             self._noted = True
             self._table.note(f"Read {quoted(text)} as {found[clue.mark]:g}, going by {clue.where}.")
@@ -205,17 +229,24 @@ class Numbers:
                 found = readings(text)
                 marks = [mark for mark in found if len(found) == 1 or (degrees and mark in text)]
                 if marks and marks[0] not in clues:
-                    where = f"{quoted(text)} in column {quoted(self._table.headings[column])}"
+                    where = f"{quoted(text)} in column {self._table.column_name(column)}"
                     clues[marks[0]] = _Clue(marks[0], where)
         return next(iter(clues.values())) if len(clues) == 1 else None
+
+
+def _doubt(text: str, found: dict[str, float]) -> str:
+    return (
+        f"{quoted(text)} is {found['.']:g} with a decimal point and {found[',']:g} with a decimal comma, and the "
+        f"other cells do not say which. Set {option('decimal')} to point or comma."
+    )
 
 
 def flags(table: Table, column: int) -> list[bool | None]:
     """A column of yes and no; None for an empty cell."""
     texts = [text.casefold() for text in table.ids(column, optional=True)]
-    table.refuse(
-        (row, column, f"{quoted(text)} is neither yes nor no.")
+    table.report(
+        (row, column, f"{quoted(text)} is neither yes nor no. Write one of these, or leave the cell empty.")
         for row, text in enumerate(texts)
-        if text not in YES | NO
+        if text not in YES and text not in NO
     )
     return [None if text in NO_VALUE else text in YES for text in texts]

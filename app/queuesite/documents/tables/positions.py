@@ -1,28 +1,43 @@
-"""Where customers and sites lie."""
+"""One table's positions, as its columns give them."""
 
 import re
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from queuesite.documents.phrases import counted, quoted
+from queuesite.documents.tables.formats.features import centroids
 from queuesite.documents.tables.grid import text_of
 from queuesite.documents.tables.numbers import Numbers
 from queuesite.documents.tables.options import ImportOptions
+from queuesite.documents.tables.systems import WGS84, checked_system, is_geographic
 from queuesite.documents.tables.table import Table
+from queuesite.documents.tables.wording import option, sentence
 from queuesite.solver.arrays import Floats
 
 Kind = tuple[str, str]
 DEGREES: Kind = ("lat", "lon")
 PLANE: Kind = ("x", "y")
 DISTANCES = {DEGREES: "haversine_km", PLANE: "euclidean"}
-FAR_DEGREES = 3
 
-_NUMBER = r"([+-]?\d{1,20}(?:\.\d{0,30})?(?:e[+-]?\d\d?)?)"
-POINT = re.compile(rf"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?{_NUMBER} {_NUMBER}(?: [^,()]*)?\)+", re.I | re.ASCII)
+SRID = re.compile(r"SRID=(\d{1,6});", re.IGNORECASE)
+DEEPEST_SHAPE = re.compile(r"(?:COLLECTION.*?){4}", re.IGNORECASE | re.DOTALL)
 
 
-def position_kind(tables: list[Table], options: ImportOptions) -> Kind:
+@dataclass(frozen=True)
+class Points:
+    """NaN where a row has no position."""
+
+    x: Floats
+    y: Floats
+    system: str | None
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.system is not None and is_geographic(self.system)
+
+
+def preferred_kind(tables: list[Table], options: ImportOptions) -> Kind:
     """The kind that the options ask for, or else the one that most tables have, and of two, degrees."""
     if options.distance:
         return DEGREES if options.distance == DISTANCES[DEGREES] else PLANE
@@ -38,80 +53,104 @@ def _has(table: Table, kind: Kind) -> bool:
     return found or (kind == PLANE and bool(table.candidates("wkt")) and not _has(table, DEGREES))
 
 
-def seem_swapped(customers: list[dict[str, Any]], sites: list[dict[str, Any]]) -> bool:
-    """The sites lie far from the customers, and would lie among them with lat and lon exchanged."""
-    points = [[(place["lat"], place["lon"]) for place in places if "lat" in place] for places in (customers, sites)]
-    if not all(points):
-        return False
-    here, there = (np.median(group, axis=0) for group in points)
-    return bool(np.abs(here - there).max() > max(FAR_DEGREES, 10 * np.abs(here - there[::-1]).max()))
-
-
 class Positions:
     """A table's columns of position. They are `needed` where costs come from distances."""
 
-    def __init__(self, table: Table, kind: Kind, options: ImportOptions, *, needed: bool) -> None:
-        self._table, self._kind, self._needed = table, kind, needed
-        # A GIS calls longitude X and latitude Y, and only the user can say that they are degrees.
-        as_degrees = options.distance == DISTANCES[DEGREES] and not any(map(table.candidates, DEGREES))
-        fields = ("y", "x") if as_degrees else kind
+    def __init__(self, table: Table, preferred: Kind, options: ImportOptions, *, needed: bool) -> None:
+        self.table = table
+        self.needed = needed
         self.columns: list[int] = []
-        self._points: int | None = None
-        if any(map(table.candidates, fields)):
-            self.columns = [table.use(table.require(field), name) for field, name in zip(fields, kind, strict=True)]
-        elif (as_degrees or kind == PLANE) and (points := table.find("wkt")) is not None:
-            self._points, self.columns = points, [points, points]
-        elif needed:
-            hint = "; or give a cost table. Without one, both tables need lat and lon, or both x and y"
-            if kind == DEGREES and _has(table, PLANE):
-                hint += ". If x and y are longitude and latitude, set the option distance to haversine_km"
-            raise table.missing(kind[0], hint)
-
-    def read(self, numbers: Numbers) -> dict[str, Floats]:
-        """NaN where a row has no position."""
-        if not self.columns:
-            return {}
-        if self._points is None:
-            values = {name: numbers.coordinates(at, name) for name, at in zip(self._kind, self.columns, strict=True)}
+        """Of x and of y; of longitude and of latitude."""
+        kind = preferred if _has(table, preferred) else DEGREES if preferred == PLANE else PLANE
+        self._system = table.system or _assumed_system(kind, options)
+        self._is_text = not any(map(table.candidates, kind))
+        if not _has(table, kind):
+            if needed:
+                raise table.missing(preferred[0], "; or give a cost table. Without one, both tables need positions")
+        elif self._is_text:
+            self.columns = [table.require("wkt")] * 2
         else:
-            x, y = np.array([self._point(row) for row in range(len(self._table))]).T
-            values = {"x": x, "y": y} if self._kind == PLANE else {"lat": y, "lon": x}
-        first, second = map(np.isnan, values.values())
-        self._table.refuse(
-            (int(row), self.columns[int(second[row])], "this coordinate is missing, but the other is given.")
-            for row in np.flatnonzero(first != second)
+            columns = [table.require(field) for field in kind]
+            self.columns = columns[::-1] if kind == DEGREES else columns
+            if self._system and is_geographic(self._system):
+                table.use(self.columns[0], "lon")
+                table.use(self.columns[1], "lat")
+
+    def read(self, numbers: Numbers) -> Points | None:
+        if not self.columns:
+            return None
+        if self._is_text:
+            points = self._from_text(self.columns[0])
+        else:
+            degrees = self._system is not None and is_geographic(self._system)
+            x, y = (numbers.coordinates(column, degrees=degrees) for column in self.columns)
+            points = Points(x, y, self._system)
+        no_x = np.isnan(points.x)
+        no_y = np.isnan(points.y)
+        self.table.report(
+            (int(row), self.columns[int(no_y[row])], "this coordinate is missing, but the other is given.")
+            for row in np.flatnonzero(no_x != no_y)
         )
-        self._check_degrees(values)
-        return values
+        if points.in_degrees:
+            self._check_degrees(points)
+        elif points.system is None and _could_be_degrees(points):
+            self.table.warn(f"if x and y are longitude and latitude, set {option('distance')} to haversine_km.")
+        return points
 
     def check_missing(self, rows: list[int]) -> None:
         """`rows` are the first rows of the places that have no position."""
-        if self._needed:
+        if self.needed:
             cause = "a position is needed here, because there is no cost table."
-            self._table.refuse((row, self.columns[0], cause) for row in rows)
-        if rows and self.columns:
-            self._table.note(f"No position in {counted(len(rows), 'row')}, first {self._table.row_name(rows[0])}.")
+            self.table.report((row, self.columns[1], cause) for row in rows)
+        elif rows:
+            self.table.note(f"No position in {counted(len(rows), 'row')}, first {self.table.row_name(rows[0])}.")
 
-    def _point(self, row: int) -> tuple[float, float]:
-        text = text_of(self._table.columns[self.columns[0]][row])
-        point = POINT.fullmatch(text)
-        if point:
-            return float(point[1]), float(point[2])
-        if text:
-            raise self._table.error(row, self.columns[0], f"{quoted(text)} is not one point. Export centroids instead.")
-        return np.nan, np.nan
+    def _from_text(self, column: int) -> Points:
+        import shapely
 
-    def _check_degrees(self, values: dict[str, Floats]) -> None:
-        if self._kind == DEGREES:
-            for (name, bound), column in zip((("lat", 90), ("lon", 180)), self.columns, strict=True):
-                cause = f"{name} must lie between -{bound} and {bound}. Are lat and lon swapped, or are these x and y?"
-                self._table.refuse(
-                    (int(row), column, f"found {values[name][row]:.12g}, but {cause}")
-                    for row in np.flatnonzero(np.abs(values[name]) > bound)
-                )
-            return
-        x, y = (axis[~np.isnan(axis)] for axis in values.values())
-        # Degrees have many decimals, and a study seldom spans many of them.
-        within = len(x) > 1 and np.abs(x).max() <= 180 and np.abs(y).max() <= 90 and max(np.ptp(x), np.ptp(y)) < 20
-        if within and any((np.round(axis, 2) != axis).any() for axis in (x, y)):
-            self._table.note("If x and y are longitude and latitude, set the option distance to haversine_km.")
+        table = self.table
+        texts = list(map(text_of, table.columns[column]))
+        codes = sorted({code[1] for code in map(SRID.match, texts) if code})
+        if len(codes) > 1:
+            raise table.error(None, column, f"it mixes the reference systems {' and '.join(codes[:3])}. Keep to one.")
+        system = checked_system(codes[0], table.source) if codes else self._system
+        plain = [None if DEEPEST_SHAPE.search(text[:1000]) else SRID.sub("", text, 1) for text in texts]
+        shapes = shapely.from_wkt(plain, on_invalid="ignore")
+        table.report(
+            (row, column, f"{quoted(text)} is not a shape in well-known text, such as POINT (4.3 52.1).")
+            for row, text in enumerate(texts)
+            if text and shapes[row] is None
+        )
+        middles = centroids(shapes, system)
+        if middles.shapes:
+            table.note(f"Took the centroid of {counted(middles.shapes, 'polygon or other shape')}.")
+        return Points(np.array(middles.x), np.array(middles.y), system)
+
+    def _check_degrees(self, points: Points) -> None:
+        for name, bound, values, column in zip(
+            ("lon", "lat"), (180, 90), (points.x, points.y), self.columns, strict=True
+        ):
+            cause = f"{name} must lie between -{bound} and {bound}. Are lat and lon swapped, or are these x and y?"
+            self.table.report(
+                (int(row), column, f"found {values[row]:.12g}, but {cause}")
+                for row in np.flatnonzero(np.abs(values) > bound)
+            )
+        at_zero = (points.x == 0) & (points.y == 0)
+        if at_zero.any() and np.hypot(points.x, points.y)[~at_zero].min(initial=np.inf) > 3 and not at_zero.all():
+            row = self.table.row_name(int(at_zero.argmax()))
+            self.table.warn(f"{row} lies at latitude 0 and longitude 0, which often stands for an unknown place.")
+
+
+def _assumed_system(kind: Kind, options: ImportOptions) -> str | None:
+    """A GIS calls longitude X and latitude Y, and only the user can say that they are degrees."""
+    given = options.crs and checked_system(options.crs, sentence(option("crs")))
+    if given and (kind == PLANE or is_geographic(given)):
+        return given
+    return WGS84 if kind == DEGREES or options.distance == DISTANCES[DEGREES] else None
+
+
+def _could_be_degrees(points: Points) -> bool:
+    """Degrees have many decimals, and a study seldom spans many of them."""
+    x, y = (axis[~np.isnan(points.x + points.y)] for axis in (points.x, points.y))
+    within = len(x) > 1 and np.abs(x).max() <= 180 and np.abs(y).max() <= 90 and max(np.ptp(x), np.ptp(y)) < 20
+    return bool(within and any((np.round(axis, 2) != axis).any() for axis in (x, y)))

@@ -1,166 +1,229 @@
-"""From uploaded files to one grid for each table."""
+"""Which file, sheet or layer holds which table."""
 
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
 from itertools import islice
 from pathlib import PurePath
 
+from queuesite.documents.errors import InputError, LimitError
 from queuesite.documents.phrases import quoted
-from queuesite.documents.tables.decoding import decode
-from queuesite.documents.tables.delimited import read_delimited
-from queuesite.documents.tables.geojson import read_geojson
-from queuesite.documents.tables.grid import Grid, file_error, is_blank, text_of
+from queuesite.documents.tables.findings import Findings
+from queuesite.documents.tables.formats.opening import Sheet, Upload, is_sidecar, sheets_of
+from queuesite.documents.tables.grid import file_error, is_filled, text_of
 from queuesite.documents.tables.header import HEADER_WITHIN, HEADINGS_WITHIN
+from queuesite.documents.tables.headings import plain
 from queuesite.documents.tables.limits import TableLimits
-from queuesite.documents.tables.names import ROLES, Role, is_heading, plain, role_headed, role_named
-from queuesite.documents.tables.options import ImportOptions
+from queuesite.documents.tables.names import ROLES, Role, is_heading, means, role_headed, role_named
+from queuesite.documents.tables.numerals import is_number
+from queuesite.documents.tables.options import UNUSED, ImportOptions, option_error
+from queuesite.documents.tables.wording import option
 
-OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF document",
-    b"SQLite format": "a GeoPackage or database",
-    b"\x00\x00\x27\x0a": "a shapefile",
-    b"<?xml": "XML",
-}
-JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+PLACES: tuple[Role, ...] = ("customers", "sites")
 
 
-@dataclass(frozen=True)
-class Upload:
-    name: str
-    data: bytes
-    role: Role | None = None
-    """None for a workbook with a sheet per table, or a file whose name or headings say which table it is."""
+class Sources:
+    """What the user says comes first, then a sheet's name, then its headings, and last what the others leave."""
+
+    def __init__(
+        self, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits, findings: Findings
+    ) -> None:
+        self.chosen: dict[Role, Sheet] = {}
+        self._findings = findings
+        self._options = options
+        self._settled: set[str] = {upload.role for upload in uploads if upload.role}
+        """The tables for which no more is looked."""
+        _check_size(uploads, limits)
+        self._files = self._opened(uploads, limits)
+        self.sheets = list(dict.fromkeys(sheet for _, sheets in self._files for sheet in sheets))
+        self._passed_over = [sheet for name in options.sheets(UNUSED) for sheet in _named(name, self.sheets)]
+
+    def choose(self) -> None:
+        attempt = self._findings.attempt
+        for upload, sheets in self._files:
+            if upload.role:
+                attempt(self._take_stated, upload, upload.role, sheets)
+        for role in ROLES:
+            if role not in self._settled and (names := self._options.sheets(role)):
+                self._settled.add(role)
+                attempt(self._take_named, role, names, self.sheets)
+        for upload, sheets in self._files:
+            if not upload.role:
+                attempt(self._recognise, upload, sheets)
+        attempt(self._take_leftovers)
+
+    def notes(self) -> list[str]:
+        """What was left out."""
+        unused = [sheet for sheet in self._loose() if sheet not in self.chosen.values()]
+        return [f"Not used: {_described(unused)}."] if unused else []
+
+    def missing(self, role: Role, remedy: str) -> InputError:
+        """A table may be there and yet not have been recognised."""
+        if left := [sheet for sheet in self._left(self.sheets) if _has_data(sheet)]:
+            cause = f"The {role} were not recognised among {_described(left)}. Say which table holds them with "
+            return InputError.at(f"/{role}", cause + option("sheet", f"{role}=NAME") + ".")
+        return InputError.at(f"/{role}", remedy)
+
+    def _opened(self, uploads: Sequence[Upload], limits: TableLimits) -> list[tuple[Upload, list[Sheet]]]:
+        """A workbook that is given for several tables is opened once."""
+        files: list[tuple[Upload, list[Sheet]]] = []
+        for upload in sorted(uploads, key=lambda upload: upload.is_incidental):
+            if is_sidecar(upload, uploads):
+                continue
+            same = (sheets for other, sheets in files if other.name == upload.name and other.data == upload.data)
+            try:
+                sheets = next(same, None) or sheets_of(upload, uploads, self._options, limits)
+                if not sheets[0].is_part:
+                    sheets[0].grid()
+                files.append((upload, sheets))
+            except InputError as error:
+                if upload.is_incidental:
+                    self._findings.warn(f"Not used: {error}")
+                elif isinstance(error, LimitError):
+                    raise
+                else:
+                    self._findings.add(error)
+        return files
+
+    def _loose(self) -> list[Sheet]:
+        return list(dict.fromkeys(sheet for upload, sheets in self._files if not upload.role for sheet in sheets))
+
+    def _left(self, sheets: list[Sheet]) -> list[Sheet]:
+        return [sheet for sheet in sheets if sheet not in self.chosen.values() and sheet not in self._passed_over]
+
+    def _take(self, role: Role, sheet: Sheet) -> None:
+        if role in self.chosen:
+            cause = f"{self.chosen[role].grid().source} already holds the {role}. Give one only, or choose with "
+            raise file_error(sheet.grid().source, cause + option("sheet", f"{role}=NAME") + ".")
+        sheet.grid()
+        self.chosen[role] = sheet
+
+    def _take_stated(self, upload: Upload, role: Role, sheets: list[Sheet]) -> None:
+        if names := [upload.sheet] if upload.sheet else self._options.sheets(role) * sheets[0].is_part:
+            return self._take_named(role, names, sheets)
+        tests: list[Callable[[Sheet], bool]] = [
+            lambda _: True,
+            lambda sheet: plain(sheet.name) == role,
+            lambda sheet: role_named(sheet.name) == role,
+            lambda sheet: _role_by_headings(sheet) == role,
+            _has_data,
+        ]
+        for test in tests:
+            if len(found := list(filter(test, sheets))) == 1:
+                return self._take(role, found[0])
+        raise _unclear(role, sheets)
+
+    def _take_named(self, role: Role, names: list[str], sheets: list[Sheet]) -> None:
+        for name in names:
+            found = _named(name, sheets) or [sheet for sheet in sheets if plain(name) in plain(sheet.name)]
+            if len(found) != 1:
+                count = "no" if not found else "more than one"
+                raise option_error("sheet", f"{count} table is called {quoted(name)}. There are {_described(sheets)}.")
+            self._take(role, found[0])
+
+    def _recognise(self, upload: Upload, sheets: list[Sheet]) -> None:
+        signs: list[Callable[[Sheet], str | None]] = [lambda sheet: plain(sheet.name), _role_by_name, _role_by_headings]
+        claimed: dict[Role, list[Sheet]] = {}
+        for sign in signs:
+            left = [sheet for sheet in self._left(sheets) if not any(sheet in found for found in claimed.values())]
+            for role in (role for role in ROLES if role not in claimed):
+                if found := [sheet for sheet in left if sign(sheet) == role]:
+                    claimed[role] = found
+        for role, found in claimed.items():
+            filled = [sheet for sheet in found if _has_data(sheet) or not sheet.is_part]
+            if role in self._settled or not filled:
+                self._passed_over += found
+            elif len(filled) > 1:
+                self._settled.add(role)
+                self._passed_over += found
+                self._findings.add(_unclear(role, filled))
+            elif not (upload.is_incidental and role in self.chosen):
+                self._findings.attempt(self._take, role, filled[0])
+
+    def _take_leftovers(self) -> None:
+        left = [sheet for sheet in self._left(self._loose()) if _has_data(sheet)]
+        wanted = [role for role in ROLES if role not in self.chosen and role not in self._settled]
+        if "costs" in wanted and (matrices := list(filter(self._has_ids_across, left))):
+            if len(matrices) > 1:
+                raise _unclear("costs", matrices)
+            self._take("costs", matrices[0])
+            left.remove(matrices[0])
+        places = [role for role in PLACES if role in wanted]
+        maps = list(filter(_has_positions, left))
+        if len(places) == len(maps) == 1 and (places[0] == "customers" or "costs" not in self.chosen):
+            self._take(places[0], maps[0])
+            left.remove(maps[0])
+            self._findings.warn(f"Took {_described(maps)} as the {places[0]}, since no other table holds them.")
+        incidental = [sheet for upload, sheets in self._files if upload.is_incidental for sheet in sheets]
+        remedy = f"Say which table it is with {option('sheet', 'TABLE=NAME')}"
+        for sheet in self._left(self._loose()):
+            if not sheet.is_part and sheet not in incidental and not _role_by_headings(sheet):
+                cause = f"it is unclear which table this is. {remedy}, or name it after one of {', '.join(ROLES)}."
+                self._findings.add(file_error(sheet.file, cause))
+            elif sheet in left and sum(any(map(is_number, row)) for row in _top(sheet)) > 1:
+                self._findings.warn(f"{_described([sheet])} holds numbers, but is not used. {remedy}.")
+
+    def _has_ids_across(self, sheet: Sheet) -> bool:
+        """Some row near its top is mostly names from the table of sites or of customers."""
+        places = (self.chosen[role].grid().rows for role in PLACES if role in self.chosen)
+        names = {text_of(cell) for rows in places for row in rows[1:] for cell in row[:4] if not is_number(cell)}
+        names = {name for name in names if name and not is_heading(name)}
+        return any(len(names.intersection(row)) > max(1, len(row) / 2) for row in _top(sheet))
 
 
-@dataclass(frozen=True)
-class _Sheet:
-    """A sheet or a whole text file. It is read only if it is needed."""
-
-    name: str
-    grid: Callable[[], Grid]
-    in_workbook: bool
-
-
-def gather(
-    uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits
-) -> tuple[dict[Role, Grid], list[str]]:
-    """Each table's grid, and a note for each sheet that is left out."""
+def _check_size(uploads: Sequence[Upload], limits: TableLimits) -> None:
     size = 0
     for upload in uploads:
-        size += len(upload.data)
-        limits.require_of(_label(upload), "max_body_bytes", size, "with it the files have {} bytes")
-    grids: dict[Role, Grid] = {}
-    notes: list[str] = []
-    stated = {upload.role for upload in uploads}
-    for upload in sorted(uploads, key=lambda upload: upload.role is None):
-        sheets = _sheets(upload, options, limits)
-        if upload.role:
-            chosen = {upload.role: _sheet_for(upload.role, sheets, _label(upload))}
-        else:
-            chosen = {role: sheet for role, sheet in _sheets_by_role(sheets).items() if role not in stated}
-        for role, sheet in chosen.items():
-            if role in grids:
-                raise file_error(sheet.grid().source, f"{grids[role].source} already holds the {role}. Give one only.")
-            grids[role] = sheet.grid()
-        unused = [sheet for sheet in sheets if sheet not in chosen.values()]
-        if unused and not upload.role:
-            names = f", sheet {', '.join(quoted(sheet.name) for sheet in unused)}" if unused[0].in_workbook else ""
-            notes.append(f"Not used: {_label(upload)}{names}.")
-    return grids, notes
+        size += len(upload.data) if isinstance(upload.data, bytes) else 0
+        limits.require_of(upload.label, "max_body_bytes", size, "with it the files have {} bytes")
 
 
-def _label(upload: Upload) -> str:
-    name = "".join(sign if sign.isprintable() else "?" for sign in upload.name[-200:])
-    return name or f"the {upload.role or 'uploaded'} file"
+def reference(sheet: Sheet, sheets: list[Sheet]) -> str:
+    """What the option `sheet` calls it."""
+    return sheet.name if len(_named(sheet.name, sheets)) == 1 else _full_name(sheet)
 
 
-def _sheets(upload: Upload, options: ImportOptions, limits: TableLimits) -> list[_Sheet]:
-    label = _label(upload)
-    if upload.data.startswith(b"PK\x03\x04"):
-        from queuesite.documents.tables.workbook import Workbook
-
-        book = Workbook(upload.data, label, limits)
-        return [_Sheet(name, cache(partial(book.grid, name)), True) for name in book.sheet_names]
-    for start, kind in OTHER_FORMATS.items():
-        if upload.data.startswith(start):
-            raise file_error(label, f"this is {kind}. Save it as CSV, TSV, xlsx or GeoJSON.")
-    return [_Sheet(PurePath(label).stem, cache(partial(_text_grid, upload, options, limits)), False)]
+def _full_name(sheet: Sheet) -> str:
+    return PurePath(sheet.file).name + f":{sheet.name}" * sheet.is_part
 
 
-def _text_grid(upload: Upload, options: ImportOptions, limits: TableLimits) -> Grid:
-    label = _label(upload)
-    text, notes = decode(upload.data, label, options.encoding)
-    if JSON_START.match(text):
-        grid = read_geojson(text, label, limits)
-    else:
-        named = {plain(heading) for role in ROLES for heading in options.columns(role).values()}
-        grid = read_delimited(
-            text,
-            label,
-            delimiter=options.delimiter,
-            is_heading=lambda cell: is_heading(cell) or plain(cell) in named,
-            limits=limits,
-        )
-    return replace(grid, notes=notes + grid.notes)
+def _named(name: str, sheets: list[Sheet]) -> list[Sheet]:
+    exact = [sheet for sheet in sheets if name in (sheet.name, _full_name(sheet))]
+    return exact or [sheet for sheet in sheets if plain(name) in (plain(sheet.name), plain(_full_name(sheet)))]
 
 
-def _sheet_for(role: Role, sheets: list[_Sheet], label: str) -> _Sheet:
-    if len(sheets) == 1:
-        return sheets[0]
-    tests: list[Callable[[_Sheet], bool]] = [
-        lambda sheet: plain(sheet.name) == role,
-        lambda sheet: role_named(sheet.name) == role,
-        lambda sheet: _role_by_headings(sheet) == role,
-        _has_data,
-    ]
-    for test in tests:
-        found = list(filter(test, sheets))
-        if len(found) == 1:
-            return found[0]
-    raise file_error(label, f"it is unclear which sheet holds the {role}. Name that sheet {role}.")
+def _described(sheets: list[Sheet]) -> str:
+    files: dict[str, list[str]] = {}
+    for sheet in sheets[:20]:
+        files.setdefault(sheet.file, []).extend([quoted(sheet.name)] * sheet.is_part)
+    return "; ".join(f"{file}, sheet {', '.join(names)}" if names else file for file, names in files.items())
 
 
-def _sheets_by_role(sheets: list[_Sheet]) -> dict[Role, _Sheet]:
-    """A table's very name is the surest sign, then a word in the name, then the headings."""
-    signs: list[Callable[[_Sheet], str | None]] = [
-        lambda sheet: plain(sheet.name),
-        _role_by_name,
-        _role_by_headings,
-    ]
-    chosen: dict[Role, _Sheet] = {}
-    for sign in signs:
-        left = [sheet for sheet in sheets if sheet not in chosen.values()]
-        for role in (role for role in ROLES if role not in chosen):
-            found = [sheet for sheet in left if sign(sheet) == role]
-            if len(found) > 1:
-                cause = f"this and sheet {quoted(found[0].name)} could both hold the {role}. Name the right one {role}."
-                raise file_error(found[1].grid().source, cause)
-            if found:
-                chosen[role] = found[0]
-    if not chosen and sheets and not sheets[0].in_workbook:
-        cause = f"it is unclear which table this is. Give it as, or name it after, one of {', '.join(ROLES)}."
-        raise file_error(sheets[0].grid().source, cause)
-    return {role: sheet for role, sheet in chosen.items() if _has_data(sheet) or not sheet.in_workbook}
+def _unclear(role: Role, sheets: list[Sheet]) -> InputError:
+    choice = option("sheet", quoted(f"{role}={sheets[0].name}"))
+    return InputError.at(f"/{role}", f"{_described(sheets)}: each could hold the {role}. Choose one with {choice}.")
 
 
-def _role_by_name(sheet: _Sheet) -> Role | None:
+def _role_by_name(sheet: Sheet) -> Role | None:
     """Headings overrule a name such as "Fixed costs"."""
     role = role_named(sheet.name)
     return role and (role if _role_by_headings(sheet) in (role, None) else None)
 
 
-def _top(sheet: _Sheet) -> list[list[str]]:
-    filled = (row for row in sheet.grid().rows if not all(map(is_blank, row)))
+def _top(sheet: Sheet) -> list[list[str]]:
+    filled = filter(is_filled, sheet.grid().rows)
     return [list(map(text_of, row[:HEADINGS_WITHIN])) for row in islice(filled, HEADER_WITHIN)]
 
 
-def _has_data(sheet: _Sheet) -> bool:
+def _has_data(sheet: Sheet) -> bool:
     return len(_top(sheet)) > 1
 
 
-def _role_by_headings(sheet: _Sheet) -> Role | None:
-    return role_headed(max(_top(sheet), key=lambda row: sum(map(is_heading, row)), default=[]))
+def _headings(sheet: Sheet) -> list[str]:
+    return max(_top(sheet), key=lambda row: sum(map(is_heading, row)), default=[])
+
+
+def _has_positions(sheet: Sheet) -> bool:
+    return any(means("sites", field, text) for field in ("lat", "x", "wkt") for text in _headings(sheet))
+
+
+def _role_by_headings(sheet: Sheet) -> Role | None:
+    return "costs" if sheet.grid().bare else role_headed(_headings(sheet))

@@ -1,72 +1,119 @@
 """A grid with its header found: columns by meaning, and messages that name a cell."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cache
-from operator import itemgetter
+from itertools import islice
 from unicodedata import normalize
 
-from queuesite.documents.errors import Fault, InputError, refuse
+from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.fields import LONGEST_ID
 from queuesite.documents.phrases import counted, listed, quoted
-from queuesite.documents.tables.grid import NOT_TEXT, Cell, Grid, Row, Unreadable, file_error, is_blank, text_of
-from queuesite.documents.tables.header import HEADER_WITHIN, find_header
+from queuesite.documents.tables.findings import Findings
+from queuesite.documents.tables.grid import (
+    NOT_TEXT,
+    Cell,
+    Grid,
+    Row,
+    Unreadable,
+    file_error,
+    is_blank,
+    is_filled,
+    letters,
+    text_of,
+)
+from queuesite.documents.tables.header import HEADER_WITHIN, find_header, is_data
+from queuesite.documents.tables.headings import Heading, heading_key, parsed, plain
 from queuesite.documents.tables.limits import TableLimits
-from queuesite.documents.tables.names import COLUMNS, Role, heading_key, plain
+from queuesite.documents.tables.names import COLUMNS, ROW_COUNTERS, Rank, Role
+from queuesite.documents.tables.numerals import NO, NO_VALUE, YES, duration, is_number
+from queuesite.documents.tables.options import ImportOptions, column_option
+from queuesite.documents.tables.totals import find_totals
+from queuesite.documents.tables.wording import option
 
 ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close")
 
+CellFault = tuple[int | None, int | None, str]
+"""Row, column and cause. Without a row, the fault is the header's."""
+
+SHOWN_REPEATS = 3
+SAMPLE_CELLS = 50
+
 
 class Table:
-    """Rows are known by their position among the data rows, columns by their position in the file."""
+    """Rows are known by their position among the data rows, columns by their position in the file.
 
-    def __init__(self, role: Role, grid: Grid, named: Mapping[str, str], limits: TableLimits) -> None:
-        self.role, self.source, self.decimal, self.named = role, grid.source, grid.decimal, named
-        self._notes = list(grid.notes)
-        self._features = grid.features
+    `headed` says whether there is a header, where the caller knows better than the table's own rows.
+    """
+
+    def __init__(
+        self,
+        role: Role,
+        grid: Grid,
+        options: ImportOptions,
+        limits: TableLimits,
+        findings: Findings,
+        headed: bool | None = None,
+    ) -> None:
+        self.role = role
+        self.source = grid.source
+        self.decimal = grid.decimal
+        self.system = grid.system
+        self.findings = findings
         self.meanings: dict[int, str] = {}
+        self.is_faulty = False
+        self._options = options
+        self._records = grid.records
+        self._notes = list(grid.notes)
         self._texts: dict[int, list[str]] = {}
+        self._reported: set[tuple[int | None, int | None]] = set()
 
-        filled = [at for at, row in enumerate(grid.rows) if _is_filled(row) or grid.features]
-        header = 0 if grid.features else find_header([grid.rows[at] for at in filled[:HEADER_WITHIN]], named.values())
-        if len(filled) <= header + 1:
-            raise file_error(grid.source, "it has no rows below a header." if filled else "it is empty.")
-        if header:
-            title = next(filter(None, map(text_of, grid.rows[filled[0]])), "")
-            self.note(f"Skipped {counted(header, 'row')} above the header, from {quoted(title)}.")
-        self._header_number = filled[header] + 1
-        self._numbers = [at + 1 for at in filled[header + 1 :]]
-        heading_row, rows = grid.rows[filled[header]], [grid.rows[at] for at in filled[header + 1 :]]
+        heading_row, rows = self._split(grid, headed)
         width = max(len(heading_row), max(map(len, rows)))
         limits.require_cells(grid.source, len(rows) * width)
-        self._heading_cells, *padded = (
-            row if len(row) == width else (*row, *[""] * (width - len(row))) for row in (heading_row, *rows)
-        )
+        self._heading_cells = _padded(heading_row, width)
         self.headings = list(map(_id, self._heading_cells))
-        self.columns: list[Sequence[Cell]] = [tuple(map(itemgetter(at), padded)) for at in range(width)]
-        self._present = [at for at in range(width) if self.headings[at] or _is_filled(self.columns[at])]
-        if grid.delimited:
+        if grid.delimited and self.has_header:
             self._check_lengths(len(heading_row), rows)
+        rows = self._without_totals([_padded(row, width) for row in rows])
+        self.columns: list[Sequence[Cell]] = [[row[at] for row in rows] for at in range(width)]
+        self._present = [at for at in range(width) if self.headings[at] or is_filled(self.columns[at])]
+        named = {field: findings.attempt(self._headed, name) for field, name in options.columns(role).items()}
+        self.named = {field: column for field, column in named.items() if column is not None}
+        """The columns that the options give to fields."""
+        self.ignored = {at: name for name in options.ignored(role) for at in self._matching(name)}
 
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def heading(self, column: int) -> Heading:
+        return parsed(self.headings[column])
+
     def find(self, field: str) -> int | None:
         """The column that the options name for a field, or else the one with the most usual name."""
-        if field in self.named:
-            return self.use(self.headed(self.named[field]), field)
         found = self.candidates(field)
         if len(found) > 1:
-            raise self.ambiguous(field, found)
+            self.findings.add(self.ambiguous(field, found))
+        if found and self.is_guess(field, found[0]):
+            self.warn(
+                f"took the column {self.column_name(found[0])} as {field}. If it is something else, leave it out with "
+                f"{self.ignoring(found[0])}; to confirm it, or to take another, use {self.naming(field)}."
+            )
         return self.use(found[0], field) if found else None
 
     def candidates(self, field: str) -> list[int]:
-        """The columns among which `find` would choose."""
+        """The columns among which `find` would choose. An option of the field's name beats a weak heading."""
         if field in self.named:
-            return [self.headed(self.named[field])]
-        keys = {at: heading_key(self.headings[at]) for at in self.free()}
-        ranked = ([at for at, key in keys.items() if key in rank] for rank in COLUMNS[self.role][field])
-        return next(filter(None, ranked), [])
+            return [self.named[field]]
+        is_given = getattr(self._options, field, None) is not None
+        ranks = (rank for rank in COLUMNS[self.role][field] if not (rank.weak and is_given))
+        free = self.free()
+        return next(filter(None, ([at for at in free if self._fits(rank, at)] for rank in ranks)), [])
+
+    def is_guess(self, field: str, column: int) -> bool:
+        """Only a weak heading speaks for this column."""
+        sure = (rank for rank in COLUMNS[self.role][field] if not rank.weak)
+        return field not in self.named and not any(self._fits(rank, column) for rank in sure)
 
     def require(self, field: str, otherwise: str = "") -> int:
         column = self.find(field)
@@ -74,27 +121,25 @@ class Table:
             raise self.missing(field, otherwise)
         return column
 
-    def headed(self, name: str) -> int:
-        for spelling in (str, plain, heading_key):
-            found = [at for at, heading in enumerate(self.headings) if spelling(heading) == spelling(name)]
-            if len(found) > 1:
-                raise self.error(None, found[1], f"{len(found)} columns are headed {quoted(name)}. Rename all but one.")
-            if found:
-                return found[0]
-        for at, heading in enumerate(self.headings):
-            if not heading and _letters(at) == name:
-                return at
-        raise self.error(None, None, f"no column is headed {quoted(name)}. The headings are {self._heading_list()}.")
-
     def free(self) -> list[int]:
         """The columns that are not blank and have no meaning yet."""
-        taken = {*self.meanings, *map(self.headed, self.named.values())}
+        taken = {*self.meanings, *self.named.values(), *self.ignored}
         return [at for at in self._present if at not in taken]
 
     def use(self, column: int, meaning: str) -> int:
         """Record a column's meaning; an empty one is left out of the account."""
         self.meanings[column] = meaning
         return column
+
+    def is_counter(self, column: int) -> bool:
+        """A program added it to number the rows."""
+        return self.has_header and self.heading(column).key in ROW_COUNTERS
+
+    def holds_numbers(self, column: int) -> bool:
+        """Most of its first cells that are not empty are numbers or durations."""
+        filled = (cell for cell in self.columns[column] if text_of(cell).casefold() not in NO_VALUE)
+        kinds = [is_number(cell) or duration(text_of(cell)) is not None for cell in islice(filled, SAMPLE_CELLS)]
+        return bool(kinds) and 2 * sum(kinds) >= len(kinds)
 
     def numeric_columns(self) -> dict[int, str]:
         """The columns that have a meaning and hold no ids."""
@@ -109,16 +154,13 @@ class Table:
             self._texts[column] = list(map(clean, cells))
         return self._texts[column]
 
-    def note(self, note: str) -> None:
-        if note not in self._notes:
-            self._notes.append(note)
-
     def ids(self, column: int, *, optional: bool = False) -> list[str]:
         texts = self.texts(column)
-        self._refuse_unfit(column, texts)
+        if causes := {text: cause for text in set(texts) if (cause := _unfit(text))}:
+            self.report((row, column, causes[text]) for row, text in enumerate(texts) if text in causes)
         if not all(texts):
             empty = "the id is empty. Give it on every row."
-            self.refuse(
+            self.report(
                 (row, column, cell.cause if isinstance(cell, Unreadable) else empty)
                 for row, cell in enumerate(self.columns[column])
                 if not texts[row] and (isinstance(cell, Unreadable) or not optional)
@@ -127,55 +169,97 @@ class Table:
 
     def heading_ids(self, columns: Sequence[int]) -> list[str]:
         """The ids across the header of a wide table."""
-        for column in columns:
-            cell, text = self._heading_cells[column], self.headings[column]
-            cause = cell.cause if isinstance(cell, Unreadable) else _unfit(text) if text else "the id is empty."
-            if cause:
-                raise self.error(None, column, cause)
+
+        def cause(column: int) -> str | None:
+            cell = self._heading_cells[column]
+            if isinstance(cell, Unreadable):
+                return cell.cause
+            return _unfit(self.headings[column]) if self.headings[column] else "the id is empty. Give it a heading."
+
+        self.report((None, column, found) for column in columns if (found := cause(column)))
         return [self.headings[column] for column in columns]
 
-    def refuse_repeats(self, column: int, keys: Sequence[str], noun: str) -> None:
-        first: dict[str, int] = {}
-        self.refuse(
-            (row, column, f"{noun} {quoted(self.texts(column)[row])} is already in {self.row_name(first[key])}.")
+    def report_repeats(self, column: int, keys: Sequence[Hashable], noun: str) -> None:
+        first: dict[Hashable, int] = {}
+        texts = self.texts(column)
+        remedy = f"Keep one row, or take the ids from another column with {self.naming('id')}."
+        self.report(
+            (row, column, f"{noun} {quoted(texts[row])} is already in {self.row_name(first[key])}. {remedy}")
             for row, key in enumerate(keys)
             if first.setdefault(key, row) != row
         )
 
-    def row_name(self, row: int) -> str:
-        return f"feature {self._numbers[row] - 1}" if self._features else f"row {self._numbers[row]}"
+    def add_row_numbers(self) -> int:
+        """A new column, for ids where the table has none."""
+        self.note(f"It has no ids, so each {self._records or 'row'} is known by its number.")
+        self.headings.append("")
+        self.columns.append(self._numbers)
+        return len(self.columns) - 1
+
+    def note(self, note: str) -> None:
+        if note not in self._notes:
+            self._notes.append(note)
+
+    def warn(self, warning: str) -> None:
+        self.findings.warn(f"{self.source}: {warning}")
+
+    def report(self, faults: Iterable[CellFault]) -> None:
+        """Record faults of one kind: the first few, and how many more there are. A cell is blamed only once."""
+        found = [fault for fault in faults if fault[:2] not in self._reported]
+        if not found:
+            return
+        self.is_faulty = True
+        self._reported.update(fault[:2] for fault in found)
+        *first, (row, column, cause) = found[:SHOWN_REPEATS]
+        if len(found) > SHOWN_REPEATS:
+            cause += f" There are {len(found) - SHOWN_REPEATS:,} more like it."
+        self.findings.add(InputError([self._fault(*fault) for fault in (*first, (row, column, cause))]))
 
     def error(self, row: int | None, column: int | None, cause: str) -> InputError:
         """Without a row, the fault is the header's."""
+        self.is_faulty = True
         return InputError([self._fault(row, column, cause)])
 
-    def refuse(self, faults: Iterable[tuple[int | None, int | None, str]]) -> None:
-        """Raise the first few of these faults, if there are any."""
-        refuse(self._fault(*fault) for fault in faults)
-
     def missing(self, field: str, otherwise: str = "") -> InputError:
-        cause = f"found no column for {field} among {self._heading_list()}. Name it with {self.naming(field)}"
+        if self.has_header:
+            cause = f"found no column for {field} among {self._heading_list()}. Name it with {self.naming(field)}"
+        else:
+            cause = f"the table seems to have no header. Add one, or name the column for {field} with "
+            cause += self.naming(field, "LETTER")
         return self.error(None, None, f"{cause}{otherwise}.")
 
     def ambiguous(self, field: str, columns: Sequence[int]) -> InputError:
-        names = listed([self.headings[at] for at in columns])
-        return self.error(
-            None, None, f"{field} could be any of the columns {names}. Name it with {self.naming(field)}."
-        )
+        names = ", ".join(map(self.column_name, columns[:6]))
+        cause = f"{field} could be any of the columns {names}. Name it with {self.naming(field)}."
+        return self.error(None, None, cause)
 
-    def naming(self, field: str) -> str:
+    def naming(self, field: str, heading: str = "HEADING") -> str:
         if self.role == "settings":
             return f"the heading {field}"
-        return f"the option {self.role.removesuffix('s')}_column {field}=HEADING"
+        return option(column_option(self.role), f"{field}={heading}")
+
+    def ignoring(self, column: int) -> str:
+        return option("ignore", quoted(f"{self.role}={self.reference(column)}"))
+
+    def reference(self, column: int) -> str:
+        """What an option calls the column: its heading if no other has it, or else its letter."""
+        heading = self.headings[column]
+        return heading if heading and self.headings.count(heading) == 1 else letters(column)
+
+    def row_name(self, row: int) -> str:
+        return f"{self._records or 'row'} {self._numbers[row]}"
+
+    def column_name(self, column: int) -> str:
+        return quoted(self.headings[column]) if self.headings[column] else letters(column)
 
     def account(self, summary: str) -> list[str]:
         lines = [f"{self.role.capitalize()}: {summary}, from {self.source}."]
         renamed = [
-            f"{meaning} from {quoted(self.headings[at]) if self.headings[at] else _letters(at)}"
+            f"{meaning} from {self.column_name(at)}"
             for at, meaning in sorted(self.meanings.items())
             if meaning and plain(meaning) != plain(self.headings[at])
         ]
-        unused = [self.headings[at] or f"{_letters(at)} (no heading)" for at in self.free()]
+        unused = [self.headings[at] or f"{letters(at)} (no heading)" for at in self._present if at not in self.meanings]
         details = [
             *([f"Took {', '.join(renamed)}."] if renamed else []),
             *([f"Columns not used: {listed(unused, most=12)}."] if unused else []),
@@ -183,25 +267,79 @@ class Table:
         ]
         return lines + [f"  {detail}" for detail in details]
 
-    def _refuse_unfit(self, column: int, texts: list[str]) -> None:
-        causes = {text: cause for text in set(texts) if (cause := _unfit(text))}
-        if causes:
-            self.refuse((row, column, causes[text]) for row, text in enumerate(texts) if text in causes)
+    def _split(self, grid: Grid, headed: bool | None) -> tuple[Row, list[Row]]:
+        """The header, which may be empty, and the rows of data."""
+        filled = [at for at, row in enumerate(grid.rows) if grid.records or is_filled(row)]
+        if not filled:
+            raise file_error(grid.source, "it is empty.")
+        top = [grid.rows[at] for at in filled[:HEADER_WITHIN]]
+        named = self._options.columns(self.role).values()
+        start = 0 if grid.records else find_header(top, named)
+        if headed is None:
+            headed = bool(grid.records) or not is_data(top[start], top[min(start + 1, len(top) - 1)], named)
+        self.has_header = headed
+        body = filled[start + headed :]
+        if not body:
+            raise file_error(grid.source, "it has no rows below a header.")
+        if start:
+            title = next(filter(None, map(text_of, top[0])), "")
+            self.note(f"Skipped {counted(start, 'row')} above the table, from {quoted(title)}.")
+        if not headed:
+            self.note("It has no header.")
+        first_number = 0 if grid.records else 1
+        self._header_number = filled[start] + first_number
+        self._numbers = [at + first_number for at in body]
+        return top[start] if headed else (), [grid.rows[at] for at in body]
+
+    def _without_totals(self, rows: list[Row]) -> list[Row]:
+        totals = [] if self.role == "settings" else find_totals(rows)
+        for total in totals:
+            name = self.row_name(total.row) + (f" ({quoted(total.label)})" if total.label else "")
+            self.note(f"Skipped {name}: it holds the total of {', '.join(map(self.column_name, total.agreeing[:4]))}.")
+            if total.differing:
+                columns = ", ".join(map(self.column_name, total.differing[:4]))
+                self.warn(f"{name} was skipped as a total, but is not the sum of {columns}. Is a row missing?")
+        skipped = {total.row for total in totals}
+        self._numbers = [number for at, number in enumerate(self._numbers) if at not in skipped]
+        return [row for at, row in enumerate(rows) if at not in skipped]
+
+    def _fits(self, rank: Rank, column: int) -> bool:
+        if not rank.fits(self.heading(column)):
+            return False
+        if rank.holds == "flags":
+            return {text.casefold() for text in self.texts(column)} <= YES | NO
+        return rank.holds is None or self.holds_numbers(column)
+
+    def _matching(self, name: str) -> list[int]:
+        """The columns with this heading, or else the one with this letter."""
+        for spelling in (str, plain, heading_key):
+            wanted = spelling(name)
+            if found := [at for at, heading in enumerate(self.headings) if wanted and spelling(heading) == wanted]:
+                return found
+        return [at for at in range(len(self.headings)) if letters(at) == name]
+
+    def _headed(self, name: str) -> int:
+        found = self._matching(name)
+        if len(found) > 1:
+            cause = f"{len(found)} columns are headed {quoted(name)}. Name this one by its letter, {letters(found[1])}."
+            raise self.error(None, found[1], cause)
+        if not found:
+            raise self.error(None, None, f"no column is headed {quoted(name)}. Choose among {self._heading_list()}.")
+        return found[0]
 
     def _heading_list(self) -> str:
-        return listed([heading for heading in self.headings if heading], most=20)
+        return listed([self.headings[at] or letters(at) for at in self._present], most=20)
 
     def _fault(self, row: int | None, column: int | None, cause: str) -> Fault:
         place = [self.source]
         if row is not None:
             place.append(self.row_name(row))
-        elif not self._features:
+        elif not self._records:
             place.append(f"row {self._header_number}")
         if column is not None:
-            name = quoted(self.headings[column]) if self.headings[column] else _letters(column)
-            place.append(f"{'property' if self._features else 'column'} {name}")
+            place.append(f"{'property' if self._records == 'feature' else 'column'} {self.column_name(column)}")
         number = self._header_number if row is None else self._numbers[row]
-        return Fault(f"/{self.role}/{number - self._features}", f"{', '.join(place)}: {cause}")
+        return Fault(f"/{self.role}/{number}", f"{', '.join(place)}: {cause}")
 
     def _check_lengths(self, width: int, rows: list[Row]) -> None:
         """A delimiter inside a cell shifts the rest of its row, so cells past the header cannot be ignored."""
@@ -211,8 +349,8 @@ class Table:
             gaps = any(len(row) >= width and is_blank(row[width - 1]) for row in rows)
             longest = max(width, lengths.most_common(1)[0][0]) if gaps else max(lengths)
             cause = f"the row has more cells than the header's {width}. Put quotes round a cell that holds a delimiter."
-            self.refuse(
-                (at, width, cause) for at, row in enumerate(rows) if len(row) > longest or _is_filled(row[width:])
+            self.report(
+                (at, width, cause) for at, row in enumerate(rows) if len(row) > longest or is_filled(row[width:])
             )
         headed = max(at + 1 for at, heading in enumerate(self.headings) if heading or not at)
         if min(lengths) < headed:
@@ -221,9 +359,8 @@ class Table:
             self.note(f"Cells missing at the end of {rows_named} count as empty.")
 
 
-def _is_filled(row: Row) -> bool:
-    """Most rows begin with a letter or digit, which spares a look at the rest."""
-    return bool(row) and (str(row[0])[:1].isalnum() or not all(map(is_blank, row)))
+def _padded(row: Row, width: int) -> Row:
+    return row if len(row) == width else (*row, *[""] * (width - len(row)))
 
 
 def _id(cell: Cell) -> str:
@@ -234,10 +371,5 @@ def _id(cell: Cell) -> str:
 
 def _unfit(text: str) -> str | None:
     if len(text) > LONGEST_ID:
-        return f"{quoted(text)} is longer than the {LONGEST_ID} characters that an id may have."
-    return f"{quoted(text)} holds a character that is not text." if NOT_TEXT.search(text) else None
-
-
-def _letters(column: int) -> str:
-    """A spreadsheet's name for a column."""
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+        return f"{quoted(text)} is longer than the {LONGEST_ID} characters that an id may have. Shorten it."
+    return f"{quoted(text)} holds a character that is not text. Type it again." if NOT_TEXT.search(text) else None

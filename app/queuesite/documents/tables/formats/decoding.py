@@ -7,6 +7,7 @@ from itertools import islice
 
 from queuesite.documents.phrases import quoted
 from queuesite.documents.tables.grid import file_error
+from queuesite.documents.tables.wording import option
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 MARKS = (
@@ -46,7 +47,7 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, list[st
     text = _decoded(data, guess, source)
     word = FOREIGN_WORD.search(text)
     sample = f", which gives {quoted(word[0])}" if word else ""
-    return text, [f"Not Unicode, so decoded as {guess}{sample}. If that is wrong, set the option encoding."]
+    return text, [f"Not Unicode, so decoded as {guess}{sample}. If that is wrong, set {option('encoding')}."]
 
 
 def _decoded(data: bytes, encoding: str, source: str, *, strict: bool = False) -> str:
@@ -56,11 +57,11 @@ def _decoded(data: bytes, encoding: str, source: str, *, strict: bool = False) -
         if strict:
             raise
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        cause = f"the bytes there are not {encoding}. Save the file again as CSV UTF-8, or set the option encoding."
+        cause = f"the bytes there are not {encoding}. Save the file again as CSV UTF-8, or set {option('encoding')}."
         raise file_error(f"{source}, line {line}", cause) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise file_error(source, "this is not a text file. Save it as CSV, TSV, xlsx or GeoJSON.")
+        raise file_error(source, "this is not a text file. Save it as CSV, a workbook, GeoJSON or a GeoPackage.")
     return text
 
 
@@ -96,7 +97,7 @@ def _code_page(data: bytes, source: str) -> str:
     if likely and all(map(_looks_western, words)):
         return WESTERN
     if not scores:
-        raise file_error(source, "its encoding is unknown. Save it as CSV UTF-8, or set the option encoding.")
+        raise file_error(source, f"its encoding is unknown. Save it as CSV UTF-8, or set {option('encoding')}.")
     return max(scores, key=scores.__getitem__)
 
 
