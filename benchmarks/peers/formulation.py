@@ -30,9 +30,11 @@ class Formulation(LinearModel):
         super().__init__()
         self.problem = problem
         offered = problem.capacity > 0
-        self.opens = self.add_columns(offered, cost=problem.fixed_cost, binary=True)
-        self.sends = self.add_columns(np.isfinite(problem.access_cost), cost=problem.access_cost, binary=True)
-        self.skips = self.add_columns(np.isfinite(problem.unserved_penalty), cost=problem.unserved_penalty, binary=True)
+        self.opens = self.add_columns(offered, cost=problem.fixed_cost, integer=True)
+        self.sends = self.add_columns(np.isfinite(problem.access_cost), cost=problem.access_cost, integer=True)
+        self.skips = self.add_columns(
+            np.isfinite(problem.unserved_penalty), cost=problem.unserved_penalty, integer=True
+        )
         price = problem.delay_price[:, None, None]
         self.queued = (price > 0) & offered
         self.busy = self.add_columns(self.queued, cost=price)

@@ -38,7 +38,7 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
             _add(highs, model.tangents_at(highs.getSolution().col_value))
     # HiGHS would complete a fractional or partial start by a restricted solve, and report its bounds as global.
     highs.clearSolver()
-    binary = np.flatnonzero(model.binary).astype(np.int32)
+    binary = np.flatnonzero(model.integer).astype(np.int32)
     highs.changeColsIntegrality(len(binary), binary, np.ones(len(binary), dtype=np.uint8))
 
     found: list[Any] = []

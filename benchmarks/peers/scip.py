@@ -36,7 +36,7 @@ def _loaded(model: Formulation) -> tuple[Any, list[Any]]:
     scip.setParam("nlp/disable", True)
     columns = [
         scip.addVar(vtype="B" if binary else "C", ub=upper if upper < math.inf else None, obj=cost)
-        for cost, upper, binary in zip(model.cost.tolist(), model.upper.tolist(), model.binary.tolist(), strict=True)
+        for cost, upper, binary in zip(model.cost.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True)
     ]
     for column in model.opens[model.opens >= 0]:
         scip.chgVarBranchPriority(columns[column], 1)

@@ -21,7 +21,7 @@ def reference_bounds(problem, gap=1e-4, *, rounds=6, nodes=2000):
     for _ in range(rounds):
         result = milp(
             model.cost,
-            integrality=model.binary,
+            integrality=model.integer,
             bounds=Bounds(np.zeros_like(model.upper), model.upper),
             constraints=LinearConstraint(*model.matrix()),
             options={"mip_rel_gap": gap / 2, "node_limit": nodes},

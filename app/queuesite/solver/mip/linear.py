@@ -1,4 +1,4 @@
-"""A mixed 0-1 linear minimisation held in arrays, which either back end can take."""
+"""A mixed-integer linear minimisation held in arrays, which either back end can take."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ Indices = NDArray[np.intp]
 
 ABSENT = -1
 """The number of a row or column that the model does not have."""
+
+_PLAIN_RANGE = 1e5
 
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Rows, columns and coefficients, broadcast together. A term in an absent row or column is left out."""
@@ -50,7 +52,8 @@ def make_rows(count: int, *terms: Terms, lower: ArrayLike = -np.inf, upper: Arra
     parts = [np.broadcast_arrays(*part) for part in terms]
     row, column, coefficient = (np.concatenate([part[n].ravel() for part in parts]) for n in range(3))
     kept = np.flatnonzero((row >= 0) & (column >= 0) & (coefficient != 0))
-    row, column = row[kept].astype(np.intp), column[kept].astype(np.intp)
+    row = row[kept].astype(np.intp)
+    column = column[kept].astype(np.intp)
     order = np.argsort(row * (column.max(initial=0) + 1) + column, kind="stable")
     sides = (np.full(count, side, dtype=np.float64) for side in (lower, upper))
     return Rows(row[order], column[order], coefficient[kept][order].astype(np.float64), *sides)
@@ -82,20 +85,33 @@ class LinearModel:
     def __init__(self) -> None:
         self.cost: Floats = np.zeros(0)
         self.upper: Floats = np.zeros(0)
-        self.binary: Flags = np.zeros(0, dtype=np.bool_)
+        self.integer: Flags = np.zeros(0, dtype=np.bool_)
         self.blocks: list[Rows] = []
         self.branch_first: Indices = np.zeros(0, dtype=np.intp)
         """Columns to settle before the others, in rising order."""
 
     def add_columns(
-        self, present: Flags, *, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, binary: bool = False
+        self, present: Flags, *, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, integer: ArrayLike = False
     ) -> Indices:
         """One column wherever `present`. Returns their numbers in that shape, with -1 elsewhere."""
         columns = numbered(present, len(self.cost))
         self.cost = np.append(self.cost, np.broadcast_to(cost, present.shape)[present])
         self.upper = np.append(self.upper, np.broadcast_to(upper, present.shape)[present])
-        self.binary = np.append(self.binary, np.full(np.count_nonzero(present), binary))
+        self.integer = np.append(self.integer, np.broadcast_to(integer, present.shape)[present])
         return columns
+
+    def is_plain(self) -> bool:
+        """All columns are integers, all rows hold small whole numbers, and the costs are of like size.
+
+        Only then is a back end's presolve trusted. Beside steep tangents or huge numbers it can remove the optimum.
+        """
+        if not self.integer.all() or self.cost.max() > _PLAIN_RANGE * self.cost.min(
+            where=self.cost > 0, initial=np.inf
+        ):
+            return False
+        numbers = np.concatenate([np.concatenate([rows.coefficient, rows.lower, rows.upper]) for rows in self.blocks])
+        numbers = np.abs(numbers[np.isfinite(numbers)])
+        return bool(((numbers == np.round(numbers)) & (numbers <= _PLAIN_RANGE)).all())
 
     def add_rows(self, count: int, *terms: Terms, lower: ArrayLike = -np.inf, upper: ArrayLike = 0.0) -> None:
         self.blocks.append(make_rows(count, *terms, lower=lower, upper=upper))

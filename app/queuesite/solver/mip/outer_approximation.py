@@ -31,6 +31,8 @@ class LoopParameters:
     restart_ratio: float = 20.0
     """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
     that shortfall. At 0, every master is solved to the end."""
+    rescaling: float = 8.0
+    """A master with delay costs is built anew once a plan shrinks its room so many times, which tightens its rows."""
     round_effort: int = 10
     """Building and presolving a master counts as this many nodes."""
     quick_to_build: int = 100_000
@@ -148,7 +150,11 @@ class _Round:
 
     @property
     def satisfied(self) -> bool:
-        needs_rescaling = self._room * NUMERICS.rescaling < self.master.room
+        master = self.master
+        shrinkage = self.loop.parameters.rescaling if master.queued.any() else NUMERICS.widest_span
+        needs_rescaling = self._room * shrinkage < (
+            master.room if master.queued.any() else min(master.room, master.span)
+        )
         return self.loop.proved or needs_rescaling or self._is_too_coarse
 
     def take_bound(self, bound: float) -> None:
@@ -179,7 +185,9 @@ class _Round:
     def _error(self) -> float:
         """The money by which the back end's bound may be too high."""
         master = self.master
-        is_in_range = master.span <= self._room * NUMERICS.rescaling < math.inf or master.room <= self._room < math.inf
+        is_in_range = (
+            master.span <= self._room * NUMERICS.widest_span < math.inf or master.room <= self._room < math.inf
+        )
         share = NUMERICS.bound_error if is_in_range else NUMERICS.coarse_bound_error
         return share * master.span + BOUND_ERROR * master.reduction.base_cost
 

@@ -3,21 +3,27 @@
 import math
 import weakref
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat
 
-from queuesite.solver.mip.backends.integers import LARGEST_COST, to_integers
+from queuesite.solver.mip.backends.integers import ROUNDING, to_integers
 from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
 from queuesite.solver.mip.backends.supervisor import Supervisor
 
-NODES_PER_WORK_UNIT = 2000
-"""CP-SAT counts work in units near a second, in which SCIP takes about this many nodes of a small model."""
+_LOWEST = -(2**63)
 
-ROWS_BETWEEN_CHECKS = 4096
-"""Copying this many rows or columns takes a few hundredths of a second."""
 
-LOWEST = -(2**63)
+@dataclass(frozen=True, kw_only=True)
+class CpSatParameters:
+    nodes_per_work_unit: int = 2000
+    """CP-SAT counts work in units near a second, in which SCIP takes about this many nodes of a small model."""
+    rows_between_checks: int = 4096
+    """Copying this many rows or columns takes a few hundredths of a second."""
+
+
+CP_SAT = CpSatParameters()
 
 
 def solve(request: Request) -> Reply:
@@ -55,7 +61,7 @@ class _Solve:
         solve = weakref.proxy(self)
         self.solver.add_best_bound_callback(lambda bound: solve.supervisor.relay(lambda: solve._take_bound(bound)))
         response = self.solver.solve(proto)  # type: ignore[no-untyped-call]
-        effort = int(response.deterministic_time * NODES_PER_WORK_UNIT)
+        effort = int(response.deterministic_time * CP_SAT.nodes_per_work_unit)
         if response.status == sat.CpSolverStatus.MODEL_INVALID:
             raise BackendError(f"CP-SAT failed: {response.solution_info}")
         if response.status == sat.CpSolverStatus.INFEASIBLE:
@@ -65,38 +71,43 @@ class _Solve:
 
     def _proto(self) -> sat.CpModelProto | None:
         """None if the solve was interrupted meanwhile."""
-        model, proto, tracker = self.model, sat.CpModelProto(), self.request.tracker
-        variables, constraints = proto.variables, proto.constraints
+        model = self.model
+        tracker = self.request.tracker
+        proto = sat.CpModelProto()
+        variables = proto.variables
+        constraints = proto.constraints
         for number, upper in enumerate(model.upper.tolist()):
-            if number % ROWS_BETWEEN_CHECKS == 0 and tracker.interrupted:
+            if number % CP_SAT.rows_between_checks == 0 and tracker.interrupted:
                 return None
             variables.add().domain.extend((0, upper))
-        starts, columns, coefficients = model.starts.tolist(), model.column.tolist(), model.coefficient.tolist()
+        starts = model.starts.tolist()
+        columns = model.column.tolist()
+        coefficients = model.coefficient.tolist()
         for row, most in enumerate(model.most.tolist()):
-            if row % ROWS_BETWEEN_CHECKS == 0 and tracker.interrupted:
+            if row % CP_SAT.rows_between_checks == 0 and tracker.interrupted:
                 return None
             linear = constraints.add().linear
             linear.vars.extend(columns[starts[row] : starts[row + 1]])
             linear.coeffs.extend(coefficients[starts[row] : starts[row + 1]])
-            linear.domain.extend((LOWEST, most))
+            linear.domain.extend((_LOWEST, most))
         costly = np.flatnonzero(model.cost)
         proto.objective.vars.extend(costly.tolist())
         proto.objective.coeffs.extend(model.cost[costly].tolist())
-        proto.objective.domain.extend((0, math.floor(min(self.request.limit / model.cost_step, LARGEST_COST))))
+        proto.objective.domain.extend((0, math.floor(min(self.request.limit / model.cost_step, ROUNDING.largest_cost))))
         return proto
 
     def _parameters(self) -> sat.SatParameters:
-        request, parameters = self.request, sat.SatParameters()
+        request = self.request
+        parameters = sat.SatParameters()
         parameters.num_workers = request.tracker.options.threads
         parameters.random_seed = request.tracker.options.seed % 2**30
         parameters.max_time_in_seconds = request.tracker.seconds_left
         parameters.absolute_gap_limit = request.tolerance / self.model.cost_step
         parameters.catch_sigint_signal = False
         parameters.linearization_level = 2
-        # On numbers this large, presolve can remove the optimum and so give a false bound. It saves no time here.
-        parameters.cp_model_presolve = False
+        parameters.cp_model_presolve = request.model.is_plain()
         if request.effort is not None:
-            parameters.max_deterministic_time = request.effort / NODES_PER_WORK_UNIT
+            parameters.max_deterministic_time = request.effort / CP_SAT.nodes_per_work_unit
         return parameters
 
     def _take_solution(self, response: sat.CpSolverResponse) -> None:

@@ -19,7 +19,7 @@ class Listener(Protocol):
         """No solution that is cheaper than the request's limit lies below this."""
 
     def take_solution(self, values: Floats) -> None:
-        """Look at a solution, whose binaries are whole."""
+        """Look at a solution, whose integers are whole."""
 
 
 @dataclass(frozen=True, kw_only=True)

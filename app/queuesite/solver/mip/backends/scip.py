@@ -3,6 +3,7 @@
 import ctypes
 import math
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -20,31 +21,31 @@ from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
 from queuesite.solver.mip.backends.supervisor import Supervisor
 from queuesite.solver.mip.linear import Rows, stack
 
-COST_SCALE = 64.0
-"""SCIP compares costs to within fixed amounts, so larger costs make its bounds more exact."""
 
-FEASIBILITY_TOLERANCE = 1e-7
-"""The tightest that the linear solver can still tighten further when it meets trouble."""
+@dataclass(frozen=True, kw_only=True)
+class ScipParameters:
+    cost_scale: float = 64.0
+    """SCIP compares costs to within fixed amounts, so larger costs make its bounds more exact."""
+    feasibility_tolerance: float = 1e-7
+    """The tightest that the linear solver can still tighten further when it meets trouble."""
+    largest_coefficient: float = 2.0**14
+    """Larger rows are scaled down, or rounding error alone would break the feasibility tolerance."""
+    negligible: float = 1e-8
+    """A term this much smaller than its row's largest is taken out safely here, before SCIP takes it for zero."""
+    settings: tuple[tuple[str, int], ...] = (
+        ("separating/aggregation/freq", -1),
+        ("separating/maxroundsroot", 15),
+        ("separating/maxrounds", 0),
+        ("presolving/maxrestarts", 0),
+    )
+    """Aggregating tangents can take SCIP many seconds on six customers. Branching soon is faster than cutting long."""
+    values_between_pauses: int = 200_000
+    """Copying this many numbers holds Python's lock, and so keeps the caller from stopping, for about 0.02 s."""
+    longest_seconds: float = 1e8
+    """A time limit that the protocol buffer can hold."""
 
-LARGEST_COEFFICIENT = 2.0**14
-"""Larger rows are scaled down, or rounding error alone would break the feasibility tolerance."""
 
-NEGLIGIBLE = 1e-8
-"""A term this much smaller than its row's largest is taken out safely here, before SCIP takes it for zero."""
-
-SETTINGS = {
-    "separating/aggregation/freq": -1,
-    "separating/maxroundsroot": 15,
-    "separating/maxrounds": 0,
-    "presolving/maxrestarts": 0,
-}
-"""Aggregating tangents can take SCIP many seconds on six customers. Branching soon is faster than cutting long."""
-
-VALUES_BETWEEN_PAUSES = 200_000
-"""Copying this many numbers holds Python's lock, and so keeps the caller from stopping, for about 0.02 s."""
-
-LONGEST_SECONDS = 1e8
-"""A time limit that the protocol buffer can hold."""
+SCIP = ScipParameters()
 
 
 def solve(request: Request) -> Reply:
@@ -58,7 +59,7 @@ class _Solve:
         self.request = request
         model = request.model
         # Tolerances are absolute, so a column with a short range is stretched to [0, 1].
-        self.unit = np.where(model.binary | (model.upper == 0), 1.0, np.minimum(model.upper, 1.0))
+        self.unit = np.where(model.integer | (model.upper == 0), 1.0, np.minimum(model.upper, 1.0))
         self.upper = model.upper / self.unit
         self.interrupter = SolveInterrupter()
         self.supervisor = Supervisor[result_pb2.SolveResultProto | None](request.tracker, self.interrupter.interrupt)
@@ -74,7 +75,7 @@ class _Solve:
             return Reply(math.inf, None, nodes)
         if ending.reason != result_pb2.TERMINATION_REASON_OPTIMAL and ending.limit == result_pb2.LIMIT_UNSPECIFIED:
             raise BackendError(f"SCIP failed: {ending.detail}")
-        return Reply(ending.objective_bounds.dual_bound / COST_SCALE, values, nodes)
+        return Reply(ending.objective_bounds.dual_bound / SCIP.cost_scale, values, nodes)
 
     def _solve(self) -> result_pb2.SolveResultProto | None:
         if (model := self._model()) is None:
@@ -102,15 +103,17 @@ class _Solve:
 
     def _model(self) -> model_pb2.ModelProto | None:
         """None if the solve was interrupted meanwhile."""
-        model, proto = self.request.model, model_pb2.ModelProto()
-        costly, rows = np.flatnonzero(model.cost), self._conditioned(stack(model.blocks))
+        model = self.request.model
+        proto = model_pb2.ModelProto()
+        costly = np.flatnonzero(model.cost)
+        rows = self._conditioned(stack(model.blocks))
         fields: list[tuple[Any, NDArray[Any]]] = [
             (proto.variables.ids, np.arange(len(model.cost))),
             (proto.variables.lower_bounds, np.zeros(len(model.cost))),
             (proto.variables.upper_bounds, self.upper),
-            (proto.variables.integers, model.binary),
+            (proto.variables.integers, model.integer),
             (proto.objective.linear_coefficients.ids, costly),
-            (proto.objective.linear_coefficients.values, (model.cost * self.unit * COST_SCALE)[costly]),
+            (proto.objective.linear_coefficients.values, (model.cost * self.unit * SCIP.cost_scale)[costly]),
             (proto.linear_constraints.ids, np.arange(len(rows))),
             (proto.linear_constraints.lower_bounds, rows.lower),
             (proto.linear_constraints.upper_bounds, rows.upper),
@@ -119,10 +122,10 @@ class _Solve:
             (proto.linear_constraint_matrix.coefficients, rows.coefficient),
         ]
         for field, values in fields:
-            for start in range(0, len(values), VALUES_BETWEEN_PAUSES):
+            for start in range(0, len(values), SCIP.values_between_pauses):
                 if self.interrupter.interrupted:
                     return None
-                field.extend(values[start : start + VALUES_BETWEEN_PAUSES].tolist())
+                field.extend(values[start : start + SCIP.values_between_pauses].tolist())
         return proto
 
     def _conditioned(self, rows: Rows) -> Rows:
@@ -130,9 +133,9 @@ class _Solve:
         coefficient = np.where(self.upper[rows.column] > 0, rows.coefficient * self.unit[rows.column], 0)
         largest = rows.maxima(np.abs(coefficient))
         largest[largest == 0] = 1
-        scale = np.exp2(np.round(np.log2(np.clip(largest, 1, LARGEST_COEFFICIENT) / largest)))
+        scale = np.exp2(np.round(np.log2(np.clip(largest, 1, SCIP.largest_coefficient) / largest)))
         coefficient *= scale[rows.row]
-        kept = np.abs(coefficient) >= NEGLIGIBLE * (largest * scale)[rows.row]
+        kept = np.abs(coefficient) >= SCIP.negligible * (largest * scale)[rows.row]
         lost = np.where(kept, 0, coefficient * self.upper[rows.column])
         lower = rows.lower * scale - rows.sums(np.maximum(lost, 0))
         upper = rows.upper * scale - rows.sums(np.minimum(lost, 0))
@@ -143,26 +146,27 @@ class _Solve:
         parameters = parameters_pb2.SolveParametersProto(
             random_seed=request.tracker.options.seed % 2**30,
             relative_gap_tolerance=0.0,
-            absolute_gap_tolerance=request.tolerance * COST_SCALE,
+            absolute_gap_tolerance=request.tolerance * SCIP.cost_scale,
         )
-        parameters.time_limit.FromNanoseconds(int(min(request.tracker.seconds_left, LONGEST_SECONDS) * 1e9))
+        parameters.time_limit.FromNanoseconds(int(min(request.tracker.seconds_left, SCIP.longest_seconds) * 1e9))
         if request.limit < math.inf:
-            parameters.cutoff_limit = request.limit * COST_SCALE
+            parameters.cutoff_limit = request.limit * SCIP.cost_scale
         if request.effort is not None:
             parameters.node_limit = request.effort
         scip = parameters.gscip
         scip.silence_output = True
         scip.heuristics = GScipParameters.FAST
-        scip.int_params.update(SETTINGS)
+        scip.int_params.update(dict(SCIP.settings))
         scip.real_params["branching/relpscost/maxreliable"] = 1.0  # Nodes are cheaper than strong branching.
         scip.bool_params["misc/catchctrlc"] = False
-        # Presolve can remove the optimum beside steep tangents, and with only parts of it off SCIP errs more often.
-        scip.presolve = GScipParameters.OFF
-        scip.real_params["numerics/feastol"] = FEASIBILITY_TOLERANCE
+        if not request.model.is_plain():
+            scip.presolve = GScipParameters.OFF  # With only parts of it off, SCIP errs more often.
+        scip.real_params["numerics/feastol"] = SCIP.feasibility_tolerance
         return parameters
 
     def _priorities(self) -> model_parameters_pb2.ModelSolveParametersProto:
-        parameters, first = model_parameters_pb2.ModelSolveParametersProto(), self.request.model.branch_first
+        parameters = model_parameters_pb2.ModelSolveParametersProto()
+        first = self.request.model.branch_first
         parameters.branching_priorities.ids.extend(first.tolist())
         parameters.branching_priorities.values.extend([1] * len(first))
         return parameters
@@ -177,13 +181,13 @@ class _Solve:
         if event.event == callback_pb2.CALLBACK_EVENT_MIP_SOLUTION:
             listener.take_solution(self._values(event.primal_solution_vector))
         elif event.mip_stats.HasField("dual_bound"):
-            listener.take_bound(event.mip_stats.dual_bound / COST_SCALE)
+            listener.take_bound(event.mip_stats.dual_bound / SCIP.cost_scale)
         answer.terminate = listener.satisfied
 
     def _values(self, vector: SparseDoubleVectorProto) -> Floats:
         values = np.zeros(len(self.unit))
         values[list(vector.ids)] = list(vector.values)
-        return np.where(self.request.model.binary, np.round(values), values * self.unit)
+        return np.where(self.request.model.integer, np.round(values), values * self.unit)
 
 
 @cache

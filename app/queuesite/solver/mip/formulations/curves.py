@@ -57,17 +57,19 @@ class DelayCurves:
 
     def slopes(self, points: Points) -> Floats:
         """The cost of one more unit of load, or the steepest that is safe."""
-        queues = self.queues.at((points.site, points.staffing))
-        return np.asarray(self.price[points.period] * queueing.slope(queues, self._safe(points)))
+        load = np.minimum(points.load, self.max_load[points[:3]])
+        return self._slopes_up_to(points, load)
 
     def chord_slopes(self, points: Points, direction: int) -> Floats:
         """Towards the next load that can occur, above or below. Without a grain, or room for it, the tangent's."""
-        load = self._safe(points)
+        top = self.max_load[points[:3]]
+        load = np.minimum(points.load, top)
         neighbour = load + direction * self._grain[points.period]
-        has_chord = (neighbour != load) & (neighbour >= 0) & (neighbour == self._safe(points._replace(load=neighbour)))
+        has_chord = (neighbour != load) & (neighbour >= 0) & (neighbour <= top)
         neighbour = np.where(has_chord, neighbour, load)
         rise = self.cost(points._replace(load=neighbour)) - self.cost(points._replace(load=load))
-        return np.asarray(np.divide(rise, neighbour - load, out=self.slopes(points), where=has_chord))
+        slopes = np.divide(rise, neighbour - load, out=self.slopes(points), where=has_chord)
+        return np.asarray(np.minimum(slopes, self._slopes_up_to(points, np.inf)))
 
     def intercepts(self, period: Indices, site: Indices, slope: Floats) -> Floats:
         """(line, staffing): the largest b for which b + slope × (load − base load) passes the cost at no possible load.
@@ -90,9 +92,10 @@ class DelayCurves:
         below = np.where(grain > 0, np.floor(touching / np.where(grain > 0, grain, 1)) * grain, touching)
         return np.minimum(height(below), height(below + grain))
 
-    def _safe(self, points: Points) -> Floats:
-        steepest = NUMERICS.steepest_utilization * self.queues.capacity[points.site, points.staffing]
-        return np.asarray(np.minimum(points.load, np.minimum(self.max_load[points[:3]], steepest)))
+    def _slopes_up_to(self, points: Points, load: Floats | float) -> Floats:
+        queues = self.queues.at((points.site, points.staffing))
+        load = np.minimum(load, NUMERICS.steepest_utilization * queues.capacity)
+        return np.asarray(self.price[points.period] * queueing.slope(queues, load))
 
     def _affordable_load(self, room: float) -> Floats:
         """Beyond this load, the delay at one site alone costs more than the room."""

@@ -85,7 +85,7 @@ class Master(ABC):
         """One that alone costs more than the room is fixed at 0, so that no huge cost reaches the back end."""
         is_affordable = (cost <= self.room) & (cost < np.inf)
         cost = np.where(is_affordable, cost, 0) / self.unit
-        return self.model.add_columns(present, cost=cost, upper=is_affordable, binary=True)
+        return self.model.add_columns(present, cost=cost, upper=is_affordable, integer=True)
 
     def _at_most(self, worst_cost: Floats) -> Floats:
         return np.asarray(np.minimum(worst_cost, self.room / self.unit) * NUMERICS.loosening)

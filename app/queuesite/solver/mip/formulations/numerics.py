@@ -18,10 +18,10 @@ class Numerics:
     """Below this share of a site's largest load, a row on loads no longer keeps a customer from a closed site."""
     bound_error: float = 2e-11
     """A back end's bound is lowered by this share of the scale of money."""
-    rescaling: float = 8.0
-    """A master is built anew once a plan shrinks its room so many times, since its precision follows the room."""
+    widest_span: float = 256.0
+    """That holds while the scale is at most so many times the room that the best plan leaves."""
     coarse_bound_error: float = 1e-5
-    """Until then its bounds are lowered by this share instead: the costs that matter may be lost in its tolerances."""
+    """Otherwise it is lowered by this share: the costs that matter may be lost in the back end's tolerances."""
 
 
 NUMERICS = Numerics()

@@ -6,6 +6,7 @@ staffings with each one's own load and delay projected out: as tight, in a model
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,25 +32,44 @@ class PerspectiveParameters:
     """Tangents on each side of the guide's load, in units of the spacing at which they miss by the tolerance."""
     fine_spacings: tuple[float, float] = (1 / 500, 1 / 3)
     """The least spacing and the largest offset, as shares of the spare capacity."""
+    top_grains: tuple[int, ...] = (0, 1, 2, 3, 4, 6, 8, 11, 16)
+    full_utilization: float = 0.95
+    """Where the last grains that fit lie near saturation, chords end so many grains below the largest load."""
+    most_grains: float = 1e4
+    """A load of up to so many grains is an integer column, on which the back end can branch."""
     linked_sites: int = 10
     """Linking rows pay only for a customer's cheapest sites."""
 
 
+class Lines(NamedTuple):
+    """The slopes of cuts, and where they belong."""
+
+    period: Indices
+    site: Indices
+    slope: Floats
+
+
 class PerspectiveMaster(AssignmentMaster):
-    """`extra` is a site's load on top of its forced customers', as a share of the most that it can be."""
+    """`extra` is a site's load on top of its forced customers', in grains or as a share of the most that it can be."""
 
     parameters = PerspectiveParameters()
 
     def __init__(self, reduction: Reduction, ceiling: float, guide: Plan | None, tolerance: float) -> None:
         super().__init__(reduction, ceiling)
-        self._most_extra = self.max_extra.max(axis=2)
-        self.extra = self.model.add_columns(self.queued & (self._most_extra > 0), upper=2)
+        most = self.max_extra.max(axis=2)
+        grain = reduction.grain[:, None]
+        self._is_counted = most <= self.parameters.most_grains * grain
+        self._extra_unit = np.where(most > 0, np.where(self._is_counted, grain, most), 1)
+        upper = np.where(self._is_counted, np.round(most / self._extra_unit), 2)
+        self.extra = self.model.add_columns(self.queued & (most > 0), upper=upper, integer=self._is_counted)
         self.model.branch_first = self.opens[self.opens != ABSENT]
         self._define_extra()
         self._limit_loads(self.limited)
         self._link_cheapest_pairs()
         self._require_total_capacity()
-        lines = [self._coarse_lines()] if guide is None else [self._coarse_lines(), self._fine_lines(guide, tolerance)]
+        lines = [self._coarse_lines(), self._top_chords()]
+        if guide is not None:
+            lines.append(self._fine_lines(guide, tolerance))
         self.model.blocks.append(self._cuts(*map(np.concatenate, zip(*lines, strict=True))))
 
     def tangents(self, points: Points) -> Rows:
@@ -65,7 +85,7 @@ class PerspectiveMaster(AssignmentMaster):
         rows = np.arange(len(slope))
         return make_rows(
             len(rows),
-            (rows, self.extra[place], slope * self._most_extra[place]),
+            (rows, self.extra[place], slope * self._extra_unit[place]),
             (rows[:, None], self.runs[place], self.curves.intercepts(*place, slope)),
             (rows, self.delay[place], -1),
         )
@@ -73,8 +93,12 @@ class PerspectiveMaster(AssignmentMaster):
     def _define_extra(self) -> None:
         terms = self.reduction.terms
         rows = numbered(self.extra != ABSENT)
-        share = terms.demand / terms.lookup(np.where(self._most_extra > 0, self._most_extra, np.inf), np.inf)
-        loads = terms.lookup(rows), self.takes[terms.pair], share
+        size = terms.demand / terms.lookup(self._extra_unit, 1)
+        loads = (
+            terms.lookup(rows),
+            self.takes[terms.pair],
+            np.where(terms.lookup(self._is_counted, 0), size.round(), size),
+        )
         self.model.add_rows(int(rows.max()) + 1, loads, (rows, self.extra, -1), lower=0)
 
     def _link_cheapest_pairs(self) -> None:
@@ -102,8 +126,8 @@ class PerspectiveMaster(AssignmentMaster):
             upper=-np.where(reduction.grain > 0, total, total / NUMERICS.loosening)[is_needed],
         )
 
-    def _coarse_lines(self) -> tuple[Indices, Indices, Floats]:
-        """Periods, sites and slopes: in geometric steps, from the flattest of any staffing to the steepest."""
+    def _coarse_lines(self) -> Lines:
+        """Slopes in geometric steps, from the flattest of any staffing to the steepest."""
         parameters = self.parameters
         period, site = np.nonzero(self.queued)
         is_runnable = self.reduction.runnable[period, site]
@@ -115,10 +139,21 @@ class PerspectiveMaster(AssignmentMaster):
         spread = np.log(np.maximum(steepest / flattest, 1))
         steps = np.clip(np.ceil(spread / math.log(parameters.coarse_ratio)), 1, parameters.most_coarse_cuts - 1)
         place, step = np.nonzero(np.arange(parameters.most_coarse_cuts) <= steps[:, None])
-        return period[place], site[place], flattest[place] * np.exp(spread[place] * step / steps[place])
+        return Lines(period[place], site[place], flattest[place] * np.exp(spread[place] * step / steps[place]))
 
-    def _fine_lines(self, guide: Plan, tolerance: float) -> tuple[Indices, Indices, Floats]:
-        """The same around the guide's loads, near which the best plans are likely to lie."""
+    def _top_chords(self) -> Lines:
+        grain = self.reduction.grain[:, None, None]
+        top = self.curves.max_load
+        is_coarse = self.form.queues.capacity - top < self.parameters.top_grains[-1] * grain
+        is_full = top > self.parameters.full_utilization * self.form.queues.capacity
+        period, site, staffing = np.nonzero(self.queued[:, :, None] & is_coarse & is_full)
+        loads = top[period, site, staffing, None] - self.reduction.grain[period, None] * self.parameters.top_grains
+        place, step = np.nonzero(loads > 0)
+        points = Points(period[place], site[place], staffing[place], loads[place, step])
+        return Lines(points.period, points.site, self.curves.chord_slopes(points, -1))
+
+    def _fine_lines(self, guide: Plan, tolerance: float) -> Lines:
+        """Slopes around the guide's loads, near which the best plans are likely to lie."""
         costing = cost_plan(self.form, guide)
         period, site = np.nonzero((self.extra != ABSENT) & (costing.staffing != CLOSED))
         staffing = costing.staffing[period, site].astype(np.intp)
@@ -139,4 +174,4 @@ class PerspectiveMaster(AssignmentMaster):
         loads = loads[place, offset]
         loads = np.where(grain > 0, np.round(loads / np.where(grain > 0, grain, 1)) * grain, loads)
         points = Points(period[place], site[place], staffing[place], loads)
-        return points.period, points.site, self.curves.chord_slopes(points, -1)
+        return Lines(points.period, points.site, self.curves.chord_slopes(points, -1))

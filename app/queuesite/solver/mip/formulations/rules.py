@@ -57,7 +57,7 @@ def add_nearest_rows(model: LinearModel, pairs: Pairs, takes: Indices, opens: In
     `passes` is 1 where the customer takes a later pair. These running sums keep the rows as short as the pairs.
     """
     has_later = np.diff(pairs.decision, append=-1) == 0
-    passes = model.add_columns(has_later, binary=True)
+    passes = model.add_columns(has_later, integer=True)
     earlier = np.flatnonzero(has_later)
     rows = np.arange(len(earlier))
     own = rows, passes[earlier], 1
