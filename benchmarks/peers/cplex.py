@@ -32,7 +32,7 @@ def _loaded(model: Formulation) -> Any:
     solver.variables.add(
         obj=model.cost.tolist(),
         ub=model.upper.clip(max=cplex.infinity).tolist(),
-        types=["B" if binary else "C" for binary in model.integer],
+        types=["B" if integer else "C" for integer in model.integer],
     )
     matrix, lowers, uppers = model.matrix()
     spans = zip(matrix.indptr, matrix.indptr[1:], strict=False)

@@ -1,4 +1,4 @@
-"""The perspective-cut loop on HiGHS. With no delay cost it is a plain MIP, solved once."""
+"""The perspective-cut loop on HiGHS, for every rule. With no delay cost it is a plain MIP, solved once."""
 
 from typing import Any
 
@@ -38,8 +38,8 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
             _add(highs, model.tangents_at(highs.getSolution().col_value))
     # HiGHS would complete a fractional or partial start by a restricted solve, and report its bounds as global.
     highs.clearSolver()
-    binary = np.flatnonzero(model.integer).astype(np.int32)
-    highs.changeColsIntegrality(len(binary), binary, np.ones(len(binary), dtype=np.uint8))
+    integer = np.flatnonzero(model.integer).astype(np.int32)
+    highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), dtype=np.uint8))
 
     found: list[Any] = []
 

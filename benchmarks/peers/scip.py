@@ -35,8 +35,8 @@ def _loaded(model: Formulation) -> tuple[Any, list[Any]]:
     # SCIP is several times faster here without Ipopt's heuristics, which also crash in METIS on the larger models.
     scip.setParam("nlp/disable", True)
     columns = [
-        scip.addVar(vtype="B" if binary else "C", ub=upper if upper < math.inf else None, obj=cost)
-        for cost, upper, binary in zip(model.cost.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True)
+        scip.addVar(vtype="B" if integer else "C", ub=upper if upper < math.inf else None, obj=cost)
+        for cost, upper, integer in zip(model.cost.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True)
     ]
     for column in model.opens[model.opens >= 0]:
         scip.chgVarBranchPriority(columns[column], 1)
