@@ -13,6 +13,7 @@ def _no_outside_settings(tmp_path_factory):
         for name in [name for name in os.environ if name.upper().startswith(("QUEUESITE_", "CELERY_"))]:
             patch.delenv(name)
         patch.setenv("QUEUESITE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("QUEUESITE_DATABASE_TIMEOUT", "120")  # A crowded machine is no outage.
         yield
 
 

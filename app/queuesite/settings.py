@@ -1,22 +1,36 @@
 """Every setting of the service, read from environment variables prefixed QUEUESITE_."""
 
-import base64
 import os
+import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from platformdirs import user_data_path
-from pydantic import AfterValidator, BeforeValidator, Field, IPvAnyNetwork, SecretStr, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    IPvAnyNetwork,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL
 
+from queuesite import urls
 from queuesite.documents.errors import InputError
 from queuesite.documents.limits import PREFIX, InputLimits
-from queuesite.web.tiles import tile_address
+from queuesite.documents.signatures import decode_secret
 
-SECRET_PREFIX = "whsec_"
 HOUR = 3600
+
+
+class Named(NamedTuple):
+    name: str
+    secret: SecretStr
 
 
 class SettingsError(Exception):
@@ -27,11 +41,36 @@ def _split(value: Any) -> Any:
     return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
 
 
+def _named(entry: Any) -> Any:
+    if not isinstance(entry, str):
+        return entry
+    if not (parts := re.fullmatch(r"([\w.@-]{1,64})\s*=\s*([^=].*)", entry, re.ASCII)):
+        raise ValueError("each entry must be NAME=SECRET, with a name of up to 64 letters, digits, . _ @ or -")
+    return parts.groups()
+
+
+def _origin(text: str) -> str:
+    """As browsers send it."""
+    origin = re.sub(r"^(http://.*):80$|^(https://.*):443$", r"\1\2", text.lower().rstrip("/"))
+    if not re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://([a-z0-9._-]+|\[[0-9a-f:]+\])(:[0-9]+)?", origin):
+        raise ValueError("each entry must be an origin such as https://planning.example.org, with no path")
+    return origin
+
+
+def _checked_by(check: Callable[[str], object]) -> AfterValidator:
+    def checked(secret: SecretStr) -> SecretStr:
+        check(secret.get_secret_value())
+        return secret
+
+    return AfterValidator(checked)
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 _Commas = BeforeValidator(_split)
+_NamedSecrets = Annotated[tuple[Annotated[Named, BeforeValidator(_named)], ...], NoDecode, _Commas]
 _Count = Annotated[int, Field(ge=1)]
 _Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -42,12 +81,16 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True, frozen=True)
 
     data_dir: Path = Field(default_factory=lambda: user_data_path("queuesite", appauthor=False))
-    database_url: SecretStr | None = None
-    broker_url: SecretStr | None = None
+    database_url: Annotated[SecretStr, _checked_by(urls.database_url)] | None = None
+    database_timeout: Annotated[float, Field(ge=1, le=HOUR)] = 4
+    broker_url: Annotated[SecretStr, _checked_by(urls.broker_url)] | None = None
 
     api_keys: Annotated[tuple[SecretStr, ...], NoDecode, _Commas] = ()
+    named_keys: _NamedSecrets = ()
+    metrics_key: SecretStr | None = None
     allow_unauthenticated: bool = False
     allowed_hosts: Annotated[tuple[str, ...], NoDecode, _Commas] = ()
+    cors_origins: Annotated[tuple[Annotated[str, AfterValidator(_origin)], ...], NoDecode, _Commas] = ()
 
     # Each of these limits has a variable of its own, such as QUEUESITE_MAX_BODY_BYTES.
     limits: InputLimits = Field(default_factory=InputLimits.from_environment)
@@ -60,7 +103,8 @@ class Settings(BaseSettings):
     lease_seconds: Annotated[float, Field(ge=2, le=HOUR)] = 8
     retention_days: _Positive | None = None
 
-    webhook_secret: SecretStr | None = None
+    webhook_secret: Annotated[SecretStr, _checked_by(decode_secret)] | None = None
+    webhook_secrets: _NamedSecrets = ()
     webhook_allowed_networks: Annotated[tuple[IPvAnyNetwork, ...], NoDecode, _Commas] = ()
     webhook_timeout: _Positive = 15
     webhook_retry_delays: Annotated[tuple[_Positive, ...], NoDecode, _Commas] = (
@@ -68,7 +112,7 @@ class Settings(BaseSettings):
         *(hours * HOUR for hours in (2, 5, 10, 14, 20, 24)),
     )
 
-    map_tiles: Annotated[str, AfterValidator(tile_address)] | None = None
+    map_tiles: str | None = None
     map_attribution: str = ""
 
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
@@ -79,38 +123,56 @@ class Settings(BaseSettings):
     def _absolute(cls, folder: Path) -> Path:
         return folder.expanduser().absolute()
 
-    @field_validator("database_url")
+    @field_validator("named_keys")
     @classmethod
-    def _known_database(cls, url: SecretStr | None) -> SecretStr | None:
-        if url is not None:
-            _parse_database_url(url)
-        return url
+    def _one_name_each(cls, entries: tuple[Named, ...]) -> tuple[Named, ...]:
+        if len({entry.secret for entry in entries}) < len(set(entries)):
+            raise ValueError("a key is listed under two names")
+        return entries
 
-    @field_validator("broker_url")
+    @field_validator("cors_origins")
     @classmethod
-    def _known_broker(cls, url: SecretStr | None) -> SecretStr | None:
-        if url is not None and _parse_url(url).drivername not in ("redis", "rediss", "redis+socket"):
-            raise ValueError("must look like redis://host:6379/0")
-        return url
+    def _not_open_to_all(cls, origins: tuple[str, ...], others: ValidationInfo) -> tuple[str, ...]:
+        if "*" in origins and not (others.data.get("api_keys") or others.data.get("named_keys")):
+            raise ValueError("* would let every site read the jobs. Set keys, or list the origins")
+        return origins
 
-    @field_validator("webhook_secret")
+    @field_validator("webhook_secrets")
     @classmethod
-    def _well_formed_secret(cls, secret: SecretStr | None) -> SecretStr | None:
-        if secret is not None:
-            decode_webhook_secret(secret.get_secret_value())
-        return secret
+    def _of_known_names(cls, entries: tuple[Named, ...], others: ValidationInfo) -> tuple[Named, ...]:
+        """A worker needs the secrets, and may be given no keys."""
+        names = {entry.name for entry in others.data.get("named_keys", ())}
+        for entry in entries:
+            decode_secret(entry.secret.get_secret_value())
+            if (names or others.data.get("api_keys")) and entry.name not in names:
+                raise ValueError(f"each name must be one of those in {PREFIX}NAMED_KEYS")
+        if len({entry.name for entry in entries}) < len(entries):
+            raise ValueError("a name is listed twice")
+        return entries
+
+    @property
+    def has_keys(self) -> bool:
+        return bool(self.api_keys or self.named_keys)
 
     @property
     def database(self) -> URL:
         if self.database_url is None:
             return URL.create("sqlite", database=str(self.data_dir / "queuesite.db"))
-        return _parse_database_url(self.database_url)
+        return urls.database_url(self.database_url.get_secret_value())
+
+    @property
+    def broker(self) -> str:
+        """Empty if there is none."""
+        return urls.broker_url(self.broker_url.get_secret_value()) if self.broker_url else ""
 
     def secrets(self) -> list[str]:
         """The texts that no log may show."""
-        passwords = [_parse_url(url).password for url in (self.database_url, self.broker_url) if url is not None]
-        keys = [key.get_secret_value() for key in (*self.api_keys, self.webhook_secret) if key is not None]
-        return [text for text in (*passwords, *keys) if text]
+        addresses = [url.get_secret_value().strip() for url in (self.database_url, self.broker_url) if url]
+        named = [entry.secret for entry in (*self.named_keys, *self.webhook_secrets)]
+        keys = [
+            key.get_secret_value() for key in (*self.api_keys, *named, self.metrics_key, self.webhook_secret) if key
+        ]
+        return [password for address in addresses for password in urls.passwords_in(address)] + keys
 
 
 def load_settings() -> Settings:
@@ -120,34 +182,7 @@ def load_settings() -> Settings:
         raise SettingsError(error.errors[0].detail) from None
     except ValidationError as error:
         faults = (
-            f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}"
+            f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault.get('ctx', {}).get('error', fault['msg'])}"
             for fault in error.errors()
         )
-        raise SettingsError("\n".join(faults)) from None
-
-
-def decode_webhook_secret(secret: str) -> bytes:
-    encoded = secret.strip().removeprefix(SECRET_PREFIX).rstrip("=")
-    try:
-        key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
-    except ValueError:
-        key = b""
-    if not key or not secret.strip().startswith(SECRET_PREFIX):
-        raise ValueError(f"must be {SECRET_PREFIX} followed by a base64 key")
-    return key
-
-
-def _parse_url(url: SecretStr) -> URL:
-    try:
-        return make_url(url.get_secret_value().strip())
-    except (ArgumentError, ValueError):
-        raise ValueError("must be a URL, scheme://user:password@host:port/name") from None
-
-
-def _parse_database_url(secret: SecretStr) -> URL:
-    url = _parse_url(secret)
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url.set(drivername="sqlite")
-    raise ValueError("must look like postgresql://user:password@host/name or sqlite:///path/to/file")
+        raise SettingsError("\n".join(dict.fromkeys(faults))) from None

@@ -9,13 +9,16 @@ from contextlib import closing
 import pytest
 
 from queuesite.jobs.broker import QUEUE, TASK, celery_application
+from queuesite.jobs.workers import NO_WORKER
 from tests.acceptance.watching import (
     assert_announced,
+    assert_carries_on,
     assert_nothing_lost,
     assert_still_solves,
     cancel_and_check,
     celery_only,
     in_mid_solve,
+    metric,
     resumed,
     solver_of,
 )
@@ -23,7 +26,7 @@ from tests.jobs.instances import endless, memory_hungry, small
 from tests.servers.deployment import events
 from tests.servers.processes import free_port, is_running
 from tests.servers.receiver import SILENCE
-from tests.servers.waiting import wait_for
+from tests.servers.waiting import PATIENCE, wait_for
 from tests.shared_data import SHARED, needs_shared, plan_checker
 
 
@@ -53,15 +56,23 @@ def test_a_job_does_not_notice_that_the_api_was_killed(service, receiver):
     assert cancel_and_check(service, receiver, before)["attempts"] == before["attempts"]
 
 
-def test_sigterm_hands_the_job_back_without_waiting_for_its_lease(service, receiver):
+def test_sigterm_to_every_process_hands_the_job_back_and_counts_against_nothing(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
+    failures = metric(service, "queuesite_failed_attempts_total")
     stopped = service.runner
     solver = solver_of(stopped, before["id"], before["attempts"])
-    assert stopped.end(signal.SIGTERM) in (0, -signal.SIGTERM)
+    stopped.send_to_all(signal.SIGTERM)
+    assert stopped.popen.wait(PATIENCE) == 0
+    if not service.is_embedded:
+        assert metric(service, "queuesite_workers") == 0
+        service.job_when(before["id"], lambda job: job["message"] == NO_WORKER, "word that no worker is left")
+        assert service.client.get("/ready").raise_for_status().json()["checks"]["workers"] == NO_WORKER
     assert [event["job_id"] for event in events(stopped, "job handed back")] == [before["id"]]
     assert not is_running(solver)
     service.start_runner()
-    resumed(service, before)
+    assert resumed(service, before)["message"] is None
+    assert metric(service, "queuesite_failed_attempts_total") == failures
+    assert metric(service, "queuesite_workers") >= 1
     cancel_and_check(service, receiver, before)
 
 
@@ -102,10 +113,10 @@ def test_a_job_that_always_crashes_fails_and_lets_others_pass(service, receiver)
     assert_announced(service, receiver, job)
 
 
-def test_a_job_over_the_memory_cap_fails_with_that_reason(service, receiver):
+def test_a_job_over_the_memory_cap_fails_at_once_with_the_remedy(service, receiver):
     job = service.finished(service.submit(memory_hungry(), webhook_url=receiver.url))
-    assert (job["status"], job["attempts"]) == ("failed", 3)
-    assert "memory limit of 500 MB (QUEUESITE_MEMORY_LIMIT_MB)" in job["message"]
+    assert (job["status"], job["attempts"]) == ("failed", 1)
+    assert "memory limit of 500 MB (QUEUESITE_MEMORY_LIMIT_MB). Raise it" in job["message"]
     assert_announced(service, receiver, job)
     assert_still_solves(service)
 
@@ -163,6 +174,18 @@ def test_jobs_are_accepted_and_solved_while_redis_is_down(service):
     wait_for(lambda: woke_the_worker(service), "the worker to reconnect")
 
 
+@celery_only
+@pytest.mark.parametrize(("fault", "report"), [("demoted", "read-only"), ("unable_to_save", "it refuses writes")])
+def test_a_worker_outlives_a_redis_that_refuses_writes(service, fault, report):
+    seen = len(service.worker.log)
+    with getattr(service.redis, fault)():
+        assert service.client.get("/ready").json()["checks"]["broker"] == report
+        assert_still_solves(service)
+        wait_for(lambda: "Connection to broker lost" in service.worker.log[seen:], "the worker to notice")
+    wait_for(lambda: woke_the_worker(service), "the worker to reconnect")
+    assert service.worker.is_running
+
+
 def woke_the_worker(service):
     job_id = service.finished(service.submit(small()))["id"]
     return job_id in [event["job_id"] for event in events(service.worker, "woken")]
@@ -170,7 +193,7 @@ def woke_the_worker(service):
 
 @celery_only
 def test_messages_alone_are_enough_to_run_jobs(service):
-    assert service.worker.end(signal.SIGINT) in (0, 1)
+    assert service.worker.end(signal.SIGINT) == 0
     script = "import queuesite.jobs.running.runner as r, queuesite.cli.main as cli; r.POLL_SECONDS = 1e6; cli.main()"
     service.wait_for_solver(service.run("worker", program=(sys.executable, "-c", script)))
     for _ in range(3):
@@ -220,13 +243,18 @@ def test_a_result_found_while_postgres_is_down_is_stored_when_it_returns(service
 
 
 @celery_only
-def test_a_solve_carries_on_through_a_restart_of_postgres(service, receiver):
+def test_a_solve_carries_on_through_a_restart_of_postgres_and_while_it_is_read_only(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
     service.postgres.stop()
     service.postgres.start()
-    seconds = service.job(before["id"])["solve_seconds"]
-    service.job_when(before["id"], lambda job: job["solve_seconds"] > seconds, "the lease to be renewed")
-    cancel_and_check(service, receiver, before)
+    assert_carries_on(service, before)
+    seen = len(service.api.log)
+    with service.postgres.read_only():
+        assert "read-only" in service.client.get("/ready").json()["detail"]
+        assert service.client.post("/jobs", json=small()).status_code == 503
+        wait_for(lambda: '"task": "reaper"' in service.api.log[seen:], "the lease to run out")
+    assert_carries_on(service, before)
+    assert cancel_and_check(service, receiver, before)["attempts"] == before["attempts"]
 
 
 @needs_shared

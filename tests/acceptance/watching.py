@@ -37,6 +37,19 @@ def resumed(service, before):
     return service.job_when(before["id"], lambda job: job["status"] == "running" and len(job["iterations"]) > count)
 
 
+def metric(service, name):
+    lines = service.client.get("/metrics").raise_for_status().text.splitlines()
+    return sum(float(line.split()[-1]) for line in lines if line.split()[0].partition("{")[0] == name)
+
+
+def assert_carries_on(service, before):
+    """The same attempt renews its lease again."""
+    wait_for(lambda: service.client.get("/ready").is_success, "the service to be ready")
+    seconds = service.job(before["id"])["solve_seconds"]
+    job = service.job_when(before["id"], lambda job: job["solve_seconds"] > seconds, "the lease to be renewed")
+    assert (job["status"], job["attempts"]) == ("running", before["attempts"])
+
+
 def assert_nothing_lost(service, before, after):
     history = after["iterations"]
     assert history[: len(before["iterations"])] == before["iterations"]

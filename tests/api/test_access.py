@@ -1,7 +1,8 @@
+from itertools import product
+
 import pytest
 
-from queuesite.api.origins import check_host
-from queuesite.api.problems import Refusal
+from queuesite.api.origins import SiteRule
 from tests.api.answers import pointers, problem
 from tests.jobs.instances import small
 
@@ -15,13 +16,17 @@ def operations(client):
     return [(method, path) for path, methods in paths.items() for method in methods]
 
 
-@pytest.mark.parametrize(
-    "header",
-    [None, "Bearer", "Bearer first-key-012345678", f"Bearer {KEYS}", "Basic first-key-0123456789", b"Bearer \xe9"],
-)
-def test_every_route_but_the_public_ones_needs_a_key(idle, header):
+def test_every_route_but_the_public_ones_needs_a_key(idle):
     client = idle(api_keys=KEYS)
-    for method, path in operations(client):
+    headers = [
+        None,
+        "Bearer",
+        "Bearer first-key-012345678",
+        f"Bearer {KEYS}",
+        "Basic first-key-0123456789",
+        b"Bearer \xe9",
+    ]
+    for header, (method, path) in product(headers, operations(client)):
         response = client.request(method, path, headers={"Authorization": header} if header else {})
         if path in PUBLIC:
             assert response.status_code == 200
@@ -56,6 +61,18 @@ def test_idempotency_keys_and_queues_belong_to_the_caller(idle):
     assert int(full.headers["retry-after"]) > 0
 
 
+def test_a_metrics_key_is_the_only_way_to_the_metrics_and_opens_nothing_else(idle):
+    client = idle(named_keys="north=first-key-0123456789", metrics_key="second-key-0123456789")
+    statuses = [client.get(path, headers=key).status_code for path in ("/metrics", "/jobs") for key in (FIRST, SECOND)]
+    assert statuses == [401, 200, 200, 401]
+
+
+def test_a_proxy_s_listed_name_is_an_origin_of_our_own(idle):
+    client = idle(allowed_hosts="planning.example")
+    assert client.get("/jobs", headers={"Origin": "http://planning.example:8080"}).status_code == 200
+    problem(client.get("/jobs", headers={"Origin": "http://planning.example", "Sec-Fetch-Site": "cross-site"}), 403)
+
+
 def test_with_keys_any_host_name_and_origin_will_do(idle):
     headers = FIRST | {"Host": "planning.example", "Origin": "https://other.example"}
     assert idle(api_keys=KEYS).get("/jobs", headers=headers).status_code == 200
@@ -68,6 +85,8 @@ def test_with_keys_any_host_name_and_origin_will_do(idle):
         {"Origin": "null"},
         {"Host": "localhost:8000", "Origin": "http://localhost:8001"},
         {"Host": "localhost:8000", "Origin": "http://localhost:8000.other.example"},
+        {"Host": "localhost:8000", "Origin": "http://localhost:8001", "Sec-Fetch-Site": "same-site"},
+        {"Origin": "http://other.example", "Sec-Fetch-Site": "same-origin"},
         {"Host": "other.example:8000"},
         {"Host": "other.example:8000", "Origin": "http://other.example:8000"},
     ],
@@ -103,11 +122,7 @@ def test_without_keys_the_own_page_is_served(client):
 )
 def test_host_names(host, on_loopback, on_network):
     def is_accepted(loopback_only):
-        try:
-            check_host(host, ["planning.example"], loopback_only)
-        except Refusal:
-            return False
-        return True
+        return SiteRule(allowed_hosts=("planning.example",), loopback_only=loopback_only).accepts_host(host)
 
     assert (is_accepted(True), is_accepted(False)) == (on_loopback, on_network)
 

@@ -1,13 +1,15 @@
+import json
+
 import pytest
 
 from queuesite.jobs.errors import Unavailable
 from tests.api.answers import problem
-from tests.jobs.instances import SMALL_OPTIMUM, endless, small
+from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import wait_for
 
 
 def test_a_job_from_post_to_plan_and_webhook(live, receiver):
-    instance = small(webhook_url=receiver.url)
+    instance = small(webhook_url=receiver.url, metadata={"order": [7, None], "by": "Zoë"})
     response = live.client.post("/jobs", json=instance)
     assert response.status_code == 202
     job_id = response.json()["id"]
@@ -23,6 +25,8 @@ def test_a_job_from_post_to_plan_and_webhook(live, receiver):
     assert live.client.post(f"/jobs/{job_id}/webhook/replay").status_code == 202
     first, second = receiver.wait(2)
     assert first.json["data"]["id"] == job_id
+    assert first.json["data"]["metadata"] == job["metadata"] == instance["metadata"]
+    assert job["statistics"]["nodes"] >= 0
     assert first.headers["webhook-id"] == second.headers["webhook-id"]
 
 
@@ -68,6 +72,21 @@ def test_a_repeated_key_returns_the_first_job(client):
         )
     problem(post('a"b', small(name="Another")), 422, "key_reused")
     assert len(client.get("/jobs").json()["jobs"]) == 1
+
+
+def test_a_repeated_request_may_be_written_differently(live, solved):
+    def reordered(value):
+        return {key: reordered(value[key]) for key in reversed(value)} if isinstance(value, dict) else value
+
+    requests = {
+        "/jobs": small(start=SMALL_START),
+        "/sweeps": {"instance": small(), "grid": {"cv": [1], "delay_cost": [2]}},
+        f"/jobs/{solved}/scenarios": {"name": "More", "changes": {"demand_scale": 1.1, "cv": 2}},
+    }
+    for route, request in requests.items():
+        bodies = [json.dumps(request), json.dumps(reordered(request), indent=3).encode("utf-16")]
+        answers = [live.client.post(route, content=body, headers={"Idempotency-Key": route}) for body in bodies]
+        assert answers[0].headers["location"] == answers[1].headers["location"]
 
 
 @pytest.mark.parametrize("key", ["", '""', "k" * 256, b"caf\xe9", "a\tb"])

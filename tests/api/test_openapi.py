@@ -1,3 +1,4 @@
+import jsonschema_rs
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
@@ -28,8 +29,9 @@ def operations(client):
 
 
 @pytest.fixture
-def inert(tmp_path):
+def inert(tmp_path, monkeypatch):
     """A server whose background work has stopped: whatever address a request names, no webhook can be sent."""
+    monkeypatch.setattr("queuesite.api.routes.jobs.LONGEST_WAIT", 0.01)
     service = JobService(Settings(data_dir=tmp_path, api_keys="the-only-key"))
     service.start(run_jobs=False)
     service.stop()
@@ -40,7 +42,13 @@ def inert(tmp_path):
 
 def test_every_example_works_and_every_answer_fits_its_schema(live, receiver):
     job_id = live.finished(live.submit(small(webhook_url=receiver.url)))["id"]
-    sweep_id = live.client.post("/sweeps", json={"job_id": job_id, "grid": {"cv": [1]}}).json()["id"]
+    sweep = {"job_id": job_id, "grid": {"cv": [1]}, "webhook_url": receiver.url}
+    sweep_id = live.client.post("/sweeps?wait=55", json=sweep).json()["id"]
+    description = live.client.get("/openapi.json").json()
+    for sent in receiver.wait(2):
+        hook = description["webhooks"][f"{sent.json['type'].partition('.')[0]}_ended"]["post"]
+        jsonschema_rs.validate(description | hook["requestBody"]["content"]["application/json"]["schema"], sent.json)
+        assert {parameter["name"] for parameter in hook["parameters"]} <= set(sent.headers)
     ids = {"job_id": job_id, "sweep_id": sweep_id}
     form = {"files": {"workbook": ("book.xlsx", live.client.get("/import/template").content)}}
     for operation in sorted(operations(live.client), key=lambda operation: operation.method == "delete"):

@@ -17,9 +17,9 @@ def submit(service, instance=None, owner=OWNER, key=None, **fields):
     return service.submit(owner, NewJob(document=encoded(instance or small()), **fields), key).id
 
 
-def submit_sweep(service, scales=(1.0, 1.1), key=None, **fields):
+def submit_sweep(service, scales=(1.0, 1.1), key=None, owner=OWNER, **fields):
     points = [{"demand_scale": scale} for scale in scales]
-    return service.submit_sweep(OWNER, NewSweep(document=encoded(small()), points=points, **fields), key)
+    return service.submit_sweep(owner, NewSweep(document=encoded(small()), points=points, **fields), key)
 
 
 def progress(number=1, lower=5.0, upper=10.0):

@@ -119,8 +119,8 @@ def test_no_job_is_claimed_until_the_solver_is_warm(make_service, monkeypatch, t
     service.start()
     wait_for(begun.exists)
     wait_for(lambda: service.readiness().checks["solver"] == "compiling")
-    job = service.get(OWNER, job_id)
-    assert (job.status, job.message) == ("queued", COMPILING)
+    wait_for(lambda: service.get(OWNER, job_id).message == COMPILING)
+    assert service.get(OWNER, job_id).status == "queued"
     compiled.touch()
     job = finished(service, job_id)
     assert (job.outcome, job.message) == ("optimal", None)
@@ -138,6 +138,8 @@ def test_a_bug_in_the_solver_fails_the_job_but_keeps_its_plan_and_saving(make_se
     job = finished(service, submit(service, small(start=SMALL_START, options={"method": "paper"})))
     assert (job.status, job.outcome, job.saving.amount) == ("failed", "feasible", pytest.approx(62 - SMALL_OPTIMUM))
     assert job.message == "The job was given up after attempt 1: the solver raised ZeroDivisionError."
+    assert {job.lower_bound, *(step.lower_bound for step in job.iterations)} == {None}
+    assert "withdrawn" in job.warnings[0]
     assert any("Traceback" in getattr(record, "details", "") for record in caplog.records)
 
 

@@ -62,6 +62,24 @@ def test_a_database_from_a_later_release_is_refused(make_service, database):
     assert not service.readiness().ready
 
 
+@pytest.mark.parametrize("revision", ["0001", "a1b2c3", None])
+def test_another_application_s_database_is_named_as_such_and_left_alone(database, revision):
+    with database.writing() as connection:
+        connection.execute(text("CREATE TABLE jobs (title TEXT)"))
+        if revision:
+            connection.execute(text(f"CREATE TABLE alembic_version AS SELECT '{revision}' AS version_num"))
+    before = structure(database)
+    with pytest.raises(CannotStart, match="another application"):
+        startup.prepare(database, migrate=True)
+    assert structure(database) == before
+
+
+def test_an_old_sqlite_is_refused(monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(CannotStart, match=r"SQLite 3\.34\.1, and Queuesite needs 3\.35"):
+        JobService(Settings()).start()
+
+
 def test_postgres_is_migrated_only_on_request(postgres_url):
     with pytest.raises(CannotStart, match="queuesite migrate"), JobService(Settings(database_url=postgres_url)):
         pass
@@ -100,6 +118,7 @@ def test_a_database_of_every_release_opens_and_its_work_gets_done(database, data
         connection.execute(update(webhooks).values(url=receiver.url, allow_loopback=True))
     owner = owner_of(KEY)
     with JobService(Settings(database_url=database_url, concurrency=1)) as service:
+        assert service.list(owner, cursor="3").jobs[0].name == "scenario"
         wait_for(lambda: all(job.is_final for job in service.list(owner).jobs), "the stored jobs", 5 * PATIENCE)
         jobs = {job.name: service.get(owner, job.id) for job in service.list(owner).jobs}
         for name in ("completed", "running", "queued"):
@@ -109,8 +128,13 @@ def test_a_database_of_every_release_opens_and_its_work_gets_done(database, data
         assert (jobs["completed"].saving.start_cost, jobs["scenario"].comparison.customers_moved) == (62, 2)
         sweep = service.get_sweep(owner, jobs["sweep"].sweep_id)
         assert [row.total_cost for row in sweep.rows] == pytest.approx([SMALL_OPTIMUM, 66])
-        assert service.submit(owner, NewJob(document=encoded(small()), name="queued"), "queued").id == jobs["queued"].id
+        assert (
+            service.submit(owner, NewJob(document=encoded(small()), digest=b"new", name="queued"), "queued").id
+            == jobs["queued"].id
+        )
         assert receiver.wait()[0].json["data"]["id"] == jobs["completed"].id
+        assert receiver.deliveries[0].headers["webhook-id"] == f"msg_{jobs['completed'].id}"
+        assert service.submit(owner, NewJob(document=encoded(small()))).id == service.list(owner).jobs[0].id
 
 
 def test_postgres_keeps_no_query_plans_from_when_the_tables_were_small(postgres_url):

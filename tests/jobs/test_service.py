@@ -120,11 +120,11 @@ def test_deleting_leaves_nothing_behind(service, states, receiver):
     job_id, sweep = submit(service, webhook_url=receiver.url), submit_sweep(service)
     complete_next(states)
     running = states.claim()
-    assert filled_tables(service) == set(metadata.tables)
+    assert filled_tables(service) == set(metadata.tables) - {"workers"}
     service.delete(OWNER, job_id)
     service.delete_sweep(OWNER, sweep.id)
     assert not states.renew(running, progress())
-    assert filled_tables(service) == {"counters"}
+    assert filled_tables(service) == {"counters", "owners"}
 
 
 def test_retention_spares_the_recent_the_unfinished_and_the_undelivered(service, states, receiver):

@@ -5,9 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from pydantic import SecretStr
 
-from queuesite.jobs.owners import ANONYMOUS, Keyring
 from queuesite.logs import Formatter
 from queuesite.settings import Settings, SettingsError, load_settings
 
@@ -28,7 +26,7 @@ def test_variables_are_read_as_people_write_them(monkeypatch):
         log_level="DEBUG",
         max_cells="1000",
     )
-    assert settings.secrets() == ["p@ssword", "first-key", "12345678"]
+    assert settings.secrets() == ["p@ssword", "p%40ssword", "first-key", "12345678"]
     assert (settings.broker_url, settings.database.drivername) == (None, "postgresql+psycopg")
     assert (settings.data_dir, settings.log_level, settings.limits.max_cells) == (Path.home() / "plans", "debug", 1000)
     assert not any(secret in repr(settings) for secret in ("ssword", "first-key"))
@@ -42,6 +40,17 @@ def test_variables_are_read_as_people_write_them(monkeypatch):
         ("database_url", "hunter22"),
         ("database_url", "sqlite://"),
         ("broker_url", "amqp://me:hunter22@broker"),
+        ("broker_url", "redis://:hunter22/more@broker:6379/0"),
+        ("broker_url", "redis://:123/hunter22@broker"),
+        ("broker_url", "redis://:123?hunter22@broker"),
+        ("broker_url", "redis://:123#hunter22@broker"),
+        ("database_url", "postgresql://me:more@hunter22@db/jobs"),
+        ("named_keys", "hunter22"),
+        ("named_keys", "hunter22=="),
+        ("named_keys", "north=hunter22,south=hunter22"),
+        ("webhook_secrets", "north=hunter22"),
+        ("cors_origins", "https://planning.example/page"),
+        ("cors_origins", "*"),
         ("webhook_secret", "hunter22"),
         ("webhook_secret", "whsec_hunter22!"),
         ("webhook_allowed_networks", "10.0.0.0/8,office"),
@@ -57,18 +66,16 @@ def test_a_wrong_setting_is_named_and_no_secret_is_quoted(monkeypatch, name, val
     assert "\n" not in str(error.value)
 
 
+def test_a_webhook_secret_for_an_unknown_name_is_a_mistake_except_on_a_worker(monkeypatch):
+    assert load(monkeypatch, webhook_secrets="nort=whsec_aHVudGVyMjI=").secrets() == ["whsec_aHVudGVyMjI="]
+    with pytest.raises(SettingsError, match="QUEUESITE_NAMED_KEYS"):
+        load(monkeypatch, named_keys="north=key")
+
+
 def test_the_manual_lists_exactly_the_settings_that_exist():
     manual = (Path(__file__).resolve().parents[2] / "docs" / "operations.md").read_text()
     names = set(Settings.model_fields) - {"limits"}
     assert set(re.findall(r"^\| `QUEUESITE_(\w+)`", manual, re.MULTILINE)) == {name.upper() for name in names}
-
-
-def test_each_key_is_its_own_owner_for_good():
-    keyring = Keyring([SecretStr("first-key"), SecretStr("second-key")])
-    assert keyring.owner("first-key") == "21b045d07e0015f7453dbd4e04b6e316bf75d9eaf04cc0b2b228f11ecb1c635a"
-    assert keyring.owner("second-key") not in (None, ANONYMOUS, keyring.owner("first-key"))
-    assert {keyring.owner(token) for token in (None, "", "first-ke", "é\ud800", keyring.owner("first-key"))} == {None}
-    assert Keyring([]).owner(None) == ANONYMOUS
 
 
 def test_logs_carry_their_context_and_hide_secrets():

@@ -1,12 +1,13 @@
 import json
 import random
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from sqlalchemy.exc import IntegrityError
 
 from queuesite.db.clock import Now
-from queuesite.jobs.attempts import Ending, Progress
+from queuesite.jobs.attempts import Ending, FinalReport, Progress
 from queuesite.jobs.errors import NoPlan
 from queuesite.jobs.packing import unpack
 from queuesite.jobs.reaper import Reaper
@@ -109,7 +110,7 @@ def test_failures_end_a_job_but_hand_backs_do_not(service, states):
 def test_the_reaper_gives_a_late_worker_one_chance_to_renew(service, states):
     alive, dead = submit(service), submit(service)
     attempt, _ = states.claim(), states.claim()
-    reaper = Reaper(states, on_revoked=lambda: None)
+    reaper = Reaper(states, lease_seconds=600, on_revoked=lambda: None)
     expire(service, alive)
     expire(service, dead)
     reaper.reap()
@@ -141,6 +142,19 @@ def test_an_infeasible_job_keeps_no_bound(service, states):
     states.finish(states.claim(), searched, ending)
     job = service.get(OWNER, job_id)
     assert (job.outcome, job.lower_bound, job.gap, job.message) == ("infeasible", None, None, "Too much demand.")
+
+
+def test_a_withdrawn_bound_stays_withdrawn_and_warnings_outlive_their_attempt(service, states):
+    job_id = submit(service)
+    contradicted = FinalReport(withdraws_bounds=True, warnings=("The bound was withdrawn.",))
+    states.hand_back(states.claim(), replace(progress(), final=contradicted))
+    attempt = states.claim()
+    assert (attempt.lower_bound, service.get(OWNER, job_id).gap, attempt.plan is None) == (None, None, False)
+    final = FinalReport(warnings=("Again.", *contradicted.warnings))
+    states.finish(attempt, replace(progress(2), final=final), Ending(status="completed", stop_reason="time_limit"))
+    job = service.get(OWNER, job_id)
+    assert [step.lower_bound for step in job.iterations] == [None, 5]
+    assert job.warnings == ["The bound was withdrawn.", "Again."]
 
 
 def test_the_database_itself_refuses_an_impossible_state(service):

@@ -1,12 +1,12 @@
 """Sending and the outbox. Every connection here goes to the test's own receiver."""
 
 import base64
-import shutil
 import socket
 import ssl
 import stat
-import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
+from email.utils import formatdate
 from ipaddress import ip_address
 
 import pytest
@@ -16,9 +16,10 @@ from queuesite.jobs.errors import CannotStart, Conflict
 from queuesite.jobs.webhooks import outbox, sending
 from queuesite.jobs.webhooks.addresses import AddressRule
 from queuesite.jobs.webhooks.sending import DeliveryResult, send
-from queuesite.jobs.webhooks.signing import SECRET_FILE, signing_key
+from queuesite.jobs.webhooks.signing import SECRET_FILE, shared_key, signing_keys
 from queuesite.settings import Settings
-from tests.jobs.acting import OWNER, complete_next, submit
+from tests.jobs.acting import OWNER, PROVED, complete_next, progress, submit, submit_sweep
+from tests.servers.certificates import make_certificate
 from tests.servers.receiver import SILENCE, TRICKLE, Receiver
 from tests.servers.waiting import PATIENCE, wait_for
 
@@ -76,13 +77,13 @@ def test_the_timeout_covers_the_whole_exchange(receiver, answer):
 
 def test_processes_starting_together_generate_one_private_secret(tmp_path):
     with ThreadPoolExecutor(6) as pool:
-        keys = set(pool.map(signing_key, [Settings(data_dir=tmp_path / "new")] * 6))
+        keys = set(pool.map(shared_key, [Settings(data_dir=tmp_path / "new")] * 6))
     assert [len(key) for key in keys] == [32]
     (path,) = (tmp_path / "new").iterdir()
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
     path.write_text("spoilt")
     with pytest.raises(CannotStart, match=SECRET_FILE):
-        signing_key(Settings(data_dir=path.parent))
+        shared_key(Settings(data_dir=path.parent))
 
 
 def test_retries_run_out_and_a_replay_starts_them_again(make_service, states, receiver, tmp_path):
@@ -128,20 +129,73 @@ def test_a_silent_receiver_holds_up_no_other_webhook(make_service, receiver):
 
 def test_a_webhook_whose_sender_went_silent_is_taken_again(service, receiver):
     job_id = service.cancel(OWNER, submit(service, webhook_url=receiver.url)).id
-    silent = outbox.claim(service.database, lease_seconds=-1)
-    second = outbox.claim(service.database, lease_seconds=600)
-    assert outbox.claim(service.database, lease_seconds=600) is None
+    silent = outbox.claim(service.database, OWNER, lease_seconds=-1)
+    second = outbox.claim(service.database, OWNER, lease_seconds=600)
+    assert outbox.claim(service.database, OWNER, lease_seconds=600) is None
     outbox.record(service.database, second, DeliveryResult(status=200), [])
     outbox.record(service.database, silent, DeliveryResult(error="Too late."), [])
     webhook = service.get(OWNER, job_id).webhook
     assert (webhook.state, webhook.attempts, webhook.last_error) == ("delivered", 2, None)
 
 
-@pytest.mark.skipif(shutil.which("openssl") is None, reason="openssl is needed to make a certificate")
+def test_a_receiver_s_retry_after_delays_the_next_attempt(service, receiver):
+    receiver.answer(429)
+    for header, seconds in [
+        ("3600", 3600),
+        (formatdate(time.time() + 7200, usegmt=True), 7200),
+        ("9" * 400, 86_400),
+        ("soon", 0),
+    ]:
+        receiver.headers = {"Retry-After": header}
+        job = service.cancel(OWNER, submit(service, webhook_url=receiver.url))
+        claimed = outbox.claim(service.database, OWNER, lease_seconds=600)
+        outbox.record(service.database, claimed, send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE), [300])
+        delay = service.get(OWNER, job.id).webhook.next_attempt_at - job.finished_at
+        assert delay.total_seconds() == pytest.approx(max(seconds, 300), abs=PATIENCE)
+
+
+def test_a_short_secret_is_warned_of(caplog):
+    for length, warnings in ((24, 0), (23, 1)):
+        signing_keys(Settings(webhook_secret="whsec_" + base64.b64encode(b"k" * length).decode()))
+        assert caplog.text.count("shorter than 24 bytes") == warnings
+
+
+def test_a_missing_file_of_authorities_stops_only_https(receiver, tmp_path, monkeypatch):
+    monkeypatch.setattr(sending, "_trusted_authorities", sending._trusted_authorities.__wrapped__)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
+    assert send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE) == DeliveryResult(status=200)
+    assert "SSL_CERT_FILE" in send(receiver.url.replace("http", "https"), {}, b"{}", LOOPBACK, PATIENCE).error
+
+
+def test_a_sweep_s_webhook_falls_due_once_however_its_last_jobs_end(service, states, receiver):
+    def state(sweep):
+        return service.get_sweep(OWNER, sweep.id).webhook.state
+
+    for _ in range(5):
+        raced = submit_sweep(service, scales=[1, 2, 3, 4], webhook_url=receiver.url)
+        attempts = list(iter(states.claim, None))
+        assert state(raced) == "waiting"
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda attempt: states.finish(attempt, progress(), PROVED), attempts))
+        assert state(raced) == "pending"
+    cancelled = service.cancel_sweep(OWNER, submit_sweep(service, webhook_url=receiver.url).id)
+    shortened = submit_sweep(service, webhook_url=receiver.url, metadata={"study": 7})
+    complete_next(states)
+    with pytest.raises(Conflict, match="sweep has not ended"):
+        service.replay_sweep_webhook(OWNER, shortened.id)
+    service.delete(OWNER, shortened.rows[1].job_id)
+
+    service.start(run_jobs=False)
+    wait_for(lambda: all(sweep.webhook.state == "delivered" for sweep in service.list_sweeps(OWNER)))
+    events = {sent.json["data"]["id"]: sent.json for sent in receiver.deliveries}
+    assert len(events) == len(receiver.deliveries) == 7
+    assert (events[raced.id]["type"], events[raced.id]["data"]["finished"]) == ("sweep.completed", 4)
+    assert events[cancelled.id]["type"] == "sweep.cancelled"
+    assert (events[shortened.id]["data"]["points"], events[shortened.id]["data"]["metadata"]) == (1, {"study": 7})
+
+
 def test_the_certificate_must_be_trusted_and_match_the_name_not_the_address(tmp_path, monkeypatch):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=DNS:receiver.invalid"
-    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    certificate, key = make_certificate(tmp_path, "receiver.invalid")
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
     monkeypatch.setattr(sending, "_trusted_authorities", sending._trusted_authorities.__wrapped__)

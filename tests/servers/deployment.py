@@ -14,8 +14,9 @@ QUEUESITE = Path(sys.executable).parent / "queuesite"
 
 
 def environment(**settings):
-    """This process's, with the given settings and no others."""
+    """This process's, with the given settings and no others. A crowded machine is not taken for an outage."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("QUEUESITE_", "CELERY_"))}
+    settings = {"database_timeout": PATIENCE} | settings
     return inherited | {f"QUEUESITE_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -6,21 +6,26 @@ import shutil
 import signal
 import subprocess
 import tempfile
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
+import psutil
 import psycopg
 
 from tests.servers.processes import Process, free_port
 from tests.servers.programs import require
+from tests.servers.waiting import wait_for
 
 
 class Postgres:
-    def __init__(self, user="tester", password="only-for-this-test"):
+    def __init__(self, user="tester", password="only-for-this-test", fsync=False, parent=None):
         self.port = free_port()
-        self.user, self.password = user, password
-        self._folder = Path(tempfile.mkdtemp(prefix="queuesite-postgres-"))
-        self._account = _unprivileged_account()
+        self.user = user
+        self.password = password
+        self._fsync = "on" if fsync else "off"
+        self._folder = Path(tempfile.mkdtemp(prefix="queuesite-postgres-", dir=parent))
+        self._account = unprivileged_account()
         self.binaries = require("initdb").resolve().parent
         (self._folder / "password").write_text(password)
         if self._account:
@@ -47,7 +52,18 @@ class Postgres:
         return f"postgresql://{self.user}:{quote(self.password, safe='')}@127.0.0.1:{self.port}/{database}"
 
     def start(self):
-        options = ["-h", "127.0.0.1", "-p", self.port, "-k", "", "-c", "fsync=off", "-c", "max_connections=200"]
+        options = [
+            "-h",
+            "127.0.0.1",
+            "-p",
+            self.port,
+            "-k",
+            "",
+            "-c",
+            f"fsync={self._fsync}",
+            "-c",
+            "max_connections=200",
+        ]
         command = [self.binaries / "postgres", "-D", "data", *options]
         self._process = Process(command, self._folder / "log", cwd=self._folder, **self._account)
         self._process.wait_until(self._answers, "Postgres to start")
@@ -56,9 +72,38 @@ class Postgres:
         """Without a checkpoint, as in a crash."""
         self._process.end(signal.SIGQUIT)
 
-    def create_database(self, name):
+    def kill(self):
+        for process in self._process.family():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self._process.end()
+
+    def frozen(self):
+        return self._process.frozen()
+
+    @contextmanager
+    def read_only(self):
+        """As a replica is, for open sessions too."""
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(f'CREATE DATABASE "{name}"')
+            connection.execute("SET default_transaction_read_only = off")
+            self._reconfigure(connection, "on")
+            try:
+                yield
+            finally:
+                self._reconfigure(connection, "off")
+
+    def _reconfigure(self, connection, read_only):
+        def has_reloaded():
+            with psycopg.connect(self.url) as other:
+                return other.execute("SHOW default_transaction_read_only").fetchone() == (read_only,)
+
+        connection.execute(f"ALTER SYSTEM SET default_transaction_read_only = {read_only}")
+        connection.execute("SELECT pg_reload_conf()")
+        wait_for(has_reloaded, "Postgres to reload")
+
+    def create_database(self, name, encoding="UTF8"):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE \"{name}\" ENCODING '{encoding}' TEMPLATE template0")
         return self.url_of(name)
 
     def drop_database(self, name):
@@ -72,8 +117,8 @@ class Postgres:
         return True
 
 
-def _unprivileged_account():
-    """Postgres refuses to run as root."""
+def unprivileged_account():
+    """Postgres and pgbouncer refuse to run as root."""
     if os.geteuid() != 0:
         return {}
     nobody = pwd.getpwnam("nobody")

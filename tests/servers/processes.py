@@ -5,6 +5,7 @@ import random
 import signal
 import socket
 import subprocess
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -65,6 +66,26 @@ class Process:
     @property
     def is_paused(self):
         return psutil.Process(self.popen.pid).status() == psutil.STATUS_STOPPED
+
+    def family(self):
+        """The process and all that it has started, the youngest first."""
+        parent = psutil.Process(self.popen.pid)
+        return [*reversed(parent.children(recursive=True)), parent]
+
+    def send_to_all(self, number):
+        """As a service manager does."""
+        for process in self.family():
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+
+    @contextmanager
+    def frozen(self):
+        self.send(signal.SIGSTOP)  # First, so that it starts no more.
+        self.send_to_all(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.send_to_all(signal.SIGCONT)
 
     def send(self, number):
         self.popen.send_signal(number)

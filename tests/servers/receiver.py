@@ -31,6 +31,8 @@ class Receiver:
         self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}/done"
         self.deliveries = []
         self.stopped = threading.Event()
+        self.headers = {}
+        """Sent with each answer."""
         self._answers = [200]
         self._tls = tls
 
@@ -43,7 +45,7 @@ class Receiver:
 
     def start(self):
         self.stopped.clear()
-        self._server = ThreadingHTTPServer(("127.0.0.1", self.port), _Handler)
+        self._server = _Server(("127.0.0.1", self.port), _Handler)
         self._server.receiver = self
         if self._tls:
             self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
@@ -64,6 +66,10 @@ class Receiver:
     def wait(self, count=1):
         wait_for(lambda: len(self.deliveries) >= count, f"{count} webhooks")
         return list(self.deliveries)
+
+
+class _Server(ThreadingHTTPServer):
+    request_queue_size = 256
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -89,6 +95,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_response(answer)
             self.send_header("location", receiver.url + "/elsewhere")
             self.send_header("content-length", "0")
+            for name, value in receiver.headers.items():
+                self.send_header(name, value)
             self.end_headers()
 
     def log_message(self, *_):

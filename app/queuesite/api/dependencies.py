@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import AsyncIterator
-from dataclasses import dataclass, field
-from threading import Event
+from dataclasses import dataclass
 from typing import Annotated
 
 from anyio import to_thread
@@ -12,11 +11,12 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from queuesite.api.bodies import Body, receive_body
 from queuesite.api.intake import Intake
-from queuesite.api.offloading import Helpers, cleanup_in_thread
+from queuesite.api.offloading import Helpers, caller, cleanup_in_thread
 from queuesite.api.problems import Refusal, bad_parameter
 from queuesite.api.stored import Stored
+from queuesite.api.watcher import Watcher
 from queuesite.documents.tables import TableLimits
-from queuesite.jobs.owners import Keyring
+from queuesite.jobs.owners import is_same_key
 from queuesite.jobs.service import JobService
 
 IDEMPOTENCY_KEY = r"^[!-~]([ -~]*[!-~])?$"
@@ -25,14 +25,13 @@ LONGEST_IDEMPOTENCY_KEY = 255
 
 @dataclass(frozen=True)
 class Context:
-    """All that one server shares among its requests. `closing` is set when it begins to shut down."""
+    """All that one server shares among its requests."""
 
     service: JobService
-    keyring: Keyring
     limits: TableLimits
     intake: Intake
     helpers: Helpers
-    closing: Event = field(default_factory=Event)
+    watcher: Watcher
 
     async def stored_instance(self, owner: str, job_id: str) -> Stored:
         return Stored(job_id, *await to_thread.run_sync(self.service.instance, owner, job_id))
@@ -53,17 +52,33 @@ async def _service(server: Server) -> JobService:
     return server.service
 
 
-_bearer = HTTPBearer(auto_error=False, scheme_name="key", description="One of QUEUESITE_API_KEYS.")
+_bearer = HTTPBearer(
+    auto_error=False, scheme_name="key", description="One of QUEUESITE_API_KEYS or QUEUESITE_NAMED_KEYS."
+)
 
 
-async def authenticate(
-    server: Server, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
-) -> str:
-    owner = server.keyring.owner(credentials.credentials if credentials else None)
+Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+
+
+async def authenticate(server: Server, credentials: Credentials) -> str:
+    owner = server.service.keyring.owner(credentials.credentials if credentials else None)
     if owner is None:
         detail = "The key is not valid." if credentials else "Send a key in the header 'Authorization: Bearer KEY'."
-        raise Refusal(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
+        raise _unauthorized(detail)
+    caller.set(owner)
     return owner
+
+
+async def authenticate_monitor(server: Server, credentials: Credentials) -> None:
+    """Metrics are about everyone's jobs, so the operator may keep them to a key of their own."""
+    if (key := server.service.settings.metrics_key) is None:
+        await authenticate(server, credentials)
+    elif not is_same_key(credentials.credentials if credentials else None, key.get_secret_value()):
+        raise _unauthorized("The metrics need the key in QUEUESITE_METRICS_KEY.")
+
+
+def _unauthorized(detail: str) -> Refusal:
+    return Refusal(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
 
 
 async def _body(request: Request, server: Server) -> AsyncIterator[Body]:

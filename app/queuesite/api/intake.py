@@ -1,6 +1,6 @@
 """From request bodies to what the job service accepts. Everything here can run in a helper process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import BaseModel, Field
 
@@ -13,9 +13,10 @@ from queuesite.documents.limits import InputLimits
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import read_instance, with_options
 from queuesite.documents.studies import EvaluateRequest, SweepRequest, parse_evaluate, parse_scenario, parse_sweep
-from queuesite.jobs.requests import NewJob, NewSweep
-from queuesite.planning.evaluation import assignment_instance, evaluate
-from queuesite.planning.obstacles import instance_warnings
+from queuesite.jobs.requests import NewJob, NewSweep, digest_of
+from queuesite.planning.assigning import assignment_instance
+from queuesite.planning.evaluation import evaluate, needs_search
+from queuesite.planning.infeasibility import instance_warnings
 from queuesite.planning.scenarios import scenario_instance
 from queuesite.planning.sweeps import sweep_points
 
@@ -39,7 +40,7 @@ class Intake:
     def job(self, body: Body) -> NewJob:
         data = body.read()
         instance = read_instance(data, self.limits)
-        return NewJob(document=decoded(data).encode(), name=instance.name, webhook_url=instance.webhook_url)
+        return _job(instance, decoded(data).encode(), request=instance)
 
     def validation(self, body: Body) -> tuple[Validation, str | None]:
         """The findings, and the webhook's address, which only the job service can judge."""
@@ -58,13 +59,7 @@ class Intake:
         plan = None if parent_plan is None else PlanDocument.model_validate_json(parent_plan)
         instance = scenario_instance(parent.instance(), request, plan, self.limits)
         changes = request.changes.model_dump(mode="json", exclude_unset=True)
-        return NewJob(
-            document=instance.as_json(),
-            name=instance.name,
-            webhook_url=instance.webhook_url,
-            parent_id=parent.job_id,
-            changes=changes,
-        )
+        return replace(_job(instance, instance.as_json(), request), parent_id=parent.job_id, changes=changes)
 
     def sweep(self, body: Body) -> NewSweep | str:
         """The sweep, or the id of the job whose instance `sweep_of_job` needs."""
@@ -78,10 +73,10 @@ class Intake:
     def evaluation(self, body: Body) -> bytes | NewJob:
         """The costed plan; or, for a plan without assignments, the job that would find them."""
         request = self._evaluate_request(body)
-        if request.plan.assignments is not None:
+        if not needs_search(request.instance, request.plan):
             return evaluate(request.instance, request.plan).model_dump_json().encode()
         instance = assignment_instance(request.instance, request.plan)
-        return NewJob(document=instance.as_json(), name=instance.name, webhook_url=instance.webhook_url)
+        return _job(instance, instance.as_json(), request)
 
     def quick_assignment(self, body: Body, seconds: float) -> bytes | None:
         """The costed plan, if the best assignment to its sites can be settled within the time."""
@@ -96,5 +91,21 @@ class Intake:
         base = with_options(base, request.options.model_dump(exclude_unset=True), self.limits)
         points = sweep_points(request.grid, self.limits, base)
         return NewSweep(
-            document=base.as_json(), points=points, name=request.name or base.name, parent_id=request.job_id
+            document=base.as_json(),
+            digest=digest_of(request),
+            points=points,
+            name=request.name or base.name,
+            metadata=base.metadata,
+            webhook_url=request.webhook_url,
+            parent_id=request.job_id,
         )
+
+
+def _job(instance: Instance, document: bytes, request: BaseModel) -> NewJob:
+    return NewJob(
+        document=document,
+        digest=digest_of(request),
+        name=instance.name,
+        metadata=instance.metadata,
+        webhook_url=instance.webhook_url,
+    )

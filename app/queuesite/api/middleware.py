@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry, Histogram
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from queuesite.api.origins import check_host, check_origin
+from queuesite.api.origins import SiteRule
 from queuesite.api.problems import Refusal
 
 log = logging.getLogger(__name__)
@@ -25,17 +25,15 @@ DEFAULT_HEADERS = {
 class SameSiteOnly:
     """For a server without keys."""
 
-    def __init__(self, app: ASGIApp, allowed_hosts: tuple[str, ...], loopback_only: bool) -> None:
-        self._app, self._allowed_hosts, self._loopback_only = app, allowed_hosts, loopback_only
+    def __init__(self, app: ASGIApp, rule: SiteRule) -> None:
+        self._app = app
+        self._rule = rule
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer = self._app
         if scope["type"] == "http":
-            headers = Headers(scope=scope)
-            host = headers.get("host", "localhost")  # Only HTTP/1.0 may leave it out, and no browser speaks that.
             try:
-                check_host(host, self._allowed_hosts, self._loopback_only)
-                check_origin(headers.get("origin"), host)
+                self._rule.check(Headers(scope=scope))
             except Refusal as refusal:
                 answer = refusal.response()
         await answer(scope, receive, send)

@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from queuesite.api.problems import MEDIA_TYPE, ProblemDetails
 from queuesite.documents.instance import Instance
+from queuesite.documents.jobs import JobEvent, SweepEvent
 from queuesite.documents.studies import EvaluateRequest, ScenarioRequest, SweepRequest
 
 Responses = dict[int | str, dict[str, Any]]
@@ -41,8 +42,8 @@ def problems(*statuses: int) -> Responses:
     return {status: {"description": MEANINGS[status], "content": content} for status in statuses}
 
 
-def json_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
-    content = {"application/json": schema_of(model) | {"example": example}}
+def json_body(model: type[BaseModel], example: dict[str, Any] | None = None) -> dict[str, Any]:
+    content = {"application/json": schema_of(model) | ({"example": example} if example else {})}
     return {"requestBody": {"required": True, "content": content}}
 
 
@@ -61,14 +62,16 @@ def complete_description(app: FastAPI, has_keys: bool) -> None:
 def _completed(description: dict[str, Any], has_keys: bool) -> dict[str, Any]:
     models = (Instance, ScenarioRequest, SweepRequest, EvaluateRequest, ProblemDetails)
     _, inputs = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+    _, events = models_json_schema([(JobEvent, "serialization"), (SweepEvent, "serialization")], ref_template=REFERENCE)
     components = description["components"]
-    components["schemas"] = dict(sorted((inputs["$defs"] | components["schemas"]).items()))
+    components["schemas"] = dict(sorted((inputs["$defs"] | events["$defs"] | components["schemas"]).items()))
     for name in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(name, None)
     if not has_keys:
         del components["securitySchemes"]
     for operation in (operation for path in description["paths"].values() for operation in path.values()):
         _complete_operation(operation, has_keys)
+    description["webhooks"] = {name.lstrip("/"): hook for name, hook in description["webhooks"].items()}
     return description
 
 
@@ -76,8 +79,6 @@ def _complete_operation(operation: dict[str, Any], has_keys: bool) -> None:
     responses = operation["responses"]
     if MEDIA_TYPE not in responses.get("422", {}).get("content", ()):
         responses.pop("422", None)  # FastAPI assumes one wherever a path has a parameter.
-    if stream := responses.get("200", {}).get("content", {}).get("text/event-stream"):
-        stream["schema"] = stream.pop("itemSchema", {})  # OpenAPI 3.1 has no itemSchema; tools read `schema` per event.
     shared = [401, 503] if "security" in operation else []
     if not has_keys:
         shared = [403, *shared[1:]]

@@ -2,6 +2,8 @@
 
 import signal
 import socket
+import sys
+from contextlib import suppress
 from ipaddress import ip_address
 from typing import Any
 
@@ -14,6 +16,8 @@ GRACE_SECONDS = 10
 
 KEEP_ALIVE_SECONDS = 75
 """Longer than clients and proxies keep an idle connection, so that none is closed just as it is being reused."""
+
+MOST_OPEN_FILES = 65_536
 
 
 class Address:
@@ -45,6 +49,16 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def allow_many_connections() -> None:
+    """The usual soft limit of 1,024 open files would be reached by as many event streams."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, MOST_OPEN_FILES)), hard))
+
+
 class Server(uvicorn.Server):
     """On SIGTERM or SIGINT it hands its jobs back first, and then lets requests finish."""
 
@@ -68,6 +82,6 @@ class Server(uvicorn.Server):
             signal.signal(number, lambda *_: setattr(self, "should_exit", True))
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._context.closing.set()
+        self._context.watcher.close()
         await to_thread.run_sync(self._context.service.stop)
         await super().shutdown(sockets)

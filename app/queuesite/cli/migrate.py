@@ -13,7 +13,8 @@ def command() -> None:
     from queuesite.settings import SettingsError, load_settings
 
     try:
-        with closing(Database(load_settings().database)) as database:
+        settings = load_settings()
+        with closing(Database(settings.database, settings.database_timeout)) as database:
             upgraded = prepare(database, migrate=True)
     except (SettingsError, CannotStart) as error:
         typer.echo(error, err=True)

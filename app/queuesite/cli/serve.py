@@ -28,7 +28,7 @@ def command(
 
     try:
         settings = load_settings()
-        may_face_network = bool(settings.api_keys) or settings.allow_unauthenticated or allow_unauthenticated
+        may_face_network = settings.has_keys or settings.allow_unauthenticated or allow_unauthenticated
         listener, is_loopback = _listen(host, port, may_face_network)
         configure_logging(settings)
         with listener:
@@ -58,23 +58,34 @@ def _listen(host: str, port: int, may_face_network: bool) -> tuple[socket.socket
 
 def _serve(settings: "Settings", listener: socket.socket, is_loopback: bool) -> None:
     from queuesite.api.application import create_app
-    from queuesite.api.server import Server, url_of
+    from queuesite.api.server import Server, allow_many_connections, url_of
     from queuesite.jobs.service import JobService
 
     os.environ["PYTHONSAFEPATH"] = "1"  # Helper processes must not import a stray file from the current folder.
+    allow_many_connections()
     service = JobService(settings, loopback_only=is_loopback)
     server = Server(create_app(service, is_loopback))
     server.catch_signals()
     with service:
         typer.echo(_greeting(url_of(listener), settings))
-        if not (is_loopback or settings.api_keys):
-            logging.getLogger(__name__).warning("no keys are set: anyone who can connect can read and delete every job")
+        _warn_of_exposure(settings, is_loopback)
         server.run([listener])
+
+
+def _warn_of_exposure(settings: "Settings", is_loopback: bool) -> None:
+    log = logging.getLogger(__name__)
+    if not (is_loopback or settings.has_keys):
+        log.warning("no keys are set: anyone who can connect can read and delete every job")
+    names = {entry.name for entry in settings.named_keys}
+    if len(settings.api_keys) + len(names) > 1 and settings.metrics_key is None:
+        log.warning("every key can read /metrics, which counts the jobs of all; set QUEUESITE_METRICS_KEY")
+    if len(settings.api_keys) + len(names) - len(settings.webhook_secrets) > 1:
+        log.warning("several keys share a webhook secret, and can sign for each other; set QUEUESITE_WEBHOOK_SECRETS")
 
 
 def _greeting(url: str, settings: "Settings") -> str:
     example = shlex.quote(f"@{files('queuesite.examples') / 'clinics.json'}")
-    key = ' -H "Authorization: Bearer $QUEUESITE_API_KEY"' if settings.api_keys else ""
+    key = ' -H "Authorization: Bearer $QUEUESITE_API_KEY"' if settings.has_keys else ""
     solver = "in this server" if settings.broker_url is None else "by `queuesite worker`"
     return (
         f"Queuesite is at {url}\n"

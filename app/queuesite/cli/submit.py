@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,16 +12,20 @@ from queuesite.cli.files import check_plan_file, load_instance, save_plan, write
 from queuesite.cli.progress import bounds_line, live_line
 from queuesite.cli.solve import NO_PLAN
 from queuesite.cli.summary import print_result
-from queuesite.documents.errors import InputError
+from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import printable
-from queuesite.documents.result import IterationDocument, ResultDocument
+from queuesite.documents.result import ResultDocument
 
 if TYPE_CHECKING:
-    from queuesite.api.client import Client
+    from queuesite.client import Client
+    from queuesite.documents.jobs import Job, JobSummary
 
 SERVER_FAULT = 3
 INTERRUPTED = 130
+
+FLAGS = {"url": "--server", "key": "--key"}
+"""By the name of the client's argument."""
 
 
 def command(
@@ -50,60 +54,70 @@ def command(
 
     Ctrl-C leaves the job running. Exit codes are those of `solve`, and 3 if the server is away or refuses.
     """
-    from queuesite.api.client import Client, ServerError
+    from queuesite.client import ServerError
 
     if output is not None and not wait:
         raise InputError.at("--output", "There is no plan to write with --no-wait.")
-    client = Client(server, key, patience, on_outage=lambda: _tell("The server is away. Reconnecting."))
-    instance = load_instance(
-        file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
-    )
-    check_plan_file(output, instance, file)
+    place = ""
     try:
-        with client.http:
-            job = client.submit(instance.as_json())
-            _tell(f"Submitted {client.address}/jobs/{job['id']}")
+        with _client(server, key, patience) as client:
+            place = f"{client.url}: "
+            instance = load_instance(
+                file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
+            )
+            check_plan_file(output, instance, file)
+            job = client.submit(instance)
+            _tell(f"Submitted {client.url}/jobs/{job.id}")
             if wait:
-                _report(_follow(client, job["id"]), instance, as_json, output)
+                job = _follow(client, job)
+                _report(job, client.result(job), instance, as_json, output)
             else:
-                print(json.dumps(job) if as_json else printable(job["id"]))
+                print(json.dumps(job.model_dump(mode="json")) if as_json else printable(job.id))
     except ServerError as error:
-        _tell(f"error: {client.address}: {error}")
+        _tell(f"error: {place}{error}")
         raise typer.Exit(SERVER_FAULT) from None
 
 
-def _follow(client: "Client", job_id: str) -> dict[str, Any]:
-    """The ended job, with its iterations and its plan."""
-    iterations = []
+def _client(server: str, key: str | None, patience: float) -> "Client":
+    from queuesite.client import Client, ServerError
+
+    def announce(failure: ServerError) -> None:
+        _tell(f"{failure} Waiting for room." if failure.code == "queue_full" else "The server is away. Reconnecting.")
+
+    try:
+        return Client(server, key, patience=patience, on_retry=announce)
+    except InputError as error:
+        raise InputError(Fault(FLAGS[fault.pointer], fault.detail) for fault in error.errors) from None
+
+
+def _follow(client: "Client", job: "Job") -> "Job":
+    told = None
     try:
         with live_line("queued") as show:
 
-            def record(iteration: dict[str, Any]) -> None:
-                iterations.append(iteration)
-                show(bounds_line(IterationDocument.model_validate(iteration)))
+            def announce(latest: "JobSummary") -> None:
+                nonlocal told
+                show(f"queued, number {latest.queue_position} of yours" if latest.queue_position else latest.status)
+                if latest.message and latest.message != told:
+                    _tell(latest.message)
+                told = latest.message
 
-            def announce(job: dict[str, Any]) -> None:
-                show(job["status"])
-                if job["message"]:
-                    _tell(job["message"])
-
-            job = client.follow(job_id, record, announce)
+            return client.wait(job, on_iteration=lambda iteration: show(bounds_line(iteration)), on_status=announce)
     except KeyboardInterrupt:
-        _tell(f"The job goes on. To stop it and keep its plan, POST to {client.address}/jobs/{job_id}/cancel")
+        _tell(f"The job goes on. To stop it and keep its plan, POST to {client.url}/jobs/{job.id}/cancel")
         raise typer.Exit(INTERRUPTED) from None
-    return job | {"iterations": iterations, "plan": None if job["upper_bound"] is None else client.plan(job_id)}
 
 
-def _report(job: dict[str, Any], instance: Instance, as_json: bool, output: Path | None) -> None:
-    result = ResultDocument.model_validate(job)
+def _report(job: "Job", result: ResultDocument, instance: Instance, as_json: bool, output: Path | None) -> None:
+    fields = job.model_dump(mode="json") | result.model_dump(mode="json", include={"plan"})
     if as_json:
-        write_output(None, json.dumps(job, ensure_ascii=False).encode() + b"\n")
+        write_output(None, json.dumps(fields, ensure_ascii=False).encode() + b"\n")
     else:
         print_result(result)
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
     if output is not None:
-        save_plan(output, instance, result.plan, job)
+        save_plan(output, instance, result.plan, fields)
 
 
 def _tell(line: str) -> None:

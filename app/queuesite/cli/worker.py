@@ -27,7 +27,7 @@ def command(
             raise SettingsError("Set QUEUESITE_BROKER_URL. Without a broker, `queuesite serve` runs the jobs itself.")
         configure_logging(settings)
         service = JobService(settings.model_copy(update={"concurrency": concurrency or settings.concurrency}))
-        raise typer.Exit(work(service, settings.broker_url.get_secret_value(), ready_file))
+        work(service, settings.broker, ready_file)
     except (SettingsError, CannotStart) as error:
         typer.echo(error, err=True)
         raise typer.Exit(2) from None

@@ -1,68 +1,101 @@
-"""Connections and transactions that behave alike on Postgres and SQLite."""
+"""Transactions that behave alike on Postgres and SQLite, and that fail quickly when the database does not answer."""
 
-import sqlite3
 import threading
-import time
-import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
+from sqlalchemy import URL, Connection, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
-SQLITE_BUSY_SECONDS = 30
-"""How long a SQLite writer waits for one in another process."""
+from queuesite.db.errors import Unavailable
+from queuesite.db.sqlite import SQLite
 
-POSTGRES_CONNECTION = {
-    "connect_timeout": 3,
-    # Without these, a connection to a host that vanished hangs for a quarter of an hour or more.
-    "keepalives_idle": 5,
-    "keepalives_interval": 2,
-    "keepalives_count": 3,
-    "tcp_user_timeout": 15_000,
-}
+if TYPE_CHECKING:
+    from queuesite.db.postgres import Postgres
 
+CONNECTIONS = 20
 
-class Unavailable(Exception):
-    """The database cannot be reached. The text is fit for any caller; `reason` is for the operator."""
+SLOWEST_BYTES_PER_SECOND = 1e6
+"""A write is allowed a second more for each this many bytes that it stores."""
 
-    def __init__(self, reason: str = "") -> None:
-        super().__init__("The database is unavailable. Try again shortly.")
-        self.reason = reason
+RECOVERY_SECONDS = 0.2
+"""While the circuit is open, how long a caller waits for it to close, and the pause between probes."""
 
 
 class Database:
-    """Hands out transactions. It connects on first use.
+    """Hands out transactions. It connects on first use, and raises `Unavailable` in every kind of outage.
 
-    Postgres ends a transaction left idle for `idle_seconds`, so that a paused process cannot keep a job's row locked.
+    Once the database has been silent for `timeout` seconds, a circuit breaker refuses callers until a probe is
+    answered. Otherwise each would wait that long in turn.
     """
 
-    def __init__(self, url: str | URL, idle_seconds: float = 10) -> None:
+    def __init__(self, url: str | URL, timeout: float = 60) -> None:
         self.url = make_url(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url, idle_seconds)
-        # SQLite makes a second writer sleep and poll; a lock passes the turn on at once.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._timeout = timeout
+        self._backend = SQLite(self.url, timeout) if self.is_sqlite else _postgres(self.url, timeout)
+        self.engine = self._backend.engine
+        self._connections = threading.Semaphore(CONNECTIONS)
+        self._circuit_closed = threading.Event()
+        self._circuit_closed.set()
+        self._probing = threading.Lock()
+        self._disposed = threading.Event()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A connection on which each statement stands alone and waits for no writer."""
-        with _reporting_outages(), self.engine.connect() as connection:
-            yield connection if self.is_sqlite else connection.execution_options(isolation_level="AUTOCOMMIT")
+        with self._guarded(), self.engine.connect() as connection:
+            yield connection
 
     @contextmanager
-    def writing(self, exclusive: str | None = None) -> Iterator[Connection]:
-        """A transaction. Those that name the same `exclusive` text run one at a time; on SQLite all do."""
-        with _reporting_outages(), self._turn, self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif exclusive is not None:
-                connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(exclusive.encode()))))
+    def writing(self, exclusive: str | None = None, size: int = 0, extra_seconds: float = 0) -> Iterator[Connection]:
+        """A transaction. Those that name the same `exclusive` text run one at a time; on SQLite all do.
+
+        One that stores `size` bytes, or needs `extra_seconds` for another reason, may take longer than the timeout.
+        """
+        timeout = self._timeout + extra_seconds + size / SLOWEST_BYTES_PER_SECOND
+        with self._guarded(), self._backend.transaction(exclusive, timeout) as connection:
             yield connection
 
     def close(self) -> None:
+        self._disposed.set()
         self.engine.dispose()
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        if not self._connections.acquire(timeout=self._timeout):
+            raise Unavailable("every connection is in use", "busy")
+        try:
+            if not self._circuit_closed.wait(RECOVERY_SECONDS):
+                raise Unavailable("it has not answered since it fell silent", "not answering")
+            yield
+        except exc.DBAPIError as error:
+            if (outage := self._backend.outage(error)) is None:
+                raise
+            if outage == "not answering" and self._probing.acquire(blocking=False):
+                self._circuit_closed.clear()
+                threading.Thread(target=self._probe, name="database-probe", daemon=True).start()
+            raise Unavailable(str(error.orig).partition("\n")[0], outage) from error
+        finally:
+            self._connections.release()
+
+    def _probe(self) -> None:
+        """A refusal closes the circuit too, since it keeps nobody waiting."""
+        try:
+            while self._is_silent() and not self._disposed.wait(RECOVERY_SECONDS):
+                pass
+        finally:
+            self._circuit_closed.set()
+            self._probing.release()
+
+    def _is_silent(self) -> bool:
+        try:
+            with self.engine.connect() as connection:
+                connection.exec_driver_sql("SELECT 1")
+        except exc.DBAPIError as error:
+            return self._backend.outage(error) == "not answering"
+        return False
 
 
 def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
@@ -70,61 +103,7 @@ def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.I
     return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
 
 
-@contextmanager
-def _reporting_outages() -> Iterator[None]:
-    try:
-        yield
-    except exc.TimeoutError as error:
-        raise Unavailable("every connection is busy") from error
-    except exc.DBAPIError as error:
-        if error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError):
-            raise Unavailable(str(error.orig).partition("\n")[0]) from error
-        raise
+def _postgres(url: URL, timeout: float) -> "Postgres":
+    from queuesite.db.postgres import Postgres  # psycopg is slow to import, and an embedded service has no use for it.
 
-
-def _postgres_engine(url: URL, idle_seconds: float) -> Engine:
-    engine = create_engine(
-        url.set(drivername="postgresql+psycopg"),
-        connect_args={name: value for name, value in POSTGRES_CONNECTION.items() if name not in url.query},
-        pool_pre_ping=True,
-        pool_size=10,
-        max_overflow=10,
-        pool_timeout=10,
-        hide_parameters=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        # A plan kept from when the tables were small scans them whole, until Postgres next analyses them.
-        connection.prepare_threshold = None
-        connection.execute(f"SET idle_in_transaction_session_timeout = {round(idle_seconds * 1000)}")
-        connection.commit()
-
-    return engine
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    # With no isolation level the driver starts no transaction of its own, and `writing` can start an immediate one.
-    arguments = {"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}
-    engine = create_engine(url, connect_args=arguments, pool_size=10, max_overflow=-1, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        _use_write_ahead_log(connection)
-        connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA foreign_keys = ON")
-
-    return engine
-
-
-def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
-    """SQLite does not wait its turn for this statement when two processes open a new file together."""
-    deadline = time.monotonic() + SQLITE_BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.02)
+    return Postgres(url, timeout, CONNECTIONS)

@@ -8,24 +8,37 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy import inspect
 
 from queuesite.db.database import Database
+from queuesite.db.tables import metadata
 
-SchemaState = Literal["current", "behind", "ahead"]
+SchemaState = Literal["current", "behind", "ahead", "foreign"]
+
+FIRST_TABLES = {"jobs", "sweeps", "instances", "plans", "iterations", "webhooks", "counters"}
+"""Every schema of ours has these. Another application's revision may well be called 0001 too."""
+
+MIGRATION_SECONDS = 86_400
 
 
 def schema_state(database: Database) -> SchemaState:
     """An empty database is behind. One that a later release has migrated is ahead."""
     with database.reading() as connection:
-        revision = MigrationContext.configure(connection).get_current_revision()
-    if revision == revisions()[0]:
+        # In this order, a migration that another process commits in between cannot make the database look foreign.
+        found = MigrationContext.configure(connection).get_current_heads()
+        names = set(inspect(connection).get_table_names())
+    if not found:
+        return "foreign" if names & set(metadata.tables) and not names >= FIRST_TABLES else "behind"
+    if not names >= FIRST_TABLES:
+        return "foreign"
+    if found == revisions()[:1]:
         return "current"
-    return "behind" if revision is None or revision in revisions() else "ahead"
+    return "behind" if set(found) <= set(revisions()) else "ahead"
 
 
 def upgrade(database: Database) -> None:
     """Apply every missing migration, all or none. Several processes may call this at once."""
-    with database.writing(exclusive="migrations") as connection:
+    with database.writing(exclusive="migrations", extra_seconds=MIGRATION_SECONDS) as connection:
         config = _config()
         config.attributes["connection"] = connection
         command.upgrade(config, "head")

@@ -33,12 +33,23 @@ def _partial_index(name: str, *columns: str, where: str) -> Index:
     return Index(name, *columns, postgresql_where=text(where), sqlite_where=text(where))
 
 
+# Whoever has submitted a job or bears a name.
+owners = Table(
+    "owners",
+    metadata,
+    Column("id", String(64), primary_key=True),
+    Column("name", String(64)),
+    Column("last_number", BigInteger, nullable=False),
+    UniqueConstraint("name", name="owners_name"),
+)
+
 sweeps = Table(
     "sweeps",
     metadata,
     Column("id", _ID, primary_key=True),
     Column("owner", String(64), nullable=False),
     Column("name", Text),
+    Column("metadata", _DATA),
     Column("parent_id", _ID),
     Column("idempotency_key", String(255)),
     Column("fingerprint", String(64), nullable=False),
@@ -52,11 +63,13 @@ sweeps = Table(
 jobs = Table(
     "jobs",
     metadata,
-    # The order of arrival, for pages and for the queue.
     Column("position", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
     Column("id", _ID, nullable=False),
     Column("owner", String(64), nullable=False),
+    # The order of arrival among the owner's jobs, for pages and for the queue. No number is used twice.
+    Column("number", BigInteger, nullable=False, server_default="0"),
     Column("name", Text),
+    Column("metadata", _DATA),
     Column("idempotency_key", String(255)),
     Column("fingerprint", String(64), nullable=False),
     # No foreign key: a scenario outlives its parent.
@@ -69,6 +82,8 @@ jobs = Table(
     Column("outcome", String(16), nullable=False),
     Column("stop_reason", String(16)),
     Column("message", Text),
+    Column("warnings", _DATA),
+    Column("statistics", _DATA),
     Column("lower_bound", Double),
     Column("upper_bound", Double),
     Column("solve_seconds", Double),
@@ -90,12 +105,13 @@ jobs = Table(
     CheckConstraint("status IN ('queued', 'running', 'completed', 'failed', 'cancelled')", name="jobs_status"),
     CheckConstraint("(status = 'running') = (lease_expires_at IS NOT NULL)", name="jobs_leased_while_running"),
     CheckConstraint("(status IN ('queued', 'running')) = (finished_at IS NULL)", name="jobs_finished_when_final"),
-    Index("jobs_by_owner", "owner", "position"),
-    Index("jobs_by_owner_and_status", "owner", "status", "position"),
-    Index("jobs_queue", "status", "priority", "position"),
+    Index("jobs_by_owner", "owner", "number"),
+    Index("jobs_by_owner_and_status", "owner", "status", "number"),
+    Index("jobs_queue", "status", "owner", "priority", "number"),
+    _partial_index("jobs_by_start", "owner", "started_at", where="started_at IS NOT NULL"),
     _partial_index("jobs_by_age", "finished_at", where="finished_at IS NOT NULL"),
-    _partial_index("jobs_by_parent", "parent_id", "position", where="parent_id IS NOT NULL"),
-    _partial_index("jobs_by_sweep", "sweep_id", "position", where="sweep_id IS NOT NULL"),
+    _partial_index("jobs_by_parent", "parent_id", "number", where="parent_id IS NOT NULL"),
+    _partial_index("jobs_by_sweep", "sweep_id", "number", where="sweep_id IS NOT NULL"),
 )
 
 # Documents are zlib-compressed JSON, in tables of their own so that reading a job never touches them.
@@ -122,11 +138,15 @@ iterations = Table(
     Column("cuts", Integer, nullable=False),
 )
 
-# The outbox. A row waits from submission; the transaction that ends its job gives it a body and a due time.
+# The outbox. A row waits from submission; the transaction that ends its subject gives it a body and a due time.
 webhooks = Table(
     "webhooks",
     metadata,
-    _job_key(),
+    # That of its subject, a job or a sweep.
+    Column("id", _ID, primary_key=True),
+    Column("job_id", _ID, ForeignKey("jobs.id", ondelete="CASCADE")),
+    Column("sweep_id", _ID, ForeignKey("sweeps.id", ondelete="CASCADE")),
+    Column("owner", String(64), nullable=False),
     Column("url", Text, nullable=False),
     Column("allow_loopback", Boolean, nullable=False),
     Column("state", String(16), nullable=False),
@@ -138,9 +158,22 @@ webhooks = Table(
     Column("last_status", Integer),
     Column("last_error", Text),
     Column("delivered_at", Double),
+    UniqueConstraint("job_id", name="webhooks_job"),
+    UniqueConstraint("sweep_id", name="webhooks_sweep"),
+    CheckConstraint("(job_id IS NULL) <> (sweep_id IS NULL)", name="webhooks_one_subject"),
     CheckConstraint("state IN ('waiting', 'pending', 'delivered', 'failed')", name="webhooks_state"),
     CheckConstraint("(state = 'pending') = (next_attempt_at IS NOT NULL)", name="webhooks_due_while_pending"),
-    _partial_index("webhooks_due", "next_attempt_at", where="next_attempt_at IS NOT NULL"),
+    _partial_index("webhooks_due", "owner", "next_attempt_at", where="next_attempt_at IS NOT NULL"),
+)
+
+# A row for each process that runs jobs. It is alive until `expires_at`, which it keeps moving.
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", _ID, primary_key=True),
+    Column("solvers", Integer, nullable=False),
+    Column("health", String(16), nullable=False),
+    Column("expires_at", Double, nullable=False),
 )
 
 # Running totals for the metrics. They outlive the jobs that they count.

@@ -22,6 +22,7 @@ class Attempt:
     lower_bound: float | None
     seconds_spent: float
     iteration_count: int
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,12 +45,27 @@ class Ending:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FinalReport:
+    """What only the end of a solve tells."""
+
+    withdraws_bounds: bool = False
+    """No lower bound that the job has shown can be trusted. Its plans were costed apart from the search, and stand."""
+    warnings: tuple[str, ...] = ()
+    statistics: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """News since the last report. `plan` comes whenever the last iteration's upper bound is a new plan's cost."""
 
     seconds: float = 0.0
     iterations: tuple[IterationDocument, ...] = ()
     plan: StoredPlan | None = None
+    final: FinalReport | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.plan.document) if self.plan else 0
 
     def then(self, later: "Progress") -> "Progress":
         return replace(
@@ -57,4 +73,5 @@ class Progress:
             seconds=max(self.seconds, later.seconds),
             iterations=self.iterations + later.iterations,
             plan=later.plan or self.plan,
+            final=later.final or self.final,
         )

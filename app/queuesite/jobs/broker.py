@@ -1,12 +1,14 @@
 """Waking Celery workers through Redis. A message carries nothing that the database lacks, so any may be lost."""
 
 import logging
+import ssl
 from collections import deque
 
 from celery import Celery
 from kombu.exceptions import OperationalError
-from redis import RedisError
+from redis import AuthenticationError, ReadOnlyError, RedisError, ResponseError
 
+from queuesite.jobs.errors import caused_by
 from queuesite.jobs.periodic import PeriodicTask
 
 log = logging.getLogger(__name__)
@@ -21,8 +23,8 @@ def celery_application(broker_url: str) -> Celery:
     application = Celery("queuesite", set_as_current=False)
     application.conf.update(
         # Named apart, since another application's CELERY_BROKER_URL would override a plain `broker_url`.
-        broker_read_url=broker_url.strip(),
-        broker_write_url=broker_url.strip(),
+        broker_read_url=broker_url,
+        broker_write_url=broker_url,
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
@@ -34,6 +36,8 @@ def celery_application(broker_url: str) -> Celery:
         worker_enable_prefetch_count_reduction=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
+        # Redis answers with an error while it is a replica or cannot save, which Celery would take as fatal.
+        broker_channel_error_retry=True,
         broker_transport_options={"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS},
     )
     return application
@@ -52,13 +56,15 @@ class Publisher:
         self._unsent.append(job_id)
         self.task.wake()
 
-    def is_reachable(self) -> bool:
+    def health(self) -> str:
+        """Whether a message could be stored: "ok", or what is wrong."""
         try:
             with self._celery.connection_for_write() as connection:
                 connection.ensure_connection(max_retries=0)
-        except (OperationalError, RedisError, OSError):
-            return False
-        return True
+                connection.default_channel.client.set(f"{QUEUE}:probe", "", ex=1)
+        except (OperationalError, RedisError, OSError) as error:
+            return _fault(error)
+        return "ok"
 
     def _publish_next(self) -> bool:
         if not self._unsent:
@@ -70,3 +76,13 @@ class Publisher:
             self._unsent.clear()
             log.warning("broker unavailable; workers will poll", extra={"job_id": job_id, "reason": error})
         return True
+
+
+def _fault(error: BaseException) -> str:
+    if caused_by(error, ssl.SSLCertVerificationError):
+        return "its certificate is not trusted; name its authority's file as ssl_ca_certs in QUEUESITE_BROKER_URL"
+    if caused_by(error, AuthenticationError):
+        return "it refuses the password in QUEUESITE_BROKER_URL"
+    if caused_by(error, ReadOnlyError):
+        return "read-only"
+    return "it refuses writes" if caused_by(error, ResponseError) else "unreachable"

@@ -1,6 +1,6 @@
 """Why the job service refuses a request. Each text is fit to show to the caller."""
 
-from queuesite.db.database import Unavailable
+from queuesite.db.errors import Unavailable
 
 __all__ = [
     "BadCursor",
@@ -45,3 +45,10 @@ class WebhookRefused(Exception):
 
 class CannotStart(Exception):
     """The database or the data folder is not fit for use."""
+
+
+def caused_by(error: BaseException | None, kind: type[BaseException]) -> bool:
+    """Libraries wrap errors in their own, so the whole chain is searched."""
+    while error is not None and not isinstance(error, kind):
+        error = error.__cause__ or error.__context__
+    return error is not None

@@ -11,11 +11,11 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import Connection, Row, func, select, text
 
 from queuesite.db.clock import Now
-from queuesite.db.database import upsert
-from queuesite.db.tables import counters, jobs, webhooks
+from queuesite.db.tables import counters, jobs, webhooks, workers
+from queuesite.jobs.workers import LIVE
 
 FAILED_ATTEMPTS = "failed_attempts"
 WEBHOOKS_DELIVERED = "webhooks_delivered"
@@ -32,14 +32,16 @@ _SOLVE_BUCKETS = (0.01, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600, math.inf)
 _ENDINGS = [("completed", outcome) for outcome in ("optimal", "feasible", "infeasible", "unknown")] + [
     (status, outcome) for status in ("failed", "cancelled") for outcome in ("feasible", "unknown")
 ]
+_INCREASE = text(
+    "INSERT INTO counters (name, value) VALUES (:name, :value)"
+    " ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value"
+)
 
 
 def add(connection: Connection, amounts: Mapping[str, float]) -> None:
     """Call it once in a transaction, last: counters are locked in order of name, which rules out deadlock."""
     if rows := [{"name": name, "value": amount} for name, amount in sorted(amounts.items()) if amount]:
-        first = upsert(connection, counters)
-        increase = {"value": counters.c.value + first.excluded.value}
-        connection.execute(first.on_conflict_do_update(index_elements=["name"], set_=increase), rows)
+        connection.execute(_INCREASE, rows)
 
 
 def of_endings(ended: Iterable[Row[Any]]) -> dict[str, float]:
@@ -70,6 +72,9 @@ def _gauges(connection: Connection) -> Iterator[Metric]:
     depth, age = connection.execute(queue).one()
     running = connection.scalar(select(func.count()).where(jobs.c.status == "running"))
     pending = connection.scalar(select(func.count()).where(webhooks.c.next_attempt_at.is_not(None)))
+    live, solvers = connection.execute(select(func.count(), func.sum(workers.c.solvers)).where(LIVE)).one()
+    yield GaugeMetricFamily("queuesite_workers", "Live processes that run jobs.", live)
+    yield GaugeMetricFamily("queuesite_solvers", "Jobs that the live workers can solve at once.", solvers or 0)
     yield GaugeMetricFamily("queuesite_queue_depth", "Jobs waiting for a worker.", depth)
     yield GaugeMetricFamily("queuesite_queue_age_seconds", "Age of the oldest waiting job.", age or 0)
     yield GaugeMetricFamily("queuesite_jobs_running", "Jobs being solved.", running)

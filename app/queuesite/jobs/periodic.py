@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 
-from queuesite.db.database import Unavailable
+from queuesite.db.errors import Unavailable
 
 log = logging.getLogger(__name__)
 

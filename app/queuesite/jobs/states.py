@@ -10,141 +10,194 @@ counters.
 """
 
 import logging
-from dataclasses import asdict
-from enum import IntEnum
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, select, update
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select, text, update
 
 from queuesite.db.clock import Now
-from queuesite.db.database import Database, upsert
+from queuesite.db.database import Database
+from queuesite.db.errors import Unavailable
 from queuesite.db.tables import iterations, jobs, plans
 from queuesite.documents.jobs import UNFINISHED
-from queuesite.jobs import metrics, reading
+from queuesite.jobs import metrics, reading, scheduling
 from queuesite.jobs.attempts import Attempt, Ending, Progress
+from queuesite.jobs.scheduling import QUEUE_ORDER, Priority
 from queuesite.jobs.webhooks import outbox
 
 log = logging.getLogger(__name__)
 
+_LEASE_END = Now() + bindparam("lease_seconds", type_=Now.type)
+_EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_expires_at < Now())
+_HELD = (jobs.c.id == bindparam("job")) & (jobs.c.attempt == bindparam("held_by")) & (jobs.c.status == "running")
 
-class Priority(IntEnum):
-    """Lower goes first, and then the order of arrival."""
-
-    SINGLE = 0
-    SWEEP = 1
-    CRASHED_TWICE = 2
+_HEAD = select(jobs.c.position).where(jobs.c.owner == bindparam("turn_of"), jobs.c.status == "queued")
+_HEAD = _HEAD.order_by(*QUEUE_ORDER).limit(1).with_for_update(skip_locked=True).correlate(None)
+_CLAIM = (
+    update(jobs)
+    .where(jobs.c.position == _HEAD.scalar_subquery(), jobs.c.status == "queued")
+    .values(
+        status="running",
+        attempt=jobs.c.attempt + 1,
+        lease_expires_at=_LEASE_END,
+        started_at=func.coalesce(jobs.c.started_at, Now()),
+    )
+    .returning(jobs)
+)
+_RENEW = update(jobs).where(_HELD).values(lease_expires_at=_LEASE_END)
+_REQUEUE = update(jobs).where(_HELD).values(status="queued", lease_expires_at=None)
+_END = (
+    update(jobs)
+    .values(lease_expires_at=None, finished_at=Now())
+    .returning(*jobs.c["id", "owner", "sweep_id", "status", "outcome", "solve_seconds"])
+)
+_END_HELD = _END.where(_HELD)
+_ADD_ITERATION = text(
+    "INSERT INTO iterations (job_id, number, seconds, phase, lower_bound, upper_bound, cuts)"
+    " VALUES (:job_id, :number, :seconds, :phase, :lower_bound, :upper_bound, :cuts) ON CONFLICT DO NOTHING"
+)
+_SET_PLAN = text(
+    "INSERT INTO plans (job_id, document) VALUES (:job_id, :document)"
+    " ON CONFLICT (job_id) DO UPDATE SET document = excluded.document"
+)
 
 
 class JobStates:
-    """Methods that act for an attempt return whether it still held the job."""
+    """Methods that act for an attempt return whether it still held the job.
+
+    They are harmless to repeat, as happens when a connection breaks during the commit.
+    """
 
     def __init__(self, database: Database, lease_seconds: float, max_attempts: int) -> None:
         self._database = database
-        self._lease_end = Now() + lease_seconds
+        self._lease = {"lease_seconds": lease_seconds}
         self._max_attempts = max_attempts
-
-    def any_queued(self) -> bool:
-        with self._database.reading() as connection:
-            return reading.any_queued(connection)
+        self._claims_in_doubt: deque[Row[Any]] = deque()
 
     def claim(self) -> Attempt | None:
-        """Take the job at the head of the queue."""
-        queued = select(jobs.c.position).where(jobs.c.status == "queued").order_by(jobs.c.priority, jobs.c.position)
-        head = queued.limit(1).with_for_update(skip_locked=True).correlate(None).scalar_subquery()
-        claim = update(jobs).where(jobs.c.position == head, jobs.c.status == "queued").returning(jobs)
-        claim = claim.values(
-            status="running",
-            attempt=jobs.c.attempt + 1,
-            lease_expires_at=self._lease_end,
-            started_at=func.coalesce(jobs.c.started_at, Now()),
-        )
-        with self._database.writing() as connection:
-            job = connection.execute(claim).first()
-            if job is None:
-                return None
-            inputs = reading.inputs(connection, job.owner, job.id)
-            plan = connection.scalar(select(plans.c.document).where(plans.c.job_id == job.id))
-        return Attempt(
-            job_id=job.id,
-            number=job.attempt,
-            instance=inputs.document,
-            changes=job.changes if job.sweep_id else None,
-            parent_plan=inputs.parent_plan,
-            plan=plan,
-            lower_bound=job.lower_bound,
-            seconds_spent=job.solve_seconds or 0.0,
-            iteration_count=job.iteration_count,
-        )
+        """Take the next job of the owner whose turn it is."""
+        self._release_claims_in_doubt()
+        with self._database.reading() as connection:
+            waiting = scheduling.waiting_owners(connection)
+        return next(filter(None, map(self._claim_from, waiting)), None)
 
     def renew(self, attempt: Attempt, progress: Progress) -> bool:
         """Store progress and extend the lease."""
-        with self._database.writing() as connection:
-            return self._store(connection, attempt, progress)
+        with self._database.writing(size=progress.size) as connection:
+            held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
+            if held:
+                _store(connection, attempt, progress)
+            return bool(held)
 
     def finish(self, attempt: Attempt, progress: Progress, ending: Ending) -> bool:
-        with self._database.writing() as connection:
-            held = self._store(connection, attempt, progress)
-            return held and _end(connection, jobs.c.id == attempt.job_id, ending) > 0
+        with self._database.writing(size=progress.size) as connection:
+            columns = _holder(attempt) | _columns(attempt, progress) | _ending_columns(ending)
+            if ended := connection.execute(_END_HELD, columns).all():
+                _store(connection, attempt, progress)
+                _announce(connection, ended, failed_attempts=int(ending.status == "failed"))
+            return bool(ended)
 
     def hand_back(self, attempt: Attempt, progress: Progress) -> bool:
         """Return the job to its place in the queue, through no fault of its own."""
-        with self._database.writing() as connection:
-            if held := self._store(connection, attempt, progress):
-                _requeue(connection, attempt.job_id)
+        with self._database.writing(size=progress.size) as connection:
+            held = connection.execute(_REQUEUE, _holder(attempt) | _columns(attempt, progress)).rowcount
+            if held:
+                _store(connection, attempt, progress)
                 log.info("job handed back", extra={"job_id": attempt.job_id, "attempt": attempt.number})
-            return held
+            return bool(held)
 
     def crash(self, attempt: Attempt, progress: Progress, reason: str) -> bool:
-        with self._database.writing() as connection:
-            held = self._store(connection, attempt, progress)
-            return held and self._count_failure(connection, jobs.c.id == attempt.job_id, reason)
+        with self._database.writing(size=progress.size) as connection:
+            held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
+            if held:
+                _store(connection, attempt, progress)
+                self._count_failure(connection, attempt.job_id, reason)
+            return bool(held)
 
     def expired(self) -> set[str]:
-        """The jobs whose leases have run out."""
+        """The jobs whose leases have run out. If there are any, it proves that their workers could have written."""
         with self._database.reading() as connection:
-            return set(connection.scalars(select(jobs.c.id).where(_EXPIRED)))
+            found = set(connection.scalars(select(jobs.c.id).where(_EXPIRED)))
+        if found:
+            free = select(jobs.c.id).where(_EXPIRED).with_for_update(skip_locked=True)
+            with self._database.writing() as connection:
+                connection.execute(update(jobs).where(jobs.c.id.in_(free)).values(failures=jobs.c.failures))
+        return found
 
     def revoke(self, job_id: str) -> bool:
         """Take a job from its worker, unless the lease has been renewed meanwhile."""
-        # A worker paused in mid-transaction holds the row; waiting for it would hold up all other sweeping.
+        # A worker paused in mid-transaction holds the row; waiting for it would hold up all other reaping.
         free = select(jobs.c.id).where(jobs.c.id == job_id, _EXPIRED).with_for_update(skip_locked=True)
         with self._database.writing() as connection:
-            found = connection.scalar(free) is not None
-            return found and self._count_failure(connection, jobs.c.id == job_id, "its worker stopped answering")
+            if found := connection.scalar(free) is not None:
+                self._count_failure(connection, job_id, "its worker stopped answering")
+            return found
 
     def cancel(self, which: ColumnElement[bool]) -> None:
         """End these jobs with the plans that they have. Their workers find out when they next renew the lease."""
+        columns = _ending_columns(Ending(status="cancelled", stop_reason="cancelled"))
         with self._database.writing() as connection:
-            _end(connection, which, Ending(status="cancelled", stop_reason="cancelled"))
+            _announce(connection, connection.execute(_END.where(which, jobs.c.status.in_(UNFINISHED)), columns).all())
 
-    def _store(self, connection: Connection, attempt: Attempt, progress: Progress) -> bool:
-        """Harmless to repeat, as happens when a connection breaks during the commit."""
-        held = (jobs.c.id == attempt.job_id) & (jobs.c.attempt == attempt.number) & (jobs.c.status == "running")
-        renewal = update(jobs).where(held).values(lease_expires_at=self._lease_end, **_columns(attempt, progress))
-        if not connection.execute(renewal).rowcount:
-            return False
-        if progress.iterations:
-            rows = [iteration.model_dump() | {"job_id": attempt.job_id} for iteration in progress.iterations]
-            connection.execute(upsert(connection, iterations).on_conflict_do_nothing(), rows)
-        if progress.plan is not None:
-            plan = upsert(connection, plans).values(job_id=attempt.job_id, document=progress.plan.document)
-            connection.execute(plan.on_conflict_do_update(index_elements=["job_id"], set_=dict(plan.excluded)))
-        return True
+    def _claim_from(self, owner: str) -> Attempt | None:
+        job = None
+        try:
+            with self._database.writing() as connection:
+                job = connection.execute(_CLAIM, {"turn_of": owner} | self._lease).first()
+                return None if job is None else _attempt(connection, job)
+        except Unavailable:
+            if job is not None:
+                self._claims_in_doubt.append(job)
+            raise
 
-    def _count_failure(self, connection: Connection, which: ColumnElement[bool], reason: str) -> bool:
-        count = update(jobs).where(which).values(failures=jobs.c.failures + 1)
-        job = connection.execute(count.returning(jobs.c.id, jobs.c.attempt, jobs.c.failures)).one()
-        log.warning("attempt failed", extra={"job_id": job.id, "attempt": job.attempt, "reason": reason})
+    def _release_claims_in_doubt(self) -> None:
+        """A commit that got no answer may have gone through. The lease's exact end tells our claim from another's."""
+        with suppress(IndexError):
+            job = self._claims_in_doubt.popleft()
+            ours = _REQUEUE.where(jobs.c.lease_expires_at == job.lease_expires_at)
+            try:
+                with self._database.writing() as connection:
+                    connection.execute(ours, {"job": job.id, "held_by": job.attempt})
+            except Unavailable:
+                self._claims_in_doubt.append(job)
+                raise
+
+    def _count_failure(self, connection: Connection, job_id: str, reason: str) -> None:
+        count = update(jobs).where(jobs.c.id == job_id).values(failures=jobs.c.failures + 1)
+        job = connection.execute(count.returning(*jobs.c["attempt", "failures", "priority"])).one()
+        holder = {"job": job_id, "held_by": job.attempt}
+        log.warning("attempt failed", extra={"job_id": job_id, "attempt": job.attempt, "reason": reason})
         if job.failures >= self._max_attempts:
             message = f"The job was given up after attempt {job.attempt}: {reason}."
-            _end(connection, which, Ending(status="failed", stop_reason="error", message=message), failed_attempts=1)
+            columns = _ending_columns(Ending(status="failed", stop_reason="error", message=message))
+            _announce(connection, connection.execute(_END_HELD, holder | columns).all(), failed_attempts=1)
         else:
-            _requeue(connection, job.id, **({"priority": Priority.CRASHED_TWICE.value} if job.failures > 1 else {}))
+            priority = Priority.CRASHED_TWICE.value if job.failures > 1 else job.priority
+            connection.execute(_REQUEUE, holder | {"priority": priority})
             metrics.add(connection, {metrics.FAILED_ATTEMPTS: 1})
-        return True
 
 
-_EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_expires_at < Now())
+def _attempt(connection: Connection, job: Row[Any]) -> Attempt:
+    inputs = reading.inputs(connection, job.owner, job.id)
+    is_resumed = job.attempt > 1
+    return Attempt(
+        job_id=job.id,
+        number=job.attempt,
+        instance=inputs.document,
+        changes=job.changes if job.sweep_id else None,
+        parent_plan=inputs.parent_plan,
+        plan=connection.scalar(select(plans.c.document).where(plans.c.job_id == job.id)) if is_resumed else None,
+        lower_bound=job.lower_bound,
+        seconds_spent=job.solve_seconds or 0.0,
+        iteration_count=job.iteration_count,
+        warnings=tuple(job.warnings or ()),
+    )
+
+
+def _holder(attempt: Attempt) -> dict[str, Any]:
+    return {"job": attempt.job_id, "held_by": attempt.number}
 
 
 def _columns(attempt: Attempt, progress: Progress) -> dict[str, Any]:
@@ -155,25 +208,36 @@ def _columns(attempt: Attempt, progress: Progress) -> dict[str, Any]:
     if plan := progress.plan:
         columns |= {"plan_figures": plan.figures, "saving": plan.saving, "comparison": plan.comparison}
         columns |= {"outcome": "feasible"}
+    if final := progress.final:
+        warnings = list(dict.fromkeys([*attempt.warnings, *final.warnings]))
+        columns |= {"warnings": warnings, "statistics": final.statistics}
+        if final.withdraws_bounds:
+            columns["lower_bound"] = None
     return columns
 
 
-def _requeue(connection: Connection, job_id: str, **columns: Any) -> None:
-    connection.execute(
-        update(jobs).where(jobs.c.id == job_id).values(status="queued", lease_expires_at=None, **columns)
-    )
+def _ending_columns(ending: Ending) -> dict[str, Any]:
+    columns = {name: value for name, value in vars(ending).items() if value is not None}
+    return columns | {"lower_bound": None} if ending.outcome == "infeasible" else columns
 
 
-def _end(connection: Connection, which: ColumnElement[bool], ending: Ending, failed_attempts: int = 0) -> int:
-    """End whichever of these jobs are unfinished, and make their webhooks due. Returns how many there were."""
-    columns: dict[str, Any] = {name: value for name, value in asdict(ending).items() if value is not None}
-    if ending.outcome == "infeasible":
-        columns["lower_bound"] = None
-    end = update(jobs).where(which, jobs.c.status.in_(UNFINISHED))
-    end = end.values(lease_expires_at=None, finished_at=Now(), **columns)
-    ended = connection.execute(end.returning(jobs.c.id, jobs.c.status, jobs.c.outcome, jobs.c.solve_seconds)).all()
+def _store(connection: Connection, attempt: Attempt, progress: Progress) -> None:
+    """What has tables of its own. The job's row must be locked already."""
+    if progress.iterations:
+        rows = [iteration.model_dump() | {"job_id": attempt.job_id} for iteration in progress.iterations]
+        connection.execute(_ADD_ITERATION, rows)
+    if progress.plan is not None:
+        connection.execute(_SET_PLAN, {"job_id": attempt.job_id, "document": progress.plan.document})
+    if progress.final is not None and progress.final.withdraws_bounds:
+        connection.execute(update(iterations).where(iterations.c.job_id == attempt.job_id).values(lower_bound=None))
+
+
+def _announce(connection: Connection, ended: Sequence[Row[*tuple[Any, ...]]], failed_attempts: int = 0) -> None:
+    """Make the webhooks of these jobs due, and of the sweeps that they complete, and count them."""
     for job in ended:
-        outbox.make_due(connection, job.id)
+        if job.sweep_id is None:
+            outbox.job_ended(connection, job.owner, job.id)
         log.info(f"job {job.status}", extra={"job_id": job.id, "outcome": job.outcome, "seconds": job.solve_seconds})
+    for sweep_id in sorted({job.sweep_id for job in ended} - {None}):
+        outbox.sweep_advanced(connection, sweep_id)
     metrics.add(connection, metrics.of_endings(ended) | {metrics.FAILED_ATTEMPTS: failed_attempts})
-    return len(ended)

@@ -3,107 +3,165 @@
 import hashlib
 import json
 import logging
+import os
 import uuid
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Insert, Table, func, insert, select
+from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select, text
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
-from queuesite.db.tables import instances, jobs, plans, sweeps, webhooks
+from queuesite.db.tables import instances, jobs, owners, plans, sweeps, webhooks
+from queuesite.documents.jobs import Job, Sweep
 from queuesite.jobs import reading
+from queuesite.jobs import sweeps as sweep_reading
 from queuesite.jobs.errors import KeyReused, QueueFull
 from queuesite.jobs.packing import pack
-from queuesite.jobs.requests import NewJob, NewSweep
-from queuesite.jobs.states import Priority
+from queuesite.jobs.requests import NewJob, NewSweep, Submission
+from queuesite.jobs.scheduling import Priority
+from queuesite.jobs.workers import QueueNotice
 
 log = logging.getLogger(__name__)
 
+PROBE_BYTES = 8192
+"""More than fits in what is left of a page, so that a probe needs new space as a job would."""
 
-@dataclass(frozen=True)
+_TAKE_NUMBERS = text(
+    "INSERT INTO owners (id, last_number) VALUES (:owner, :count)"
+    " ON CONFLICT (id) DO UPDATE SET last_number = owners.last_number + excluded.last_number RETURNING last_number"
+)
+_QUEUED = select(func.count()).where(jobs.c.owner == bindparam("owner"), jobs.c.status == "queued")
+_NEW_JOB = insert(jobs).values(
+    status="queued", outcome="unknown", iteration_count=0, attempt=0, failures=0, created_at=Now()
+)
+_NEW_INSTANCE = insert(instances)
+_NEW_WEBHOOK = insert(webhooks).values(state="waiting", attempts=0, attempts_before_replay=0)
+_EARLIER = {
+    table: select(table.c.id, table.c.fingerprint).where(
+        table.c.owner == bindparam("owner"), table.c.idempotency_key == bindparam("key")
+    )
+    for table in (jobs, sweeps)
+}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Caller:
     owner: str
-    idempotency_key: str | None
+    idempotency_key: str | None = None
     max_queued_jobs: int
+    allow_loopback: bool = False
 
 
-def add_job(database: Database, caller: Caller, job: NewJob, allow_loopback: bool) -> str:
-    """The id of the new job, or of the one first submitted under the same idempotency key."""
-    header, document = _header(caller, job, job.changes), pack(job.document)
-    with database.writing(exclusive=caller.owner) as connection:
-        if earlier := _earlier(connection, jobs, header):
-            return earlier
+def add_job(database: Database, caller: Caller, job: NewJob, notice: QueueNotice) -> Job:
+    """The new job, or the one first submitted under the same idempotency key."""
+    fingerprints = _fingerprints(job, job.changes)
+    document = pack(job.document)
+    with database.writing(size=len(document)) as connection:
+        number = _take_numbers(connection, caller, 1)
+        if earlier := _earlier(connection, jobs, caller, fingerprints):
+            return reading.job(connection, caller.owner, earlier, notice=notice.read(connection))
         _check_room(connection, caller, 1)
-        parent_plan = _parent_plan(connection, caller, job.parent_id)
-        job_id: str = header["id"]
-        connection.execute(_insert_queued(Priority.SINGLE), header | {"changes": job.changes})
-        connection.execute(insert(instances), {"job_id": job_id, "document": document, "parent_plan": parent_plan})
-        if job.webhook_url is not None:
-            waiting = insert(webhooks).values(state="waiting", attempts=0, attempts_before_replay=0)
-            connection.execute(waiting, {"job_id": job_id, "url": job.webhook_url, "allow_loopback": allow_loopback})
+        job_id = _insert_job(connection, caller, job, document, number, fingerprints[0])
+        accepted = reading.job(connection, caller.owner, job_id, notice=notice.read(connection))
     log.info("job queued", extra={"job_id": job_id})
+    return accepted
+
+
+def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: QueueNotice) -> Sweep:
+    """The new sweep, or the one first submitted under the same idempotency key."""
+    fingerprints = _fingerprints(sweep, list(sweep.points))
+    document = pack(sweep.document)
+    with database.writing(size=len(document)) as connection:
+        first = _take_numbers(connection, caller, len(sweep.points))
+        if earlier := _earlier(connection, sweeps, caller, fingerprints):
+            return sweep_reading.sweep(connection, caller.owner, earlier, notice.read(connection))
+        _check_room(connection, caller, len(sweep.points))
+        header = _header(caller, sweep, fingerprints[0])
+        documents = {"document": document, "parent_plan": _parent_plan(connection, caller, sweep.parent_id)}
+        connection.execute(insert(sweeps).values(created_at=Now()), header | documents)
+        shared = header | {"sweep_id": header["id"], "idempotency_key": None, "parent_id": None}
+        points = [
+            shared | {"id": uuid.uuid4().hex, "number": number, "priority": Priority.SWEEP.value, "changes": changes}
+            for number, changes in enumerate(sweep.points, start=first)
+        ]
+        connection.execute(_NEW_JOB, points)
+        _add_webhook(connection, caller, sweep, "sweep_id", header["id"])
+        accepted = sweep_reading.sweep(connection, caller.owner, header["id"], notice.read(connection))
+    log.info("sweep queued", extra={"sweep_id": accepted.id, "points": len(points)})
+    return accepted
+
+
+def probe(database: Database) -> None:
+    """Raise `Unavailable` unless a job could be stored. One is stored and removed in a transaction, unseen by all."""
+    caller = Caller(owner=uuid.uuid4().hex, max_queued_jobs=1)
+    job = NewJob(document=b"", webhook_url="")
+    with database.writing() as connection:
+        number = _take_numbers(connection, caller, 1)
+        job_id = _insert_job(connection, caller, job, os.urandom(PROBE_BYTES), number, "")
+        connection.execute(delete(jobs).where(jobs.c.id == job_id))
+        connection.execute(delete(owners).where(owners.c.id == caller.owner))
+
+
+def _insert_job(
+    connection: Connection, caller: Caller, job: NewJob, document: bytes, number: int, fingerprint: str
+) -> str:
+    parent_plan = _parent_plan(connection, caller, job.parent_id)
+    header = _header(caller, job, fingerprint)
+    job_id: str = header["id"]
+    connection.execute(_NEW_JOB, header | {"number": number, "priority": Priority.SINGLE.value, "changes": job.changes})
+    connection.execute(_NEW_INSTANCE, {"job_id": job_id, "document": document, "parent_plan": parent_plan})
+    _add_webhook(connection, caller, job, "job_id", job_id)
     return job_id
 
 
-def add_sweep(database: Database, caller: Caller, sweep: NewSweep) -> str:
-    """The id of the new sweep, or of the one first submitted under the same idempotency key."""
-    header, document = _header(caller, sweep, list(sweep.points)), pack(sweep.document)
-    with database.writing(exclusive=caller.owner) as connection:
-        if earlier := _earlier(connection, sweeps, header):
-            return earlier
-        _check_room(connection, caller, len(sweep.points))
-        parent_plan = _parent_plan(connection, caller, sweep.parent_id)
-        sweep_id: str = header["id"]
+def _add_webhook(connection: Connection, caller: Caller, request: Submission, column: str, subject_id: str) -> None:
+    if request.webhook_url is not None:
+        subject = {"id": subject_id, column: subject_id, "owner": caller.owner}
         connection.execute(
-            insert(sweeps).values(created_at=Now()), header | {"document": document, "parent_plan": parent_plan}
+            _NEW_WEBHOOK, subject | {"url": request.webhook_url, "allow_loopback": caller.allow_loopback}
         )
-        shared = header | {"sweep_id": sweep_id, "idempotency_key": None, "parent_id": None}
-        points = [shared | {"id": uuid.uuid4().hex, "changes": changes} for changes in sweep.points]
-        connection.execute(_insert_queued(Priority.SWEEP), points)
-    log.info("sweep queued", extra={"sweep_id": sweep_id, "points": len(points)})
-    return sweep_id
 
 
-def _header(caller: Caller, request: NewJob | NewSweep, changes: object) -> dict[str, Any]:
+def _header(caller: Caller, request: Submission, fingerprint: str) -> dict[str, Any]:
     """The columns that jobs and sweeps have in common."""
-    fingerprint = hashlib.sha256(request.document)
-    fingerprint.update(json.dumps([request.name, request.parent_id, changes], sort_keys=True).encode())
     return {
         "id": uuid.uuid4().hex,
         "owner": caller.owner,
         "name": request.name,
+        "metadata": request.metadata,
         "parent_id": request.parent_id,
         "idempotency_key": caller.idempotency_key,
-        "fingerprint": fingerprint.hexdigest(),
+        "fingerprint": fingerprint,
     }
 
 
-def _insert_queued(priority: Priority) -> Insert:
-    return insert(jobs).values(
-        priority=priority.value,
-        status="queued",
-        outcome="unknown",
-        iteration_count=0,
-        attempt=0,
-        failures=0,
-        created_at=Now(),
-    )
+def _fingerprints(request: Submission, changes: object) -> list[str]:
+    """The one to store, and then the one that schema 0001 stored, which is of the document's very bytes."""
+    rest = json.dumps([request.name, request.parent_id, changes], sort_keys=True).encode()
+    digests = [hashlib.sha256(content) for content in (request.digest or request.document, request.document)]
+    for digest in digests:
+        digest.update(rest)
+    return [digest.hexdigest() for digest in digests]
 
 
-def _earlier(connection: Connection, table: Table, header: dict[str, Any]) -> str | None:
-    if header["idempotency_key"] is None:
+def _take_numbers(connection: Connection, caller: Caller, count: int) -> int:
+    """The first of them. This locks the owner's row, so that one owner's submissions are stored one at a time."""
+    last: int = connection.execute(_TAKE_NUMBERS, {"owner": caller.owner, "count": count}).scalar_one()
+    return last - count + 1
+
+
+def _earlier(connection: Connection, table: Table, caller: Caller, fingerprints: list[str]) -> str | None:
+    if caller.idempotency_key is None:
         return None
-    same_key = (table.c.owner == header["owner"]) & (table.c.idempotency_key == header["idempotency_key"])
-    row = connection.execute(select(table.c.id, table.c.fingerprint).where(same_key)).first()
-    if row is not None and row.fingerprint != header["fingerprint"]:
+    row = connection.execute(_EARLIER[table], {"owner": caller.owner, "key": caller.idempotency_key}).first()
+    if row is not None and row.fingerprint not in fingerprints:
         raise KeyReused("This Idempotency-Key was first used with a different request. Use a new key.")
     return row.id if row else None
 
 
 def _check_room(connection: Connection, caller: Caller, wanted: int) -> None:
-    query = select(func.count()).where(jobs.c.owner == caller.owner, jobs.c.status == "queued")
-    queued = connection.execute(query).scalar_one()
+    queued = connection.execute(_QUEUED, {"owner": caller.owner}).scalar_one()
     if queued + wanted > caller.max_queued_jobs:
         raise QueueFull(
             f"You have {queued} queued and ask for {wanted} more, but the limit is {caller.max_queued_jobs} queued jobs"

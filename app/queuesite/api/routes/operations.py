@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 
-from queuesite.api.dependencies import Service, authenticate
+from queuesite.api.dependencies import Service, authenticate_monitor
 from queuesite.api.openapi import problems
 from queuesite.api.problems import unavailable
 from queuesite.documents.jobs import Readiness
@@ -30,7 +30,7 @@ async def check_health() -> Health:
 @router.head("/ready", include_in_schema=False)
 @router.get("/ready", responses=problems(503))
 def check_readiness(service: Service) -> Readiness:
-    """Whether jobs can be accepted. A broker that is down is reported, but jobs are still taken and run."""
+    """Whether a job would be accepted. A broker that is down and a lack of workers are only reported."""
     readiness = service.readiness()
     if not readiness.ready:
         faults = "; ".join(f"{part}: {state}" for part, state in readiness.checks.items() if state != "ok")
@@ -40,7 +40,7 @@ def check_readiness(service: Service) -> Readiness:
 
 @router.get(
     "/metrics",
-    dependencies=[Depends(authenticate)],
+    dependencies=[Depends(authenticate_monitor)],
     response_class=Response,
     responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}},
 )

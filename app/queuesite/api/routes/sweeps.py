@@ -1,27 +1,23 @@
 """Sweeps: one job for each point of a grid of changes."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Literal
 
 from anyio import to_thread
 from fastapi import APIRouter, Response
-from pydantic import BaseModel
 
 from queuesite.api.dependencies import IdempotencyKey, Owner, RequestBody, Server, Service
 from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, LOCATION, json_body, problems
-from queuesite.api.routes.jobs import PageSize
+from queuesite.api.routes.jobs import PageSize, Wait, awaited
 from queuesite.documents.instance import EXAMPLE
-from queuesite.documents.jobs import Sweep, SweepSummary
+from queuesite.documents.jobs import Sweep, SweepList
 from queuesite.documents.studies import SweepRequest
+from queuesite.jobs.errors import NotFound, Unavailable
 from queuesite.planning.sweeps import sweep_csv
 
 router = APIRouter(tags=["Sweeps"])
-
-
-class SweepList(BaseModel):
-    """Sweeps, newest first."""
-
-    sweeps: list[SweepSummary]
 
 
 @router.post(
@@ -31,7 +27,7 @@ class SweepList(BaseModel):
     openapi_extra=json_body(SweepRequest, {"instance": EXAMPLE, "grid": {"cv": [0, 1], "delay_cost": [5, 50]}}),
 )
 async def submit_sweep(
-    server: Server, owner: Owner, key: IdempotencyKey, body: RequestBody, response: Response
+    server: Server, owner: Owner, key: IdempotencyKey, body: RequestBody, response: Response, wait: Wait = 0
 ) -> Sweep:
     """Solve every combination of the grid's values, on an `instance` or on that of the job `job_id`."""
     new = await server.helpers.run(server.intake.sweep, body)
@@ -39,6 +35,8 @@ async def submit_sweep(
         new = await server.helpers.run(server.intake.sweep_of_job, body, await server.stored_instance(owner, new))
     sweep = await to_thread.run_sync(server.service.submit_sweep, owner, new, key)
     response.headers["Location"] = f"/sweeps/{sweep.id}"
+    with suppress(NotFound, Unavailable):  # Whatever comes after, it was accepted, and the caller must learn its id.
+        sweep = await awaited(server, sweep, wait, partial(server.service.get_sweep, owner, sweep.id))
     return sweep
 
 
@@ -51,11 +49,12 @@ def list_sweeps(service: Service, owner: Owner, limit: PageSize = 50) -> SweepLi
 @router.get(
     "/sweeps/{sweep_id}", response_model=Sweep, responses={200: {"content": {"text/csv": BINARY}}, **problems(404, 422)}
 )
-def get_sweep(
-    sweep_id: str, service: Service, owner: Owner, format: Literal["json", "csv"] = "json"
+async def get_sweep(
+    sweep_id: str, server: Server, owner: Owner, format: Literal["json", "csv"] = "json", wait: Wait = 0
 ) -> Sweep | Response:
     """The sweep's table. A row fills in as its job finds plans."""
-    sweep = service.get_sweep(owner, sweep_id)
+    read = partial(server.service.get_sweep, owner, sweep_id)
+    sweep = await awaited(server, await to_thread.run_sync(read), wait, read)
     if format == "json":
         return sweep
     return download(sweep_csv(sweep.rows).encode("utf-8-sig"), "text/csv", sweep.name, "sweep", "csv")
@@ -71,3 +70,9 @@ def cancel_sweep(sweep_id: str, service: Service, owner: Owner) -> Sweep:
 def delete_sweep(sweep_id: str, service: Service, owner: Owner) -> None:
     """Remove the sweep and all its jobs."""
     service.delete_sweep(owner, sweep_id)
+
+
+@router.post("/sweeps/{sweep_id}/webhook/replay", status_code=202, responses=problems(404, 409))
+def replay_sweep_webhook(sweep_id: str, service: Service, owner: Owner) -> Sweep:
+    """Send an ended sweep's webhook again, under the same `webhook-id`."""
+    return service.replay_sweep_webhook(owner, sweep_id)

@@ -1,6 +1,7 @@
 """The solver process. It solves one job at a time, knows no database, and exits when its parent does."""
 
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -9,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
-from typing import IO, NoReturn
+from typing import IO, Literal, NoReturn
 
 from queuesite.jobs.running import messages
 from queuesite.jobs.running.messages import Compiling, Crashed, Message, Ready, Task
@@ -17,6 +18,8 @@ from queuesite.planning.loading import needs_compiling
 
 
 def main() -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM):  # A service manager signals every process. The parent stops us.
+        signal.signal(number, signal.SIG_IGN)
     send = partial(messages.write, _private_output())
     threading.excepthook = lambda failure: _crash(send, failure.exc_value)
     tasks: SimpleQueue[tuple[Task, threading.Event]] = SimpleQueue()
@@ -38,9 +41,9 @@ def main() -> NoReturn:
 
 
 def _crash(send: Callable[[Message], None], error: BaseException | None) -> NoReturn:
-    reason = "ran out of memory" if isinstance(error, MemoryError) else f"raised {type(error).__name__}"
+    cause: Literal["bug", "memory"] = "memory" if isinstance(error, MemoryError) else "bug"
     try:
-        send(Crashed(f"the solver {reason}", "".join(traceback.format_exception(error))))
+        send(Crashed(f"the solver raised {type(error).__name__}", "".join(traceback.format_exception(error)), cause))
     finally:
         os._exit(1)
 

@@ -7,7 +7,7 @@ The worker sends a `Task`, and may follow it with `Stop`. The process says `Read
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Literal
 
 from queuesite.documents.limits import InputLimits
 from queuesite.jobs.attempts import Attempt, Ending, Progress
@@ -50,6 +50,7 @@ class Crashed:
 
     reason: str
     details: str = ""
+    cause: Literal["bug", "memory", "exit"] = "exit"
 
 
 Message = Task | Stop | Compiling | Ready | Began | Progress | Finished | Crashed

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.running.messages import Compiling, Crashed, Message
 from queuesite.jobs.running.process import SolverProcess
+from queuesite.jobs.workers import Health
 from queuesite.planning.loading import COMPILING
 
 log = logging.getLogger(__name__)
@@ -18,15 +19,15 @@ TICK_SECONDS = 0.1
 class SolverPool:
     """Keeps `size` processes. They start one after another, so that only the first compiles the kernels."""
 
-    def __init__(self, size: int, on_warm: Callable[[], None]) -> None:
+    def __init__(self, size: int, on_change: Callable[[], None]) -> None:
         self._size = size
-        self._on_warm = on_warm
+        self._on_change = on_change
         self._changed = threading.Condition()
         self._idle: list[SolverProcess] = []
         self._lent = 0
         self._waiting = 0
         self._closed = False
-        self.health = "starting"
+        self.health: Health = "starting"
         self.task = PeriodicTask("solvers", self._replenish, CHECK_SECONDS)
 
     def take(self, wait: bool) -> SolverProcess | None:
@@ -79,16 +80,20 @@ class SolverPool:
         message = self._await_start(solver)
         if isinstance(message, Crashed):
             solver.kill()
-            self.health = "cannot start"
+            self._report("cannot start")
             log.error("solver did not start", extra={"reason": message.reason, "details": message.details})
             return False
+        solver.warm_megabytes = solver.megabytes()
         with self._changed:
             self._admit(solver)
         if message is not None:
-            self.health = "ok"
+            self._report("ok")
             log.info("solver ready", extra={"solver_pid": solver.pid})
-            self._on_warm()
         return True
+
+    def _report(self, health: Health) -> None:
+        self.health = health
+        self._on_change()
 
     def _await_start(self, solver: SolverProcess) -> Message | None:
         """`Ready` or `Crashed`; None if the pool closes first."""
@@ -96,7 +101,7 @@ class SolverPool:
             message = solver.receive(TICK_SECONDS)
             if isinstance(message, Compiling):
                 log.info(COMPILING)
-                self.health = "ok" if self.health == "ok" else "compiling"
+                self._report("ok" if self.health == "ok" else "compiling")
             elif message is not None:
                 return message
         return None

@@ -28,14 +28,17 @@ class SolverProcess:
         environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(PREFIX)}
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         pipe = subprocess.PIPE
-        # In a session of its own, Ctrl-C reaches only the parent, which then hands the job back in good order.
+        # In a session of its own, no key pressed at the terminal reaches it.
         self._process = subprocess.Popen(
             COMMAND, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
         )
+        self._usage = psutil.Process(self._process.pid)
         self._input = cast(IO[bytes], self._process.stdin)
         self._inbox: SimpleQueue[Message] = SimpleQueue()
         self._last_lines: deque[bytes] = deque(maxlen=LAST_LINES)
         self.pid = self._process.pid
+        self.warm_megabytes = 0.0
+        """Its size when it became ready."""
         threading.Thread(target=self._read_messages, name="solver-messages", daemon=True).start()
 
     @property
@@ -44,7 +47,7 @@ class SolverProcess:
 
     def megabytes(self) -> float:
         try:
-            return psutil.Process(self.pid).memory_info().rss / 2**20
+            return self._usage.memory_info().rss / 2**20
         except psutil.Error:
             return 0.0
 

@@ -9,7 +9,7 @@ from queuesite.documents.limits import NO_LIMITS, InputLimits
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.result import IterationDocument, Saving
-from queuesite.jobs.attempts import Attempt, Ending, Progress, StoredPlan
+from queuesite.jobs.attempts import Attempt, Ending, FinalReport, Progress, StoredPlan
 from queuesite.jobs.packing import pack, unpack
 from queuesite.jobs.running.messages import Began, Finished, Message, Task
 from queuesite.planning import history
@@ -49,6 +49,11 @@ def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[],
         seconds=result.solve_seconds or 0.0,
         iterations=tuple(iteration for iteration in result.iterations if iteration.number > reporter.last_sent),
         plan=_stored(result.plan, parent_plan, result.saving),
+        final=FinalReport(
+            withdraws_bounds=result.lower_bound is None and result.outcome != "infeasible",
+            warnings=tuple(result.warnings),
+            statistics=result.statistics.model_dump(mode="json") if result.statistics else None,
+        ),
     )
     ending = Ending(
         status="completed", stop_reason=result.stop_reason or "error", outcome=result.outcome, message=result.message

@@ -5,10 +5,11 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
-from queuesite.db.database import Unavailable
-from queuesite.jobs.attempts import Attempt, Ending, Progress
+from queuesite.db.errors import Outage, Unavailable
+from queuesite.jobs.attempts import Attempt, Ending, FinalReport, Progress
 from queuesite.jobs.running.messages import Began, Crashed, Finished, Stop, Task
 from queuesite.jobs.running.process import SolverProcess
 from queuesite.jobs.states import JobStates
@@ -31,6 +32,9 @@ OVERRUN_SECONDS = 30.0
 KEPT_MEGABYTES = 1024
 """An idle solver that still holds more is replaced, to return the memory to the system."""
 
+KEPT_SHARE = 0.25
+"""So is one that holds more than this share of what a job may use, lest the next job fail for it."""
+
 
 class Supervisor:
     def __init__(
@@ -45,7 +49,9 @@ class Supervisor:
         self._unstored = Progress()
         self._result: Ending | Crashed | None = None
         self._held = True
-        self._started = self._renewed = time.monotonic()
+        self._outage: Outage | None = None
+        self._started = time.monotonic()
+        self._renewed = self._started
         self._deadline = math.inf
 
     def run(self) -> None:
@@ -56,25 +62,35 @@ class Supervisor:
             has_news = self._listen()
             self._enforce_limits()
             if self._result is None and (has_news or time.monotonic() - self._renewed >= RENEW_SECONDS):
-                self._write(lambda: self._states.renew(self._attempt, self._progress_so_far()))
+                self._renew()
         if self._result is None:
             self._interrupt()
-        if isinstance(self._result, Crashed) or self._solver.megabytes() > KEPT_MEGABYTES:
+        if isinstance(self._result, Crashed) or self._is_bloated():
             self._solver.kill()
         self._conclude()
 
     def _listen(self) -> bool:
         """Take all that the solver has said, and return whether any of it was progress."""
-        has_news, message = False, self._solver.receive(TICK_SECONDS)
+        has_news = False
+        message = self._solver.receive(TICK_SECONDS)
         while message is not None:
             if isinstance(message, Began):
                 self._deadline = self._started + message.seconds_left + OVERRUN_SECONDS
             elif isinstance(message, Progress):
-                has_news, self._unstored = True, self._unstored.then(message)
+                has_news = True
+                self._unstored = self._unstored.then(message)
             elif isinstance(message, Finished):
-                self._result, self._unstored = message.ending, self._unstored.then(message.progress)
+                self._result = message.ending
+                self._unstored = self._unstored.then(message.progress)
+            elif isinstance(message, Crashed) and message.cause == "memory":
+                self._fail("The solver ran out of memory. Give the worker more")
             elif isinstance(message, Crashed):
                 self._result = message
+                if message.cause == "bug":
+                    warning = f"The lower bounds found so far were withdrawn: {message.reason}."
+                    self._unstored = replace(
+                        self._unstored, final=FinalReport(withdraws_bounds=True, warnings=(warning,))
+                    )
             message = self._solver.receive(0) if self._result is None else None
         return has_news
 
@@ -83,12 +99,34 @@ class Supervisor:
         if self._result is not None:
             return
         if self._solver.megabytes() > limit:
-            self._result = Crashed(f"the solver passed the memory limit of {limit} MB (QUEUESITE_MEMORY_LIMIT_MB)")
+            self._fail(f"The solver passed the memory limit of {limit} MB (QUEUESITE_MEMORY_LIMIT_MB). Raise it")
         elif time.monotonic() > self._deadline:
             log.warning("solver overran its time limit", extra=self._context)
             self._solver.kill()
             self._unstored = self._progress_so_far()
             self._result = Ending(status="completed", stop_reason="time_limit")
+
+    def _fail(self, cause_and_remedy: str) -> None:
+        """For want of memory, which another attempt would only meet again."""
+        self._solver.kill()
+        self._unstored = self._progress_so_far()
+        message = f"{cause_and_remedy}, or solve with fewer customers, sites or periods."
+        self._result = Ending(status="failed", stop_reason="error", message=message)
+
+    def _is_bloated(self) -> bool:
+        warm = self._solver.warm_megabytes
+        room = max(self._settings.memory_limit_mb - warm, 0)
+        return self._solver.megabytes() > min(KEPT_MEGABYTES, warm + KEPT_SHARE * room)
+
+    def _renew(self) -> None:
+        if not self._write(lambda: self._states.renew(self._attempt, self._progress_so_far())):
+            self._keep_lease()
+
+    def _keep_lease(self) -> None:
+        """A full disk may have no room for a plan, and yet enough to show that this worker is alive."""
+        if self._outage != "not answering":
+            with suppress(Unavailable):
+                self._held = self._states.renew(self._attempt, Progress(seconds=self._progress_so_far().seconds))
 
     def _interrupt(self) -> None:
         self._solver.send(Stop())
@@ -101,22 +139,22 @@ class Supervisor:
 
     def _conclude(self) -> None:
         """Through a database outage the result is kept and offered again, unless the process is shutting down."""
-        states, attempt, result = self._states, self._attempt, self._result
+        result = self._result
         progress = self._unstored if isinstance(result, Ending) else self._progress_so_far()
         if isinstance(result, Crashed) and result.details:
             log.error("solver crashed", extra=self._context | {"reason": result.reason, "details": result.details})
 
         def conclusion() -> bool:
             if isinstance(result, Crashed):
-                return states.crash(attempt, progress, result.reason)
+                return self._states.crash(self._attempt, progress, result.reason)
             if result is None or result.stop_reason == "cancelled":
-                return states.hand_back(attempt, progress)
-            return states.finish(attempt, progress, result)
+                return self._states.hand_back(self._attempt, progress)
+            return self._states.finish(self._attempt, progress, result)
 
         if self._held and not self._write(conclusion):
             log.warning("result waits for the database", extra=self._context)
             while not self._stopping.wait(RENEW_SECONDS) and not self._write(conclusion):
-                pass
+                self._keep_lease()
         if not self._held:
             log.info("attempt dropped", extra=self._context | {"reason": "cancelled, deleted or given to another"})
 
@@ -128,6 +166,7 @@ class Supervisor:
         try:
             self._held = change()
         except Unavailable as outage:
+            self._outage = outage.outage
             log.debug("progress not stored", extra=self._context | {"reason": outage.reason})
             return False
         finally:

@@ -1,73 +1,115 @@
 """Every change to a webhook's state: waiting -> pending -> delivered | failed, and back to pending by a replay."""
 
-import json
 import random
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, bindparam, func, select, update
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
-from queuesite.db.tables import webhooks
-from queuesite.documents.jobs import JobSummary
-from queuesite.jobs import metrics, reading
+from queuesite.db.tables import owners, webhooks
+from queuesite.documents.jobs import JobEvent, JobSummary, SweepEvent, SweepSummary
+from queuesite.jobs import metrics, reading, sweeps
 from queuesite.jobs.errors import Conflict
 from queuesite.jobs.webhooks.sending import DeliveryResult
 
 JITTER = 0.2
 """Each delay is moved by up to this share, so that a receiver that comes back is not hit by all retries at once."""
 
+_LATER = Now() + bindparam("delay", type_=Now.type)
+_ROW = update(webhooks).where(webhooks.c.id == bindparam("subject"))
+_MAKE_DUE = _ROW.values(state="pending", next_attempt_at=Now())
 
-def make_due(connection: Connection, job_id: str) -> None:
+_DUE = webhooks.c.next_attempt_at <= Now()
+_DUE_SINCE = select(func.min(webhooks.c.next_attempt_at)).where(webhooks.c.owner == owners.c.id, _DUE)
+_OWNERS = select(owners.c.id, owners.c.name, _DUE_SINCE.scalar_subquery())
+_FIRST = select(webhooks.c.id).where(webhooks.c.owner == bindparam("turn_of"), _DUE)
+_FIRST = _FIRST.order_by(webhooks.c.next_attempt_at).limit(1).with_for_update(skip_locked=True).correlate(None)
+_CLAIM = (
+    update(webhooks)
+    .where(webhooks.c.id == _FIRST.scalar_subquery())
+    .values(attempts=webhooks.c.attempts + 1, next_attempt_at=_LATER)
+    .returning(webhooks)
+)
+
+_UNCHANGED = _ROW.where(
+    webhooks.c.attempts == bindparam("attempt"), webhooks.c.attempts_before_replay == bindparam("round")
+)
+_DELIVERED = _UNCHANGED.values(state="delivered", next_attempt_at=None, delivered_at=Now())
+_RETRY = _UNCHANGED.values(next_attempt_at=_LATER)
+_GIVE_UP = _UNCHANGED.values(state="failed", next_attempt_at=None)
+
+
+class Due(NamedTuple):
+    """An owner with webhooks to send."""
+
+    owner: str
+    name: str | None
+    since: float
+
+
+def job_ended(connection: Connection, owner: str, job_id: str) -> None:
     """Part of the transaction that ends the job: a job cannot end and leave its webhook behind."""
-    row = update(webhooks).where(webhooks.c.job_id == job_id)
-    if connection.execute(row.values(state="pending", next_attempt_at=Now())).rowcount:
-        job = reading.summary(connection, job_id).model_dump(mode="json")
-        body = {"type": f"job.{job['status']}", "timestamp": job["finished_at"], "data": job}
-        connection.execute(row.values(body=json.dumps(body, separators=(",", ":"))))
+    if connection.execute(_MAKE_DUE, {"subject": job_id}).rowcount:
+        job = reading.ended_job(connection, owner, job_id)
+        event = JobEvent.model_validate({"type": f"job.{job.status}", "timestamp": job.finished_at, "data": job})
+        connection.execute(_ROW, {"subject": job_id, "body": event.model_dump_json()})
 
 
-def claim(database: Database, lease_seconds: float) -> Row[Any] | None:
-    """Take the webhook that has been due longest. If its sender dies, it falls due again after the lease."""
-    due = select(webhooks.c.job_id).where(webhooks.c.next_attempt_at <= Now()).order_by(webhooks.c.next_attempt_at)
+def sweep_advanced(connection: Connection, sweep_id: str) -> None:
+    """Part of each transaction that ends or deletes one of the sweep's jobs.
+
+    They take turns at the webhook's row, so of two last jobs that end together, the later sees that both have.
+    """
+    waiting = select(webhooks.c.owner).where(webhooks.c.id == sweep_id, webhooks.c.state == "waiting")
+    owner = connection.scalar(waiting.with_for_update())
+    if owner is not None and not sweeps.unfinished(connection, [sweep_id]):
+        connection.execute(_MAKE_DUE, {"subject": sweep_id})
+        sweep = sweeps.sweep(connection, owner, sweep_id)
+        event = SweepEvent.model_validate(
+            {"type": f"sweep.{sweep.status}", "timestamp": sweep.finished_at, "data": sweep}
+        )
+        connection.execute(_ROW, {"subject": sweep_id, "body": event.model_dump_json()})
+
+
+def due(database: Database) -> list[Due]:
     with database.reading() as connection:
-        if connection.scalar(due.limit(1)) is None:
-            return None
-    first = due.limit(1).with_for_update(skip_locked=True).correlate(None).scalar_subquery()
-    take = update(webhooks).where(webhooks.c.job_id == first)
-    take = take.values(attempts=webhooks.c.attempts + 1, next_attempt_at=Now() + lease_seconds)
+        return [Due(*row) for row in connection.execute(_OWNERS) if row[-1] is not None]
+
+
+def claim(database: Database, owner: str, lease_seconds: float) -> Row[Any] | None:
+    """Take the owner's webhook that has been due longest. If its sender dies, it falls due again after the lease."""
     with database.writing() as connection:
-        return connection.execute(take.returning(webhooks)).first()
+        return connection.execute(_CLAIM, {"turn_of": owner, "delay": lease_seconds}).first()
 
 
 def record(database: Database, claimed: Row[Any], result: DeliveryResult, retry_delays: Sequence[float]) -> None:
     """Store how an attempt went, unless a later attempt or a replay has overtaken it."""
     retries_used = claimed.attempts - claimed.attempts_before_replay - 1
-    columns: dict[str, Any]
+    values = {"subject": claimed.id, "attempt": claimed.attempts, "round": claimed.attempts_before_replay}
+    values |= {"last_status": result.status, "last_error": result.error}
     if result.error is None:
-        columns = {"state": "delivered", "next_attempt_at": None, "delivered_at": Now()}
+        change = _DELIVERED
         counted = [metrics.WEBHOOKS_DELIVERED]
     elif result.worth_retrying and retries_used < len(retry_delays):
-        columns = {"next_attempt_at": Now() + retry_delays[retries_used] * random.uniform(1 - JITTER, 1 + JITTER)}
+        change = _RETRY
+        values["delay"] = max(retry_delays[retries_used] * random.uniform(1 - JITTER, 1 + JITTER), result.retry_after)
         counted = [metrics.WEBHOOK_FAILURES]
     else:
-        columns = {"state": "failed", "next_attempt_at": None}
+        change = _GIVE_UP
         counted = [metrics.WEBHOOK_FAILURES, metrics.WEBHOOKS_ABANDONED]
-    unchanged = update(webhooks).filter_by(
-        job_id=claimed.job_id, attempts=claimed.attempts, attempts_before_replay=claimed.attempts_before_replay
-    )
     with database.writing() as connection:
-        connection.execute(unchanged.values(last_status=result.status, last_error=result.error, **columns))
+        connection.execute(change, values)
         metrics.add(connection, dict.fromkeys(counted, 1))
 
 
-def replay(database: Database, job: JobSummary) -> None:
+def replay(database: Database, subject: JobSummary | SweepSummary) -> None:
     """Send the same message again now, with a fresh round of retries."""
-    if job.webhook is None:
-        raise Conflict("The job has no webhook.")
-    if not job.is_final:
-        raise Conflict("The job has not ended, so its webhook has not been sent yet.")
-    again = update(webhooks).values(state="pending", next_attempt_at=Now(), attempts_before_replay=webhooks.c.attempts)
+    thing = "job" if isinstance(subject, JobSummary) else "sweep"
+    if subject.webhook is None:
+        raise Conflict(f"The {thing} has no webhook.")
+    if not subject.is_final:
+        raise Conflict(f"The {thing} has not ended, so its webhook has not been sent yet.")
     with database.writing() as connection:
-        connection.execute(again.where(webhooks.c.job_id == job.id))
+        connection.execute(_MAKE_DUE.values(attempts_before_replay=webhooks.c.attempts), {"subject": subject.id})

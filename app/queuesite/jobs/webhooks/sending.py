@@ -1,6 +1,7 @@
 """One attempt to deliver a webhook."""
 
 import asyncio
+import logging
 import socket
 import ssl
 from collections.abc import Callable
@@ -11,10 +12,19 @@ from ipaddress import ip_address
 
 import httpx
 
-from queuesite.jobs.errors import WebhookRefused
+from queuesite.documents.retry_after import seconds_to_wait
+from queuesite.jobs.errors import WebhookRefused, caused_by
 from queuesite.jobs.webhooks.addresses import HOW_TO_ALLOW, Address, AddressRule, port_of
 
+log = logging.getLogger(__name__)
+
+LONGEST_RETRY_AFTER = 86_400
+
+NO_AUTHORITIES = "The sender cannot read the certificates that SSL_CERT_FILE or SSL_CERT_DIR names."
+
 Resolver = Callable[[str, int], list[Address]]
+
+_TRUSTING_NOBODY = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +34,8 @@ class DeliveryResult:
     status: int | None = None
     error: str | None = None
     worth_retrying: bool = True
+    retry_after: float = 0
+    """The seconds for which the receiver asks to be left alone."""
 
 
 def resolve(host: str, port: int) -> list[Address]:
@@ -39,8 +51,10 @@ def send(
         addresses = [address for address in resolver(target.raw_host.decode(), port_of(target)) if rule.allows(address)]
         if not addresses:
             raise WebhookRefused(f"{target.host} has no public address. {HOW_TO_ALLOW}")
+        if target.scheme == "https" and _trusted_authorities() is None:
+            return DeliveryResult(error=NO_AUTHORITIES)
         # httpx times each read, not the whole exchange, which a receiver could drag out a byte at a time.
-        status = asyncio.run(asyncio.wait_for(_post(target, addresses, headers, body, timeout), timeout))
+        answer = asyncio.run(asyncio.wait_for(_post(target, addresses, headers, body, timeout), timeout))
     except WebhookRefused as refusal:
         return DeliveryResult(error=str(refusal), worth_retrying=False)
     except (socket.gaierror, UnicodeError):
@@ -48,28 +62,40 @@ def send(
     except (TimeoutError, httpx.TimeoutException):
         return DeliveryResult(error=f"The receiver did not answer within {timeout:g} s.")
     except httpx.ConnectError as error:
-        untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+        untrusted = caused_by(error, ssl.SSLCertVerificationError)
         return DeliveryResult(error="The receiver's certificate is not trusted." if untrusted else "Could not connect.")
     except (httpx.HTTPError, OSError):
         return DeliveryResult(error="The connection broke, or the answer was not HTTP.")
-    if httpx.codes.is_success(status):
-        return DeliveryResult(status=status)
+    if answer.is_success:
+        return DeliveryResult(status=answer.status_code)
     return DeliveryResult(
-        status=status, error=f"The receiver answered {status}.", worth_retrying=status != HTTPStatus.GONE
+        status=answer.status_code,
+        error=f"The receiver answered {answer.status_code}.",
+        worth_retrying=answer.status_code != HTTPStatus.GONE,
+        retry_after=min(seconds_to_wait(answer.headers.get("retry-after")), LONGEST_RETRY_AFTER),
     )
 
 
-async def _post(url: httpx.URL, addresses: list[Address], headers: dict[str, str], body: bytes, timeout: float) -> int:
+def check_authorities() -> None:
+    if _trusted_authorities() is None:
+        log.warning("webhooks to https addresses will fail", extra={"reason": NO_AUTHORITIES})
+
+
+async def _post(
+    url: httpx.URL, addresses: list[Address], headers: dict[str, str], body: bytes, timeout: float
+) -> httpx.Response:
     headers = headers | {"host": url.netloc.decode(), "content-type": "application/json", "user-agent": "Queuesite"}
     limits = httpx.Timeout(timeout, connect=timeout / min(len(addresses), 3))
 
-    async def post_to(address: Address) -> int:
+    async def post_to(address: Address) -> httpx.Response:
         name = {"sni_hostname": url.raw_host.decode()}
         pinned = url.copy_with(host=str(address))
         async with client.stream("POST", pinned, headers=headers, content=body, extensions=name) as response:
-            return response.status_code
+            return response
 
-    async with httpx.AsyncClient(verify=_trusted_authorities(), timeout=limits, trust_env=False) as client:
+    async with httpx.AsyncClient(
+        verify=_trusted_authorities() or _TRUSTING_NOBODY, timeout=limits, trust_env=False
+    ) as client:
         for address in addresses[:-1]:
             try:
                 return await post_to(address)
@@ -79,6 +105,9 @@ async def _post(url: httpx.URL, addresses: list[Address], headers: dict[str, str
 
 
 @cache
-def _trusted_authorities() -> ssl.SSLContext:
-    """Mozilla's, or those that SSL_CERT_FILE names."""
-    return httpx.create_ssl_context()
+def _trusted_authorities() -> ssl.SSLContext | None:
+    """Mozilla's, or those that SSL_CERT_FILE names; None if these cannot be read."""
+    try:
+        return httpx.create_ssl_context()
+    except OSError:
+        return None

@@ -1,37 +1,50 @@
-"""The signing key, and the headers that prove a webhook came from its holder."""
+"""The signing keys, and the headers that prove a webhook came from their holder."""
 
 import base64
-import hmac
+import logging
 import os
 import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from queuesite.documents.signatures import SECRET_PREFIX, SHORTEST_KEY_BYTES, decode_secret, signature
 from queuesite.jobs.errors import CannotStart
-from queuesite.settings import SECRET_PREFIX, Settings, decode_webhook_secret
+from queuesite.settings import Settings
+
+log = logging.getLogger(__name__)
 
 SECRET_FILE = "webhook_secret"
 
 
 def signed_headers(key: bytes, message_id: str, timestamp: int, body: bytes) -> dict[str, str]:
-    signature = hmac.digest(key, f"{message_id}.{timestamp}.".encode() + body, "sha256")
     return {
         "webhook-id": message_id,
         "webhook-timestamp": str(timestamp),
-        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+        "webhook-signature": signature(key, message_id, timestamp, body),
     }
 
 
-def signing_key(settings: Settings) -> bytes:
+def signing_keys(settings: Settings) -> dict[str | None, bytes]:
+    """By the owner's name. The one under None serves all who have none of their own."""
+    keys: dict[str | None, bytes] = {None: shared_key(settings)}
+    keys |= {entry.name: decode_secret(entry.secret.get_secret_value()) for entry in settings.webhook_secrets}
+    for name, key in keys.items():
+        if len(key) < SHORTEST_KEY_BYTES:
+            facts = {"key": name or "shared", "bytes": len(key)}
+            log.warning(f"a webhook secret is shorter than {SHORTEST_KEY_BYTES} bytes, and may be guessed", extra=facts)
+    return keys
+
+
+def shared_key(settings: Settings) -> bytes:
     """The configured key, or else the one in the data folder, which the first call generates."""
     if settings.webhook_secret is not None:
-        return decode_webhook_secret(settings.webhook_secret.get_secret_value())
+        return decode_secret(settings.webhook_secret.get_secret_value())
     path = settings.data_dir / SECRET_FILE
     try:
         if not path.exists():
             _generate(path)
-        return decode_webhook_secret(path.read_text(encoding="utf-8-sig"))
+        return decode_secret(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise CannotStart(
             f"Cannot keep the webhook secret in {path}: {error.strerror}."
