@@ -4,9 +4,8 @@ import pytest
 
 from tests.referee.campaign import Campaign, assert_clean
 
-pytestmark = pytest.mark.xfail(reason="a certain cost still hides a poor plan")
+from tests.referee.families import FEATURES
 
-FEATURES = ()
 BLOCK = 33
 
 

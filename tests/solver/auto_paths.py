@@ -1,84 +1,56 @@
-"""Force the paths that method `auto` seldom takes on a small problem, and count those that it took."""
+"""Parameters that force the paths which method `auto` seldom takes on a small problem."""
 
-from collections import Counter
+from functools import partial
 
-from queuesite.solver.auto import (
-    branching,
-    districting,
-    driver,
-    enumeration,
-    handover,
-    neighbourhood,
-    parts,
-    period,
-    search,
-    tree,
-)
-from queuesite.solver.kernels.local_search import improve
+from queuesite.solver.lagrangian.driver import Parameters, solve_auto
+from queuesite.solver.solving import load_method, solve_by
 
-_CORES = [
-    (driver, "CORE_WORK", 2e4),
-    (driver, "STALLED", -1.0),
-    (handover, "CORE_WORK", 0),
-    (handover, "CORE_WORK_PER_PAIR", 0),
-]
 
-SETTINGS = {
-    "usual": [],
-    # Heuristics find the optimum of most small problems at once, after which a false bound does no visible harm.
-    "no heuristics": [
-        (search, "dive", lambda *_: None),
-        (period, "improve", lambda model, pairs, price, _: improve(model, pairs, price, 0)),
-    ],
-    "no memory": [(tree, "MOST_BYTES", 1), (period, "MOST_BYTES", 1)],
-    "regions": [(driver, "ASIDE_START", 0)],
-    "districts": [(driver, "ASIDE_START", 0), (districting, "FEWEST_SITES", 2), (districting, "SIZES", (2, 4))],
-    "cores": _CORES,
-    "period cores": [*_CORES, (handover, "solve_whole", lambda *_: None)],
-    "whole customers": [(search, "WHOLE_LEAVES", -1)],
-    "few columns": [(enumeration, "MOST_COLUMNS", 12)],
-    "no enumeration": [(enumeration, "MOST_ROWS", 0)],
-    "hasty knapsacks": [
-        (parts, "SEARCH_STEPS", 4),
-        (period, "WHOLE", period.WHOLE._replace(search_steps=4)),
-        (search, "TREE_SEARCH_STEPS", 3),
-    ],
-    "restarts": [(period, "FIRST_REVIEW", 2), (period, "FEW_ROWS", 2)],
+def tuned(parameters, **changes):
+    """A copy with these fields replaced. A double underscore leads into a group."""
+    for path, value in changes.items():
+        name, _, rest = path.partition("__")
+        parameters = parameters._replace(**{name: tuned(getattr(parameters, name), **{rest: value}) if rest else value})
+    return parameters
+
+
+# Heuristics find the optimum of most small problems at once, after which a false bound does no visible harm.
+_BLIND = {"search__diving__is_enabled": False, "search__assignment__local_search_work": 0}
+_EXACT = {"search__exact_knapsacks__leaves": -1}
+_DISTRICTS = {
+    "tree_alone": 0,
+    "decomposition__fewest_sites": 2,
+    "decomposition__sizes": (2, 3),
+    "decomposition__staffed_sizes": (2, 3),
+    "decomposition__effort": 20.0,
+}
+_HASTY = {
+    "search__assignment__knapsack_steps": 4,
+    "search__exact_knapsacks__steps": 3,
+}
+_SHORT_ROOT = {"search__root__volume__steps": 4, "search__root__steps_per_site": 0}
+_SUBMIP = {"submip__root_work": 2e4, "submip__root_work_per_pair": 0, "submip__stalled": -1.0}
+
+_CHANGES = {
+    "usual": {},
+    "no heuristics": _BLIND,
+    "short duals": _BLIND | _SHORT_ROOT | {"search__tree__node__steps": 3, "search__assignment__exact__steps": 3},
+    "no memory": _BLIND | {"search__tree__most_bytes": 1, "search__assignment__most_bytes": 1},
+    "neighbourhoods": _BLIND | _SHORT_ROOT | {"tree_alone": 0, "neighbourhood__fewest_sites": 1},
+    "districts": _DISTRICTS | _SHORT_ROOT,
+    "blind districts": _BLIND | _DISTRICTS,
+    "sub-MIP": _BLIND | _SUBMIP,
+    "exact knapsacks": _BLIND | _EXACT,
+    "hasty knapsacks": _BLIND | _EXACT | _HASTY,
+    "few columns": _BLIND
+    | {"search__assignment__enumeration__most_columns": 12, "search__assignment__first_review": 2},
+    "no enumeration": _BLIND | {"search__assignment__enumeration__most_rows": 0, "search__assignment__few_rows": 2},
+    "early plan": {"search__root__early_plan_pairs": 0},
 }
 
-_EVENTS = [
-    ("site branching", branching.Brancher, "split", lambda children: children[0][1] is not None),
-    ("count branching", branching.Brancher, "split", lambda children: children[0][1] is None),
-    ("option fixing", tree.Tree, "bound", lambda result: result[2] < float("inf")),
-    ("pair fixing", period.PeriodSearch, "_useful", lambda keep: keep.any() and not keep.all()),
-    ("customer branching", period, "_branches", lambda children: len(children) == 2),
-    ("enumeration", period, "try_all", lambda trial: trial.finished and trial.pairs is not None),
-    ("overflow", period, "try_all", lambda trial: not trial.finished),
-    ("whole customers", search.Search, "_keep_whole", lambda _: True),
-    ("region gain", neighbourhood.Regions, "_merge", lambda _: True),
-    ("districts", districting.Districts, "advance", lambda advanced: advanced),
-    ("period core", handover, "solve_period", lambda _: True),
-    ("whole core", handover, "solve_whole", lambda _: True),
-    ("last resort", driver, "solve_whole", lambda _: True),
-]
+PATHS = {name: tuned(Parameters(), **changes) for name, changes in _CHANGES.items()}
 
 
-def force(monkeypatch, *settings):
-    """Apply these settings. Returns a count of events, which later solves fill."""
-    for setting in settings:
-        for change in SETTINGS[setting]:
-            monkeypatch.setattr(*change)
-    events = Counter()
-    for event, owner, name, happened in _EVENTS:
-        monkeypatch.setattr(owner, name, _counting(getattr(owner, name), events, event, happened))
-    return events
-
-
-def _counting(function, events, event, happened):
-    def counted(*args, **kwargs):
-        result = function(*args, **kwargs)
-        if happened(result):
-            events[event] += 1
-        return result
-
-    return counted
+def solve_along(path, problem, options, **keywords):
+    load_method(options)
+    return solve_by(partial(solve_auto, parameters=PATHS[path]), problem, options, **keywords)

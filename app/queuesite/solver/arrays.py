@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.integer[Any]]
+Words = NDArray[np.int64]
 Records = NDArray[Any]
 
 

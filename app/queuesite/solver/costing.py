@@ -79,7 +79,9 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
     form = problem.form if isinstance(problem, Problem) else problem
     _check_positions(form, plan)
     served = plan.served()
-    loads = _loads(form, served)
+    periods, _, sites, _ = form.shape
+    amounts = served.share * form.demand[served.period, served.customer]
+    loads = summed_loads(served.period * sites + served.site, amounts, periods * sites).reshape(periods, sites)
     staffing, delay_costs, staff_costs = _staff(form, plan, loads)
     access_costs = served.share * form.access_cost[served.period, served.customer, served.site]
     access_costs[plan.levels[served.site] == CLOSED] = math.inf
@@ -101,6 +103,13 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
         delay_costs=delay_costs,
         staff_costs=staff_costs,
     )
+
+
+def summed_loads(queues: Ints, amounts: Floats, count: int) -> Floats:
+    """(queue,): the correctly rounded sum of its amounts. It fits if it is at most the queue's `max_load`."""
+    ordered = amounts[queues.argsort()].tolist()
+    ends = np.bincount(queues, minlength=count).cumsum().tolist()
+    return np.array([math.fsum(ordered[start:end]) for start, end in pairwise([0, *ends])])
 
 
 def nearest_assignment(nearness: Floats, is_open: Flags) -> Ints:
@@ -127,14 +136,6 @@ def _check_positions(form: StandardForm, plan: Plan) -> None:
         positions = np.column_stack(plan.shares[:3])
         if ((positions < 0) | (positions >= form.shape[:3])).any() or not (plan.shares.share > 0).all():
             raise ValueError("the plan has a share that is not positive, or that the problem has no place for")
-
-
-def _loads(form: StandardForm, served: Shares) -> Floats:
-    periods, _, sites, _ = form.shape
-    queue = served.period * sites + served.site
-    amounts = (served.share * form.demand[served.period, served.customer])[queue.argsort()].tolist()
-    ends = np.bincount(queue, minlength=periods * sites).cumsum().tolist()
-    return np.array([math.fsum(amounts[start:end]) for start, end in pairwise([0, *ends])]).reshape(periods, sites)
 
 
 def _fixed_costs(form: StandardForm, plan: Plan) -> Floats:

@@ -20,7 +20,7 @@ _TINY = 1e-100
 _HUGE = 1e200
 """Erlang B's series stops here, far from overflow. The chance of waiting is then below any limit."""
 
-_NEWTON_STEPS = 60
+_NEWTON_STEPS = 200
 _NEWTON_PRECISION = 1e-5
 """After a step this short, the load is exact to ten digits, and the gain at that load to twenty."""
 
@@ -101,23 +101,11 @@ def slope_is_within(queue: Queue, load: Values, price: Values, rate: Values) -> 
 
 
 def load_at_slope(queue: Queue, wanted: Values, least: Values) -> Values:
-    """The inverse of `slope`, or 0 where even the first load is steeper. `least`, a load not above it, saves steps.
-
-    For several servers it is Newton's method on the logarithms of the queue length's slope and of the odds of
-    utilization. That curve is concave, so the steps rise steadily from the answer for one server.
-    """
+    """The inverse of `slope`, or 0 where even the first load is steeper. `least`, a load not above it, saves steps."""
     excess = np.maximum(wanted * queue.capacity - queue.servers, 0.0) / queue.variability
     odds = excess / (np.sqrt(1 + excess) + 1)
     if anywhere(queue.servers > 1):
-        odds = np.maximum(np.maximum(odds, least / (queue.capacity - least)), _TINY)
-        for _ in range(_NEWTON_STEPS):
-            idle = 1 / (1 + odds)
-            found, growth = _queue_length_slope(queue.servers, odds * idle, idle)
-            step = select(excess > 0, np.log(np.maximum(excess, _TINY) / found) / (growth * odds * idle * idle), 0.0)
-            odds = odds * np.exp(step)
-            if not anywhere(np.abs(step) > _NEWTON_PRECISION):
-                break
-        odds = select(excess > 0, odds, 0.0)
+        odds = _odds_at_slope(queue.servers, excess, np.maximum(odds, least / (queue.capacity - least)))
     return queue.capacity * odds / (1 + odds)
 
 
@@ -170,6 +158,22 @@ def _queue_length_slope(servers: Values, utilization: Values, idle: Values) -> t
     return chance * (servers + crowding), chance_growth + crowding_slope / (servers + crowding)
 
 
+def _odds_at_slope(servers: Values, wanted: Values, odds: Values) -> Values:
+    """The odds of utilization at which the queue length has this slope, by Newton's method on the logarithms of both.
+
+    That curve is concave, so the steps rise steadily from any odds below, such as the answer for one server.
+    """
+    odds = np.maximum(odds, _TINY)
+    for _ in range(_NEWTON_STEPS):
+        idle = 1 / (1 + odds)
+        found, growth = _queue_length_slope(servers, odds * idle, idle)
+        step = select(wanted > _TINY, np.log(np.maximum(wanted, _TINY) / found) / (growth * odds * idle * idle), 0.0)
+        odds = odds * np.exp(step)
+        if not anywhere(np.abs(step) > _NEWTON_PRECISION):
+            break
+    return select(wanted > _TINY, odds, 0.0)
+
+
 KERNEL_FORMULAS = (
     wait_probability,
     mean_in_system,
@@ -177,5 +181,6 @@ KERNEL_FORMULAS = (
     slope_is_within,
     load_at_slope,
     _erlang_c,
+    _odds_at_slope,
     _queue_length_slope,
 )

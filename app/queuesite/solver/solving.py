@@ -1,7 +1,5 @@
 """The solver's front door. Numba and OR-Tools are slow to import, so each loads only when a method needs it."""
 
-import importlib
-
 from queuesite.solver.plan import Plan
 from queuesite.solver.problem import Problem
 from queuesite.solver.proof import OnProgress, Proof, SolveMethod
@@ -50,12 +48,13 @@ def solve_by(
 def load_method(options: Options) -> SolveMethod:
     """Import the method, and compile it if no cached copy exists. Nothing can interrupt that."""
     if options.method == "paper":
+        from queuesite.solver.mip.backends import load_backend
         from queuesite.solver.mip.paper import solve_paper
 
-        importlib.import_module(f"queuesite.solver.mip.{options.backend}")
+        load_backend(options.backend)
         return solve_paper
-    from queuesite.solver.auto.driver import solve_auto
-    from queuesite.solver.auto.loading import load_kernels
+    from queuesite.solver.lagrangian.driver import solve_auto
+    from queuesite.solver.lagrangian.loading import load_kernels
 
     load_kernels()
     return solve_auto
@@ -63,7 +62,7 @@ def load_method(options: Options) -> SolveMethod:
 
 def needs_compiling() -> bool:
     """Whether the first use of `auto` will take a minute or so."""
-    from queuesite.solver.kernels.compiling import cache_folder
+    from queuesite.solver.lagrangian.kernels.compiling import cache_folder
 
     folder = cache_folder()
     return folder is None or not any(folder.rglob("*.nbi"))

@@ -1,0 +1,1 @@
+"""Method `auto`: a Lagrangian branch and bound. `driver` is its entry."""

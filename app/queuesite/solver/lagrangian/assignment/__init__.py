@@ -1,0 +1,1 @@
+"""What is left once the sites are chosen: who goes where."""

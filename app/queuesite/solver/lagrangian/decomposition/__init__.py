@@ -1,0 +1,1 @@
+"""Lagrangian decomposition of a large map into districts."""

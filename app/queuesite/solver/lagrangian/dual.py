@@ -1,0 +1,85 @@
+"""Solve the Lagrangian dual: first multipliers, and the volume algorithm in slices short enough to be interrupted."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from queuesite.solver.arrays import Floats
+from queuesite.solver.lagrangian.kernels.model import Domain, Model
+from queuesite.solver.lagrangian.kernels.volume import PROGRESS, SHIFT, Dual, VolumeParameters, take_steps
+from queuesite.solver.lagrangian.presolve.presolved import Presolved
+from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
+from queuesite.solver.queueing import Queue, mean_in_system
+
+EVEN_SCALE = 0.3
+"""A multiplier's step is in proportion to what it pays above its cheapest access, plus this share of the mean."""
+
+FIRST_SHIFTS = 0.01, 0.07
+"""The first length of each kind of shift, as a share of the mean price of demand."""
+
+TRIAL_LOADS = np.array([0.3, 0.6, 0.8, 0.9, 0.97])
+"""Shares of a level's largest load, among which its lowest cost per unit is sought."""
+
+
+def first_multipliers(presolved: Presolved) -> Floats:
+    """Each row pays its cheapest access, and for its demand the lowest cost per unit of a typical site."""
+    model = presolved.model
+    sites = np.arange(presolved.sites).repeat(presolved.periods)
+    levels = model.staffings.shape[1]
+    curves = np.take_along_axis(model.curves, presolved.top_staffings[sites], axis=1)[..., None]
+    load = curves["max_load"] * TRIAL_LOADS
+    usable = (presolved.domain.allowed[sites, :levels] & model.counted[sites, None])[..., None] & (load > 0)
+    queues = Queue(curves["servers"], curves["capacity"], curves["variability"])
+    delay = curves["price"] * mean_in_system(queues, np.where(curves["price"] > 0, load, 0.0))
+    cost = model.fixed[sites, :levels, None] / presolved.periods + curves["staff_cost"] + delay
+    rates = np.divide(cost, load, out=np.full(load.shape, math.inf), where=usable).min(axis=(1, 2))
+    by_period = np.sort(rates.reshape(presolved.sites, -1), axis=0)
+    typical = by_period[np.isfinite(by_period).sum(axis=0) * 99 // 200, np.arange(presolved.periods)]
+    typical = np.where(np.isfinite(typical), typical, 0.0).reshape(model.blocks, -1)
+    return np.asarray(model.cheapest + (typical[model.block] * model.profile).sum(axis=1))
+
+
+def solve_dual(
+    model: Model,
+    domain: Domain,
+    multipliers: Floats,
+    parameters: VolumeParameters,
+    cutoff: float,
+    work: WorkCounter,
+    on_bound: Callable[[float], None] | None = None,
+) -> Dual:
+    """Raise the bound from these multipliers, forbidding in `domain` each option whose bound reaches `cutoff`."""
+    dual = _start(model, domain, multipliers, parameters)
+    progress = dual.progress[0]
+    step_work = 30 * len(model.demand) + (parameters.knapsack_steps + 20 * model.curves.shape[1]) * len(model.base) + 1
+    done = steps = 0
+    while True:
+        count = int(min(parameters.steps - steps, max(SLICE // step_work, 3)))
+        is_promising = take_steps(model, domain, dual, parameters, count, float(cutoff))
+        spent = int(progress["work"]) - done
+        work.done += spent + CALL
+        done += spent
+        steps += count
+        if on_bound is not None:
+            on_bound(dual.bound)
+        if not is_promising or steps >= parameters.steps or work.stopped():
+            return dual
+        step_work = spent // count + 1
+
+
+def _start(model: Model, domain: Domain, multipliers: Floats, parameters: VolumeParameters) -> Dual:
+    multipliers = multipliers.astype(np.float64)
+    markup = np.abs(multipliers - model.cheapest)
+    total = markup.sum()
+    rate = total / (model.demand.sum() or 1.0)
+    return Dual(
+        multipliers=multipliers,
+        scale=markup / total * len(markup) + EVEN_SCALE if total > 0 else np.ones(len(markup)),
+        direction=np.zeros(len(markup)),
+        shares=np.zeros(domain.allowed.shape),
+        usage=np.zeros(len(model.cost) if parameters.tracks_usage else 0),
+        option_bounds=np.full(domain.allowed.shape, -math.inf),
+        progress=np.array([(-math.inf, -math.inf, parameters.first_target * parameters.aim, 0, 0, 1.0)], PROGRESS),
+        shifts=np.array([(rate * share, 0, 0) for share in FIRST_SHIFTS], SHIFT),
+    )

@@ -1,0 +1,1 @@
+"""Ways to find plans. None of them proves anything."""

@@ -1,0 +1,79 @@
+"""Plans under `nearest`, by simulated annealing on the set of open sites."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, ranges
+from queuesite.solver.lagrangian.kernels.annealing import Neighbourhood, Schedule, anneal
+from queuesite.solver.lagrangian.tree.branch_and_bound import Node, Tree
+from queuesite.solver.lagrangian.work import CALL, WorkCounter
+
+
+class AnnealingParameters(NamedTuple):
+    first_moves: int = 30
+    move_growth: float = 1.6
+    most_moves: int = 20_000
+    """For each site. Each run is longer than the last by this factor."""
+    first_temperature: float = 0.08
+    last_temperature: float = 0.002
+    """As shares of a site's mean cost."""
+    breach_price: float = 0.3
+    """Likewise. It doubles after each run that finds no plan, and so does the next."""
+    overload_price: float = 3.0
+    """As a multiple of the mean price of demand."""
+    moves_per_call: int = 4000
+    effort: float = 0.25
+    """Its share of the work."""
+
+
+class Annealer:
+    def __init__(self, tree: Tree, parameters: AnnealingParameters, seed: int) -> None:
+        presolved = tree.presolved
+        model = presolved.model
+        assert presolved.by_nearness is not None
+        self._tree = tree
+        self._parameters = parameters
+        self._random = np.random.default_rng(seed)
+        self._moves = float(parameters.first_moves)
+        self._strictness = 1.0
+        rows, _ = ranges(model.first[:-1], model.first[1:])
+        depths = np.arange(len(rows), dtype=np.int32) - model.first[rows]
+        order = np.argsort((model.knapsack[presolved.by_nearness] // model.blocks).astype(np.int64) << 32 | depths)
+        self._near = Neighbourhood(presolved.by_nearness, rows[order], depths[order])
+
+    def run(self, node: Node, is_open: Flags, work: WorkCounter) -> None:
+        """One cooling from this set of open sites. The node gives the scale of money."""
+        tree = self._tree
+        presolved = tree.presolved
+        model = presolved.model
+        parameters = self._parameters
+        allowed = presolved.domain.allowed[: presolved.sites]
+        is_open = (is_open | ~allowed[:, -1]) & allowed[:, :-1].any(axis=1)
+        markup = float(np.abs(node.multipliers - model.cheapest).sum()) or 1.0
+        site_cost = markup / max(int(is_open.sum()), 1)
+        calls = math.ceil(self._moves * presolved.sites / parameters.moves_per_call)
+        temperatures = site_cost * np.geomspace(parameters.first_temperature, parameters.last_temperature, calls + 1)
+        is_budgeted = model.budget >= 0 and model.budget < math.inf
+        spend_price = self._random.choice([0.0, 1.0, 100.0]) * is_budgeted
+        is_found = False
+        for call in range(calls):
+            if work.stopped():
+                return
+            schedule = Schedule(
+                moves=int(self._moves * presolved.sites / calls),
+                first_temperature=float(temperatures[call]),
+                last_temperature=float(temperatures[call + 1]),
+                overload_price=self._strictness * parameters.overload_price * markup / float(model.demand.sum() or 1.0),
+                breach_price=self._strictness * parameters.breach_price * site_cost,
+                spend_price=float(spend_price),
+                seed=int(self._random.integers(1 << 24)),
+            )
+            found = anneal(model, presolved.domain, self._near, is_open, schedule)
+            work.done += found.work + CALL
+            is_found |= found.cost < math.inf
+            if tree.incumbent.would_take(found.cost):
+                tree.update_incumbent(tree.leaf(presolved.with_options(found.options), node.multipliers, work))
+        self._moves = min(self._moves * parameters.move_growth, parameters.most_moves)
+        self._strictness = 1.0 if is_found and self._strictness == 1 else min(self._strictness * (2 - is_found), 1e6)

@@ -1,0 +1,246 @@
+"""What one block's bound says about single pairs and whole sets of rows, once every level and staffing is known.
+
+A plan costs the bound plus each knapsack's *reduced cost*: how much less its set, or *column*, gains than its best.
+So a plan within `reach` of the bound uses only columns, and only pairs, whose reduced cost is below `reach`.
+All of this assumes whole customers and convex delay costs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, Floats, Ints, Words
+from queuesite.solver.lagrangian.kernels.cardinality import with_size_price
+from queuesite.solver.lagrangian.kernels.compiling import flag, inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
+from queuesite.solver.lagrangian.kernels.exact_knapsack import Knapsack, Scratch, search_sets
+from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up, solve_fractional
+from queuesite.solver.lagrangian.kernels.items import Items, admit, rank
+from queuesite.solver.lagrangian.kernels.model import Domain, Model
+from queuesite.solver.lagrangian.kernels.multiperiod_knapsack import relax_site, search_site_sets, size_rate
+from queuesite.solver.lagrangian.kernels.relaxation import relax
+from queuesite.solver.lagrangian.kernels.site_choice import new_site_choice
+from queuesite.solver.lagrangian.kernels.workspace import Workspace, new_workspace
+
+STEPS_PER_COLUMN = 200
+"""Listing gives up when it takes so many steps for each column that there is space for."""
+
+WORTH_SIZING = 0.5
+"""Columns are listed by size where the fractional solution gains more than the best by this share of the reach."""
+
+
+class Columns(NamedTuple):
+    members: Words
+    """(column, word): one bit a row."""
+    reduced_cost: Floats
+    knapsack: Ints
+    """(column,): in rising order."""
+
+
+class Listing(NamedTuple):
+    columns: Columns
+    is_complete: bool
+    work: int
+
+
+class Valuation(NamedTuple):
+    bound: float
+    gains: Floats
+    """(knapsack,): no set gains more."""
+    reduced_costs: Floats
+    """(pair,): using it raises the bound by at least this."""
+    centred: Floats
+    """(row,): multipliers halfway between each row's best and second-best knapsack, at the queues' present rates.
+
+    With split customers their bound is no lower, and they leave few items in doubt, which makes sets easy to find.
+    """
+    rates: Floats
+    """(queue,): the price of a unit of its load."""
+    work: int
+
+
+@kernel
+def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, margin: float) -> Valuation:
+    """Bound one block, and each of its pairs.
+
+    Charging each queue's load at any rate splits a knapsack's gain into one term an item and one a queue. The sum of
+    their maxima exceeds the best gain by some `slack`, and going against an item's term loses that term less the slack.
+    """
+    space = new_workspace(model, wide(1))
+    choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
+    relaxed = relax(model, domain, multipliers, steps, margin, space, choice)
+    span = model.profile.shape[1]
+    gains = np.zeros(len(model.fixed))
+    slack = np.zeros(len(model.fixed))
+    rates = np.zeros(len(model.base))
+    terms = np.zeros(len(model.cost))
+    centred = np.zeros(len(multipliers))
+    valuation = Valuation(relaxed.bound, gains, terms, centred, rates, relaxed.work)
+    if relaxed.bound == math.inf:
+        return valuation
+    for knapsack in range(len(gains)):
+        gains[knapsack] = -space.values[knapsack, 0]
+        slack[knapsack] = -gains[knapsack]
+        rate = size_rate(model, space, knapsack, wide(0)) if span > 1 else _critical_rate(model, space, knapsack)
+        for queue in range(knapsack * span, (knapsack + 1) * span):
+            rates[queue] = rate * space.weights[queue].value if span > 1 else rate
+            slack[knapsack] += best_gain(model.curves[queue, 0], rates[queue], model.base[queue])
+    for row in range(len(multipliers)):
+        for pair in range(model.first[row], model.first[row + 1]):
+            terms[pair] = multipliers[row] - model.cost[pair]
+            for offset in range(span):
+                terms[pair] -= rates[model.knapsack[pair] * span + offset] * model.profile[row, offset]
+            slack[model.knapsack[pair]] += max(terms[pair], 0.0)
+    for row in range(len(multipliers)):
+        leaving_all = 0.0
+        best = second = -math.inf
+        for pair in range(model.first[row], model.first[row + 1]):
+            leaving_all += max(terms[pair] - slack[model.knapsack[pair]], 0.0)
+            second = max(second, min(best, terms[pair]))
+            best = max(best, terms[pair])
+        centred[row] = multipliers[row] - (best + second) / 2
+        for pair in range(model.first[row], model.first[row + 1]):
+            knapsack = model.knapsack[pair]
+            joining = max(-terms[pair] - slack[knapsack], model.cost[pair] - multipliers[row], 0.0)
+            terms[pair] = joining + (leaving_all - max(terms[pair] - slack[knapsack], 0.0))
+            for offset in range(span):
+                queue = knapsack * span + offset
+                if model.base[queue] + model.profile[row, offset] > model.curves[queue, 0].max_load:
+                    terms[pair] = math.inf
+    return valuation
+
+
+@inner
+def _critical_rate(model: Model, space: Workspace, queue: int) -> float:
+    solution = space.solutions[queue, 0]
+    rate = marginal_cost(model.curves[queue, 0], solution.load)
+    refused = model.item_start[queue] + solution.whole
+    return max(rate, space.items.efficiency[refused]) if refused < space.items.end[queue] else rate
+
+
+@kernel
+def list_columns(model: Model, allowed: Flags, multipliers: Floats, gains: Floats, reach: float, most: int) -> Listing:
+    """Every column whose reduced cost is below `reach`, unless there are more than `most`."""
+    space = new_workspace(model, most)
+    words = (len(multipliers) + 63) // 64
+    columns = Columns(np.zeros((most + 1, words), np.int64), np.empty(most), np.empty(most, np.int32))
+    for knapsack in range(len(gains)):
+        space.live[knapsack] = True
+    admit(model, space.items, space.live, multipliers, reach)
+    count = work = wide(0)
+    is_single = model.profile.shape[1] == 1
+    for knapsack in range(len(gains)):
+        steps = STEPS_PER_COLUMN * most - work
+        if is_single:
+            count, taken = _list_queue(
+                model, knapsack, multipliers, gains[knapsack], reach, steps, space, columns, count
+            )
+        else:
+            count, taken = _list_site(
+                model, allowed, knapsack, multipliers, gains[knapsack], reach, steps, space, columns, count
+            )
+        work += taken
+        if count > most:
+            return Listing(columns, False, 2 * work)
+    listed = Columns(columns.members[:count], columns.reduced_cost[:count], columns.knapsack[:count])
+    return Listing(listed, True, 2 * work)
+
+
+@inner
+def _list_queue(
+    model: Model,
+    queue: int,
+    multipliers: Floats,
+    gain: float,
+    reach: float,
+    steps: int,
+    space: Workspace,
+    columns: Columns,
+    count: int,
+) -> tuple[int, int]:
+    """Returns the new number of columns, which is more than there is space for on giving up, and the steps taken."""
+    items = space.items
+    scratch = space.scratch
+    curve = model.curves[queue, 0]
+    base = model.base[queue]
+    start = wide(model.item_start[queue])
+    end = wide(items.end[queue])
+    least_gain = gain - reach
+    rank(items, start, end, multipliers, -math.inf)
+    profitable = add_up(items, start, end, 0.0, model.demand, multipliers, base, scratch.totals)
+    solution = solve_fractional(curve, items.efficiency, 1.0, start, profitable, scratch.totals, profitable)
+    sack = Knapsack(start, end, solution, 0.0, 0, 0.0)
+    by_size = solution.gain - gain > WORTH_SIZING * reach and solution.part > 0
+    work = 0
+    for side in range(1, -2 * by_size, -2):
+        branch = sack
+        branch_items = space.spare if by_size else items
+        bound = math.inf
+        if by_size:
+            branch, bound = with_size_price(
+                curve, sack, items, model.demand, multipliers, base, side, least_gain, branch_items, scratch.totals
+            )
+        if bound > least_gain:
+            found = search_sets(
+                curve, branch, branch_items, model.demand, multipliers, least_gain, flag(False), steps, scratch
+            )
+            work += found.steps
+            if found.others == math.inf or count + found.sets >= len(columns.members):
+                return len(columns.members), work
+            _write(
+                branch_items, branch.start, branch.fractional.whole, scratch, found.sets, queue, gain, columns, count
+            )
+            count += found.sets
+    return count, work
+
+
+@inner
+def _list_site(
+    model: Model,
+    allowed: Flags,
+    site: int,
+    multipliers: Floats,
+    gain: float,
+    reach: float,
+    steps: int,
+    space: Workspace,
+    columns: Columns,
+    count: int,
+) -> tuple[int, int]:
+    """As `_list_queue`."""
+    work = relax_site(model, allowed, site, multipliers, -math.inf, space)
+    found = search_site_sets(model, allowed, site, wide(0), multipliers, gain - reach, 0.0, flag(False), steps, space)
+    if found.others == math.inf or count + found.sets >= len(columns.members):
+        return len(columns.members), work + found.steps
+    start = wide(model.item_start[site])
+    _write(space.items, start, space.options[site, 0].prefix, space.scratch, found.sets, site, gain, columns, count)
+    return count + found.sets, work + found.steps
+
+
+@inner
+def _write(
+    items: Items,
+    start: int,
+    prefix: int,
+    scratch: Scratch,
+    found: int,
+    knapsack: int,
+    gain: float,
+    columns: Columns,
+    count: int,
+) -> None:
+    """Add the reported sets after the first `count` columns. The spare last row of `members` holds the prefix."""
+    members = columns.members
+    for word in range(members.shape[1]):
+        members[-1, word] = 0
+    for item in range(start, start + prefix):
+        members[-1, items.row[item] >> 6] |= 1 << (items.row[item] & 63)
+    for index in range(found):
+        columns.reduced_cost[count + index] = gain - scratch.gains[index]
+        columns.knapsack[count + index] = knapsack
+        for word in range(members.shape[1]):
+            members[count + index, word] = members[-1, word]
+        for flip in range(1, scratch.flips[index, 0] + 1):
+            row = items.row[start + scratch.flips[index, flip]]
+            members[count + index, row >> 6] ^= 1 << (row & 63)

@@ -1,0 +1,146 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+import platformdirs
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime.nrt import rtsys
+from numba.extending import overload, register_jitable
+
+from queuesite.solver import elementwise, queueing, tolerances
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+wide = cast(Callable[[Any], int], np.int64)
+flag = cast(Callable[[bool], bool], np.bool_)
+"""Numba compiles a function anew for each type of integer, and for each constant, that it is called with."""
+
+
+def record_type(fields: list[tuple[str, Any]]) -> np.dtype[Any]:
+    """A type of array element whose fields are attributes, in kernels and in plain Python alike."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+class _Locator:
+    """Finds compiled code by the digest of its source alone, wherever and whenever that source was installed."""
+
+    @classmethod
+    def from_function(cls, *_: object) -> "_Locator":
+        return cls()
+
+    def ensure_cache_path(self) -> None:
+        """`cache_folder` has made it."""
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
+class _Storage(CompileResultCacheImpl):
+    _locator_classes: Any = [_Locator]  # noqa: RUF012
+
+
+class _QuickCache(FunctionCache):
+    """Numba's own cache first imports its whole compiler, which is a quarter of a small solve's time."""
+
+    _impl_class: Any = _Storage
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except (EOFError, OSError, pickle.UnpicklingError):  # A full disk or a power cut leaves such files.
+            with suppress(OSError):
+                self.flush()
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            self._save_overload(sig, data)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    config: Any = numba.config
+    if not config.DISABLE_JIT and cache_folder() is not None:
+        compiled._cache = _QuickCache(function)
+    return cast(Function, compiled)
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that only kernels call, and that makes arrays."""
+    options: dict[str, Any] = _INNER | {"_nrt": True}
+    return cast(Function, numba.njit(function, **options))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. It makes no arrays, which spares it Numba's reference counting."""
+    return cast(Function, numba.njit(function, **_INNER))
+
+
+def summing(function: Function) -> Function:
+    """As `inner`, but sums may be reordered, so that they run on vector registers."""
+    return cast(Function, numba.njit(function, fastmath={"reassoc", "contract"}, **_INNER))
+
+
+_INNER: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first home for compiled code that holds it already, or can.
+
+    Its name is a digest of all that the code depends on, because Numba misses a change in a function of another file.
+    """
+    package = Path(__file__).parent
+    sources = sorted(package.glob("*.py")) + [Path(str(module.__file__)) for module in (queueing, tolerances)]
+    config: Any = numba.config
+    processor = config.CPU_NAME or llvm.get_host_cpu_name(), config.CPU_FEATURES or llvm.get_host_cpu_features()
+    platform = repr((processor, numba.__version__, sys.version_info[:2], config.BOUNDSCHECK))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + platform.encode()).hexdigest()[:16]
+    homes = [os.environ.get("NUMBA_CACHE_DIR"), package / "__pycache__", platformdirs.user_cache_path("queuesite")]
+    for home in filter(None, homes):
+        folder = Path(home) / f"kernels-{digest}"
+        with suppress(OSError):
+            if not any(folder.glob("*.nbi")):
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _compile_formulas() -> None:
+    """Let kernels call the queueing formulas, on numbers."""
+    options: Any = {"_nrt": False, "error_model": "numpy"}
+
+    @overload(elementwise.select, jit_options=options)
+    def _select(condition, if_true, if_false):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        return lambda condition, if_true, if_false: if_true if condition else if_false
+
+    @overload(elementwise.anywhere, jit_options=options)
+    def _anywhere(condition):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        return lambda condition: condition
+
+    for formula in (*queueing.KERNEL_FORMULAS, tolerances.sum_error):
+        register_jitable(**options)(formula)
+
+
+_compile_formulas()

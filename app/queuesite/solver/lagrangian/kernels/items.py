@@ -1,0 +1,139 @@
+"""Each knapsack's items, ranked by efficiency: profit per unit of demand.
+
+A row with multiplier u offers a knapsack the profit u - cost. Only pairs whose profit was ever positive are listed, and
+the lists stay nearly sorted from one set of multipliers to the next, so ranking them takes about one pass.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, wide
+from queuesite.solver.lagrangian.kernels.model import Model
+
+NO_DEMAND = 1e-100
+"""Stands in for a demand of zero when dividing, which ranks such customers first or last."""
+
+MOVES_PER_ITEM = 12
+"""Insertion sort gives way to Shell sort when it has moved each item this far on average."""
+
+
+class Items(NamedTuple):
+    """A knapsack's items lie from `Model.item_start[knapsack]` up to `end[knapsack]`."""
+
+    end: Ints
+    row: Ints
+    pair: Ints
+    cost: Floats
+    efficiency: Floats
+    next_pair: Ints
+    """(row,): its cheapest pair that is not listed."""
+    next_cost: Floats
+    per_demand: Floats
+    """(row,): 1 / demand."""
+
+
+@allocating
+def no_items(model: Model) -> Items:
+    rows = len(model.demand)
+    pairs = len(model.cost)
+    items = Items(
+        np.empty(len(model.item_start) - 1, np.int32),
+        np.empty(pairs, np.int32),
+        np.empty(pairs, np.int32),
+        np.empty(pairs),
+        np.empty(pairs),
+        np.empty(rows, np.int32),
+        np.empty(rows),
+        np.empty(rows),
+    )
+    for knapsack in range(len(items.end)):
+        items.end[knapsack] = model.item_start[knapsack]
+    for row in range(rows):
+        items.next_pair[row] = model.first[row]
+        items.next_cost[row] = -math.inf
+        items.per_demand[row] = 1 / max(model.demand[row], NO_DEMAND)
+    return items
+
+
+@allocating
+def spare_items(items: Items) -> Items:
+    """Space for a copy of any one knapsack's items."""
+    size = len(items.per_demand)
+    row = np.empty(size, np.int32)
+    pair = np.empty(size, np.int32)
+    return Items(
+        items.end, row, pair, np.empty(size), np.empty(size), items.next_pair, items.next_cost, items.per_demand
+    )
+
+
+@inner
+def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> None:
+    """List every pair of a live knapsack whose profit is above `-reach`, unless it is captive."""
+    for row in range(len(multipliers)):
+        if multipliers[row] + reach <= items.next_cost[row]:
+            continue
+        pair = items.next_pair[row]
+        last = model.first[row + 1]
+        while pair < last and model.cost[pair] < multipliers[row] + reach:
+            knapsack = model.knapsack[pair]
+            if live[knapsack] and (len(model.captive) == 0 or model.captive[row] != pair):
+                item = items.end[knapsack]
+                items.row[item] = row
+                items.pair[item] = pair
+                items.cost[item] = model.cost[pair]
+                items.end[knapsack] += 1
+            pair += 1
+        items.next_pair[row] = pair
+        items.next_cost[row] = model.cost[pair] if pair < last else math.inf
+
+
+@inner
+def rank(items: Items, start: int, end: int, multipliers: Floats, floor: float) -> None:
+    """Sort one knapsack's items, the most efficient first. Efficiencies below `floor` count as equal to it."""
+    for index in range(start, end):
+        item = np.uint32(index)
+        row = np.uint32(items.row[item])
+        items.efficiency[item] = max((multipliers[row] - items.cost[item]) * items.per_demand[row], floor)
+    sort(items, start, end)
+
+
+@inner
+def sort(items: Items, start: int, end: int) -> None:
+    stride = wide(1)
+    moves = MOVES_PER_ITEM * (end - start)
+    while True:
+        if not _insertion_sort(items, start, end, stride, moves):
+            stride = (end - start) // 3 + 1
+            moves = 1 << 62
+        elif stride == 1:
+            return
+        else:
+            stride = max(stride * 3 // 8, 1) | 1
+
+
+@inner
+def _insertion_sort(items: Items, start: int, end: int, stride: int, moves: int) -> bool:
+    """Sort the items that lie `stride` apart. Gives up after so many moves. Unsigned indices need no wrapping."""
+    for index in range(start + stride, end):
+        here = np.uint32(index)
+        efficiency = items.efficiency[here]
+        if efficiency <= items.efficiency[np.uint32(index - stride)]:
+            continue
+        moving = efficiency, items.cost[here], items.row[here], items.pair[here]
+        before = index - stride
+        while before >= start and items.efficiency[np.uint32(before)] < efficiency:
+            there = np.uint32(before)
+            items.efficiency[here] = items.efficiency[there]
+            items.cost[here] = items.cost[there]
+            items.row[here] = items.row[there]
+            items.pair[here] = items.pair[there]
+            here = there
+            before -= stride
+            moves -= 1
+        items.efficiency[here], items.cost[here], items.row[here], items.pair[here] = moving
+        if moves < 0:
+            return False
+    return True

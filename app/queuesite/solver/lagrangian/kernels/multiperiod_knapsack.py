@@ -1,0 +1,276 @@
+"""The knapsack of a site whose customers come in every period or in none.
+
+Give each period a positive *weight*, and call an item's weighted load its *size*. Sharing each item's profit among the
+periods in proportion to their part of its size lets each period choose alone, which can only gain more. All periods
+then rank the items alike, by profit for their size. Any weights give a valid bound; the best make the periods agree.
+"""
+
+import math
+
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.lagrangian.kernels.compiling import inner, wide
+from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
+from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Found
+from queuesite.solver.lagrangian.kernels.fractional_knapsack import solve_fractional
+from queuesite.solver.lagrangian.kernels.items import NO_DEMAND, sort
+from queuesite.solver.lagrangian.kernels.model import Model
+from queuesite.solver.lagrangian.kernels.workspace import (
+    Workspace,
+    pick_staffing,
+    running_cost,
+    staffing_variable,
+    store,
+)
+from queuesite.solver.tolerances import BOUND_ERROR, sum_error
+
+FIRST_ROUNDS = 12
+"""Weights take so many steps on a site's first use, and one at each use after that."""
+
+LONGEST_STEP = 0.5
+SHORTEST_STEP = 1e-3
+"""Of a weight's logarithm. A step grows while its direction holds, and halves when it turns."""
+
+LEAST_WEIGHT = 1e-6
+"""Beside their sum."""
+
+
+@inner
+def relax_site(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
+    """Solve each period, with split customers, for each allowed staffing. Returns the work done."""
+    span = model.profile.shape[1]
+    is_first = space.floors[site] < 0
+    space.floors[site] = 0.0
+    for queue in range(site * span, (site + 1) * span if is_first else 0):
+        space.weights[queue].value = 1.0 / span
+        space.weights[queue].step = LONGEST_STEP
+    work = 0
+    for turn in range(FIRST_ROUNDS if is_first else 1):
+        if turn or not is_first:
+            _adjust_weights(model, allowed, site, space)
+        work += _solve_periods(model, allowed, site, multipliers, floor, space)
+    return work
+
+
+@inner
+def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
+    span = model.profile.shape[1]
+    size = span * NO_DEMAND
+    for offset in range(span):
+        size += space.weights[site * span + offset].value * model.profile[row, offset]
+    return size
+
+
+@inner
+def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
+    span = model.profile.shape[1]
+    items = space.items
+    totals = space.scratch.totals
+    start = wide(model.item_start[site])
+    end = wide(items.end[site])
+    count = wide(0)
+    for item in range(start, end):
+        profit = multipliers[items.row[item]] - items.cost[item]
+        items.efficiency[item] = profit / size_of(model, space, site, items.row[item]) if profit > floor else floor
+        count += profit > 0
+    sort(items, start, end)
+    work = (end - start) + 3 * span * count + 10
+    for offset in range(span):
+        queue = site * span + offset
+        weight = space.weights[queue].value
+        totals[0].load = model.base[queue]
+        totals[0].profit = 0.0
+        for item in range(count):
+            load = model.profile[items.row[start + item], offset]
+            profit = items.efficiency[start + item] * (weight * load + NO_DEMAND)
+            totals[item + 1].load = totals[item].load + load
+            totals[item + 1].profit = totals[item].profit + profit
+        variable = staffing_variable(model, allowed, site, queue)
+        for staffing in range(model.curves.shape[1]):
+            if allowed[variable, staffing]:
+                curve = model.curves[queue, staffing]
+                guess = wide(space.solutions[queue, staffing].whole)
+                solution = solve_fractional(curve, items.efficiency, weight, start, count, totals, guess)
+                store(space, queue, staffing, solution)
+                work += 5 if curve.servers == 1 else 15 + wide(curve.servers)
+    return work
+
+
+@inner
+def _adjust_weights(model: Model, allowed: Flags, site: int, space: Workspace) -> None:
+    """At the best level, give more of the profits to the periods that took fewer items than the others."""
+    span = model.profile.shape[1]
+    best = -1
+    least = math.inf
+    for level in range(model.staffings.shape[1]):
+        value = model.fixed[site, level] if allowed[site, level] else math.inf
+        for queue in range(site * span, (site + 1) * span if allowed[site, level] else 0):
+            value += pick_staffing(model, allowed, space, site, queue, level)
+        if value < least:
+            best = level
+            least = value
+    if best < 0:
+        return
+    mean = total = 0.0
+    for queue in range(site * span, (site + 1) * span):
+        solution = space.solutions[queue, space.picks[queue, best].staffing]
+        mean += space.weights[queue].value * (solution.whole + solution.part)
+    for queue in range(site * span, (site + 1) * span):
+        solution = space.solutions[queue, space.picks[queue, best].staffing]
+        weight = space.weights[queue]
+        shortfall = mean - (solution.whole + solution.part)
+        if abs(shortfall) > 1e-9:
+            length = abs(weight.step) * (1.3 if shortfall * weight.step > 0 else 0.5)
+            weight.step = math.copysign(min(max(length, SHORTEST_STEP), LONGEST_STEP), shortfall)
+            weight.value = max(weight.value * math.exp(weight.step), LEAST_WEIGHT)
+        total += weight.value
+    for queue in range(site * span, (site + 1) * span):
+        space.weights[queue].value /= total
+
+
+@inner
+def size_rate(model: Model, space: Workspace, site: int, level: int) -> float:
+    """The price of a unit of size at which the periods, on average, stop taking items."""
+    span = model.profile.shape[1]
+    rate = 0.0
+    for queue in range(site * span, (site + 1) * span):
+        staffing = space.picks[queue, level].staffing
+        solution = space.solutions[queue, staffing]
+        marginal = marginal_cost(model.curves[queue, staffing], solution.load)
+        refused = model.item_start[site] + solution.whole
+        if solution.whole > 0:
+            marginal = min(marginal, space.weights[queue].value * space.items.efficiency[refused - 1])
+        if refused < space.items.end[site]:
+            marginal = max(marginal, space.weights[queue].value * space.items.efficiency[refused])
+        rate += marginal
+    return rate
+
+
+@inner
+def search_site_sets(
+    model: Model,
+    allowed: Flags,
+    site: int,
+    level: int,
+    multipliers: Floats,
+    least_gain: float,
+    margin: float,
+    only_best: bool,
+    steps: int,
+    space: Workspace,
+) -> Found:
+    """As `search_sets`, with the flips starting from `Workspace.options[site, level].prefix` items.
+
+    Charge each item for its size. The items that still profit, and the most that each period can make of the charge,
+    bound every set's gain. A set falls short of that by at least what its flipped items would gain or lose.
+    """
+    span = model.profile.shape[1]
+    items = space.items
+    doubtful = space.spare
+    scratch = space.scratch
+    stack = scratch.stack
+    loads = space.loads
+    conjugates = loads[-1]
+    start = wide(model.item_start[site])
+    rate = size_rate(model, space, site, level)
+    ceiling = stack[0].profit = 0.0
+    for offset in range(span):
+        queue = site * span + offset
+        variable = staffing_variable(model, allowed, site, queue)
+        loads[0, offset] = model.base[queue]
+        conjugates[offset] = -math.inf
+        for staffing in range(model.staffings[site, level, 0], model.staffings[site, level, 1]):
+            if allowed[variable, staffing]:
+                curve = model.curves[queue, staffing]
+                gain = best_gain(curve, rate * space.weights[queue].value, model.base[queue]) - curve.staff_cost
+                conjugates[offset] = max(conjugates[offset], gain)
+        ceiling += conjugates[offset]
+    prefix = count = wide(0)
+    for item in range(items.end[site] - start):
+        row = items.row[start + item]
+        profit = multipliers[row] - items.cost[start + item]
+        term = profit - rate * size_of(model, space, site, row)
+        if items.efficiency[start + item] > rate:
+            prefix += 1
+            ceiling += max(term, 0.0)
+            stack[0].profit += profit
+            for offset in range(span):
+                loads[0, offset] += model.profile[row, offset]
+        if profit > 0 or not only_best:  # No cost falls as the load grows, so the best set needs no item at a loss.
+            doubtful.pair[count] = item
+            doubtful.efficiency[count] = -abs(term)
+            count += 1
+    sort(doubtful, wide(0), count)
+    space.options[site, level].prefix = prefix
+    for offset in range(span):  # This load may be far above the cap, and its rounding error stays when items leave.
+        loads[0, offset] *= 1 - sum_error(prefix)
+
+    stack[0].load = 0.0  # Here it is what the flips have lost.
+    stack[0].add = depth = found = 0
+    is_new = True
+    others = -math.inf
+    for step in range(steps):
+        frame = stack[depth]
+        if is_new:
+            gain = frame.profit
+            bound = ceiling - frame.load
+            for offset in range(span):
+                queue = site * span + offset
+                cost = running_cost(model, allowed, site, queue, level, loads[depth, offset])
+                price = rate * space.weights[queue].value
+                earned = price * (loads[depth, offset] * (1 + BOUND_ERROR) - model.base[queue])
+                gain -= cost
+                bound -= conjugates[offset] - (earned - cost)
+                if bound < least_gain or cost == math.inf:
+                    gain = -math.inf
+                    break
+            if gain > least_gain:
+                if only_best:
+                    least_gain = gain
+                    found = 0
+                elif found == len(scratch.gains):
+                    return Found(found, math.inf, step)
+                scratch.gains[found] = gain
+                scratch.flips[found, 0] = depth
+                for above in range(1, depth + 1):
+                    scratch.flips[found, above] = stack[above].flipped
+                found += 1
+        is_new = False
+        bound = ceiling - frame.load + doubtful.efficiency[frame.add] if frame.add < count else -math.inf
+        if bound <= least_gain + margin:
+            others = max(others, bound)
+            depth -= 1
+            if depth < 0:
+                return Found(found, others, step)
+            continue
+        if depth == MAX_FLIPS:
+            return Found(found, math.inf, step)
+        item = doubtful.pair[frame.add]
+        row = items.row[start + item]
+        sign = -1.0 if item < prefix else 1.0
+        child = stack[depth + 1]
+        child.load = frame.load - doubtful.efficiency[frame.add]
+        child.profit = frame.profit + sign * (multipliers[row] - items.cost[start + item])
+        child.flipped = item
+        frame.add = child.add = frame.add + 1
+        for offset in range(span):
+            loads[depth + 1, offset] = max(loads[depth, offset] + sign * model.profile[row, offset], 0.0)
+        depth += 1
+        is_new = True
+    return Found(found, math.inf, steps)
+
+
+@inner
+def add_shared(
+    model: Model, space: Workspace, site: int, level: int, weight: float, keys: Ints, totals: Floats
+) -> None:
+    """Add `weight` to `totals[keys[item]]` for each item, times the share of its profit that some period took."""
+    span = model.profile.shape[1]
+    start = model.item_start[site]
+    for offset in range(span):
+        queue = site * span + offset
+        solution = space.solutions[queue, space.picks[queue, level].staffing]
+        for item in range(start, start + solution.whole + (solution.part > 0)):
+            row = space.items.row[item]
+            share = space.weights[queue].value * model.profile[row, offset] + NO_DEMAND
+            share /= size_of(model, space, site, row)
+            totals[keys[item]] += weight * share * (solution.part if item == start + solution.whole else 1.0)

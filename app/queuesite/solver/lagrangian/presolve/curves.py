@@ -1,0 +1,54 @@
+"""Each queue's curves, with the caps on load that a search may use."""
+
+import numpy as np
+
+from queuesite.solver.arrays import Floats, Records
+from queuesite.solver.lagrangian.kernels.curves import CURVE
+from queuesite.solver.queueing import Queue, slope
+from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.tolerances import LIMIT_ERROR, TOTAL_ERROR, sum_error
+
+DEMAND_SCALES = 1.0, 1000.0
+"""Demands that people type are whole numbers or have a few decimals."""
+
+
+def searched_curves(form: StandardForm, unit: float) -> Records:
+    """(site, period, staffing), with loads in multiples of `unit`, a power of two."""
+    widening = 1 + sum_error(form.shape[1])
+    periods, sites, staffings = form.max_load.shape
+    curves = np.empty((sites, periods, staffings), CURVE)
+    curves["servers"] = form.queues.servers[:, None]
+    curves["capacity"] = form.queues.capacity[:, None] * widening / unit
+    curves["variability"] = form.queues.variability[:, None]
+    curves["price"] = form.delay_price[:, None]
+    curves["staff_cost"] = form.staff_cost.transpose(1, 0, 2)
+    curves["legal_load"] = form.max_load.transpose(1, 0, 2) / unit
+    for period, demand in enumerate(form.demand):
+        max_load = np.minimum(form.max_load[period] * widening, demand.sum() * (1 + TOTAL_ERROR))
+        curves["max_load"][:, period] = (max_load if form.rule == "split" else _reachable(max_load, demand)) / unit
+    curves["steepest"] = 0.0
+    queued = curves[curves["price"] > 0]
+    queues = Queue(queued["servers"], queued["capacity"], queued["variability"])
+    curves["steepest"][curves["price"] > 0] = queued["price"] * slope(queues, queued["max_load"])
+    return curves
+
+
+def free_curves(shape: tuple[int, ...], max_load: Floats | float) -> Records:
+    """Those of a stand-in site, which takes any load up to this at no cost."""
+    curves = np.zeros(shape, CURVE)
+    curves["servers"] = curves["capacity"] = 1.0
+    curves["max_load"] = max_load * (1 + TOTAL_ERROR)
+    curves["legal_load"] = np.inf
+    return curves
+
+
+def _reachable(max_load: Floats, demand: Floats) -> Floats:
+    """Lower one period's caps to a multiple of any unit that divides every demand. It assumes whole customers."""
+    positive = demand[demand > 0]
+    for scale in (*DEMAND_SCALES, 1 / positive.min()) if len(positive) else ():
+        whole = np.round(positive * scale)
+        if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= LIMIT_ERROR * whole).all():
+            unit = np.gcd.reduce(whole.astype(np.int64)) / scale
+            multiple = np.floor(max_load / unit * (1 + TOTAL_ERROR)) * unit * (1 + TOTAL_ERROR)
+            return np.asarray(np.minimum(max_load, multiple))
+    return np.asarray(max_load)

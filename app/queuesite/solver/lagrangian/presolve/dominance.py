@@ -1,0 +1,51 @@
+"""Levels that some best plan does without, and sites that are interchangeable."""
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, Ints
+from queuesite.solver.standard_form import StandardForm
+
+SAMPLE = 64
+"""Two sites are compared in full only if their costs agree for so many customers."""
+
+
+def undominated_levels(form: StandardForm) -> Flags:
+    """(site, level): false where another level costs and spends no more, and runs no dearer at any load.
+
+    That is so if it offers all the same staffings. It is also so if each has one, and the other's servers are no fewer,
+    no slower and no more variable. Capacity alone does not decide: one fast server beats five that add up to more.
+    """
+    sites = np.arange(len(form.offered))[:, None]
+    top = form.end_staffing - 1
+    queues = form.queues.at((sites, top))
+    is_single = form.first_staffing == top
+    speed = queues.capacity / queues.servers
+    staff_cost = form.staff_cost[:, sites, top]
+    useful = form.usable.copy()
+    for level in range(useful.shape[1]):
+        own = np.s_[..., level, None]
+        offers_all = (form.first_staffing <= form.first_staffing[own]) & (form.end_staffing >= form.end_staffing[own])
+        is_faster = (queues.servers >= queues.servers[own]) & (speed >= speed[own])
+        is_faster &= (queues.capacity >= queues.capacity[own]) & (queues.variability <= queues.variability[own])
+        is_faster &= ((form.level_max_load >= form.level_max_load[own]) & (staff_cost <= staff_cost[own])).all(axis=0)
+        as_good = offers_all | (is_single & is_single[own] & is_faster)
+        as_good &= (form.fixed_cost <= form.fixed_cost[own]) & (form.spend <= form.spend[own])
+        as_good[:, level] = False
+        useful[:, level] &= ~(as_good & useful).any(axis=1)
+    return useful
+
+
+def symmetry_classes(form: StandardForm) -> Ints:
+    """(site,): the first site that is the same in every way. Under `nearest` none are, since ties go to the first."""
+    classes = np.arange(len(form.offered), dtype=np.int32)
+    if form.rule == "nearest":
+        return classes
+    cost = form.access_cost
+    seen: dict[bytes, int] = {}
+    traits = form.offered, form.fixed_cost, form.spend, form.must_open, form.first_staffing, form.end_staffing
+    for site, trait in enumerate(np.column_stack([*traits, *form.queues, cost[0, :SAMPLE].T])):
+        first = seen.setdefault(trait.tobytes(), site)
+        by_period = cost.transpose(0, 2, 1), form.staff_cost, form.max_load
+        if first != site and all(np.array_equal(table[:, first], table[:, site]) for table in by_period):
+            classes[site] = first
+    return classes

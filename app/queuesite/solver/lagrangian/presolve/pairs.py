@@ -1,0 +1,69 @@
+"""Each row's pairs, sorted by cost, without those that no best plan needs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from queuesite.solver.arrays import Floats, Ints
+from queuesite.solver.lagrangian.kernels.model import Pairs
+from queuesite.solver.standard_form import StandardForm
+
+PAIRS_PER_CHUNK = 1 << 19
+"""Sorting so many costs takes some 30 ms, after which a request to stop is heard."""
+
+
+class SortedPairs(NamedTuple):
+    pairs: Pairs
+    by_nearness: Ints
+    """(pair,) under `nearest`: each row's pairs, the nearest first and the stand-in site last."""
+
+
+def sorted_pairs(
+    form: StandardForm, blocks: int, all_sites: int, interrupted: Callable[[], bool]
+) -> SortedPairs | None:
+    """None if interrupted. With one block, a row is a customer in all periods."""
+    periods, customers, sites, _ = form.shape
+    size = blocks * customers * all_sites
+    knapsack = np.empty(size, np.int32)
+    cost = np.empty(size)
+    by_nearness = np.empty(size if form.rule == "nearest" else 0, np.int32)
+    counts = [np.zeros(1, np.int64)]
+    per_knapsack = np.zeros((all_sites, blocks), np.int64)
+    end = 0
+    step = max(PAIRS_PER_CHUNK * blocks // (all_sites * periods), 1)
+    for block in range(blocks):
+        for start in range(0, customers, step):
+            if interrupted():
+                return None
+            part = slice(start, start + step)
+            costs = _useful_costs(form, slice(block, block + periods // blocks), part)[:, :all_sites]
+            per_knapsack[:, block] += np.isfinite(costs).sum(axis=0)
+            order = costs.argsort(axis=1)
+            costs.sort(axis=1)
+            usable = np.isfinite(costs)
+            counts.append(usable.sum(axis=1))
+            new = slice(end, end := end + int(counts[-1].sum()))
+            knapsack[new] = order[usable] * blocks + block
+            cost[new] = costs[usable]
+            if len(by_nearness):
+                nearness = np.pad(form.nearness[block, part], ((0, 0), (0, all_sites - sites)), constant_values=np.inf)
+                places = np.lexsort((order, np.take_along_axis(nearness, order, axis=1), ~usable))
+                by_nearness[new] = (places + (new.start + counts[-1].cumsum() - counts[-1])[:, None])[usable]
+    first = np.concatenate(counts).cumsum().astype(np.int32)
+    item_start = np.append(0, per_knapsack.cumsum()).astype(np.int32)
+    return SortedPairs(Pairs(first, knapsack[:end], cost[:end], item_start), by_nearness[:end])
+
+
+def _useful_costs(form: StandardForm, periods: slice, customers: slice) -> Floats:
+    """(customer, site + 1): over these periods, with the stand-in site last, and infinite where the pair is of no use.
+
+    A pair is of no use if the customer cannot fit, or if going unserved is no dearer, as that also lightens the site.
+    Both assume that a customer may go anywhere. Under `nearest` such a site may still be the nearest.
+    """
+    access = form.access_cost[periods, customers]
+    access = access[0] if len(access) == 1 else access.sum(axis=0)
+    unserved = form.unserved_cost[periods, customers].sum(axis=0)[:, None]
+    if form.rule != "nearest":
+        access = np.where(form.fits(periods, customers).all(axis=0) & (access < unserved), access, np.inf)
+    return np.hstack([access, unserved])

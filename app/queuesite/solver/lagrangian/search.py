@@ -1,0 +1,228 @@
+"""The search of one model: a bound at the root, a first plan, then the tree with heuristics in between."""
+
+import itertools
+import math
+import time
+
+import numpy as np
+
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentSearch
+from queuesite.solver.lagrangian.assignment.leaf import Block, Leaf
+from queuesite.solver.lagrangian.assignment.nearest import NearestAssignment
+from queuesite.solver.lagrangian.assignment.node import block_node
+from queuesite.solver.lagrangian.assignment.pooling import PooledSearch
+from queuesite.solver.lagrangian.assignment.staffing import staffing_problem
+from queuesite.solver.lagrangian.assignment.subproblem import Subproblem
+from queuesite.solver.lagrangian.assignment.transportation import Transportation
+from queuesite.solver.lagrangian.heuristics.annealing import Annealer
+from queuesite.solver.lagrangian.heuristics.diving import Diver
+from queuesite.solver.lagrangian.heuristics.rounding import closest_options, roomiest_options
+from queuesite.solver.lagrangian.incumbent import Incumbent
+from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
+from queuesite.solver.lagrangian.parameters import SearchParameters
+from queuesite.solver.lagrangian.presolve.presolved import Presolved, Solution
+from queuesite.solver.lagrangian.tree.branch_and_bound import Node, Tree
+from queuesite.solver.lagrangian.work import WorkCounter
+from queuesite.solver.statistics import Recorder
+
+IDLE_SECONDS = 0.001
+
+
+class Search:
+    """One thread calls `begin`, and then `lead` again and again. Others may call `step` meanwhile."""
+
+    def __init__(
+        self,
+        presolved: Presolved,
+        gap: float,
+        multipliers: Floats,
+        parameters: SearchParameters,
+        recorder: Recorder | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.presolved = presolved
+        self.parameters = parameters
+        self.recorder = recorder or Recorder()
+        self.incumbent = Incumbent(presolved, gap, self._verify)
+        self.tree = Tree(presolved, self.incumbent, self._make_leaf, parameters.tree, self.recorder)
+        self.root = Node(presolved.domain, multipliers, 0.0)
+        self.root_bound = -math.inf
+        """The Lagrangian bound at the root's multipliers."""
+        self._diver = Diver(self.tree, parameters.diving)
+        self._annealer = Annealer(self.tree, parameters.annealing, seed) if presolved.rule == "nearest" else None
+        self._heuristic_work = 0.0
+        self._failures = 0
+        self._turns = itertools.count()
+
+    def begin(self, wanted: Ints | None, work: WorkCounter) -> None:
+        """`wanted` holds options to try first."""
+        presolved = self.presolved
+        parameters = self.parameters.root
+        if self.incumbent.best is None and len(presolved.model.cost) > parameters.early_plan_pairs:
+            with self.recorder.running("first plan"):
+                self._diver.improvise(roomiest_options(presolved), self.root.multipliers, work)
+        aim = parameters.aim * float(self.root.multipliers.sum() or self.incumbent.cutoff)
+        steps = parameters.volume.steps + parameters.steps_per_site * presolved.sites
+        dual = self.bound_root(parameters.volume._replace(aim=aim, steps=steps), work)
+        self.find_first_plan(dual, wanted, work)
+        if presolved.rule == "nearest":  # Catchments are most of its bound.
+            self._use_exact_knapsacks(work)
+        self.report(self.tree.lower, "root")
+
+    def bound_root(self, volume: VolumeParameters, work: WorkCounter) -> Dual:
+        def on_bound(bound: float) -> None:
+            self.report(min(bound, self.incumbent.cutoff), "root")
+
+        with self.recorder.running("root"):
+            self.root, dual, fixed_bound = self.tree.bound(self.root, volume, work, on_bound)
+        self.root_bound = dual.bound
+        self.tree.prune(fixed_bound)
+        self.tree.restart(self.root)
+        return dual
+
+    def find_first_plan(self, dual: Dual, wanted: Ints | None, work: WorkCounter) -> None:
+        presolved = self.presolved
+        with self.recorder.running("first plan"):
+            if wanted is not None and self.root.bound < self.incumbent.cutoff:
+                self._diver.try_options(closest_options(presolved, wanted), self.root.multipliers, work)
+            self._seek_plan(self.root, dual, work)
+            if self.incumbent.best is None and self.root.bound < self.incumbent.cutoff:
+                self._diver.try_options(roomiest_options(presolved), self.root.multipliers, work)
+        self._heuristic_work = work.done
+
+    def lead(self, work: WorkCounter) -> bool:
+        """Take a step, and now and then run a heuristic. Returns false when there is no more to do."""
+        diving = self.parameters.diving
+        effort = diving.effort if self._annealer is None else self.parameters.annealing.effort
+        if self._heuristic_work < effort * work.done and (node := self._heuristic_start()) is not None:
+            before = work.done
+            upper = self.incumbent.upper
+            with self.recorder.running("diving" if self._annealer is None else "annealing"):
+                self._seek_plan(node, None, work)
+            self._failures = self._failures + 1 if self.incumbent.upper == upper < math.inf else 0
+            self._heuristic_work += (work.done - before) * (1 + min(self._failures, diving.most_failures) / 2)
+        if not self.tree.knapsack_steps and self._are_exact_knapsacks_worthwhile(work):
+            self._use_exact_knapsacks(work)
+        return self.step(work)
+
+    def step(self, work: WorkCounter) -> bool:
+        if work.stopped():
+            return False
+        is_open = self.tree.is_open
+        if is_open and not self.tree.step(work):
+            time.sleep(IDLE_SECONDS)
+        self.report(self.tree.lower, "branch")
+        return is_open
+
+    def report(self, bound: float, phase: str, cuts: int = 0) -> None:
+        """Called with each new bound."""
+
+    def _verify(self, solution: Solution) -> float:
+        return solution.cost
+
+    def _seek_plan(self, node: Node, dual: Dual | None, work: WorkCounter) -> None:
+        if not self.parameters.diving.is_enabled or node.bound >= self.incumbent.cutoff:
+            return
+        if self._annealer is None:
+            self._diver.dive(node, dual, work)
+            return
+        if dual is None:
+            node, dual, _ = self.tree.bound(node, self.parameters.diving.volume, work)
+        self._annealer.run(node, dual.shares[: self.presolved.sites, -1] < 0.5, work)
+
+    def _heuristic_start(self) -> Node | None:
+        """The best node. While a leaf holds the search up, others in turn: an easier leaf may do as well."""
+        item = self.tree.peek()
+        if not isinstance(item, Node):
+            item = self.tree.any_one(next(self._turns))
+        return item if isinstance(item, Node) else None
+
+    def _are_exact_knapsacks_worthwhile(self, work: WorkCounter) -> bool:
+        """They pay where they close much of the root's gap. They assume whole customers."""
+        parameters = self.parameters.exact_knapsacks
+        leaf = self.tree.best_leaf
+        incumbent = self.incumbent
+        if self.presolved.rule == "split":
+            return False
+        if self.tree.leaves_reached > parameters.leaves:
+            return True
+        gap = incumbent.upper - self.root.bound
+        is_decided = np.count_nonzero(self.root.domain.allowed[: self.presolved.branched]) == self.presolved.branched
+        if leaf is None or is_decided or gap < parameters.least_gap * incumbent.gap * incumbent.upper:
+            return False
+        is_stuck = work.done > parameters.stuck_work and incumbent.cutoff - self.tree.lower > parameters.stuck_gap * gap
+        return leaf.lift > gap * (parameters.stuck_lift if is_stuck else parameters.lift)
+
+    def _use_exact_knapsacks(self, work: WorkCounter) -> None:
+        if not work.stopped() and self.root.bound < self.incumbent.cutoff:
+            self.tree.knapsack_steps = self.parameters.exact_knapsacks.steps
+            self.bound_root(self.parameters.exact_knapsacks.volume, work)
+
+    def _make_leaf(self, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
+        return Leaf(self.presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
+
+    def _open_block(self, block: Block, work: WorkCounter) -> Subproblem | None:
+        """The one place that knows which subproblem each assignment rule leaves."""
+        model = self.presolved.model
+        if self.presolved.rule == "nearest":
+            return NearestAssignment(block)
+        if np.count_nonzero(block.staffings) > len(block.staffings):
+            presolved = staffing_problem(block)
+            return None if presolved is None else _StaffingSearch(presolved, block, self.parameters)
+        staffings = block.staffings.argmax(axis=1)
+        curves = model.curves[model.queues_of(block.knapsacks), staffings]
+        root = block_node(model, block.rows, block.knapsacks, curves, block.multipliers)
+        if root is None:
+            return None
+        if self.presolved.rule == "split":
+            return Transportation(root, block.tolerance, work)
+        classes = self.presolved.classes[block.sites]
+        if len(set(classes.tolist())) < len(classes):
+            kinds = np.column_stack([classes, staffings.reshape(len(classes), -1)])
+            _, firsts, pools = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+            curves = curves.reshape(len(classes), -1)[firsts].ravel()
+            few = block_node(model, block.rows, block.knapsacks[firsts], curves, block.multipliers)
+            if few is not None and len(firsts) < len(classes):
+                return PooledSearch(
+                    root, few, pools.astype(np.int32), block.tolerance, self.parameters.assignment, work
+                )
+        return AssignmentSearch(root, block.tolerance, self.parameters.assignment, work)
+
+
+class _StaffingSearch(Subproblem):
+    """Solves a block's `staffing_problem` by a search of its own."""
+
+    def __init__(self, presolved: Presolved, block: Block, parameters: SearchParameters) -> None:
+        super().__init__(block.tolerance, 0.0)
+        self._search = Search(presolved, block.tolerance.gap, block.multipliers[block.rows], parameters)
+        self._dual: Dual | None = None
+        self._work = 0.0
+
+    @property
+    def is_started(self) -> bool:
+        return self.steps > 1 or self.is_exhausted
+
+    def step(self, cutoff: float, work: WorkCounter) -> None:
+        search = self._search
+        incumbent = search.incumbent
+        overhead = self.tolerance.overhead
+        incumbent.cutoff = min(incumbent.cutoff, cutoff + overhead)
+        own_work = WorkCounter(work.stopped, self._work)
+        self.steps += 1
+        if self._dual is None:
+            aim = search.parameters.tree.first_aim * float(np.abs(search.root.multipliers).sum() or incumbent.cutoff)
+            self._dual = search.bound_root(search.parameters.root.warm_volume._replace(aim=aim), own_work)
+        elif self.steps == 2:
+            search.find_first_plan(self._dual, None, own_work)
+        else:
+            search.lead(own_work)
+        work.done += own_work.done - self._work
+        self._work = own_work.done
+        if incumbent.best is not None:
+            self.best = incumbent.best.assignment
+            self.upper = incumbent.upper - overhead
+        self.lower = self.split_bound = min(
+            max(incumbent.rounded_up(search.tree.lower) - overhead, self.lower), self.upper
+        )
+        self.is_exhausted = not search.tree.is_open

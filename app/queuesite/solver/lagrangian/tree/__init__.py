@@ -1,0 +1,1 @@
+"""Branch and bound on sites, levels and staffings."""
