@@ -11,8 +11,9 @@ from queuesite.solver import queueing
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
-from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows
+from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.plan import UNSERVED
 from queuesite.solver.tolerances import BOUND_ERROR
 
 
@@ -33,6 +34,7 @@ class BendersMaster(Master):
         customer, site = reach.nonzero()
         self.model.add_rows(len(reach), (customer[:, None], self.opens[site], -1), upper=-1)
         self.model.blocks += [self.feasibility_cut(period, ~form.optional) for period in range(form.shape[0])]
+        self._bound_access_costs()
 
     def feasibility_cut(self, period: int, customers: Flags) -> Rows:
         """The sites that these customers can reach hold their demand. All of them must be served."""
@@ -47,6 +49,26 @@ class BendersMaster(Master):
         constant = cut.constant / self.unit
         savings = np.minimum(cut.savings / self.unit, constant)
         return make_rows(1, (0, self.runs[cut.period], -savings), (0, self.flow_cost[cut.period], -1), upper=-constant)
+
+    def _bound_access_costs(self) -> None:
+        """Nobody pays less than its cheapest open pair. `passes` is 1 where a pair and all cheaper ones are closed.
+
+        Where delay is free, that is most of the cost, and cuts on whole periods would learn it slowly.
+        """
+        pairs = self.reduction.pairs
+        order = np.lexsort((pairs.cost, pairs.decision))
+        site = pairs.site[order]
+        is_last = np.diff(pairs.decision, append=-1) != 0
+        is_first = np.roll(is_last, 1)
+        is_passable = ~is_last & (self.form.delay_price[pairs.period] == 0)
+        passes = self.model.add_columns(is_passable, integer=True)
+        rows = numbered(is_passable & (site != UNSERVED))
+        earlier = rows, np.where(is_first, ABSENT, np.roll(passes, 1)), 1
+        closed = (rows, passes, -1), (rows[:, None], self.opens[site], -1)
+        self.model.add_rows(int((rows != ABSENT).sum()), earlier, *closed, upper=-1 * is_first[rows != ABSENT])
+        steps = np.minimum(np.diff(pairs.cost[order], append=0), 2 * self.span) / self.unit
+        periods = np.arange(len(self.flow_cost))
+        self.model.add_rows(len(periods), (pairs.period, passes, steps), (periods, self.flow_cost, -1))
 
     def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices:
         return np.full(0, ABSENT)
