@@ -4,9 +4,12 @@ The model has a binary for each level and for each number on duty, with that que
 only once the ledger accepts them. Its bound holds up to HiGHS's tolerances, which need numbers of ordinary spread.
 """
 
+import itertools
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -23,13 +26,13 @@ FIRST_TANGENTS = 1 - np.geomspace(0.95, 0.002, 24)
 """Utilizations."""
 
 MARGINS = 0.0, 1e-6
-"""A plan is sought at the load caps themselves, and then this share inside them, where tolerances cannot spoil it."""
+"""Rounds take turns to seek a plan at the load caps, and this share inside them, where tolerances cannot spoil it."""
 
-DEAREST = 1e5
+DEAREST = 1e9
 """Costs are capped at this many times the median cost. That only lowers the bound."""
 
-SHARE_GRID = 2.0**-40
-"""Shares are multiples of this, so that they add up to exactly 1."""
+DENOMINATOR = 10**7
+"""Shares are read as the nearest simple fractions, which fill a limit exactly where the data are short decimals."""
 
 INFEASIBLE = 2
 
@@ -40,24 +43,19 @@ def bracket_split(case):
     lower = 0.0
     upper = math.inf
     best = None
-    margin = MARGINS[0]
-    for _ in range(ROUNDS):
+    for margin in itertools.islice(itertools.cycle(MARGINS), ROUNDS):
         solution = model.solve(margin)
-        if margin == 0 and solution.status == INFEASIBLE:
-            return (math.inf if best is None else lower), best
         if solution.x is None:
-            break
+            if margin == 0:
+                return (math.inf if solution.status == INFEASIBLE and best is None else lower), best
+            continue
         bound = solution.mip_dual_bound * model.money
         lower = max(lower, bound) if margin == 0 else lower
         plan = model.plan(solution.x)
-        try:
-            cost = float(audit(case, plan, STRICT).total)
-        except Illegal:
-            cost = math.inf
-            margin = MARGINS[1]
-        if cost < upper:
-            upper = cost
-            best = plan
+        with suppress(Illegal):
+            if (cost := float(audit(case, plan, STRICT).total)) < upper:
+                upper = cost
+                best = plan
         if bound >= upper * (1 - GAP):
             break
         model.refine(solution.x)
@@ -127,8 +125,8 @@ class _Model:
         assignment = np.full(self.case.demand.shape, NONE)
         split = {}
         for place, columns in self.shares.items():
-            shares = {site: round(values[column] / SHARE_GRID) * SHARE_GRID for site, column in columns.items()}
-            shares = {site: share for site, share in shares.items() if share > 1e-9}
+            shares = {site: Fraction(values[column]).limit_denominator(DENOMINATOR) for site, column in columns.items()}
+            shares = {site: share for site, share in shares.items() if share > 0}
             shares = {site: share for site, share in shares.items() if site == NONE or levels[site] != NONE}
             if shares:
                 shares[max(shares, key=shares.get)] += 1 - sum(shares.values())

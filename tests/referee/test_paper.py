@@ -3,8 +3,7 @@
 import pytest
 
 from tests.referee.campaign import Campaign, assert_clean
-
-FEATURES = "servers", "staffing", "durations", "waits", "fixed", "nearest"
+from tests.referee.families import FEATURES
 
 BLOCK = 33
 

@@ -65,7 +65,7 @@ class Trial:
         """The results of the variant's one or two solves. Raises a Fault if one is wrong."""
         asked = itertools.count()
         should_stop = None if variant.cancel_at is None else lambda: next(asked) >= variant.cancel_at
-        first = self._solve(variant, start=self._start(variant.start), should_stop=should_stop)
+        first = self._solve(variant, start=self.start(variant.start), should_stop=should_stop)
         self.judge.check(first, variant.gap, may_stop_early=should_stop is not None)
         if not variant.resume:
             return [first]
@@ -83,7 +83,8 @@ class Trial:
         except Exception as error:
             raise Fault("crash", repr(error)) from error
 
-    def _start(self, kind):
+    def start(self, kind):
+        """A plan of one of the kinds that `Variant.start` lists; None if there is no legal one."""
         if kind not in self._starts:
             self._starts[kind] = self._random_plan() if kind == "illegal" else as_plan(self._legal_plan(kind))
         return self._starts[kind]
@@ -116,6 +117,6 @@ def as_plan(decisions):
         return None
     if not decisions.shares:
         return Plan(decisions.levels, decisions.assignment)
-    rows = [(*place, site, share) for place, shares in decisions.shares.items() for site, share in shares.items()]
+    rows = [(*place, site, float(share)) for place, shares in decisions.shares.items() for site, share in shares.items()]
     shares = Shares(*map(np.array, zip(*rows, strict=True)))
     return Plan(decisions.levels, decisions.assignment, shares=shares)

@@ -1,10 +1,12 @@
 """Holds one result against the truth."""
 
 import math
+from contextlib import suppress
 
 from tests.referee.case import Decisions
 from tests.referee.ledger import Illegal, audit
-from tests.referee.queues import LENIENT
+from tests.referee.oracle import Truth
+from tests.referee.queues import LENIENT, STRICT
 
 ROUNDING = 1e-11
 """The share by which a reported bound may differ from an exact cost, beyond the noise of nearly full queues."""
@@ -32,6 +34,7 @@ class Judge:
         self.case = case
         self.truth = truth
         self._ledgers = {}
+        self._highest_bound = 0.0
 
     def check(self, result, gap, may_stop_early=False):
         """Raise the first fault of the result."""
@@ -48,6 +51,7 @@ class Judge:
     def check_bound(self, bound):
         """Raise unless every strictly legal plan costs at least this."""
         strict = self.truth.strict
+        self._highest_bound = max(self._highest_bound, bound)
         if strict is not None and bound > self.truth.cost * (1 + ROUNDING) + strict.noise:
             kind = "false infeasible" if bound == math.inf else "false bound"
             raise Fault(kind, f"{bound!r} where a plan costs {self.truth.cost!r}")
@@ -63,6 +67,12 @@ class Judge:
             except Illegal as error:
                 raise Fault("illegal plan", str(error)) from None
         return self._ledgers[key]
+
+    def _learn_from(self, plan):
+        """Under `split` the oracle's plan may not be the best. A better one also tests the bounds seen so far."""
+        with suppress(Illegal):
+            self.truth = Truth(_decisions(plan), audit(self.case, _decisions(plan), STRICT), self.truth.least)
+            self.check_bound(self._highest_bound)
 
     def _check_bounds(self, result):
         lowers = [step.lower_bound for step in result.iterations if step.lower_bound is not None]
@@ -82,6 +92,8 @@ class Judge:
             raise Fault("plan beats the oracle", f"{cost!r} against {self.truth.least!r}")
         if result.outcome == "infeasible" or (result.lower_bound or 0) > result.upper_bound:
             raise Fault("bounds cross", f"{result.outcome}, {result.lower_bound!r} and {result.upper_bound!r}")
+        if self.case.assignment_rule == "split" and cost < self.truth.cost * (1 - SMALLEST_GAP):
+            self._learn_from(result.plan)
         return ledger
 
     def _check_optimal(self, result, ledger, gap):

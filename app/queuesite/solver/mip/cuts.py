@@ -43,12 +43,16 @@ class CutPool(ABC):
     def separate(self, master: Master, solution: Solution, tolerance: float) -> None:
         """Add cuts against the rules that the solution breaks, and under its true cost. There is always one."""
         before = len(self)
+        self.add_valid_cuts(master, solution, tolerance)
+        if len(self) == before:
+            self._exclude(master, solution)
+
+    def add_valid_cuts(self, master: Master, solution: Solution, tolerance: float) -> None:
+        """Only those that exclude no legal plan."""
         levels = solution.plan.levels
         if math.fsum(master.form.spend[levels != CLOSED, levels[levels != CLOSED]]) > master.form.max_spend:
             self._overspent[tuple(levels.tolist())] = None
         self._separate_loads(master, solution, tolerance)
-        if len(self) == before:
-            self._exclude(master, solution)
 
     def rows(self, master: Master) -> Rows:
         blocks = list(self._load_rows(master))
