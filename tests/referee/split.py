@@ -4,12 +4,16 @@ The model has a binary for each level and for each number on duty, with that que
 only once the ledger accepts them. Its bound holds up to HiGHS's tolerances, which need numbers of ordinary spread.
 """
 
+import ctypes
 import itertools
 import math
+import os
+import sys
 from collections import defaultdict
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -44,7 +48,8 @@ def bracket_split(case):
     upper = math.inf
     best = None
     for margin in itertools.islice(itertools.cycle(MARGINS), ROUNDS):
-        solution = model.solve(margin)
+        with _muted():
+            solution = model.solve(margin)
         if solution.x is None:
             if margin == 0:
                 return (math.inf if solution.status == INFEASIBLE and best is None else lower), best
@@ -60,6 +65,21 @@ def bracket_split(case):
             break
         model.refine(solution.x)
     return lower, best
+
+
+@contextmanager
+def _muted():
+    """HiGHS prints a stray line from native code, whatever its options say."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 @dataclass

@@ -8,8 +8,6 @@ import pytest
 
 from tests.api.conftest import live  # noqa: F401
 
-pytestmark = pytest.mark.xfail(reason="the solver is still wrong at these edges")
-
 CASES = Path(__file__).parent / "cases"
 COSTS = {row["name"]: float(row["cost"]) for row in csv.DictReader((CASES / "optima.csv").read_text().splitlines())}
 

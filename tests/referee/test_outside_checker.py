@@ -10,12 +10,12 @@ from tests.shared_data import needs_shared, plan_checker
 
 
 @needs_shared
-@pytest.mark.parametrize("method", ["paper"])
-def test_the_outside_checker_accepts_the_plans(method):
+def test_the_outside_checker_accepts_the_plans():
     checker = plan_checker()
     for seed in range(2000, 2040):
         case = draw(seed, most_customers=5, families=["ordinary", "twins", "zeros", "exact_fill"])
         document = case.document()
+        method = "auto" if seed % 3 else "paper"
         result = solve_instance(parse_instance(document | {"options": {"method": method}})).model_dump(mode="json")
         best = truth_of(case)
         if best.plan is None:

@@ -12,7 +12,7 @@ from tests.referee.verdict import Fault, Judge
 from tests.solver import auto_paths
 
 USUAL = "usual"
-PATHS = tuple(getattr(auto_paths, "PATHS", [USUAL]))
+PATHS = tuple(auto_paths.PATHS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +117,8 @@ def as_plan(decisions):
         return None
     if not decisions.shares:
         return Plan(decisions.levels, decisions.assignment)
-    rows = [(*place, site, float(share)) for place, shares in decisions.shares.items() for site, share in shares.items()]
+    rows = [
+        (*place, site, float(share)) for place, shares in decisions.shares.items() for site, share in shares.items()
+    ]
     shares = Shares(*map(np.array, zip(*rows, strict=True)))
     return Plan(decisions.levels, decisions.assignment, shares=shares)
