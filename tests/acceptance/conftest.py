@@ -25,12 +25,10 @@ SETTINGS = {
 def running(request, tmp_path_factory):
     settings = SETTINGS | {"webhook_secret": "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()}
     with ExitStack() as stack:
-        postgres = redis = None
+        deployment = Deployment(tmp_path_factory.mktemp(request.param), **settings)
         if request.param == "celery":
-            postgres, redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
-            settings |= {"database_url": postgres.url, "broker_url": redis.url}
-        deployment = stack.enter_context(Deployment(tmp_path_factory.mktemp(request.param), **settings))
-        deployment.postgres, deployment.redis = postgres, redis
+            deployment.use(stack.enter_context(Postgres()), stack.enter_context(Redis()))
+        stack.enter_context(deployment)
         yield deployment.start()
 
 

@@ -3,6 +3,7 @@
 import sqlite3
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 
@@ -13,6 +14,7 @@ from sqlalchemy.exc import OperationalError
 
 from queuesite.db.clock import Now
 from queuesite.db.errors import Unavailable
+from queuesite.db.gate import Gate
 from queuesite.jobs import startup
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.broker import Publisher
@@ -105,6 +107,20 @@ def test_a_claim_whose_commit_got_no_answer_costs_nothing(service, states, monke
         assert states.claim() is None
         assert states.renew(rival, Progress())
     assert b"queuesite_failed_attempts_total 0.0" in service.metrics()
+
+
+def test_a_line_that_moves_is_no_outage_but_one_that_stands_is():
+    gate = Gate(1)
+
+    def hold(seconds):
+        with gate.held(seconds):
+            time.sleep(0.01)
+
+    with ThreadPoolExecutor(10) as pool:
+        list(pool.map(hold, [600] * 40))
+        with gate.held(seconds=0):
+            assert outage_of(pool.submit(hold, 600).result) == "busy"
+    hold(600)
 
 
 @on_sqlite

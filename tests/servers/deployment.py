@@ -34,10 +34,19 @@ class Deployment:
         return self
 
     def __exit__(self, *_):
+        self.end()
+        for process in self.processes:
+            print(f"--- {process.log_path.name}\n{process.log[-6000:]}")
+
+    def end(self):
         self.client.close()
         for process in self.processes:
             process.end()
-            print(f"--- {process.log_path.name}\n{process.log[-6000:]}")
+
+    def use(self, postgres, redis):
+        self.postgres = postgres
+        self.redis = redis
+        self.settings |= {"database_url": postgres.url, "broker_url": redis.url}
 
     @property
     def is_embedded(self):

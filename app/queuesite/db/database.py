@@ -2,13 +2,14 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
 from queuesite.db.errors import Unavailable
+from queuesite.db.gate import Gate
 from queuesite.db.sqlite import SQLite
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ class Database:
         self._timeout = timeout
         self._backend = SQLite(self.url, timeout) if self.is_sqlite else _postgres(self.url, timeout)
         self.engine = self._backend.engine
-        self._connections = threading.Semaphore(CONNECTIONS)
+        self._connections = Gate(CONNECTIONS)
+        self._lines: dict[str, Gate] = {}
         self._circuit_closed = threading.Event()
         self._circuit_closed.set()
         self._probing = threading.Lock()
@@ -45,17 +47,27 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A connection on which each statement stands alone and waits for no writer."""
-        with self._guarded(), self.engine.connect() as connection:
+        with self._connections.held(self._timeout), self._reporting_outages(), self.engine.connect() as connection:
             yield connection
 
     @contextmanager
-    def writing(self, exclusive: str | None = None, size: int = 0, extra_seconds: float = 0) -> Iterator[Connection]:
+    def writing(
+        self, exclusive: str | None = None, line: str | None = None, size: int = 0, extra_seconds: float = 0
+    ) -> Iterator[Connection]:
         """A transaction. Those that name the same `exclusive` text run one at a time; on SQLite all do.
 
+        Those that will lock the same row name a `line`, in which this process's threads wait without a connection.
         One that stores `size` bytes, or needs `extra_seconds` for another reason, may take longer than the timeout.
         """
         timeout = self._timeout + extra_seconds + size / SLOWEST_BYTES_PER_SECOND
-        with self._guarded(), self._backend.transaction(exclusive, timeout) as connection:
+        if self.is_sqlite:
+            line = "all"  # SQLite makes a second writer sleep and poll; a line passes the turn on at once.
+        with (
+            nullcontext() if line is None else self._lines.setdefault(line, Gate(1)).held(timeout),
+            self._connections.held(timeout),
+            self._reporting_outages(),
+            self._backend.transaction(exclusive, timeout) as connection,
+        ):
             yield connection
 
     def close(self) -> None:
@@ -63,9 +75,7 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        if not self._connections.acquire(timeout=self._timeout):
-            raise Unavailable("every connection is in use", "busy")
+    def _reporting_outages(self) -> Iterator[None]:
         try:
             if not self._circuit_closed.wait(RECOVERY_SECONDS):
                 raise Unavailable("it has not answered since it fell silent", "not answering")
@@ -77,8 +87,6 @@ class Database:
                 self._circuit_closed.clear()
                 threading.Thread(target=self._probe, name="database-probe", daemon=True).start()
             raise Unavailable(str(error.orig).partition("\n")[0], outage) from error
-        finally:
-            self._connections.release()
 
     def _probe(self) -> None:
         """A refusal closes the circuit too, since it keeps nobody waiting."""

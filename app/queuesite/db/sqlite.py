@@ -1,14 +1,13 @@
 """Connections to SQLite."""
 
 import sqlite3
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sqlalchemy import URL, Connection, create_engine, event, exc
 
-from queuesite.db.errors import Outage, Unavailable
+from queuesite.db.errors import Outage
 
 OLDEST_VERSION = (3, 35)
 """The first with RETURNING."""
@@ -33,24 +32,14 @@ class SQLite:
         arguments = {"timeout": timeout, "isolation_level": None}
         self.engine = create_engine(url, connect_args=arguments, pool_size=10, max_overflow=-1, hide_parameters=True)
         event.listen(self.engine, "connect", _configure)
-        # SQLite makes a second writer sleep and poll; a lock passes the turn on at once.
-        self._turn = threading.Lock()
 
     @contextmanager
     def transaction(self, exclusive: str | None, timeout: float) -> Iterator[Connection]:
         """All are exclusive."""
-        deadline = time.monotonic() + timeout
-        if not self._turn.acquire(timeout=timeout):
-            raise Unavailable("another write has not ended", "busy")
-        try:
-            with self.engine.begin() as connection:
-                connection.exec_driver_sql(
-                    f"PRAGMA busy_timeout = {max(round(1000 * (deadline - time.monotonic())), 100)}"
-                )
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
-        finally:
-            self._turn.release()
+        with self.engine.begin() as connection:
+            connection.exec_driver_sql(f"PRAGMA busy_timeout = {round(1000 * timeout)}")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
 
     @staticmethod
     def outage(error: exc.DBAPIError) -> Outage | None:

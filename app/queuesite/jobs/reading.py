@@ -68,11 +68,19 @@ def job(connection: Connection, owner: str, job_id: str, after: int = 0, notice:
         # Iterations stored since the job's row was read are left out, so that the last one matches its bounds.
         wanted = {"id": job_id, "first": max(after, 0) + 1, "last": row.iteration_count}
         history = [dict(iteration) for iteration in connection.execute(_ITERATIONS, wanted).mappings()]
-    return Job.model_validate(_fields(row, queue_positions(connection, [row]), notice) | {"iterations": history})
+    return Job.model_validate(
+        _fields(row._asdict(), queue_positions(connection, [row]), notice) | {"iterations": history}
+    )
 
 
-def ended_job(connection: Connection, owner: str, job_id: str) -> JobSummary:
-    return JobSummary.model_validate(_fields(_one(connection, _JOB, owner, job_id), {}, None))
+def new_job(columns: dict[str, Any], position: int, notice: str | None) -> Job:
+    """From the columns that were just written, the job's and its webhook's."""
+    return Job.model_validate(_fields(columns, {columns["number"]: position}, notice) | {"iterations": []})
+
+
+def ended_job(columns: dict[str, Any]) -> JobSummary:
+    """Likewise."""
+    return JobSummary.model_validate(_fields(columns, {}, None))
 
 
 def page(
@@ -100,7 +108,7 @@ def page(
     rows = connection.execute(query).all()
     positions = queue_positions(connection, rows[:limit])
     return JobPage(
-        jobs=[JobSummary.model_validate(_fields(row, positions, notice)) for row in rows[:limit]],
+        jobs=[JobSummary.model_validate(_fields(row._asdict(), positions, notice)) for row in rows[:limit]],
         next_cursor=str(rows[limit - 1].number) if len(rows) > limit else None,
     )
 
@@ -126,7 +134,7 @@ def versions(connection: Connection, job_ids: Collection[str], notice: str | Non
 
 def webhook_of(fields: dict[str, Any]) -> dict[str, Any] | None:
     """From a row with WEBHOOK_COLUMNS."""
-    if fields["webhook_url"] is None:
+    if fields.get("webhook_url") is None:
         return None
     return {name: fields[f"webhook_{name}"] for name in Webhook.model_fields} | {"url": shown(fields["webhook_url"])}
 
@@ -138,10 +146,9 @@ def _one(connection: Connection, query: Any, owner: str, job_id: str) -> Row[*tu
     return row
 
 
-def _fields(row: Row[*tuple[Any, ...]], positions: dict[int, int], notice: str | None) -> dict[str, Any]:
-    fields = dict(zip(row._fields, row, strict=True))
+def _fields(fields: dict[str, Any], positions: dict[int, int], notice: str | None) -> dict[str, Any]:
     if fields["status"] == "queued":
-        fields |= {"queue_position": positions[fields["number"]], "message": notice}
+        fields = fields | {"queue_position": positions[fields["number"]], "message": notice}
     return fields | {
         "gap": relative_gap(fields["lower_bound"], fields["upper_bound"]),
         "attempts": fields["attempt"],

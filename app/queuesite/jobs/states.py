@@ -48,11 +48,7 @@ _CLAIM = (
 )
 _RENEW = update(jobs).where(_HELD).values(lease_expires_at=_LEASE_END)
 _REQUEUE = update(jobs).where(_HELD).values(status="queued", lease_expires_at=None)
-_END = (
-    update(jobs)
-    .values(lease_expires_at=None, finished_at=Now())
-    .returning(*jobs.c["id", "owner", "sweep_id", "status", "outcome", "solve_seconds"])
-)
+_END = update(jobs).values(lease_expires_at=None, finished_at=Now()).returning(jobs)
 _END_HELD = _END.where(_HELD)
 _ADD_ITERATION = text(
     "INSERT INTO iterations (job_id, number, seconds, phase, lower_bound, upper_bound, cuts)"
@@ -236,7 +232,7 @@ def _announce(connection: Connection, ended: Sequence[Row[*tuple[Any, ...]]], fa
     """Make the webhooks of these jobs due, and of the sweeps that they complete, and count them."""
     for job in ended:
         if job.sweep_id is None:
-            outbox.job_ended(connection, job.owner, job.id)
+            outbox.job_ended(connection, job)
         log.info(f"job {job.status}", extra={"job_id": job.id, "outcome": job.outcome, "seconds": job.solve_seconds})
     for sweep_id in sorted({job.sweep_id for job in ended} - {None}):
         outbox.sweep_advanced(connection, sweep_id)

@@ -31,12 +31,17 @@ _TAKE_NUMBERS = text(
     "INSERT INTO owners (id, last_number) VALUES (:owner, :count)"
     " ON CONFLICT (id) DO UPDATE SET last_number = owners.last_number + excluded.last_number RETURNING last_number"
 )
-_QUEUED = select(func.count()).where(jobs.c.owner == bindparam("owner"), jobs.c.status == "queued")
+_QUEUED = select(func.count(), func.count().filter(jobs.c.priority == Priority.SINGLE.value)).where(
+    jobs.c.owner == bindparam("owner"), jobs.c.status == "queued"
+)
 _NEW_JOB = insert(jobs).values(
     status="queued", outcome="unknown", iteration_count=0, attempt=0, failures=0, created_at=Now()
 )
+_NEW_SINGLE_JOB = _NEW_JOB.returning(jobs)
 _NEW_INSTANCE = insert(instances)
-_NEW_WEBHOOK = insert(webhooks).values(state="waiting", attempts=0, attempts_before_replay=0)
+_NEW_WEBHOOK = (
+    insert(webhooks).values(state="waiting", attempts=0, attempts_before_replay=0).returning(*reading.WEBHOOK_COLUMNS)
+)
 _EARLIER = {
     table: select(table.c.id, table.c.fingerprint).where(
         table.c.owner == bindparam("owner"), table.c.idempotency_key == bindparam("key")
@@ -57,14 +62,14 @@ def add_job(database: Database, caller: Caller, job: NewJob, notice: QueueNotice
     """The new job, or the one first submitted under the same idempotency key."""
     fingerprints = _fingerprints(job, job.changes)
     document = pack(job.document)
-    with database.writing(size=len(document)) as connection:
+    with database.writing(line=caller.owner, size=len(document)) as connection:
         number = _take_numbers(connection, caller, 1)
         if earlier := _earlier(connection, jobs, caller, fingerprints):
             return reading.job(connection, caller.owner, earlier, notice=notice.read(connection))
-        _check_room(connection, caller, 1)
-        job_id = _insert_job(connection, caller, job, document, number, fingerprints[0])
-        accepted = reading.job(connection, caller.owner, job_id, notice=notice.read(connection))
-    log.info("job queued", extra={"job_id": job_id})
+        ahead = _check_room(connection, caller, 1)
+        fields = _insert_job(connection, caller, job, document, number, fingerprints[0])
+        accepted = reading.new_job(fields, ahead + 1, notice.read(connection))
+    log.info("job queued", extra={"job_id": accepted.id})
     return accepted
 
 
@@ -72,7 +77,7 @@ def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: Queue
     """The new sweep, or the one first submitted under the same idempotency key."""
     fingerprints = _fingerprints(sweep, list(sweep.points))
     document = pack(sweep.document)
-    with database.writing(size=len(document)) as connection:
+    with database.writing(line=caller.owner, size=len(document)) as connection:
         first = _take_numbers(connection, caller, len(sweep.points))
         if earlier := _earlier(connection, sweeps, caller, fingerprints):
             return sweep_reading.sweep(connection, caller.owner, earlier, notice.read(connection))
@@ -98,29 +103,33 @@ def probe(database: Database) -> None:
     job = NewJob(document=b"", webhook_url="")
     with database.writing() as connection:
         number = _take_numbers(connection, caller, 1)
-        job_id = _insert_job(connection, caller, job, os.urandom(PROBE_BYTES), number, "")
+        job_id = _insert_job(connection, caller, job, os.urandom(PROBE_BYTES), number, "")["id"]
         connection.execute(delete(jobs).where(jobs.c.id == job_id))
         connection.execute(delete(owners).where(owners.c.id == caller.owner))
 
 
 def _insert_job(
     connection: Connection, caller: Caller, job: NewJob, document: bytes, number: int, fingerprint: str
-) -> str:
+) -> dict[str, Any]:
+    """Its columns, and its webhook's."""
     parent_plan = _parent_plan(connection, caller, job.parent_id)
     header = _header(caller, job, fingerprint)
-    job_id: str = header["id"]
-    connection.execute(_NEW_JOB, header | {"number": number, "priority": Priority.SINGLE.value, "changes": job.changes})
+    job_id = header["id"]
+    own = {"number": number, "priority": Priority.SINGLE.value, "changes": job.changes}
+    row = connection.execute(_NEW_SINGLE_JOB, header | own).one()
     connection.execute(_NEW_INSTANCE, {"job_id": job_id, "document": document, "parent_plan": parent_plan})
-    _add_webhook(connection, caller, job, "job_id", job_id)
-    return job_id
+    return row._asdict() | _add_webhook(connection, caller, job, "job_id", job_id)
 
 
-def _add_webhook(connection: Connection, caller: Caller, request: Submission, column: str, subject_id: str) -> None:
-    if request.webhook_url is not None:
-        subject = {"id": subject_id, column: subject_id, "owner": caller.owner}
-        connection.execute(
-            _NEW_WEBHOOK, subject | {"url": request.webhook_url, "allow_loopback": caller.allow_loopback}
-        )
+def _add_webhook(
+    connection: Connection, caller: Caller, request: Submission, column: str, subject_id: str
+) -> dict[str, Any]:
+    """Its columns, if there is one."""
+    if request.webhook_url is None:
+        return {}
+    subject = {"id": subject_id, column: subject_id, "owner": caller.owner}
+    address = {"url": request.webhook_url, "allow_loopback": caller.allow_loopback}
+    return connection.execute(_NEW_WEBHOOK, subject | address).one()._asdict()
 
 
 def _header(caller: Caller, request: Submission, fingerprint: str) -> dict[str, Any]:
@@ -160,13 +169,15 @@ def _earlier(connection: Connection, table: Table, caller: Caller, fingerprints:
     return row.id if row else None
 
 
-def _check_room(connection: Connection, caller: Caller, wanted: int) -> None:
-    queued = connection.execute(_QUEUED, {"owner": caller.owner}).scalar_one()
+def _check_room(connection: Connection, caller: Caller, wanted: int) -> int:
+    """Returns how many of the caller's jobs a new single one must wait behind."""
+    queued, single = connection.execute(_QUEUED, {"owner": caller.owner}).one()
     if queued + wanted > caller.max_queued_jobs:
         raise QueueFull(
             f"You have {queued} queued and ask for {wanted} more, but the limit is {caller.max_queued_jobs} queued jobs"
             " (QUEUESITE_MAX_QUEUED_JOBS). Wait for some to start, or cancel some."
         )
+    return int(single)
 
 
 def _parent_plan(connection: Connection, caller: Caller, parent_id: str | None) -> bytes | None:

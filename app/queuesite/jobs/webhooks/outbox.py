@@ -19,7 +19,7 @@ JITTER = 0.2
 
 _LATER = Now() + bindparam("delay", type_=Now.type)
 _ROW = update(webhooks).where(webhooks.c.id == bindparam("subject"))
-_MAKE_DUE = _ROW.values(state="pending", next_attempt_at=Now())
+_MAKE_DUE = _ROW.values(state="pending", next_attempt_at=Now()).returning(*reading.WEBHOOK_COLUMNS)
 
 _DUE = webhooks.c.next_attempt_at <= Now()
 _DUE_SINCE = select(func.min(webhooks.c.next_attempt_at)).where(webhooks.c.owner == owners.c.id, _DUE)
@@ -49,12 +49,12 @@ class Due(NamedTuple):
     since: float
 
 
-def job_ended(connection: Connection, owner: str, job_id: str) -> None:
+def job_ended(connection: Connection, row: Row[*tuple[Any, ...]]) -> None:
     """Part of the transaction that ends the job: a job cannot end and leave its webhook behind."""
-    if connection.execute(_MAKE_DUE, {"subject": job_id}).rowcount:
-        job = reading.ended_job(connection, owner, job_id)
+    if webhook := connection.execute(_MAKE_DUE, {"subject": row.id}).first():
+        job = reading.ended_job(row._asdict() | webhook._asdict())
         event = JobEvent.model_validate({"type": f"job.{job.status}", "timestamp": job.finished_at, "data": job})
-        connection.execute(_ROW, {"subject": job_id, "body": event.model_dump_json()})
+        connection.execute(_ROW, {"subject": job.id, "body": event.model_dump_json()})
 
 
 def sweep_advanced(connection: Connection, sweep_id: str) -> None:
@@ -65,7 +65,7 @@ def sweep_advanced(connection: Connection, sweep_id: str) -> None:
     waiting = select(webhooks.c.owner).where(webhooks.c.id == sweep_id, webhooks.c.state == "waiting")
     owner = connection.scalar(waiting.with_for_update())
     if owner is not None and not sweeps.unfinished(connection, [sweep_id]):
-        connection.execute(_MAKE_DUE, {"subject": sweep_id})
+        connection.execute(_MAKE_DUE, {"subject": sweep_id}).one()
         sweep = sweeps.sweep(connection, owner, sweep_id)
         event = SweepEvent.model_validate(
             {"type": f"sweep.{sweep.status}", "timestamp": sweep.finished_at, "data": sweep}
@@ -112,4 +112,4 @@ def replay(database: Database, subject: JobSummary | SweepSummary) -> None:
     if not subject.is_final:
         raise Conflict(f"The {thing} has not ended, so its webhook has not been sent yet.")
     with database.writing() as connection:
-        connection.execute(_MAKE_DUE.values(attempts_before_replay=webhooks.c.attempts), {"subject": subject.id})
+        connection.execute(_MAKE_DUE.values(attempts_before_replay=webhooks.c.attempts), {"subject": subject.id}).all()

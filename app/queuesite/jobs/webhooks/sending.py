@@ -1,6 +1,6 @@
 """One attempt to deliver a webhook."""
 
-import asyncio
+import base64
 import logging
 import socket
 import ssl
@@ -10,11 +10,13 @@ from functools import cache
 from http import HTTPStatus
 from ipaddress import ip_address
 
+import httpcore
 import httpx
 
 from queuesite.documents.retry_after import seconds_to_wait
 from queuesite.jobs.errors import WebhookRefused, caused_by
 from queuesite.jobs.webhooks.addresses import HOW_TO_ALLOW, Address, AddressRule, port_of
+from queuesite.jobs.webhooks.network import PinnedNetwork
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +25,6 @@ LONGEST_RETRY_AFTER = 86_400
 NO_AUTHORITIES = "The sender cannot read the certificates that SSL_CERT_FILE or SSL_CERT_DIR names."
 
 Resolver = Callable[[str, int], list[Address]]
-
-_TRUSTING_NOBODY = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,18 +53,17 @@ def send(
             raise WebhookRefused(f"{target.host} has no public address. {HOW_TO_ALLOW}")
         if target.scheme == "https" and _trusted_authorities() is None:
             return DeliveryResult(error=NO_AUTHORITIES)
-        # httpx times each read, not the whole exchange, which a receiver could drag out a byte at a time.
-        answer = asyncio.run(asyncio.wait_for(_post(target, addresses, headers, body, timeout), timeout))
+        answer = _post(target, PinnedNetwork(addresses, timeout), headers, body)
     except WebhookRefused as refusal:
         return DeliveryResult(error=str(refusal), worth_retrying=False)
     except (socket.gaierror, UnicodeError):
         return DeliveryResult(error="The receiver's name was not found.")
-    except (TimeoutError, httpx.TimeoutException):
+    except httpcore.TimeoutException:
         return DeliveryResult(error=f"The receiver did not answer within {timeout:g} s.")
-    except httpx.ConnectError as error:
+    except httpcore.ConnectError as error:
         untrusted = caused_by(error, ssl.SSLCertVerificationError)
         return DeliveryResult(error="The receiver's certificate is not trusted." if untrusted else "Could not connect.")
-    except (httpx.HTTPError, OSError):
+    except (httpcore.NetworkError, httpcore.ProtocolError, OSError):
         return DeliveryResult(error="The connection broke, or the answer was not HTTP.")
     if answer.is_success:
         return DeliveryResult(status=answer.status_code)
@@ -81,27 +80,17 @@ def check_authorities() -> None:
         log.warning("webhooks to https addresses will fail", extra={"reason": NO_AUTHORITIES})
 
 
-async def _post(
-    url: httpx.URL, addresses: list[Address], headers: dict[str, str], body: bytes, timeout: float
-) -> httpx.Response:
+def _post(url: httpx.URL, network: PinnedNetwork, headers: dict[str, str], body: bytes) -> httpx.Response:
+    """The answer's status and headers. Its body is not read."""
     headers = headers | {"host": url.netloc.decode(), "content-type": "application/json", "user-agent": "Queuesite"}
-    limits = httpx.Timeout(timeout, connect=timeout / min(len(addresses), 3))
-
-    async def post_to(address: Address) -> httpx.Response:
-        name = {"sni_hostname": url.raw_host.decode()}
-        pinned = url.copy_with(host=str(address))
-        async with client.stream("POST", pinned, headers=headers, content=body, extensions=name) as response:
-            return response
-
-    async with httpx.AsyncClient(
-        verify=_trusted_authorities() or _TRUSTING_NOBODY, timeout=limits, trust_env=False
-    ) as client:
-        for address in addresses[:-1]:
-            try:
-                return await post_to(address)
-            except (httpx.ConnectError, httpx.ConnectTimeout):
-                continue
-        return await post_to(addresses[-1])
+    if url.userinfo:
+        headers["authorization"] = f"Basic {base64.b64encode(f'{url.username}:{url.password}'.encode()).decode()}"
+    target = httpcore.URL(scheme=url.raw_scheme, host=url.raw_host, port=url.port, target=url.raw_path)
+    with (
+        httpcore.ConnectionPool(_trusted_authorities(), network_backend=network) as pool,
+        pool.stream("POST", target, headers=list(headers.items()), content=body) as answer,
+    ):
+        return httpx.Response(answer.status, headers=answer.headers)
 
 
 @cache
