@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
@@ -16,6 +17,8 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.runtime.nrt import rtsys
 from numba.extending import overload, register_jitable
 
@@ -101,7 +104,37 @@ def summing(function: Function) -> Function:
     return cast(Function, numba.njit(function, fastmath={"reassoc", "contract"}, **_INNER))
 
 
-_INNER: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+class _LinkedOnly(JITCodeLibrary):
+    """Code that is only linked into kernels. Numba would optimise and emit it anew at each level of calls."""
+
+    def _optimize_final_module(self) -> None:
+        """The kernel does that once, for all that it calls."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+
+class _InnerCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "inner")
+
+
+_INNER: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _InnerCompiler,
+}
 
 
 @cache
