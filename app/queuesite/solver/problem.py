@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuesite.solver.arrays import Flags, Floats, Ints, frozen, unrepeated
+from queuesite.solver.labels import warn_of_disorder
 from queuesite.solver.rules import AssignmentRule, Limits, load_caps
 from queuesite.solver.standard_form import StandardForm, list_staffings
 from queuesite.solver.tolerances import LIMIT_ERROR, SATURATION
@@ -22,6 +23,7 @@ class Problem:
 
     Each argument is broadcast to the shape given here, so `cv=1` or one cost matrix for all periods will do.
     A period's access, delay, unserved and staff costs are multiplied by its `duration` and by `cycles`.
+    Data frames are read by position, with a warning where their labels disagree: `queuesite.from_tables` joins by id.
     """
 
     demand: Floats
@@ -75,6 +77,7 @@ class Problem:
         nearness: ArrayLike | None = None,
         limits: Limits | None = None,
     ) -> None:
+        warn_of_disorder(locals())
         if np.ndim(demand) != 2 or np.ndim(capacity) != 2 or not np.size(demand) or not np.size(capacity):
             raise ValueError("demand must be a (period, customer) table and capacity a (site, level) table")
         for name, value in (("mean_demand_size", mean_demand_size), ("duration", duration), ("cycles", cycles)):
