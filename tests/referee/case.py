@@ -135,6 +135,16 @@ class Case:
         }
 
 
+def case_of(problem):
+    """The case of a solver's problem in which the cheapest site is also the nearest."""
+    assert problem.nearness is None
+    shared = [field.name for field in dataclasses.fields(Case) if field.name in vars(problem)]
+    limits = {name: value for name, value in dataclasses.asdict(problem.limits).items() if value is not None}
+    return Case(
+        **{name: getattr(problem, name) for name in shared} | {"limits": limits}, access_value=problem.access_cost
+    )
+
+
 def _unless(name, value, default):
     return {} if value == default else {name: value}
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from tests.referee.case import Decisions
+from tests.referee.case import Decisions, case_of
 from tests.referee.ledger import Illegal, Ledger, audit
 from tests.referee.queues import LENIENT, STRICT
 from tests.referee.split import bracket_split
@@ -40,6 +40,11 @@ def truth_of(case):
     except Illegal:
         pass
     return _cheapest(case, [best_whole_plan(case, STRICT)], least)
+
+
+def optimum(problem):
+    """Of a solver's problem; infinity where there is no plan."""
+    return truth_of(case_of(problem)).cost
 
 
 def _cheapest(case, plans, least):

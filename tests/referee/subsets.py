@@ -28,18 +28,30 @@ COARSE_BITS = 44
 
 def best_whole_plan(case, reading):
     """The cheapest plan that is legal under this reading, or None. Under `split`, the cheapest that splits nobody."""
-    choices = [[NONE, *np.flatnonzero(capacities).tolist()] for capacities in case.capacity]
-    networks = [levels for levels in itertools.product(*choices) if keeps_site_rules(case, levels, reading)]
-    tables = _Tables(case, reading)
-    search = _Nearest(case, tables) if case.assignment_rule == "nearest" else _Free(case, tables)
+    search, costs = _searched(case, reading)
     best = None
     least = BARRED
-    for levels in networks:
-        cost = search.cost(levels) + sum(tables.fixed[place] for place in enumerate(levels) if place[1] != NONE)
+    for levels, cost in costs.items():
         if _is_less(cost, least):
             best = levels
             least = cost
     return None if best is None else Decisions(np.array(best), search.assignment(best))
+
+
+def network_costs(case, reading):
+    """{levels: the least cost with whole customers}, for each choice that keeps the rules on sites."""
+    return {levels: cost.real + cost.imag for levels, cost in _searched(case, reading)[1].items()}
+
+
+def _searched(case, reading):
+    choices = [[NONE, *np.flatnonzero(capacities).tolist()] for capacities in case.capacity]
+    networks = [levels for levels in itertools.product(*choices) if keeps_site_rules(case, levels, reading)]
+    tables = _Tables(case, reading)
+    search = _Nearest(case, tables) if case.assignment_rule == "nearest" else _Free(case, tables)
+    return search, {
+        levels: search.cost(levels) + sum(tables.fixed[place] for place in enumerate(levels) if place[1] != NONE)
+        for levels in networks
+    }
 
 
 class _Loads:

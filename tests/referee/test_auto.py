@@ -3,7 +3,6 @@
 import pytest
 
 from tests.referee.campaign import Campaign, assert_clean
-
 from tests.referee.families import FEATURES
 
 BLOCK = 33

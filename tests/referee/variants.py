@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queuesite.solver import Options, Plan, Shares, solve
+from queuesite.solver import Options, Plan, Shares
 from tests.referee.case import NONE
 from tests.referee.oracle import truth_of
 from tests.referee.verdict import Fault, Judge
@@ -77,8 +77,6 @@ class Trial:
         names = "method", "backend", "gap", "threads", "seed"
         options = Options(time_limit=self.time_limit, **{name: getattr(variant, name) for name in names})
         try:
-            if variant.path == USUAL:
-                return solve(self.problem, options, **keywords)
             return auto_paths.solve_along(variant.path, self.problem, options, **keywords)
         except Exception as error:
             raise Fault("crash", repr(error)) from error

@@ -3,7 +3,7 @@
 from functools import partial
 
 from queuesite.solver.lagrangian.driver import Parameters, solve_auto
-from queuesite.solver.solving import load_method, solve_by
+from queuesite.solver.solving import load_method, solve, solve_by
 
 
 def tuned(parameters, **changes):
@@ -52,5 +52,8 @@ PATHS = {name: tuned(Parameters(), **changes) for name, changes in _CHANGES.item
 
 
 def solve_along(path, problem, options, **keywords):
+    """As `solve`. The usual path is also the only one of method `paper`."""
+    if path == "usual":
+        return solve(problem, options, **keywords)
     load_method(options)
     return solve_by(partial(solve_auto, parameters=PATHS[path]), problem, options, **keywords)

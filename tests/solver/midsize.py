@@ -1,9 +1,13 @@
 """Seeded problems too large to enumerate, which mix awkward features, and ways to restate them."""
 
+import dataclasses
+
 import numpy as np
 
 from benchmarks.families import changed
-from queuesite.solver import Limits, Problem
+from queuesite.solver import Limits, Problem, ServiceLevel
+
+_BY_LEVEL = "capacity", "fixed_cost", "cv", "servers", "server_cost"
 
 
 def midsize_problem(seed, *, customers=(15, 80), sites=(4, 14)):
@@ -39,6 +43,36 @@ def midsize_problem(seed, *, customers=(15, 80), sites=(4, 14)):
     )
 
 
+def with_servers(problem, seed, *, rule, staffed):
+    """The problem under this rule, with several servers a level, periods of unequal length and perhaps a promise."""
+    random = np.random.default_rng([seed, 1])
+    capacity = problem.capacity * (2.5 if rule == "nearest" else 1.2)
+    speed = np.median(capacity) / random.choice([2, 4])
+    servers = np.clip(np.round(capacity / speed), 1, 8)
+    promise = ServiceLevel(0.7, 1 / speed) if random.random() < 0.4 else None
+    return changed(
+        problem,
+        capacity=servers * speed,
+        servers=servers,
+        server_cost=random.choice([2, 10]) if staffed else np.nan,
+        duration=random.choice([0.5, 1, 2], len(problem.demand)),
+        assignment_rule=rule,
+        limits=dataclasses.replace(problem.limits, max_mean_time_in_system=None, service_level=promise),
+    )
+
+
+def in_units(problem, *, money, work):
+    """The same problem with every amount of money, and of work, multiplied."""
+    budget = problem.limits.budget
+    return changed(
+        problem,
+        **{name: getattr(problem, name) * work for name in ("demand", "capacity", "mean_demand_size")},
+        **{name: getattr(problem, name) * money for name in ("access_cost", "delay_cost", "fixed_cost", "server_cost")},
+        unserved_cost=problem.unserved_cost * money / work,
+        limits=dataclasses.replace(problem.limits, budget=None if budget is None else budget * money),
+    )
+
+
 def shuffled(problem, seed):
     """The same problem with its periods, customers, sites and levels in another order."""
     periods, customers, sites, levels = map(np.random.default_rng(seed).permutation, problem.shape)
@@ -47,9 +81,10 @@ def shuffled(problem, seed):
         demand=problem.demand[np.ix_(periods, customers)],
         access_cost=problem.access_cost[np.ix_(periods, customers, sites)],
         delay_cost=problem.delay_cost[periods],
+        duration=problem.duration[periods],
         unserved_cost=problem.unserved_cost[customers],
         must_open=problem.must_open[sites],
-        **{name: getattr(problem, name)[np.ix_(sites, levels)] for name in ("capacity", "fixed_cost", "cv")},
+        **{name: getattr(problem, name)[np.ix_(sites, levels)] for name in _BY_LEVEL},
     )
 
 

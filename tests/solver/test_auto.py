@@ -8,18 +8,15 @@ import numpy as np
 import pytest
 
 from benchmarks.families import changed
-from queuesite.solver import Limits, Options, Plan, solve
-from queuesite.solver.costing import cost_plan
+from queuesite.solver import Limits, Options, Plan, Problem, solve
 from queuesite.solver.generator import generate
-from tests.solver.auto_paths import force
-from tests.solver.enumeration import optimum
-from tests.solver.midsize import midsize_problem, shuffled
+from tests.referee.oracle import optimum
+from tests.solver.auto_paths import solve_along
+from tests.solver.midsize import in_units, midsize_problem, shuffled
+from tests.solver.proofs import bounds_of, overlap, proved, stopping_after
 from tests.solver.reference_mip import reference_bounds
-from tests.solver.tiny import in_units, tiny_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-
-ROUNDING = 1 + 1e-9
 
 SEEDS = 0, 7, 11, 19, 35, 44, 49, 50, 51, 85, 99, 111, 121, 130
 """Problems that need a search, and that the reference closes quickly."""
@@ -37,24 +34,9 @@ def reference(seed):
     return reference_bounds(problem_of(seed), rounds=4)
 
 
-def proved(problem, gap=1e-6, start=None, known_lower_bound=None, **options):
-    """(lower, upper) of a solve that must close its gap; both infinite if there is no plan."""
-    options = Options(gap=gap, time_limit=60, **options)
-    result = solve(problem, options, start=start, known_lower_bound=known_lower_bound)
-    if result.outcome == "infeasible":
-        return math.inf, math.inf
-    assert (result.outcome, result.stop_reason) == ("optimal", "gap")
-    assert result.upper_bound == cost_plan(problem, result.plan).total
-    return result.lower_bound, result.upper_bound
-
-
 @cache
 def usual(seed):
     return proved(problem_of(seed))
-
-
-def overlap(*bounds):
-    return max(lower for lower, _ in bounds) <= min(upper for _, upper in bounds) * ROUNDING
 
 
 def test_the_reference_is_close_enough_to_expose_a_false_bound():
@@ -64,47 +46,40 @@ def test_the_reference_is_close_enough_to_expose_a_false_bound():
 
 
 @pytest.mark.parametrize(
-    ("settings", "options", "expected"),
+    ("path", "threads", "technique"),
     [
-        (["usual"], {}, {"site branching", "count branching", "option fixing", "pair fixing", "enumeration"}),
-        (["no heuristics"], {}, {"site branching", "option fixing", "pair fixing", "enumeration"}),
-        (["no memory"], {}, {"site branching", "enumeration"}),
-        (["no heuristics", "whole customers"], {}, {"whole customers", "site branching"}),
-        (["few columns", "restarts", "no memory"], {}, {"overflow", "customer branching"}),
-        (["hasty knapsacks", "whole customers"], {}, {"whole customers", "enumeration"}),
-        (["regions", "no heuristics"], {}, {"region gain"}),
-        (["districts", "no heuristics"], {}, {"districts"}),
-        (["districts"], {"threads": 3}, {"districts"}),
-        (["usual"], {"threads": 2}, {"site branching", "enumeration"}),
-        (["regions", "no memory"], {"threads": 4}, {"site branching", "enumeration"}),
+        ("usual", 1, "branch and bound"),
+        ("no heuristics", 1, "assignment subproblem"),
+        ("no memory", 1, "branch and bound"),
+        ("exact knapsacks", 1, "branch and bound"),
+        ("few columns", 1, "assignment subproblem"),
+        ("hasty knapsacks", 1, "assignment subproblem"),
+        ("neighbourhoods", 1, "large neighbourhood search"),
+        ("blind districts", 1, "Lagrangian decomposition"),
+        ("districts", 3, "Lagrangian decomposition"),
+        ("usual", 2, "branch and bound"),
+        ("no memory", 4, "branch and bound"),
     ],
-    ids=lambda value: ", ".join(value) if isinstance(value, list) else "",
 )
-def test_each_path_agrees_with_the_reference_and_with_the_usual_one(monkeypatch, settings, options, expected):
-    known = {seed: usual(seed) for seed in SEEDS + CROWDED_SEEDS}
-    events = force(monkeypatch, *settings)
-    for seed, bounds in known.items():
+def test_each_path_agrees_with_the_reference_and_with_the_usual_one(path, threads, technique):
+    used = set()
+    for seed in SEEDS + CROWDED_SEEDS:
+        problem = problem_of(seed)
+        result = solve_along(path, problem, Options(gap=1e-6, threads=threads))
         others = [reference(seed)] if seed in SEEDS else []
-        assert overlap(proved(problem_of(seed), **options), bounds, *others), seed
-    assert expected <= set(events)
-    assert "last resort" not in events
+        assert overlap(bounds_of(problem, result), usual(seed), *others), seed
+        used |= result.statistics.techniques.keys()
+    assert technique in used
 
 
 @pytest.mark.parametrize("backend", ["scip", "cp_sat"])
-def test_a_core_of_the_whole_problem_agrees_with_the_reference(monkeypatch, backend):
-    events = force(monkeypatch, "cores", "no heuristics")
+def test_the_submip_agrees_with_the_reference(backend):
+    calls = 0
     for seed in 0, 19, 44, 51:
-        assert overlap(proved(problem_of(seed), backend=backend), reference(seed)), seed
-    assert events["whole core"] >= 3
-
-
-@pytest.mark.parametrize("backend", ["scip", "cp_sat"])
-def test_a_core_of_one_period_agrees_with_enumeration(monkeypatch, backend):
-    events = force(monkeypatch, "period cores", "no enumeration", "hasty knapsacks", "no heuristics")
-    for seed in 3, 7, 10, 16, 17, 27, 37, 44, 49, 57, 65, 68, 70, 75:
-        problem = tiny_problem(seed, customers=8, sites=3)
-        assert overlap(proved(problem, backend=backend), [optimum(problem)] * 2), seed
-    assert events["period core"] >= 7
+        result = solve_along("sub-MIP", problem_of(seed), Options(gap=1e-6, backend=backend))
+        assert overlap(bounds_of(problem_of(seed), result), reference(seed)), seed
+        calls += "sub-MIP" in result.statistics.techniques
+    assert calls >= 3
 
 
 def test_order_units_and_gap_do_not_matter():
@@ -136,11 +111,6 @@ def test_a_start_that_breaks_rules_does_no_harm():
         assert overlap(proved(problem, start=start), reference(seed)), seed
 
 
-def stopping_after(questions):
-    asked = itertools.count()
-    return lambda: next(asked) >= questions
-
-
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_solve_that_is_stopped_anywhere_has_true_bounds_and_can_resume(threads):
     cancelled = 0
@@ -153,9 +123,8 @@ def test_a_solve_that_is_stopped_anywhere_has_true_bounds_and_can_resume(threads
     assert cancelled >= 20
 
 
-def test_one_thread_gives_the_same_plan_each_time(monkeypatch):
-    force(monkeypatch, "regions")
-    first, second = (solve(problem_of(4)) for _ in range(2))
+def test_one_thread_gives_the_same_plan_each_time():
+    first, second = (solve_along("neighbourhoods", problem_of(4), Options()) for _ in range(2))
     assert first.lower_bound == second.lower_bound
     assert np.array_equal(first.plan.assignment, second.plan.assignment)
 
@@ -173,19 +142,19 @@ def test_lopsided_problems_are_proved_in_any_order(customers, sites, periods, lo
 
 @pytest.mark.parametrize(("last_capacity", "fits"), [(490, False), (510, True)])
 def test_enough_capacity_in_all_does_not_mean_that_whole_customers_fit(last_capacity, fits):
-    problem = changed(
-        generate(customers=40, sites=8, periods=1).problem,
+    problem = Problem(
         demand=np.full((1, 40), 100),
+        access_cost=generate(customers=40, sites=8, periods=1).problem.access_cost,
+        delay_cost=10,
         capacity=[[590]] * 7 + [[last_capacity]],
         fixed_cost=1,
-        cv=1,
     )
     assert (proved(problem, gap=1e-4)[1] < math.inf) == fits
 
 
 def test_demands_forty_orders_of_magnitude_apart():
-    for seed in 23, 35, 89, 143, 155, 179:
-        problem = tiny_problem(seed, odd_units=False)
+    for seed in range(12):
+        problem = midsize_problem(seed, customers=(3, 6), sites=(2, 3))
         customers, sites = (np.where(np.arange(size) == 0, 1e20, 1e-20) for size in problem.shape[1:3])
         problem = changed(
             problem, demand=problem.demand * customers, capacity=problem.capacity * sites[:, None], limits=Limits()
@@ -199,9 +168,8 @@ def test_a_gap_of_zero_is_closed_near_saturation(spare):
         problem = midsize_problem(seed, customers=(7, 8), sites=(3, 3))
         owners = np.arange(problem.shape[1]) % 3
         loads = np.array([[problem.demand[:, owners == site].sum(axis=1).max()] for site in range(3)])
-        problem = changed(
-            problem, capacity=loads * (1 + spare), fixed_cost=1, cv=1, unserved_cost=np.inf, limits=Limits()
-        )
+        kept = {name: getattr(problem, name) for name in ("demand", "access_cost", "delay_cost")}
+        problem = Problem(capacity=loads * (1 + spare), fixed_cost=1, **kept)
         assert proved(problem, gap=0) == pytest.approx([optimum(problem)] * 2, rel=1e-13 / spare), seed
 
 

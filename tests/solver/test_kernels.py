@@ -1,4 +1,4 @@
-"""The compiled kernels against brute force, at multipliers that leave many bids in doubt."""
+"""The compiled kernels against brute force, at multipliers that leave many items in doubt."""
 
 import itertools
 import math
@@ -6,53 +6,66 @@ import math
 import numpy as np
 import pytest
 
-from queuesite.solver import Problem
-from queuesite.solver.auto.bounding import Clock, climb
-from queuesite.solver.auto.parts import period_part
-from queuesite.solver.auto.preparing import prepare
-from queuesite.solver.kernels.ascent import BOUND, Effort
-from queuesite.solver.kernels.columns import Columns, list_columns, value_queues
-from queuesite.solver.kernels.local_search import improve, most_used
-from queuesite.solver.kernels.partition import partition
-from queuesite.solver.kernels.siting import choose_options
+from queuesite.solver import Limits, Problem
+from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParameters, enumerate_assignments
+from queuesite.solver.lagrangian.assignment.node import block_node
+from queuesite.solver.lagrangian.kernels.columns import Columns, list_columns
+from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
+from queuesite.solver.lagrangian.kernels.set_partitioning import partition
+from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
+from queuesite.solver.lagrangian.parameters import SearchParameters
+from queuesite.solver.lagrangian.presolve.presolving import presolve
+from queuesite.solver.lagrangian.search import Search
+from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.queueing import mean_in_system
 
 ERROR = 1e-8
 AMPLE_STEPS = 1_000_000
+NO_STEP = VolumeParameters(steps=1, window=1, patience=1.0, first_target=1.0, aim=1.0)
+"""It evaluates the relaxation at the multipliers given."""
+
+both_kinds = pytest.mark.parametrize("periods", [1, 2], ids=["one period", "one site for two periods"])
 
 
-def contested(seed, customers, sites, levels=1):
-    """A problem of one period, and multipliers at which all customers bid about the same for a unit of capacity."""
+def contested(seed, customers, sites, periods=1, levels=1, **fields):
+    """A problem of one block, and multipliers at which all customers offer about the same for a unit of capacity."""
     random = np.random.default_rng(seed)
-    kinds = random.uniform(9.5, 10.5, customers), random.uniform(1, 20, customers), random.integers(1, 4, customers) * 5
+    shape = periods, customers
+    kinds = random.uniform(9.5, 10.5, shape), random.uniform(1, 20, shape), random.integers(1, 4, shape) * 5
     demand = kinds[seed % 3]
-    capacity = demand.sum() / sites * random.uniform(0.9, 1.5, (sites, levels))
+    capacity = demand.sum(axis=1).max() / sites * random.uniform(0.9, 1.5, (sites, levels))
     access_cost = random.uniform(0, random.choice([0.3, 3, 30]), (customers, sites))
     problem = Problem(
-        demand=[demand],
+        demand=demand,
         access_cost=access_cost.round() if seed % 4 == 0 else access_cost,
         delay_cost=random.choice([0, 0.05, 2]),
         capacity=np.maximum(capacity, 21),
         fixed_cost=capacity * random.uniform(0.5, 1.5, (sites, levels)),
         cv=random.choice([0, 1, 2], (sites, levels)),
+        servers=random.choice([1, 1, 4], (sites, levels)),
+        assignment_rule="fixed",
+        **fields,
     )
-    return problem, access_cost.mean() + demand * random.uniform(0.8, 1.6)
+    return problem, periods * access_cost.mean() + demand.sum(axis=0) * random.uniform(0.8, 1.6)
 
 
 def all_open(problem, multipliers):
     _, customers, sites, _ = problem.shape
-    rows, queues = np.arange(customers, dtype=np.int32), np.arange(sites, dtype=np.int32)
-    return period_part(prepare(problem, lambda: False), rows, 0, queues, np.zeros_like(queues), multipliers)
+    model = presolve(problem.form).model
+    rows = np.arange(customers, dtype=np.int32)
+    return block_node(model, rows, np.arange(sites, dtype=np.int32), model.curves[:, 0], multipliers)
 
 
 def set_costs(problem, site, level=0, multipliers=0):
     """(set,): access and delay cost, less the multipliers. A set's number has one bit a customer."""
     customers = problem.shape[1]
     members = np.arange(1 << customers)[:, None] >> np.arange(customers) & 1
-    load, price = members @ problem.demand[0], problem.delay_price[0]
-    delay = price * mean_in_system(load / problem.capacity[site, level], problem.cv[site, level]) if price else 0
-    cost = members @ (problem.access_cost[0, :, site] - multipliers) + delay
-    return np.where(load <= problem.max_load[0, site, level], cost, np.inf)
+    loads = members @ problem.demand.T
+    fits = (loads <= problem.max_load[:, site, level]).all(axis=1)
+    cost = np.where(fits, members @ (problem.access_cost[:, :, site].sum(axis=0) - multipliers), np.inf)
+    if problem.delay_price.any():
+        cost[fits] += mean_in_system(problem.form.queues.at((site, level)), loads[fits]) @ problem.delay_price
+    return cost
 
 
 def assignment_costs(problem):
@@ -63,127 +76,163 @@ def assignment_costs(problem):
     return choices, sum(set_costs(problem, site)[(choices == site) @ bits] for site in range(sites))
 
 
-def valued(part, steps, margin=0.0):
-    return value_queues(part.model, part.domain, part.multipliers, steps, margin)[0]
+def valued(node, steps, margin=0.0):
+    return node.valued(WorkCounter(), steps, margin)
 
 
-def test_no_set_gains_more_than_the_knapsack_says_however_soon_it_gives_up():
-    lowered_by_tolls = 0
+@both_kinds
+def test_no_set_gains_more_than_the_knapsack_says_however_soon_it_gives_up(periods):
+    lowered_by_size_prices = 0
     for seed in range(90):
-        problem, multipliers = contested(seed, 15, 2)
-        part = all_open(problem, multipliers)
+        problem, multipliers = contested(seed, 15 if periods == 1 else 11, 2, periods)
+        node = all_open(problem, multipliers)
         best = np.array([-set_costs(problem, site, 0, multipliers).min() for site in range(2)])
-        split, hasty = valued(part, 0).gains, valued(part, 1).gains
-        assert valued(part, AMPLE_STEPS).gains == pytest.approx(best, abs=ERROR), seed
+        split = valued(node, 0).gains
+        hasty = valued(node, 1).gains
+        assert valued(node, AMPLE_STEPS).gains == pytest.approx(best, abs=ERROR), seed
         assert (best - ERROR <= hasty).all(), seed
         assert (hasty <= split + ERROR).all(), seed
-        assert valued(part, AMPLE_STEPS, 0.5).gains - best == pytest.approx([0.25, 0.25], abs=0.25 + ERROR), seed
-        lowered_by_tolls += ((best + ERROR < hasty) & (hasty < split - ERROR)).sum()
-    assert lowered_by_tolls >= 5
+        assert valued(node, AMPLE_STEPS, 0.5).gains - best == pytest.approx([0.25, 0.25], abs=0.25 + ERROR), seed
+        lowered_by_size_prices += ((best + ERROR < hasty) & (hasty < split - ERROR)).sum()
+    assert lowered_by_size_prices >= 5 or periods > 1
 
 
+@both_kinds
 @pytest.mark.parametrize("steps", [0, AMPLE_STEPS])
-def test_no_assignment_with_a_pair_costs_less_than_its_bound(steps):
+def test_no_assignment_with_a_pair_costs_less_than_its_bound(periods, steps):
     raised = 0
     for seed in range(60):
-        problem, multipliers = contested(seed, 8, 3)
-        part, (choices, costs) = all_open(problem, multipliers), assignment_costs(problem)
-        bound, _, regrets, _ = valued(part, steps)
-        for pair, site in enumerate(part.model.queue):
-            assert bound + regrets[pair] <= costs[choices[:, pair // 3] == site].min() + ERROR, seed
-        raised += (regrets > ERROR).sum()
+        problem, multipliers = contested(seed, 7, 3, periods)
+        node = all_open(problem, multipliers)
+        choices, costs = assignment_costs(problem)
+        valuation = valued(node, steps)
+        for pair, site in enumerate(node.model.knapsack):
+            least = costs[choices[:, pair // 3] == site].min()
+            assert valuation.bound + valuation.reduced_costs[pair] <= least + ERROR, seed
+        raised += (valuation.reduced_costs > ERROR).sum()
     assert raised > 200
 
 
+@both_kinds
 @pytest.mark.parametrize("reach", [0.0537, 1.537, 12.537])
-def test_exactly_the_sets_within_reach_are_listed(reach):
+def test_exactly_the_sets_within_reach_are_listed(periods, reach):
     for seed in range(60):
-        problem, multipliers = contested(seed, 11, 2)
-        part = all_open(problem, multipliers)
-        gains = valued(part, AMPLE_STEPS).gains
-        columns, complete, _ = list_columns(part.model, part.multipliers, gains, reach, 5000)
-        assert complete, seed
+        problem, multipliers = contested(seed, 11, 2, periods)
+        node = all_open(problem, multipliers)
+        gains = valued(node, AMPLE_STEPS).gains
+        arguments = node.model, node.domain.allowed, node.multipliers, gains, reach
+        listing = list_columns(*arguments, 5000)
+        columns = listing.columns
+        assert listing.is_complete, seed
         for site in range(2):
-            regrets = gains[site] + set_costs(problem, site, 0, multipliers)
-            listed = columns.members[columns.queue == site, 0]
-            assert sorted(listed) == list(np.flatnonzero(regrets < reach)), seed
-            assert columns.regret[columns.queue == site] == pytest.approx(regrets[listed], abs=ERROR), seed
-        assert not list_columns(part.model, part.multipliers, gains, reach, len(columns.regret) - 1)[1], seed
+            reduced_costs = gains[site] + set_costs(problem, site, 0, multipliers)
+            is_own = columns.knapsack == site
+            listed = columns.members[is_own, 0]
+            assert sorted(listed) == list(np.flatnonzero(reduced_costs < reach)), seed
+            assert columns.reduced_cost[is_own] == pytest.approx(reduced_costs[listed], abs=ERROR), seed
+        assert not list_columns(*arguments, len(columns.knapsack) - 1).is_complete, seed
 
 
-def random_columns(random, rows, queues):
-    """(queue, set, row) and (queue, set): pieces of a few assignments that differ in three rows."""
-    owners = np.tile(random.integers(queues, size=rows), (7, 1))
-    owners[:, random.choice(rows, 3, replace=False)] = random.integers(queues, size=(7, 3))
-    return owners == np.arange(queues)[:, None, None], np.sort(random.random((queues, 7)))
+@both_kinds
+def test_enumeration_finds_the_best_assignment_exactly_if_it_is_below_the_limit(periods):
+    parameters = EnumerationParameters(partition_work=10**9)
+    found = 0
+    for seed in range(60):
+        problem, multipliers = contested(seed, 8, 3, periods)
+        node = all_open(problem, multipliers)
+        choices, costs = assignment_costs(problem)
+        if (best := costs.min()) == math.inf:
+            continue
+        valuation = valued(node, AMPLE_STEPS)
+        below, above, far_above = (
+            enumerate_assignments(node, valuation, best + extra, 0.0, parameters, WorkCounter())
+            for extra in (-1e-6, 1e-6, 5.0)
+        )
+        assert (below.is_finished, below.pairs) == (True, None), seed
+        for result in above, far_above:
+            assert result.is_finished, seed
+            assert costs[(choices == node.model.knapsack[result.pairs]).all(axis=1)] == pytest.approx(best), seed
+        found += 1
+    assert found >= 40
+
+
+def random_columns(random, rows, knapsacks):
+    """(knapsack, set, row) and (knapsack, set): pieces of a few assignments that differ in three rows."""
+    owners = np.tile(random.integers(knapsacks, size=rows), (7, 1))
+    owners[:, random.choice(rows, 3, replace=False)] = random.integers(knapsacks, size=(7, 3))
+    members = [random.permutation(owners == knapsack) for knapsack in range(knapsacks)]
+    return np.array(members), np.sort(random.random((knapsacks, 7)))
 
 
 @pytest.mark.parametrize("rows", [9, 64, 130])
-def test_the_partition_of_least_regret_is_found(rows):
+def test_the_partition_of_least_reduced_cost_is_found(rows):
+    knapsacks = np.arange(4, dtype=np.int32)
+    picks = np.indices([7] * 4).reshape(4, -1).T
     outcomes = set()
     for seed in range(40):
-        random, queues, reach = np.random.default_rng(seed), np.arange(4, dtype=np.int32), 0.4 + seed % 3
-        members, regrets = random_columns(random, rows, 4)
-        members = np.array([random.permutation(sets) for sets in members])
-        picks = np.indices([7] * 4).reshape(4, -1).T
-        totals = np.where((members[queues, picks].sum(axis=1) == 1).all(axis=1), regrets[queues, picks].sum(axis=1), 9)
+        reach = 0.4 + seed % 3
+        members, reduced_costs = random_columns(np.random.default_rng(seed), rows, 4)
+        is_partition = (members[knapsacks, picks].sum(axis=1) == 1).all(axis=1)
+        totals = np.where(is_partition, reduced_costs[knapsacks, picks].sum(axis=1), math.inf)
         padded = np.pad(members.reshape(-1, rows), [(0, 0), (0, -rows % 64)])
         words = np.packbits(padded, axis=1, bitorder="little").view(np.int64)
-        columns = Columns(words, regrets.ravel(), queues.repeat(7))
-        assignment, regret, finished, _ = partition(columns, rows, 4, reach, 0.0, AMPLE_STEPS)
-        assert finished, seed
-        assert regret == pytest.approx(totals.min() if totals.min() < reach else math.inf), seed
-        if regret < math.inf:
-            assert (assignment == members[queues, picks[totals.argmin()]].argmax(axis=0)).all(), seed
-        outcomes |= {regret < math.inf, "finished" if partition(columns, rows, 4, reach, 0.0, 0)[2] else "gave up"}
-    assert outcomes >= {True, False, "gave up"}
+        columns = Columns(words, reduced_costs.ravel(), knapsacks.repeat(7))
+        found = partition(columns, rows, 4, reach, 0.0, AMPLE_STEPS)
+        assert found.is_finished, seed
+        assert found.reduced_cost == pytest.approx(totals.min() if totals.min() < reach else math.inf), seed
+        if found.reduced_cost < math.inf:
+            assert (found.knapsacks == members[knapsacks, picks[totals.argmin()]].argmax(axis=0)).all(), seed
+        outcomes.add("found" if found.reduced_cost < math.inf else "none")
+        outcomes.add("finished" if partition(columns, rows, 4, reach, 0.0, 0).is_finished else "gave up")
+    assert outcomes >= {"found", "none", "gave up"}
 
 
-@pytest.mark.parametrize(
-    "rules", [{"budget"}, {"count"}, {"budget", "count"}], ids=lambda rules: "+".join(sorted(rules))
-)
+@pytest.mark.parametrize("rules", ["budget", "count", "budget and count"])
 def test_sites_are_chosen_within_the_budget_and_the_count(rules):
-    sites, choices, binding = np.arange(5), np.array(list(itertools.product(range(3), repeat=5))), 0
+    sites = np.arange(5)
+    choices = np.array(list(itertools.product(range(3), repeat=5)))
+    counts = (choices < 2).sum(axis=1)
+    binding = 0
     for seed in range(60):
-        problem, multipliers = contested(seed, 8, 5, levels=2)
         random = np.random.default_rng(seed)
-        fewest, most = sorted(random.integers(0, 6, 2)) if "count" in rules else (0, 5)
-        budget = problem.fixed_cost.sum() * random.uniform(0.1, 0.4) if "budget" in rules else math.inf
-        study = prepare(problem, lambda: False)
-        model, domain = (
-            study.model._replace(spend=study.model.fixed, budget=budget),
-            study.domain._replace(fewest=int(fewest), most=int(most)),
-        )
-        values = model.fixed.copy()
+        fixed_cost = np.pad(contested(seed, 8, 5, levels=2)[0].fixed_cost, ((0, 0), (0, 1)))
+        fewest, most = sorted(random.integers(0, 6, 2).tolist()) if "count" in rules else (0, 5)
+        budget = fixed_cost.sum() * random.uniform(0.1, 0.4) if "budget" in rules else None
+        # Nobody has to be served, so that no row on capacity joins the rules.
+        limits = Limits(min_open_sites=fewest, max_open_sites=most, budget=budget)
+        problem, multipliers = contested(seed, 8, 5, levels=2, limits=limits, unserved_cost=1e3)
+        multipliers *= 1.5
+        values = fixed_cost.copy()
         for site, level in np.ndindex(5, 2):
-            values[site, level] += set_costs(problem, site, level, 1.5 * multipliers).min()
-        values[~domain.allowed] = math.inf
-        free, count = values[sites, choices].sum(axis=1) + 1.5 * multipliers.sum(), (choices < 2).sum(axis=1)
-        kept = (model.fixed[sites, choices].sum(axis=1) <= budget) & (fewest <= count) & (count <= most)
+            values[site, level] += set_costs(problem, site, level, multipliers).min()
+        free = values[sites, choices].sum(axis=1) + multipliers.sum()
+        kept = (fixed_cost[sites, choices].sum(axis=1) <= (budget or math.inf)) & (fewest <= counts) & (counts <= most)
         totals = np.where(kept, free, math.inf)
         binding += totals.min() > free.min()
 
-        assert choose_options(model, domain, values)[1] == (totals.min() < math.inf), seed
-        effort = Effort(steps=1, window=1, patience=1.0, pace=1.0, search_steps=AMPLE_STEPS)
-        ascent = climb(model, domain, 1.5 * multipliers, effort, 1e9, Clock(lambda: False))
-        assert ascent.progress[BOUND] <= totals.min() + ERROR, seed
-        if len(rules) == 1:
-            assert ascent.progress[BOUND] == pytest.approx(totals.min(), abs=ERROR), seed
+        search = Search(presolve(problem.form), 0.0, multipliers, SearchParameters())
+        search.tree.knapsack_steps = AMPLE_STEPS
+        dual = search.tree.bound(search.root, NO_STEP, WorkCounter()).dual
+        assert dual.bound <= totals.min() + ERROR, seed
+        if "and" not in rules:
+            assert dual.bound == pytest.approx(totals.min(), abs=ERROR), seed
         for site, option in np.ndindex(5, 3):
-            assert ascent.option_bounds[site, option] <= totals[choices[:, site] == option].min() + ERROR, seed
+            assert dual.option_bounds[site, option] <= totals[choices[:, site] == option].min() + ERROR, seed
     assert binding >= 20
 
 
-def test_local_search_reports_the_true_cost_and_leaves_no_gainful_move():
-    found = 0
+@both_kinds
+def test_local_search_reports_the_true_cost_and_leaves_no_gainful_move(periods):
+    legal = 0
     for seed in range(60):
-        problem, multipliers = contested(seed, 8, 3)
-        model, (choices, costs) = all_open(problem, multipliers).model, assignment_costs(problem)
+        problem, multipliers = contested(seed, 8, 3, periods)
+        model = all_open(problem, multipliers).model
+        choices, costs = assignment_costs(problem)
         pairs = most_used(model, np.zeros(0))
-        cost, _ = improve(model, pairs, 10.0, AMPLE_STEPS)
-        moves = (choices != model.queue[pairs]).sum(axis=1)
+        cost = improve(model, pairs, 300.0, 0.0, AMPLE_STEPS).cost
+        moves = (choices != model.knapsack[pairs]).sum(axis=1)
         assert cost == pytest.approx(costs[moves == 0].item()), seed
         if cost < math.inf:
             assert cost <= costs[moves == 1].min() + ERROR, seed
-            found += 1
-    assert found >= 40
+            legal += 1
+    assert legal >= 40

@@ -13,7 +13,7 @@ from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.costing import cost_plan
 from tests.shared_data import needs_shared
-from tests.solver.test_against_enumeration import every_solver
+from tests.solver.proofs import every_solver
 
 GENEROUS_SECONDS = 30
 

@@ -1,14 +1,14 @@
-"""The keeper of the best plan and the bounds."""
+"""The keeper of the best plan and the bounds, and the verdict that a proof draws from them."""
 
 import math
 
 import pytest
 
 from queuesite.solver import Options, Plan, Problem
+from queuesite.solver.proof import CONTRADICTED, UNFINISHED, Proof
 from queuesite.solver.run import relative_gap
-from queuesite.solver.tracker import Tracker
 
-PROBLEM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]])
+FORM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]]).form
 DEAR, CHEAP, OVERLOADED = (Plan([level], [[0]]) for level in range(3))
 
 
@@ -18,13 +18,13 @@ def verdict(tracker):
 
 
 def test_only_a_cheaper_plan_that_keeps_the_rules_is_kept():
-    tracker = Tracker(PROBLEM, Options())
+    tracker = Proof(FORM, Options())
     assert [tracker.offer(plan) for plan in (OVERLOADED, CHEAP, DEAR)] == [math.inf, 80, 100]
     assert (tracker.plan, tracker.upper) == (CHEAP, 80)
 
 
 def test_the_lower_bound_never_falls_and_never_passes_the_plan():
-    tracker = Tracker(PROBLEM, Options())
+    tracker = Proof(FORM, Options())
     tracker.offer(CHEAP)
     tracker.raise_lower(50)
     tracker.raise_lower(40)
@@ -33,16 +33,30 @@ def test_the_lower_bound_never_falls_and_never_passes_the_plan():
     assert (tracker.lower, verdict(tracker)) == (80, ("optimal", "gap"))
 
 
-def test_a_plan_below_the_lower_bound_is_an_error():
-    tracker = Tracker(PROBLEM, Options())
-    tracker.raise_lower(90)
-    with pytest.raises(ArithmeticError, match="below the lower bound"):
-        tracker.offer(CHEAP)
+@pytest.mark.parametrize("false_bound", [90, math.inf])
+def test_a_plan_below_the_lower_bound_is_kept_and_the_bound_withdrawn(false_bound):
+    tracker = Proof(FORM, Options())
+    tracker.raise_lower(70)
+    tracker.record("root")
+    tracker.raise_lower(false_bound)
+    tracker.offer(CHEAP)
+    tracker.raise_lower(80)
+    result = tracker.result()
+    assert (result.plan, result.upper_bound, result.lower_bound, result.gap) == (CHEAP, 80, None, None)
+    assert (result.outcome, result.stop_reason, result.warnings) == ("feasible", "error", (CONTRADICTED,))
+    assert {step.lower_bound for step in result.iterations} == {None}
+
+
+def test_a_search_that_ends_with_its_gap_open_says_so():
+    tracker = Proof(FORM, Options())
+    tracker.offer(DEAR)
+    tracker.raise_lower(50)
+    assert (verdict(tracker), tracker.result().warnings) == (("feasible", "error"), (UNFINISHED,))
 
 
 @pytest.mark.parametrize(("gap", "short", "enough"), [(0, 99.999999, 99.99999999), (0.3, 69.99, 70.01)])
 def test_the_gap_closes_where_the_options_say(gap, short, enough):
-    tracker = Tracker(PROBLEM, Options(gap=gap))
+    tracker = Proof(FORM, Options(gap=gap))
     tracker.offer(DEAR)
     tracker.raise_lower(short)
     assert not tracker.proved
@@ -51,18 +65,18 @@ def test_the_gap_closes_where_the_options_say(gap, short, enough):
 
 
 def test_verdicts_without_a_proof():
-    late = Tracker(PROBLEM, Options(time_limit=0))
+    late = Proof(FORM, Options(time_limit=0))
     assert late.done
     assert verdict(late) == ("unknown", "time_limit")
     answers = iter([True])
-    cancelled = Tracker(PROBLEM, Options(), should_stop=lambda: next(answers, False))
+    cancelled = Proof(FORM, Options(), should_stop=lambda: next(answers, False))
     cancelled.offer(DEAR)
     assert [cancelled.interrupted, cancelled.interrupted] == [True, True]
     assert verdict(cancelled) == ("feasible", "cancelled")
 
 
 def test_an_infinite_bound_with_no_plan_proves_that_there_is_none():
-    tracker = Tracker(PROBLEM, Options())
+    tracker = Proof(FORM, Options())
     tracker.raise_lower(math.inf)
     assert verdict(tracker) == ("infeasible", "infeasible")
     assert tracker.result().lower_bound is None
@@ -70,7 +84,7 @@ def test_an_infinite_bound_with_no_plan_proves_that_there_is_none():
 
 def test_the_first_plan_and_the_last_bounds_are_always_reported():
     reports = []
-    tracker = Tracker(PROBLEM, Options(), on_progress=lambda step, plan: reports.append((step.upper_bound, plan)))
+    tracker = Proof(FORM, Options(), on_progress=lambda step, plan: reports.append((step.upper_bound, plan)))
     tracker.raise_lower(10)
     tracker.record("start")
     tracker.record("nothing new")
