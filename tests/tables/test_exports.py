@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.exports import check_exportable, export_plan
+from queuesite.documents.exporting import check_exportable, export_plan
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.reading import parse_instance
 from queuesite.planning.evaluation import evaluate

@@ -7,7 +7,7 @@ from queuesite.cli.files import check_plan_file, load_instance, load_plan, save_
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from queuesite.cli.summary import print_evaluation
 from queuesite.documents.errors import InputError
-from queuesite.planning.evaluation import evaluate
+from queuesite.planning.evaluation import evaluate, needs_search
 
 BREAKS_A_RULE = 1
 
@@ -18,6 +18,7 @@ def command(
     plan_flag: flags.PlanFlag = None,
     as_json: flags.AsJson = False,
     output: flags.Output = None,
+    assignment_rule: flags.RuleFlag = None,
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     method: flags.MethodFlag = None,
@@ -32,16 +33,23 @@ def command(
     Exits with 0 if the plan meets every rule, 1 if not, and 2 on bad input.
     """
     instance = load_instance(
-        file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
+        file,
+        assignment_rule,
+        gap=gap,
+        time_limit=time_limit,
+        method=method,
+        backend=backend,
+        threads=threads,
+        seed=seed,
     )
     plan = plan or plan_flag
     given = instance.start if plan is None else load_plan(plan, instance)
     if given is None:
         raise InputError.at("", "Name a plan file after the instance, or give the instance a start.")
     check_plan_file(output, instance, file, plan)
-    if given.assignments is None:
+    if needs_search(instance, given):
         compile_if_needed(instance)
-    with stop_on_interrupt() as stop, live_line("assigning customers", given.assignments is None):
+    with stop_on_interrupt() as stop, live_line("assigning customers", needs_search(instance, given)):
         evaluation = evaluate(instance, given, should_stop=stop.is_set)
     try:
         if output is not None and evaluation.assignments:
@@ -50,6 +58,6 @@ def command(
         if as_json:
             write_output(None, evaluation.model_dump_json().encode() + b"\n")
         else:
-            print_evaluation(evaluation)
+            print_evaluation(evaluation, instance)
     if not evaluation.feasible:
         raise typer.Exit(BREAKS_A_RULE)

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from queuesite.documents.consistency import given_plan_faults
 from queuesite.documents.errors import Fault, InputError, refuse
@@ -19,6 +20,7 @@ from queuesite.documents.phrases import printable
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import read_instance, with_options
 from queuesite.documents.validation import validated
+from queuesite.solver.rules import AssignmentRule
 
 STANDARD_STREAM = Path("-")
 CHUNK_BYTES = 2**22
@@ -43,11 +45,13 @@ def read_input(path: Path) -> bytes:
     return b"".join(chunks)
 
 
-def load_instance(path: Path, **overrides: object) -> Instance:
-    """Read an instance, and replace the options for which a flag was given."""
+def load_instance(path: Path, assignment_rule: AssignmentRule | None = None, **overrides: Any) -> Instance:
+    """Read an instance, and replace its rule and the options for which a flag was given."""
     limits = file_limits()
     with _naming(path, if_table="An instance is JSON. To make one from tables, use `queuesite import`."):
         instance = read_instance(read_input(path), limits)
+    if assignment_rule is not None:
+        instance = instance.model_copy(update={"assignment_rule": assignment_rule})
     with as_flags():
         return with_options(instance, {name: value for name, value in overrides.items() if value is not None}, limits)
 
@@ -103,7 +107,7 @@ def check_plan_file(path: Path | None, instance: Instance, *inputs: Path | None)
     if path is None:
         return
     if (kind := _plan_format(path)) != "json":
-        from queuesite.documents.exports import check_exportable
+        from queuesite.documents.exporting import check_exportable
 
         check_exportable(kind, instance)
     check_output(path, *inputs)
@@ -122,7 +126,7 @@ def save_plan(path: Path, instance: Instance, plan: PlanDocument, result: Mappin
         if (kind := _plan_format(path)) == "json":
             write_output(path, as_json)
         else:
-            from queuesite.documents.exports import export_plan
+            from queuesite.documents.exporting import export_plan
 
             write_output(path, export_plan(kind, instance, plan, result))
 
@@ -156,13 +160,13 @@ def _naming(path: Path, if_table: str) -> Iterator[None]:
 
 
 def _flag(pointer: str) -> str:
-    name = next((step for step in reversed(pointer.split("/")) if not step.isdecimal()), "")
+    name = next((step for step in pointer.split("/") if step not in ("", "options")), "")
     return "" if name in ("", "grid") else f"--{name.replace('_', '-')}"
 
 
 def _plan_format(path: Path) -> str:
-    if (kind := path.suffix.lower()[1:]) not in ("json", "csv", "xlsx", "geojson"):
-        raise InputError.at("--output", f"{path} must end in .json, .csv, .xlsx or .geojson.")
+    if (kind := path.suffix.lower()[1:]) not in ("json", "csv", "xlsx", "geojson", "html"):
+        raise InputError.at("--output", f"{path} must end in .json, .csv, .xlsx, .geojson or .html.")
     return kind
 
 

@@ -19,6 +19,7 @@ def command(
     as_json: flags.AsJson = False,
     output: flags.Output = None,
     start: Annotated[Path | None, typer.Option(help="A plan to begin from. The saving over it is reported.")] = None,
+    assignment_rule: flags.RuleFlag = None,
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     method: flags.MethodFlag = None,
@@ -31,7 +32,14 @@ def command(
     Ctrl-C stops the search and keeps the best plan. Exits with 0 with a plan, 1 without one, and 2 on bad input.
     """
     instance = load_instance(
-        file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
+        file,
+        assignment_rule,
+        gap=gap,
+        time_limit=time_limit,
+        method=method,
+        backend=backend,
+        threads=threads,
+        seed=seed,
     )
     if start is not None:
         instance = instance.model_copy(update={"start": load_plan(start, instance)})
@@ -49,6 +57,6 @@ def command(
                 if as_json:
                     write_output(None, document)
                 else:
-                    print_result(result)
+                    print_result(result, instance)
     if result.plan is None:
         raise typer.Exit(NO_PLAN)

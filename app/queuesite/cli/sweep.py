@@ -9,45 +9,53 @@ from typing import Annotated, Any
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import as_flags, check_output, file_limits, load_instance, read_input, rescuing, write_output
+from queuesite.cli.axes import axis_text, axis_values, with_axis_flags
+from queuesite.cli.files import (
+    as_flags,
+    check_output,
+    check_writable,
+    file_limits,
+    load_instance,
+    read_input,
+    rescuing,
+    save_plan,
+    write_output,
+)
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.cli.summary import money, percent, print_lines, table
+from queuesite.cli.summary import percent, print_lines, table
 from queuesite.documents.errors import InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
-from queuesite.documents.phrases import amount, quoted
+from queuesite.documents.phrases import quoted
+from queuesite.documents.readable import Column, cell_text
 from queuesite.documents.studies import Grid, SweepRow
 from queuesite.documents.validation import validated
+from queuesite.documents.vocabulary import Vocabulary
 from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.sweeps import Point, sweep_csv, sweep_points
 
 NO_PLAN = 1
 GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'
-PANEL = "The grid: values separated by commas, or none to lift a limit"
-
-Values = Annotated[list[str] | None, typer.Option(metavar="A,B,...", rich_help_panel=PANEL)]
+PLAN_FILES = "plan-*.json"
 
 
+@with_axis_flags
 def command(
     file: flags.InstanceFile,
-    demand_scale: Values = None,
-    delay_cost: Values = None,
-    cv: Values = None,
-    min_open_sites: Values = None,
-    max_open_sites: Values = None,
-    budget: Values = None,
-    max_utilization: Values = None,
-    max_mean_time_in_system: Values = None,
     grid: Annotated[str | None, typer.Option(help=f"A grid as JSON, or its file: {GRID_FORM}.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Points solved at once. By default, one a core.")] = None,
     as_json: flags.AsJson = False,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Also write a .csv or .json file.")] = None,
+    plans: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep each point's plan here, numbered as the rows are.")
+    ] = None,
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     method: flags.MethodFlag = None,
     backend: flags.BackendFlag = None,
     threads: flags.Threads = None,
     seed: flags.Seed = None,
+    **axes: list[str] | None,
 ) -> None:
     """Solve every combination of some parameter values, and print a table.
 
@@ -56,24 +64,16 @@ def command(
     instance = load_instance(
         file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
     )
-    axes = {
-        "demand_scale": demand_scale,
-        "delay_cost": delay_cost,
-        "cv": cv,
-        "min_open_sites": min_open_sites,
-        "max_open_sites": max_open_sites,
-        "budget": budget,
-        "max_utilization": max_utilization,
-        "max_mean_time_in_system": max_mean_time_in_system,
-    }
     points = _points(instance, grid, {name: texts for name, texts in axes.items() if texts})
     if output is not None:
         if output.suffix.lower() not in (".csv", ".json"):
             raise InputError.at("--output", f"{output} must end in .csv or .json.")
         check_output(output, file, Path(grid) if grid and not _is_json(grid) else None)
+    if plans is not None:
+        _prepare_folder(plans)
     compile_if_needed(instance)
-    rows = _solve(instance, points, workers or max(_cores() // instance.options.threads, 1))
-    _report(rows, as_json, output)
+    rows = _solve(instance, points, workers or max(_cores() // instance.options.threads, 1), plans)
+    _report(rows, instance, as_json, output)
     if all(row.total_cost is None for row in rows):
         raise typer.Exit(NO_PLAN)
 
@@ -92,7 +92,7 @@ def _points(instance: Instance, grid: str | None, flagged: dict[str, list[str]])
             raise error.under("/grid") from None
     with as_flags():
         for name, texts in flagged.items():
-            axes[name] = [_number(name, part) for text in texts for part in text.split(",")]
+            axes[name] = axis_values(name, texts, instance)
         whole = validated(Grid, axes)
     return sweep_points(whole, file_limits(), instance)
 
@@ -101,27 +101,34 @@ def _is_json(grid: str) -> bool:
     return grid.lstrip().startswith("{")
 
 
-def _number(name: str, text: str) -> float | None:
-    try:
-        return None if text.strip().lower() in ("none", "null") else float(text)
-    except ValueError:
-        raise InputError.at(name, f"{quoted(text)} is not a number. Write a list such as 0.5,1,2.") from None
+def _prepare_folder(folder: Path) -> None:
+    """Plans of an earlier sweep would pass for those of points that have none."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if any(folder.glob(PLAN_FILES)):
+        raise InputError.at("--plans", f"{folder} already holds plans. Name another folder, or empty it.")
+    check_writable(folder / PLAN_FILES)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _solve(instance: Instance, points: list[Point], workers: int) -> list[SweepRow]:
+def _solve(instance: Instance, points: list[Point], workers: int, plans: Path | None) -> list[SweepRow]:
     rows = {}
     with stop_on_interrupt() as stop, live_line(f"0 of {len(points)} points") as show:
-        for position, row in solve_points(instance, points, workers, stop.is_set):
+        for position, (row, result) in solve_points(instance, points, workers, stop.is_set, plans is not None):
             rows[position] = row
+            if plans is not None and result is not None and result.plan is not None:
+                number = str(position + 1).zfill(len(str(len(points))))
+                try:
+                    save_plan(plans / PLAN_FILES.replace("*", number), instance, result.plan)
+                except OSError as error:
+                    rows[position] = row.model_copy(update={"message": f"The plan was not kept: {error.strerror}."})
             show(f"{len(rows)} of {len(points)} points")
     return [rows[position] for position in range(len(points))]
 
 
-def _report(rows: list[SweepRow], as_json: bool, output: Path | None) -> None:
+def _report(rows: list[SweepRow], instance: Instance, as_json: bool, output: Path | None) -> None:
     document = json.dumps({"rows": [row.model_dump() for row in rows]}).encode() + b"\n"
     try:
         if output is not None:
@@ -131,35 +138,52 @@ def _report(rows: list[SweepRow], as_json: bool, output: Path | None) -> None:
         if as_json:
             write_output(None, document)
         else:
-            print_lines(_lines(rows))
+            print_lines(_lines(rows, instance))
 
 
-def _lines(rows: list[SweepRow]) -> Iterator[str]:
-    shares = ["access", "fixed", "delay", *(["unserved"] if any(row.unserved_share for row in rows) else [])]
-    headings = ["Total cost", *map(str.title, shares), "Sites", "Mean util.", "Max util.", "Iterations", "Seconds"]
-    yield from table([*rows[0].changes, *headings, "Outcome"], (_cells(row, shares) for row in rows), text_columns=0)
+def _lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
+    words = instance.words
+    columns = {
+        "total_cost": Column("Total cost", "money"),
+        **{
+            f"{part}_share": Column(part.title(), "share") for part in ("access", "fixed", "delay", "unserved", "staff")
+        },
+        "open_sites": Column(words.heading("site", 2), "count"),
+        "peak_servers": Column(words.heading("server", 2), "count"),
+        "mean_utilization": Column("Mean util.", "share"),
+        "max_utilization": Column("Max util.", "share"),
+        "longest_wait": Column("Longest wait", "time"),
+        "lowest_service_level": Column("In time", "share"),
+        "iterations": Column("Iterations", "count"),
+    }
+    for name in ("unserved_share", "staff_share", "lowest_service_level"):
+        if not any(getattr(row, name) for row in rows):
+            del columns[name]
+    if not instance.has_servers:
+        del columns["peak_servers"]
+    cells = [
+        [
+            *(_value(name, value, words) for name, value in row.changes.items()),
+            *(cell_text(getattr(row, name), column.unit, words) for name, column in columns.items()),
+            "-" if row.seconds is None else f"{row.seconds:.2f}",
+            _outcome(row),
+        ]
+        for row in rows
+    ]
+    headings = [*rows[0].changes, *(column.heading for column in columns.values()), "Seconds", "Outcome"]
+    yield from table(headings, cells, text_columns=0)
     for row in rows:
         if row.message:
+            point = ", ".join(f"{name} {_value(name, value, words)}" for name, value in row.changes.items())
             yield ""
-            yield f"{', '.join(f'{name} {_value(value)}' for name, value in row.changes.items())}: {row.message}"
+            yield f"{point}: {row.message}"
 
 
-def _cells(row: SweepRow, shares: list[str]) -> list[str]:
-    outcome = row.outcome if row.status == "completed" else row.status
-    return [
-        *map(_value, row.changes.values()),
-        money(row.total_cost),
-        *(percent(getattr(row, f"{part}_share")) for part in shares),
-        "-" if row.open_sites is None else str(row.open_sites),
-        percent(row.mean_utilization),
-        percent(row.max_utilization),
-        str(row.iterations),
-        "-" if row.seconds is None else f"{row.seconds:.2f}",
-        f"gap {percent(row.gap, 2)}" if row.outcome == "feasible" and row.gap is not None else outcome,
-    ]
+def _outcome(row: SweepRow) -> str:
+    if row.outcome == "feasible" and row.gap is not None:
+        return f"gap {percent(row.gap, 2)}"
+    return row.outcome if row.status == "completed" else row.status
 
 
-def _value(value: Any) -> str:
-    if value is None:
-        return "none"
-    return amount(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+def _value(name: str, value: Any, words: Vocabulary) -> str:
+    return axis_text(name, value, words) or json.dumps(value, ensure_ascii=False)

@@ -129,7 +129,7 @@ def _approximation_warnings(network: Network, plan: Plan, sites: list[OpenSite])
         inexact = [
             site.id
             for site, cv in zip(sites, cvs, strict=True)
-            if cv != 1 and any(period.load > 0 and period.servers > figure.exact_up_to for period in site.periods)
+            if any(period.load > 0 and not figure.is_exact(period.servers, cv) for period in site.periods)
         ]
         if inexact:
             yield (

@@ -32,6 +32,9 @@ class Figure:
     exact_up_to: float = 1
     """Where cv is not 1, the formula is exact for at most so many servers."""
 
+    def is_exact(self, servers: int, cv: float) -> bool:
+        return cv == 1 or servers <= self.exact_up_to
+
 
 def _service_level(at: LoadedQueues) -> Any:
     promise = at.limits.service_level

@@ -23,9 +23,10 @@ from queuesite.documents.fields import (
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.matrix import Matrix
 from queuesite.documents.rules import RULES
-from queuesite.documents.rules import PlanLimits as AllLimits
+from queuesite.documents.rules import PlanLimits
 from queuesite.documents.validation import Document, first_keys, invalid
 from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
+from queuesite.solver import queueing
 from queuesite.solver.rules import AssignmentRule
 from queuesite.solver.run import Backend, Method, Options
 
@@ -104,6 +105,9 @@ class Level(Document):
     server_cost: Amount | None = None
     """Of one server on duty for one unit of time. With it, the number on duty is chosen in each period."""
 
+    def service_time(self, request_size: float) -> float:
+        return float(queueing.service_time(queueing.Queue(self.servers, self.capacity, 1.0), request_size))
+
     @property
     def staffings(self) -> range:
         """The numbers of servers that may be on duty."""
@@ -167,16 +171,6 @@ class AccessCost(Document):
         return self
 
 
-class PlanLimits(Document):
-    """The limits that the table reader has options for, until it reads `rules.RULES`."""
-
-    min_open_sites: None = None
-    max_open_sites: None = None
-    budget: None = None
-    max_utilization: None = None
-    max_mean_time_in_system: None = None
-
-
 class SolveOptions(Document):
     gap: Annotated[float, Field(ge=0, le=1)] = Options.gap
     """Stop once (upper bound − lower bound) / upper bound is at most this."""
@@ -192,7 +186,7 @@ def _or_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
-LimitsOrNull = Annotated[AllLimits, BeforeValidator(_or_empty, json_schema_input_type=AllLimits | None)]
+LimitsOrNull = Annotated[PlanLimits, BeforeValidator(_or_empty, json_schema_input_type=PlanLimits | None)]
 LabelsOrNull = Annotated[Labels, BeforeValidator(_or_empty, json_schema_input_type=Labels | None)]
 OptionsOrNull = Annotated[SolveOptions, BeforeValidator(_or_empty, json_schema_input_type=SolveOptions | None)]
 
@@ -227,7 +221,7 @@ class Instance(Document):
     assignment_rule: AssignmentRule = "per_period"
     """Customers are sent to one site in each period, keep one in all, go to the nearest, or may be shared out."""
     labels: LabelsOrNull = Field(default_factory=Labels)
-    limits: LimitsOrNull = Field(default_factory=AllLimits)
+    limits: LimitsOrNull = Field(default_factory=PlanLimits)
     options: OptionsOrNull = Field(default_factory=SolveOptions)
     start: GivenPlan | None = None
     """A plan to begin from, such as today's network. The result reports the saving over it."""

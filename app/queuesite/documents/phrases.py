@@ -32,6 +32,15 @@ def listed(texts: Sequence[str], most: int = 5) -> str:
     return ", ".join(quoted(text) for text in texts[:most]) + rest
 
 
+def joined(phrases: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 

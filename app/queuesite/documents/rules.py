@@ -45,8 +45,11 @@ class Rule(Parameter):
     figure: str
     """What it bounds: a field of `SitePeriod` for a limit on queues, otherwise a property of `PlanDocument`."""
     promise: str
-    """The rule in plain words, with {} for its value."""
+    """The rule in plain words, with {} for each part of its value."""
     is_floor: bool = False
+
+    def promised(self, value: Any, words: Vocabulary) -> str:
+        return words.fill(self.promise, *map(words.spelled, self.parts(value), self.units))
 
 
 class ServiceLevel(Document):
@@ -69,24 +72,32 @@ class PlanLimits(Document):
     max_open_sites: Annotated[
         Count | None, Rule("Most open {sites}", "count", "open_sites", "{} or fewer {sites} open")
     ] = None
-    budget: Annotated[Amount | None, Rule("Budget", "money", "fixed_cost", "fixed costs of at most {}")] = None
+    budget: Annotated[Amount | None, Rule("Budget for {sites}", "money", "fixed_cost", "fixed costs of at most {}")] = (
+        None
+    )
     """On the sum of fixed costs."""
     max_utilization: Annotated[
-        Share | None, Rule("Highest utilization", "share", "utilization", "no {site} more than {} busy")
+        Share | None, Rule("Busiest allowed", "share", "utilization", "no {site} more than {} busy")
     ] = None
     """For every site in every period, as a share: 0.85 is 85%."""
     max_mean_time_in_system: Annotated[
         Positive | None,
-        Rule("Longest mean time in the system", "time", "mean_time_in_system", "a mean stay of at most {}"),
+        Rule("Longest average visit", "time", "mean_time_in_system", "a mean stay of at most {}"),
     ] = None
     """For every loaded site in every period, in the unit of time of demand."""
     max_mean_wait: Annotated[
-        Positive | None, Rule("Longest mean wait", "time", "mean_wait", "a mean wait of at most {}")
+        Positive | None, Rule("Longest average wait", "time", "mean_wait", "a mean wait of at most {}")
     ] = None
     """Before service begins, at every loaded site in every period, in the unit of time of demand."""
     service_level: Annotated[
         ServiceLevel | None,
-        Rule("Seen in time", {"share": "share", "within": "time"}, "service_level", "service for {}", is_floor=True),
+        Rule(
+            "Seen in time",
+            {"share": "share", "within": "time"},
+            "service_level",
+            "{} of {requests} seen within {}",
+            is_floor=True,
+        ),
     ] = None
     """For every loaded site in every period."""
 

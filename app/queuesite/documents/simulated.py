@@ -1,10 +1,12 @@
 """What a simulation reports."""
 
+from pydantic import Field
+
 from queuesite.documents.validation import Report
 
 
 class SimulatedQueue(Report):
-    """The mean wait at one site in one period. A site with no spare capacity has none, and is not simulated."""
+    """The waits at one site in one period. A site with no spare capacity has none, and is not simulated."""
 
     site: str
     period: str
@@ -17,6 +19,16 @@ class SimulatedQueue(Report):
     requests: int = 0
     too_short: bool = False
     """The queue is so busy that a run of this length tends to understate both the wait and the interval."""
+    servers: int = 1
+    """The number on duty."""
+    predicted_service_level: float | None = None
+    """The share seen in time, where the instance has that limit."""
+    simulated_service_level: float | None = None
+    service_level_low: float | None = None
+    service_level_high: float | None = None
+    """With `service_level_low`, a 95% confidence interval."""
+    approximate: list[str] = Field(default_factory=list)
+    """Which of `mean_wait` and `service_level` are predicted by an approximation here."""
 
 
 class Simulation(Report):

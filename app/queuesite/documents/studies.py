@@ -24,8 +24,9 @@ from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
 from queuesite.documents.phrases import quoted
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.result import Status
-from queuesite.documents.rules import RULES, Parameter, PlanLimits, marked
+from queuesite.documents.rules import ASSIGNMENT_RULES, RULES, Parameter, PlanLimits, marked
 from queuesite.documents.validation import Document, Report, invalid, validated
+from queuesite.documents.vocabulary import Unit
 from queuesite.solver.rules import AssignmentRule
 from queuesite.solver.run import Outcome
 
@@ -45,11 +46,11 @@ class Changes(Document):
         "close": '["A"]',
     }
 
-    demand_scale: Annotated[PerPeriod | None, Parameter("Demand", "share")] = None
+    demand_scale: Annotated[PerPeriod | None, Parameter("Demand", "number")] = None
     """Multiplies every demand: one number, or one per period."""
-    delay_cost: Annotated[PerPeriod | None, Parameter("Delay cost", "money")] = None
+    delay_cost: Annotated[PerPeriod | None, Parameter("Cost of waiting", "money")] = None
     """Replaces the delay cost: one number, or one per period."""
-    cv: Annotated[Variation | None, Parameter("Variation of service time (cv)", "number")] = None
+    cv: Annotated[Variation | None, Parameter("Variation in service time", "number")] = None
     """Replaces the cv of every level."""
     server_cost: Annotated[Amount | None, Parameter("Wage of one {server}", "money")] = None
     """Replaces the wage of each level that has one. Where none has, every level gets it."""
@@ -162,6 +163,44 @@ class EvaluateRequest(Document):
 
     instance: Instance
     plan: GivenPlan
+
+
+class ParameterDocument(Report):
+    """A number that a scenario can change and a sweep can vary."""
+
+    name: str
+    label: str
+    """It may name the user's nouns, as in {site} and {sites}."""
+    is_limit: bool
+    """It belongs inside `limits`, and null lifts it."""
+    unit: Unit
+    parts: dict[str, Unit]
+    """Where the value is an object: its fields and their units. `unit` is that of the first."""
+    figure: str | None
+    """The figure of a plan that the limit bounds."""
+    is_floor: bool
+
+
+class Parameters(Report):
+    parameters: list[ParameterDocument]
+    assignment_rules: dict[str, str]
+    """Each rule in plain words, which may name the user's nouns."""
+
+
+def describe_parameters() -> Parameters:
+    parameters = [
+        ParameterDocument(
+            name=name,
+            label=parameter.label,
+            is_limit=name in RULES,
+            unit=parameter.units[0],
+            parts=parameter.unit if isinstance(parameter.unit, dict) else {},
+            figure=RULES[name].figure if name in RULES else None,
+            is_floor=name in RULES and RULES[name].is_floor,
+        )
+        for name, parameter in PARAMETERS.items()
+    ]
+    return Parameters(parameters=parameters, assignment_rules=dict(ASSIGNMENT_RULES.items()))
 
 
 class SiteChange(Report):

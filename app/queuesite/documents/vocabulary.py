@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from queuesite.documents.phrases import amount, counted, plural
+from queuesite.documents.phrases import amount, capitalized, counted, plural
 from queuesite.documents.validation import Document
 
 TimeUnit = Literal["second", "minute", "hour", "day", "week", "year"]
@@ -52,8 +52,7 @@ class Vocabulary:
         return word if count == 1 else plural(word)
 
     def heading(self, name: str, count: int = 1) -> str:
-        word = self.noun(name, count)
-        return word[0].upper() + word[1:]
+        return capitalized(self.noun(name, count))
 
     def counted(self, count: int, name: str) -> str:
         return counted(count, self.noun(name))
@@ -78,16 +77,26 @@ class Vocabulary:
         """Such as "9 min". Without `digits` it is rounded as people say it."""
         if self.time_unit is None:
             return amount(value, digits or 4)
-        seconds = value * SECONDS[self.time_unit]
-        if digits is None and seconds < 0.5 and self.time_unit != "second":
+        if value == 0 or (digits is None and self.time_unit != "second" and value * SECONDS[self.time_unit] < 0.5):
             return "0 s"
-        name, size, _ = next(unit for unit in _CLOCK if seconds >= unit[1] * unit[2] * (1 - 1e-9))
-        number = seconds / size
-        return f"{amount(number, min(digits, 5)) if digits else _roughly(number)} {name if seconds else 's'}"
+        name, factor = self.clock_unit(value)
+        return f"{amount(value * factor, min(digits, 5)) if digits else _roughly(value * factor)} {name}"
+
+    def clock_unit(self, time: float) -> tuple[str, float]:
+        """The unit in which to show this time, and how many of it make one `time_unit`."""
+        seconds = SECONDS[self.time_unit or "second"]
+        name, size, _ = next(unit for unit in _CLOCK if time * seconds >= unit[1] * unit[2] * (1 - 1e-9))
+        return name, seconds / size
 
     def rate(self, value: float, digits: int = 7) -> str:
         """A demand, load or capacity."""
-        return amount(value, digits) + (f" {_per(self.time_unit)}" if self.time_unit else "")
+        return amount(value, digits) + (self.per_time if self.time_unit else "")
+
+    def money(self, cost: float) -> str:
+        """With a currency, large sums lose their small change."""
+        if self.labels.currency and 1000 <= abs(cost) < 1e15:
+            return self.in_currency(f"{cost:,.0f}")
+        return self.in_currency(f"{cost:,.2f}" if cost == 0 or 1 <= abs(cost) < 1e15 else amount(cost, 4))
 
     def access(self, value: float, digits: int = 4) -> str:
         unit = self.labels.access_unit
@@ -100,6 +109,10 @@ class Vocabulary:
         if currency[-1].isalpha():
             return f"{figure} {currency}"
         return f"-{currency}{figure[1:]}" if figure.startswith("-") else currency + figure
+
+    @property
+    def per_time(self) -> str:
+        return f" {_per(self.time_unit or 'unit of time')}"
 
     @property
     def per_span(self) -> str:

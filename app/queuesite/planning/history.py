@@ -66,8 +66,8 @@ class History:
 
         That search's lower bound holds only for those sites, and is left out.
         """
-        cost, latest = cost_plan(self._network.problem, plan).total, self._latest_cost()
-        if cost < latest:
+        cost = cost_plan(self._network.problem, plan).total
+        if cost < self._latest_cost():
             bounds = replace(iteration, phase="start", lower_bound=self._resume.lower_bound, upper_bound=cost)
             self.record(None, bounds, plan)
 
@@ -77,6 +77,10 @@ class History:
         else:
             cost = None if self._resume.plan is None else self._resume.plan.total_cost
         return float("inf") if cost is None else cost
+
+
+def without_lower_bounds(iterations: list[IterationDocument]) -> list[IterationDocument]:
+    return [iteration.model_copy(update={"lower_bound": None}) for iteration in iterations]
 
 
 def saving_over(today: Evaluation | None, best: float | None) -> Saving | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from queuesite.documents.instance import Instance
 from queuesite.documents.result import IterationDocument, ResultDocument
-from queuesite.planning.history import Progress
+from queuesite.planning.history import Progress, without_lower_bounds
 from queuesite.planning.solving import solve_instance
 
 
@@ -12,10 +12,12 @@ def solve_or_partial_result(
     instance: Instance, should_stop: Callable[[], bool], show: Callable[[IterationDocument], None] | None = None
 ) -> ResultDocument:
     latest: Progress | None = None
+    iterations = []
 
     def keep(progress: Progress) -> None:
         nonlocal latest
         latest = progress
+        iterations.append(progress.iteration)
         if show is not None:
             show(progress.iteration)
 
@@ -37,5 +39,6 @@ def solve_or_partial_result(
         message=message,
         metadata=instance.metadata,
         saving=latest and latest.saving(),
+        iterations=without_lower_bounds(iterations),
         plan=plan,
     )

@@ -1,9 +1,11 @@
 """Replays a plan in Ciw, a queueing simulator that knows nothing of our formulas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import fmean, stdev
+from typing import NamedTuple
 
-from queuesite.documents.instance import Instance
+from queuesite.documents.figures import FIGURES, SitePeriod
+from queuesite.documents.instance import Instance, Level
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.simulated import SimulatedQueue
 
@@ -12,7 +14,7 @@ STUDENT_T = 2.262
 """The 97.5% point for BATCHES − 1 degrees of freedom. Batch means are nearly independent where single waits are not."""
 
 MEMORIES_PER_BATCH = 25
-"""A queue remembers its state for about (1 + cv²) / (1 − utilization)² requests. A batch must span that many times."""
+"""A batch must span this many times the number of requests for which a queue remembers its state."""
 
 FEWEST_REQUESTS = 20_000
 MOST_REQUESTS = 100_000
@@ -20,6 +22,12 @@ MOST_REQUESTS = 100_000
 
 CONSTANT_BELOW = 1e-6
 """A cv so small that service times are taken as constant."""
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
 
 
 def simulate_plan(
@@ -33,36 +41,60 @@ def simulate_plan(
     for site in plan.sites:
         level = levels[site.id, site.level]
         for period in site.periods:
-            if period.load == 0:
-                continue
-            queue = SimulatedQueue(
-                site=site.id, period=period.id, utilization=period.utilization, predicted_wait=period.mean_wait
-            )
-            if period.mean_wait is not None:
-                queue = _replayed(queue, level.cv, instance.mean_demand_size / level.capacity, requests)
-            yield queue
+            if period.load > 0:
+                queue = _predicted(site.id, level, period)
+                yield queue if period.mean_wait is None else _replayed(instance, queue, level, requests)
 
 
-def _replayed(queue: SimulatedQueue, cv: float, service_time: float, requests: int | None) -> SimulatedQueue:
-    needed = BATCHES * MEMORIES_PER_BATCH * (1 + cv**2) / (1 - queue.utilization) ** 2
+def _predicted(site: str, level: Level, period: SitePeriod) -> SimulatedQueue:
+    reported = [name for name in ("mean_wait", "service_level") if getattr(period, name) is not None]
+    return SimulatedQueue(
+        site=site,
+        period=period.id,
+        utilization=period.utilization,
+        servers=period.servers,
+        predicted_wait=period.mean_wait,
+        predicted_service_level=period.service_level,
+        approximate=[name for name in reported if not FIGURES[name].is_exact(period.servers, level.cv)],
+    )
+
+
+def _replayed(instance: Instance, queue: SimulatedQueue, level: Level, requests: int | None) -> SimulatedQueue:
+    # The queue must have time to drain, and every server time to finish its request.
+    memory = (1 + level.cv**2) * ((1 - queue.utilization) ** -2 + (queue.servers - 1) / 2)
+    needed = BATCHES * MEMORIES_PER_BATCH * memory
     batch = (requests or int(min(max(needed, FEWEST_REQUESTS), MOST_REQUESTS))) // BATCHES
-    waits = _waits(queue.utilization, cv, (BATCHES + 1) * batch)
-    # The first batch is dropped: it starts from an empty queue.
-    means = [fmean(waits[first : first + batch]) * service_time for first in range(batch, len(waits), batch)]
-    mean, margin = fmean(means), STUDENT_T * stdev(means) / BATCHES**0.5
-    figures = {"simulated_wait": mean, "low": max(mean - margin, 0.0), "high": mean + margin}
+    service_time = level.service_time(instance.mean_demand_size)
+    waits = [wait * service_time for wait in _waits(queue, level.cv, (BATCHES + 1) * batch)]
+    wait = _estimate(waits, batch)
+    figures = {"simulated_wait": wait.mean, "low": wait.low, "high": wait.high}
+    if (promise := instance.limits.service_level) is not None:
+        share = _estimate([wait <= promise.within for wait in waits], batch)
+        figures |= {
+            "simulated_service_level": share.mean,
+            "service_level_low": share.low,
+            "service_level_high": min(share.high, 1.0),
+        }
     return queue.model_copy(update=figures | {"requests": BATCHES * batch, "too_short": BATCHES * batch < needed})
 
 
-def _waits(utilization: float, cv: float, requests: int) -> list[float]:
-    """Successive waits at one server, in mean service times, with Poisson arrivals and gamma service."""
+def _estimate(values: Sequence[float], batch: int) -> Estimate:
+    """By batch means. The first batch is dropped: it starts from an empty queue."""
+    means = [fmean(values[first : first + batch]) for first in range(batch, len(values), batch)]
+    mean = fmean(means)
+    margin = STUDENT_T * stdev(means) / BATCHES**0.5
+    return Estimate(mean, max(mean - margin, 0.0), mean + margin)
+
+
+def _waits(queue: SimulatedQueue, cv: float, requests: int) -> list[float]:
+    """Successive waits, in mean service times, with Poisson arrivals and gamma service."""
     import ciw
 
     service = ciw.dists.Deterministic(1.0) if cv < CONSTANT_BELOW else ciw.dists.Gamma(1 / cv**2, cv**2)
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Exponential(utilization)],
+        arrival_distributions=[ciw.dists.Exponential(queue.utilization * queue.servers)],
         service_distributions=[service],
-        number_of_servers=[1],
+        number_of_servers=[queue.servers],
     )
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_customers(requests, method="Finish")

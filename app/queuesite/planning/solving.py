@@ -13,7 +13,7 @@ from queuesite.documents.plan import PlanDocument
 from queuesite.documents.result import IterationDocument, ResultDocument, StatisticsDocument
 from queuesite.planning.clock import Clock
 from queuesite.planning.evaluation import evaluate_within
-from queuesite.planning.history import History, Progress, Resume, saving_over
+from queuesite.planning.history import History, Progress, Resume, saving_over, without_lower_bounds
 from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility
 from queuesite.solver import Plan, solve
 from queuesite.solver.costing import cost_plan
@@ -60,6 +60,9 @@ def solve_instance(
     plan = None if result.plan is None else describe_plan(network, result.plan)
     if plan is not None and result.warnings:
         plan = plan.model_copy(update={"warnings": [*result.warnings, *plan.warnings]})
+    iterations = history.iterations
+    if result.lower_bound is None:  # The solver may have withdrawn it.
+        iterations = without_lower_bounds(iterations)
     return ResultDocument(
         name=instance.name,
         status="cancelled" if result.stop_reason == "cancelled" else "completed",
@@ -74,7 +77,7 @@ def solve_instance(
         statistics=StatisticsDocument.model_validate(asdict(result.statistics)),
         metadata=instance.metadata,
         saving=saving_over(today, result.upper_bound),
-        iterations=history.iterations,
+        iterations=iterations,
         plan=plan,
     )
 

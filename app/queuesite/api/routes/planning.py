@@ -12,7 +12,7 @@ from queuesite.api.openapi import BODY_FAULTS, json_body, problems
 from queuesite.api.routes.jobs import NEW_JOB, accept
 from queuesite.documents.instance import EXAMPLE, Instance
 from queuesite.documents.plan import Evaluation
-from queuesite.documents.studies import EvaluateRequest, ScenarioRequest
+from queuesite.documents.studies import EvaluateRequest, Parameters, ScenarioRequest, describe_parameters
 from queuesite.jobs.errors import NoPlan
 
 router = APIRouter(tags=["Planning"])
@@ -52,6 +52,12 @@ async def evaluate_plan(server: Server, owner: Owner, key: IdempotencyKey, body:
     if isinstance(answer, bytes):
         return Response(answer, media_type="application/json")
     return await accept(server, owner, answer, key)
+
+
+@router.get("/parameters")
+async def list_parameters(_: Owner) -> Parameters:
+    """What a scenario can change and a sweep can vary, with labels and units for building a form."""
+    return describe_parameters()
 
 
 @router.post(

@@ -10,7 +10,7 @@ from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, problems, schema_of
 from queuesite.api.routes.jobs import LAST_ITERATION
 from queuesite.api.tables import exported_plan
-from queuesite.documents.exports import FORMATS
+from queuesite.documents.exporting import FORMATS
 from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
 
@@ -27,7 +27,8 @@ async def get_plan(
     server: Server,
     owner: Owner,
     format: Annotated[
-        Literal["json", "csv", "xlsx", "geojson"], Query(description="`geojson` needs `lat` and `lon` in the instance.")
+        Literal["json", "csv", "xlsx", "geojson", "html"],
+        Query(description="`html` is a report in one file. `geojson` needs `lat` and `lon` in the instance."),
     ] = "json",
     table: Annotated[Literal["assignments", "sites", "summary"], Query(description="For `csv`.")] = "assignments",
 ) -> Response:
@@ -39,7 +40,7 @@ async def get_plan(
     plan = await to_thread.run_sync(service.plan, owner, job_id)
     instance = await server.stored_instance(owner, job_id)
     content = await server.helpers.run(exported_plan, format, table, instance, plan, job.model_dump(mode="json"))
-    return download(content, FORMATS[format], job.name, table if format == "csv" else "plan", format)
+    return download(content, FORMATS[format], job.name, {"csv": table, "html": "report"}.get(format, "plan"), format)
 
 
 @router.get(

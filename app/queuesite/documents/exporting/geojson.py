@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from queuesite.documents.exports.rows import QUEUE_FIGURES, assignment_rows, demand_in
+from queuesite.documents.exporting.rows import QUEUE_FIGURES, assignment_rows, demand_in
 from queuesite.documents.instance import Instance, Place
 from queuesite.documents.plan import PlanDocument
 

@@ -4,18 +4,25 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.exports.geojson import is_geographic, plan_geojson
-from queuesite.documents.exports.rows import assignment_rows, site_rows, summary_rows
-from queuesite.documents.exports.spreadsheets import SHEET_ROWS, csv_bytes, xlsx_bytes
+from queuesite.documents.exporting.briefing import Briefing
+from queuesite.documents.exporting.delimited import csv_bytes
+from queuesite.documents.exporting.geojson import is_geographic, plan_geojson
+from queuesite.documents.exporting.report import plan_report
+from queuesite.documents.exporting.rows import assignment_rows, site_rows, summary_rows
 from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
+from queuesite.documents.vocabulary import Vocabulary
 
 FORMATS = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "geojson": "application/geo+json",
+    "html": "text/html; charset=utf-8",
 }
 """Each format's name, which is also its file suffix, and its media type."""
+
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
 
 TABLES = ("assignments", "sites", "summary")
 
@@ -30,7 +37,10 @@ def check_exportable(format: str, instance: Instance) -> None:
     if format not in FORMATS:
         raise _refusal(f"The format must be one of {', '.join(FORMATS)}.")
     if format == "geojson" and not is_geographic(instance):
-        raise _refusal("GeoJSON needs positions as lat and lon, and this instance has none. Use csv or xlsx.")
+        raise _refusal(
+            "GeoJSON needs positions as lat and lon, and this instance has none. If its x and y are in a projected "
+            "system, import the tables again with --crs EPSG:nnnn. Otherwise use html, csv or xlsx."
+        )
     if format == "xlsx" and max(len(instance.customers), len(instance.sites)) * len(instance.periods) >= SHEET_ROWS:
         raise _refusal(f"This plan has more rows than the {SHEET_ROWS:,} that a sheet holds. Use csv.")
 
@@ -49,12 +59,19 @@ def export_plan(
         raise _refusal(f"The table must be one of {', '.join(TABLES)}.")
     if format == "geojson":
         return plan_geojson(instance, plan)
+    if format == "html":
+        return plan_report(instance, plan, Briefing.of(instance, plan, result or {}))
     tables = {
         "summary": summary_rows(instance, plan, result or {}),
         "sites": site_rows(plan),
         "assignments": assignment_rows(instance, plan),
     }
-    return csv_bytes(tables[table]) if format == "csv" else xlsx_bytes(tables)
+    if format == "csv":
+        return csv_bytes(tables[table])
+    from queuesite.documents.exporting.workbook import workbook_bytes  # openpyxl is slow to import.
+
+    is_readable = instance.words != Vocabulary() and len(instance.periods) < SHEET_COLUMNS
+    return workbook_bytes(tables, Briefing.of(instance, plan, result or {}) if is_readable else None, instance.words)
 
 
 def _refusal(detail: str) -> InputError:

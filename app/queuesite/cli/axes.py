@@ -1,0 +1,83 @@
+"""The flags of `queuesite sweep` that give a grid's axes: one for each parameter, and one for the assignment rule."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from queuesite.documents.errors import InputError
+from queuesite.documents.instance import Instance
+from queuesite.documents.phrases import quoted
+from queuesite.documents.rules import ASSIGNMENT_RULES, RULES, Parameter
+from queuesite.documents.studies import PARAMETERS
+from queuesite.documents.vocabulary import Vocabulary
+
+PANEL = "The grid: values separated by commas, or none to lift a limit"
+RULE_AXIS = "assignment_rule"
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def with_axis_flags(command: Command) -> Command:
+    """Show Typer a flag for each axis in place of the command's `**axes`."""
+    helps = {name: _help(parameter) for name, parameter in PARAMETERS.items()}
+    helps[RULE_AXIS] = f"Any of {', '.join(ASSIGNMENT_RULES)}."
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[list[str] | None, typer.Option(metavar="A,B,...", help=text, rich_help_panel=PANEL)],
+        )
+        for name, text in helps.items()
+    ]
+    signature = inspect.signature(command)
+    parameters = [*list(signature.parameters.values())[:-1], *flags]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    vars(command)["__signature__"] = signature.replace(parameters=parameters)
+    return command
+
+
+def axis_values(name: str, texts: list[str], instance: Instance) -> list[Any]:
+    """The JSON values of one flag, which may have been given several times."""
+    items = [item.strip() for text in texts for item in text.split(",")]
+    return items if name == RULE_AXIS else [_value(name, item, instance) for item in items]
+
+
+def axis_text(name: str, value: Any, words: Vocabulary) -> str | None:
+    """How a value of one of these axes reads; None for any other axis."""
+    if value is None or name == RULE_AXIS:
+        return value or "none"
+    if name not in PARAMETERS or isinstance(value, list):
+        return None
+    return PARAMETERS[name].spelled(value, words)
+
+
+def _help(parameter: Parameter) -> str:
+    label = Vocabulary().fill(parameter.label)
+    if not isinstance(parameter.unit, dict):
+        return f"{label}."
+    return f"{label}, as {':'.join(parameter.unit).upper()}. Parts left out are the instance's."
+
+
+def _value(name: str, item: str, instance: Instance) -> Any:
+    if item.lower() in ("none", "null"):
+        return None
+    parameter = PARAMETERS[name]
+    if not isinstance(parameter.unit, dict):
+        return _number(name, item)
+    present = getattr(instance.limits, name) if name in RULES else None
+    numbers = [_number(name, part) for part in item.split(":")]
+    numbers += parameter.parts(present)[len(numbers) :] if present else []
+    if len(numbers) != len(parameter.unit):
+        example = ":".join(parameter.unit).upper()
+        raise InputError.at(name, f"{quoted(item)} does not give each part. Write {example}.")
+    return dict(zip(parameter.unit, numbers, strict=True))
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return float(text.removesuffix("%") + "e-2") if text.endswith("%") else float(text)
+    except ValueError:
+        raise InputError.at(name, f"{quoted(text)} is not a number. Write a list such as 0.5,1,2.") from None
