@@ -11,6 +11,7 @@ class Visit:
     def __init__(self, page, service):
         self.page, self.service = page, service
         self.complaints, self.addresses = [], []
+        self.origins = [f"{service.url}/", "data:"]
         self._expected = []
         page.on("console", self._on_console)
         page.on("pageerror", lambda error: self.complaints.append(f"{error}\n{error.stack}"))
@@ -22,7 +23,7 @@ class Visit:
 
     def _on_request(self, request):
         self.addresses.append(request.url)
-        if not request.url.removeprefix("blob:").startswith((f"{self.service.url}/", "data:")):
+        if not request.url.removeprefix("blob:").startswith(tuple(self.origins)):
             self.complaints.append(f"A request left the service: {request.url}")
 
     def expect_failure(self, cause):

@@ -22,8 +22,7 @@ from queuesite.documents.fields import (
 )
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.matrix import Matrix
-from queuesite.documents.rules import RULES
-from queuesite.documents.rules import PlanLimits
+from queuesite.documents.rules import RULES, PlanLimits
 from queuesite.documents.validation import Document, first_keys, invalid
 from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
 from queuesite.solver import queueing

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Response
 from queuesite.api.dependencies import IdempotencyKey, Owner, RequestBody, Server
 from queuesite.api.intake import Validation
 from queuesite.api.openapi import BODY_FAULTS, json_body, problems
-from queuesite.api.routes.jobs import NEW_JOB, accept
+from queuesite.api.routes.jobs import NEW_JOB, Wait, accept
 from queuesite.documents.instance import EXAMPLE, Instance
 from queuesite.documents.plan import Evaluation
 from queuesite.documents.studies import EvaluateRequest, Parameters, ScenarioRequest, describe_parameters
@@ -67,10 +67,12 @@ async def list_parameters(_: Owner) -> Parameters:
     openapi_extra=json_body(ScenarioRequest, {"name": "A fifth more demand", "changes": {"demand_scale": 1.2}}),
 )
 async def submit_scenario(
-    job_id: str, server: Server, owner: Owner, key: IdempotencyKey, body: RequestBody
+    job_id: str, server: Server, owner: Owner, key: IdempotencyKey, body: RequestBody, wait: Wait = 0
 ) -> Response:
     """A new job: this one's instance with changes, started from its plan. Its `comparison` says what changed."""
-    parent, plan = await server.stored_instance(owner, job_id), None
+    parent = await server.stored_instance(owner, job_id)
+    plan = None
     with suppress(NoPlan):
         plan = await to_thread.run_sync(server.service.plan, owner, job_id)
-    return await accept(server, owner, await server.helpers.run(server.intake.scenario, body, parent, plan), key)
+    scenario = await server.helpers.run(server.intake.scenario, body, parent, plan)
+    return await accept(server, owner, scenario, key, wait)

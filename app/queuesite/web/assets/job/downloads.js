@@ -7,9 +7,10 @@ import { actionButton } from "../shared/forms.js";
 export function downloadMenu({ id }, study) {
   const hasMap = [...study.customers, ...study.sites].some((place) => place.lat != null);
   const planFiles = [
+    ["Report (HTML)", "plan?format=html"],
     ["Workbook (Excel)", "plan?format=xlsx"],
     ["Who goes where (CSV)", "plan?format=csv"],
-    ["Sites (CSV)", "plan?format=csv&table=sites"],
+    [`${study.words.heading("site", 2)} (CSV)`, "plan?format=csv&table=sites"],
     hasMap && ["Map (GeoJSON)", "plan?format=geojson"],
     ["Plan (JSON)", "plan", "plan.json"],
   ].filter(Boolean);

@@ -11,28 +11,53 @@ export const busiest = (plan) => largest(queuesOf(plan), (queue) => queue.utiliz
 
 export const slowest = (plan) => largest(queuesOf(plan), (queue) => queue.mean_wait ?? Infinity);
 
-export function keyFigures(study) {
+/** The most that are on duty at once, over all sites. */
+export const peakServers = (plan) =>
+  largest(plan.periods.map((_, at) => plan.sites.reduce((sum, site) => sum + (site.periods[at].servers ?? 1), 0)));
+
+/** The loaded queue with the smallest share seen in time; undefined without that limit. */
+export const leastInTime = (plan) =>
+  largest(
+    queuesOf(plan).filter((queue) => queue.load > 0 && queue.service_level != null),
+    (queue) => -queue.service_level,
+  );
+
+const roundedDown = (share) => Math.floor(100 * share + 1e-6) / 100;
+
+export function keyFigures({ words, periods, sites, hasServers, limits }) {
   const element = h("dl.figures");
   const figure = (label, value, note) => h("div", h("dt", label), h("dd.value", value), h("dd.muted", note));
   const named = (noun, id) => (/^\d+$/.test(id) ? `${noun} ${id}` : id);
-  const where = ({ site, id }) => [named("Site", site), study.periods.length > 1 && `, ${named("period", id)}`];
+  const where = ({ site, id }) => [named(words.heading("site"), site), periods.length > 1 && `, ${named("period", id)}`];
   const wait = ({ mean_wait }) => [
-    study.timeUnit.format(mean_wait),
-    mean_wait != null && !study.timeUnit.get() && h("small", " time units"),
+    words.time.format(mean_wait),
+    mean_wait != null && !words.time.get() && h("small", " time units"),
   ];
 
   function update({ plan }) {
-    const [busy, slow] = [busiest(plan), slowest(plan)];
+    const busy = busiest(plan);
+    const slow = slowest(plan);
+    const late = leastInTime(plan);
     const unserved = largest(plan.periods.map((period) => period.unserved_customers));
+    const staff = hasServers && `, with up to ${words.counted(peakServers(plan), "server")} on duty`;
     fill(
       element,
       figure(
-        "Total cost",
-        amount(plan.total_cost),
-        unserved ? `Up to ${counted(unserved, "customer")} unserved` : "Every customer is served",
+        `Total cost${words.perSpan}`,
+        words.money(plan.total_cost),
+        unserved ? `Up to ${words.counted(unserved, "customer")} unserved` : words.fill("Every {customer} is served"),
       ),
-      figure("Open sites", amount(plan.sites.length), `of ${counted(study.sites.length, "candidate")}`),
-      figure("Busiest site", percent(busy?.utilization), busy && where(busy)),
+      figure(words.fill("Open {sites}"), amount(plan.sites.length), [
+        `of ${staff ? amount(sites.length) : counted(sites.length, "candidate")}`,
+        staff,
+      ]),
+      late
+        ? figure(
+            `Seen within ${words.time.format(limits.service_level.within)}`,
+            [percent(roundedDown(late.service_level)), h("small", " or more")],
+            where(late),
+          )
+        : figure(words.fill("Busiest {site}"), percent(busy?.utilization), busy && where(busy)),
       figure("Longest average wait", slow ? wait(slow) : UNKNOWN, slow && where(slow)),
     );
   }

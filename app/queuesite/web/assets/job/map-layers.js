@@ -1,9 +1,11 @@
 // What the map draws for one plan in one period. All of it is SVG, so it needs no WebGL.
 
 import { INK, MUTED, utilizationColour, VERMILION } from "../shared/colours.js";
-import { amount, counted, percent } from "../shared/format.js";
+import { amount, percent } from "../shared/format.js";
 import { hoverText, plain } from "../shared/plots.js";
-import { demandOf } from "./study.js";
+import { catchmentShapes } from "./catchments.js";
+import { destination } from "./customers.js";
+import { demandOf, sharesOf } from "./study.js";
 
 /** Beyond these counts, names would cover each other. They still show on hover. */
 const MOST_OPEN_LABELS = 30;
@@ -17,13 +19,16 @@ const WEIGHTS = [
   { most: Infinity, dot: 2.5, line: 0.35, cross: 4 },
 ];
 
+/** The line of a share has one of so many widths. */
+const SHARE_STEPS = 4;
+
 const CROSS = { symbol: "x-thin", line: { color: VERMILION, width: 2 } };
 
 const positions = (places) => ({ x: places.map((place) => place.at[0]), y: places.map((place) => place.at[1]) });
 
 /** `period` is an index. `diameterOf(capacity)` is in pixels. Without a plan, only the places are drawn. */
 export function mapLayers({ study, plan }, period, diameterOf) {
-  const assignments = plan?.assignments[study.periods[period].id];
+  const { words } = study;
   const open = new Map(plan?.sites.map((site) => [site.id, site]));
   const sites = study.sites.filter((site) => site.at);
   const customers = study.customers
@@ -32,20 +37,32 @@ export function mapLayers({ study, plan }, period, diameterOf) {
       id: customer.id,
       at: customer.at,
       demand: demandOf(customer, period),
-      site: assignments?.[customer.id],
+      shares: plan && sharesOf(plan, study.periods[period].id, customer.id),
     }));
-  const dotted = customers.filter(({ site }) => site !== null);
-  const unserved = customers.filter(({ site }) => site === null);
+  const dotted = customers.filter(({ shares }) => shares?.length !== 0);
+  const unserved = customers.filter(({ shares }) => shares?.length === 0);
   const opened = sites.filter(({ id }) => open.has(id)).map(({ id, at }) => ({ ...open.get(id), at }));
   const { dot, line, cross } = WEIGHTS.find(({ most }) => customers.length <= most);
   const places = new Map(sites.map(({ id, at }) => [id, at]));
+  const links = dotted.flatMap(({ at, shares }) => (shares ?? []).map(([site, share]) => ({ at, site, share })));
+  const members = new Map(opened.map(({ id }) => [id, []]));
+  for (const { at, site } of links) members.get(site)?.push(at);
+  const segments = (isWanted) => links.filter(({ share }) => isWanted(share)).map(({ at, site }) => [at, places.get(site)]);
+  const shareLines = (step) =>
+    strokes(
+      "shares",
+      segments((share) => share < 1 && Math.ceil(share * SHARE_STEPS) === step),
+      { color: INK, width: (0.4 + 0.5 * step) * Math.max(line, 0.6), dash: "5px,5px" },
+    );
   return {
     shapes: [
+      ...catchmentShapes(opened, members),
       strokes(
         "assignments",
-        dotted.map(({ at, site }) => [at, places.get(site)]),
-        { color: "#9db1be", width: line },
+        segments((share) => share === 1),
+        { color: "#8399a8", width: line },
       ),
+      ...Array.from({ length: SHARE_STEPS }, (_, step) => shareLines(step + 1)),
       strokes(
         "customers",
         dotted.map(({ at }) => [at, at]),
@@ -53,11 +70,11 @@ export function mapLayers({ study, plan }, period, diameterOf) {
       ),
     ].filter(({ path }) => path),
     traces: [
-      { name: "customers", ...customerPoints(dotted), mode: "none" },
-      { name: "unserved", ...customerPoints(unserved), mode: "markers", marker: { ...CROSS, size: cross } },
+      { name: "customers", ...customerPoints(dotted, words), mode: "none" },
+      { name: "unserved", ...customerPoints(unserved, words), mode: "markers", marker: { ...CROSS, size: cross } },
       closedSites(
         sites.filter(({ id }) => !open.has(id)),
-        plan ? "Not open" : "Candidate site",
+        plan ? "Not open" : words.fill("Candidate {site}"),
       ),
       openSites(opened, period, study, diameterOf),
     ],
@@ -73,9 +90,9 @@ function strokes(name, segments, line) {
   return { name, type: "path", path, line, layer: "between" };
 }
 
-function customerPoints(customers) {
-  const fate = (site) => (site === undefined ? [] : [site === null ? "Not served" : `Goes to ${site}`]);
-  const hover = ({ id, demand, site }) => hoverText(id, `Demand ${amount(demand)}`, ...fate(site));
+function customerPoints(customers, words) {
+  const fate = (shares) => (shares ? [(shares.length ? "Goes to " : "") + destination(shares)] : []);
+  const hover = ({ id, demand, shares }) => hoverText(id, `Demand ${amount(demand)}${words.perTime}`, ...fate(shares));
   return { ...positions(customers), hovertext: customers.map(hover) };
 }
 
@@ -96,13 +113,15 @@ function closedSites(sites, state) {
   };
 }
 
-function openSites(sites, period, { timeUnit }, diameterOf) {
+function openSites(sites, period, { words, hasServers }, diameterOf) {
   const hover = ({ id, level, capacity, periods: { [period]: queue } }) =>
     hoverText(
       id,
-      `Size ${level}, capacity ${amount(capacity)}`,
-      `${percent(queue.utilization)} busy with ${counted(queue.customers, "customer")}`,
-      `Average wait: ${timeUnit.format(queue.mean_wait)}`,
+      `Size ${level}, capacity ${amount(capacity)}${words.perTime}`,
+      `${percent(queue.utilization)} busy with ${words.counted(queue.customers, "customer")}`,
+      `Average wait: ${words.time.format(queue.mean_wait)}`,
+      ...(hasServers ? [`${words.counted(queue.servers, "server")} on duty`] : []),
+      ...(queue.service_level == null ? [] : [`${percent(queue.service_level)} seen in time`]),
     );
   return {
     name: "open",

@@ -73,7 +73,7 @@ export function mapWindow(study, panes) {
       ticklabelstandoff: 0,
       tickfont: { size: 10 },
     };
-    const style = { ...ticks, ticksuffix: study.isGeographic ? " km" : "" };
+    const style = { ...ticks, ticksuffix: study.globe ? " km" : "" };
     return {
       xaxis: axis(null, { ...style, range: [...ranges[0]] }),
       yaxis: axis(null, { ...style, range: [...ranges[1]], scaleanchor: "x" }),

@@ -1,4 +1,4 @@
-// How busy each open site is, and how long people wait there, period by period.
+// How busy each open site is, who is on duty, and how long people wait there, period by period.
 
 import { utilizationColour } from "../shared/colours.js";
 import { card, fill, h, scroller, table } from "../shared/dom.js";
@@ -6,15 +6,10 @@ import { amount, percent } from "../shared/format.js";
 import { select } from "../shared/forms.js";
 import { TIME_UNITS } from "../shared/time-unit.js";
 
-export function sitesCard({ periods, timeUnit }, onUnitChange) {
-  const box = scroller("Table of open sites");
-  const onchange = (event) => {
-    timeUnit.set(event.target.value);
-    onUnitChange();
-  };
-  const units = select([["", "unit of time"], ...TIME_UNITS.map((unit) => [unit, unit])], { onchange }, timeUnit.get());
+export function sitesCard({ periods, words, hasServers, limits }, onUnitChange) {
+  const box = scroller(words.fill("Table of open {sites}"));
 
-  const queueCell = ({ utilization, mean_wait }) =>
+  const queueCell = ({ utilization, mean_wait, servers, service_level }) =>
     h(
       "div.queue",
       h(
@@ -22,7 +17,9 @@ export function sitesCard({ periods, timeUnit }, onUnitChange) {
         h("i", { style: { width: `${100 * utilization}%`, background: utilizationColour(utilization) } }),
       ),
       h("strong", percent(utilization)),
-      h("span.muted", "wait ", timeUnit.format(mean_wait)),
+      h("span.muted", "wait ", words.time.format(mean_wait)),
+      hasServers && h("span.on-duty", words.counted(servers, "server")),
+      service_level != null && h("span.muted.in-time", `${percent(service_level)} in time`),
     );
 
   function update({ plan }) {
@@ -30,18 +27,33 @@ export function sitesCard({ periods, timeUnit }, onUnitChange) {
       [site.id, h("small", site.level)],
       site.level,
       amount(site.capacity),
-      amount(site.fixed_cost),
+      words.money(site.fixed_cost),
       ...site.periods.map(queueCell),
     ];
-    const headings = ["Site", "Size", "Capacity", "Cost", ...periods.map(({ id }) => id)];
-    fill(
-      box,
-      plan.sites.length ? table(headings, plan.sites.map(row)) : h("p", "No site opens: serving nobody costs least."),
-    );
+    const headings = [words.heading("site"), "Size", `Capacity${words.perTime}`, `Cost${words.perSpan}`];
+    const none = h("p", words.fill("No {site} opens: serving nobody costs least."));
+    fill(box, plan.sites.length ? table([...headings, ...periods.map(({ id }) => id)], plan.sites.map(row)) : none);
   }
 
-  const explanation = "The share of capacity in use, and the average wait before service begins.";
-  const element = card(["How busy each site is", h("label.inline", "Demand is counted per", units)], explanation, box);
+  const explanation = [
+    "The share of capacity in use, and the average wait before service begins.",
+    hasServers && words.fill("Below them, the {servers} on duty."),
+    limits.service_level && `“In time” is within ${words.time.format(limits.service_level.within)}.`,
+  ];
+  const element = card(
+    [words.fill("How busy each {site} is"), !words.time.isDeclared && unitChoice(words.time, onUnitChange)],
+    explanation.filter(Boolean).join(" "),
+    box,
+  );
   element.classList.add("sites");
   return { element, update };
+}
+
+function unitChoice(time, onUnitChange) {
+  const onchange = (event) => {
+    time.set(event.target.value);
+    onUnitChange();
+  };
+  const units = select([["", "unit of time"], ...TIME_UNITS.map((unit) => [unit, unit])], { onchange }, time.get());
+  return h("label.inline", "Demand is counted per", units);
 }

@@ -1,14 +1,16 @@
 // What is known about a job, in a sentence.
 
 import { h, whenChanged } from "../shared/dom.js";
-import { amount, duration, gapPercent, percent } from "../shared/format.js";
+import { counted, duration, gapPercent, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 import { badge } from "../shared/status.js";
 
 const MOST_WARNINGS = 5;
 
-export function verdict() {
-  const [state, sentence, notices] = [h("span", { role: "status" }), h("span"), h("div.stack")];
+export function verdict({ words }) {
+  const state = h("span", { role: "status" });
+  const sentence = h("span");
+  const notices = h("div.stack");
   const showState = whenChanged(state, badge);
   const showNotices = whenChanged(notices, ({ reason, warnings }) => [
     reason && notice("problem", reason),
@@ -26,8 +28,8 @@ export function verdict() {
     const { status, outcome, message } = job;
     const isBad = status === "failed" || outcome === "infeasible";
     showState({ status, outcome, gap: outcome === "optimal" ? job.gap : null });
-    sentence.textContent = [ending(job), proof(job), saving(job), !isBad && message].filter(Boolean).join(" ");
-    showNotices({ reason: isBad ? message : null, warnings: shortened(plan?.warnings ?? []) });
+    sentence.textContent = [ending(job), proof(job), saving(job, words), !isBad && message].filter(Boolean).join(" ");
+    showNotices({ reason: isBad ? message : null, warnings: shortened([...new Set([...(job.warnings ?? []), ...(plan?.warnings ?? [])])]) });
   }
   return { element: h("div.stack", h("p.verdict", state, sentence), notices), update };
 }
@@ -37,8 +39,10 @@ function shortened(warnings) {
   return rest > 0 ? [...warnings.slice(0, MOST_WARNINGS), `The plan in JSON has ${rest} more.`] : warnings;
 }
 
-function ending({ status, outcome, upper_bound, solve_seconds }) {
-  const [hasPlan, time] = [upper_bound != null, duration(solve_seconds)];
+function ending({ status, outcome, upper_bound, solve_seconds, queue_position: position }) {
+  const hasPlan = upper_bound != null;
+  const time = duration(solve_seconds);
+  if (position > 1) return `It waits for a solver, behind ${counted(position - 1, "other job")} of yours.`;
   if (status === "queued") return "The search begins as soon as a solver is free.";
   if (status === "running") return hasPlan ? "This is the best plan so far." : "Looking for a first plan.";
   if (status === "failed") return hasPlan ? "The search broke off. Its best plan is kept." : "The search broke off.";
@@ -55,12 +59,12 @@ function proof({ gap, upper_bound }) {
 }
 
 /** A scenario starts from its parent's plan, so there the saving is what planning anew is worth. */
-function saving({ saving, changes }) {
+function saving({ saving, changes }, words) {
   if (!saving) return null;
   const start = changes ? "the earlier plan" : "the plan you started from";
   if (saving.violations.length)
     return changes ? "The earlier plan no longer meets the rules." : `Note that ${start} breaks a rule.`;
   return saving.amount > 0
-    ? `It saves ${amount(saving.amount)} (${percent(saving.share)}) over keeping ${start}.`
+    ? `It saves ${words.money(saving.amount)}${words.perSpan} (${percent(saving.share)}) over keeping ${start}.`
     : null;
 }

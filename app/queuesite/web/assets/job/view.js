@@ -6,7 +6,7 @@ import { counted } from "../shared/format.js";
 import { button } from "../shared/forms.js";
 import { heading } from "../shared/heading.js";
 import { loadPlotly } from "../shared/plots.js";
-import { describeChanges } from "../studies/changes.js";
+import { describeChanges, loadParameters } from "../studies/changes.js";
 import { comparisonCard } from "../studies/comparison.js";
 import { sweepForm } from "../studies/sweep-form.js";
 import { whatIfForm } from "../studies/what-if.js";
@@ -15,6 +15,7 @@ import { costsCard } from "./costs.js";
 import { customersCard } from "./customers.js";
 import { downloadMenu } from "./downloads.js";
 import { keyFigures } from "./figures.js";
+import { freeChoiceCard } from "./free-choice.js";
 import { mapCard } from "./map.js";
 import { sitesCard } from "./sites.js";
 import { loadStudy } from "./study.js";
@@ -26,7 +27,8 @@ const NO_ITERATIONS = 2 ** 31 - 1;
 export async function jobView(root, id, signal) {
   let job = await get(`jobs/${id}`, signal);
   let plan = null;
-  const [study, before] = await Promise.all([loadStudy(job, signal), loadParent(job, signal), loadPlotly()]);
+  const loading = [loadStudy(job, signal), loadParent(job, signal), loadPlotly(), loadParameters(signal)];
+  const [study, before] = await Promise.all(loading);
   signal.throwIfAborted();
   const update = layOut(root, job, study, before, signal);
 
@@ -52,7 +54,7 @@ async function loadParent({ parent_id: id, sweep_id }, signal) {
   try {
     const job = await get(`jobs/${id}?after=${NO_ITERATIONS}`, signal);
     if (job.upper_bound == null) return null;
-    return { study: await loadStudy(job, signal), plan: await get(`jobs/${id}/plan`, signal) };
+    return { study: await loadStudy(job, signal), plan: await get(`jobs/${id}/plan`, signal), outcome: job.outcome };
   } catch (error) {
     if (error.status === 404) return null;
     throw error;
@@ -73,17 +75,19 @@ function layOut(root, job, study, before, signal) {
     deleteQuestion: "Delete this study and its plan? This cannot be undone.",
     controls: (errors) => [ask, downloads.attach(errors)],
   });
-  const summary = verdict();
+  const summary = verdict(study);
   const bounds = boundsCard(signal);
   const map = mapCard(study, before, signal);
   const figures = keyFigures(study);
-  const costs = before ? comparisonCard(before) : costsCard();
+  const costs = before ? comparisonCard(before) : costsCard(study);
   const sites = sitesCard(study, () => showPlan(state));
   const customers = customersCard(study);
-  const planParts = [figures, map, costs, sites, customers].filter(Boolean);
+  const choice = freeChoiceCard(job, study, signal);
+  const planParts = [figures, map, costs, sites, choice, customers].filter(Boolean);
   const [outer, inner] = map && !before ? ["div.columns", "div.stack"] : ["div.stack", "div.abreast"];
   const overview = h(`${outer}.overview`, map?.element, h(inner, costs.element, bounds.element));
-  fill(root, top.element, summary.element, figures.element, overview, sites.element, customers.element, questions);
+  const details = [sites.element, choice?.element, customers.element];
+  fill(root, top.element, summary.element, figures.element, overview, details, questions);
 
   function showPlan({ job, plan }) {
     for (const part of planParts) part.element.hidden = !plan && part !== map;
@@ -107,17 +111,18 @@ function reveal(questions) {
   questions.querySelector("input").focus({ preventScroll: true });
 }
 
-function facts(job, { customers, sites, periods }) {
+function facts(job, { customers, sites, periods, words, assignmentRule }) {
   const sizes = [
-    counted(customers.length, "customer"),
-    counted(sites.length, "candidate site"),
+    words.counted(customers.length, "customer"),
+    counted(sites.length, words.fill("candidate {site}")),
     counted(periods.length, "period"),
+    ...(assignmentRule === "per_period" ? [] : [describeChanges({ assignment_rule: assignmentRule }, words)]),
   ];
   const origin = job.sweep_id
     ? h("a", { href: `#/sweeps/${job.sweep_id}` }, "Back to the curve")
     : job.parent_id && h("a", { href: `#/jobs/${job.parent_id}` }, "Back to the earlier plan");
   return [
-    job.changes && h("p.changes", h("strong", "What if: "), describeChanges(job.changes)),
+    job.changes && h("p.changes", h("strong", "What if: "), describeChanges(job.changes, words)),
     h("p.muted", sizes.join(" · "), origin && [" · ", origin]),
   ];
 }

@@ -9,11 +9,14 @@ export const BLUE = "#0072b2";
 export const ORANGE = "#e69f00";
 export const SKY = "#56b4e9";
 export const VERMILION = "#d55e00";
-export const SERIES = [BLUE, VERMILION, "#009e73", "#cc79a7", ORANGE, SKY, INK];
+const GREEN = "#009e73";
+export const CATCHMENT_COLOURS = [BLUE, VERMILION, GREEN, "#cc79a7", ORANGE, SKY];
+export const SERIES = [...CATCHMENT_COLOURS, INK];
 
-/** Each part of the cost: its key in a plan, its name and its colour. */
+/** Each part of the cost: its key in a plan, its name, which may hold the user's nouns, and its colour. */
 export const COST_PARTS = [
-  ["fixed", "Sites", BLUE],
+  ["fixed", "{sites}", BLUE],
+  ["staff", "Staff", GREEN],
   ["access", "Travel", SKY],
   ["delay", "Waiting", ORANGE],
   ["unserved", "Unserved demand", INK],

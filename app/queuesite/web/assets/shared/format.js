@@ -35,7 +35,14 @@ export function signed(value, format = amount) {
   return value === 0 ? "0" : (value > 0 ? "+" : "−") + format(Math.abs(value));
 }
 
-export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) => `${whole(count)} ${count === 1 ? noun : plural(noun)}`;
+
+export function plural(noun) {
+  if (noun.endsWith("staff")) return noun;
+  if (noun.endsWith("person")) return noun.replace(/person$/, "people");
+  if (/[^aeiou]y$/.test(noun)) return `${noun.slice(0, -1)}ies`;
+  return noun + (/(s|x|ch|sh)$/.test(noun) ? "es" : "s");
+}
 
 export function listed(names, most = 8) {
   const rest = names.length > most ? [`${whole(names.length - most)} more`] : [];

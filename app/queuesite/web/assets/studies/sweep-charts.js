@@ -1,9 +1,9 @@
 // A sweep's rows as curves.
 
 import { MUTED, SERIES } from "../shared/colours.js";
-import { amount, counted, extent, largest, percent } from "../shared/format.js";
+import { extent, largest, percent } from "../shared/format.js";
 import { axis, draw, hoverText, plain } from "../shared/plots.js";
-import { describeChanges, flattened, QUANTITIES } from "./changes.js";
+import { describeChanges, flattened, quantities } from "./changes.js";
 
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
 const MOST_LABELS = 12;
@@ -11,21 +11,23 @@ const MOST_LABELS = 12;
 const [LABEL_WIDTH, LABEL_HEIGHT] = [0.07, 0.06];
 
 /** The quantity with the most distinct values, among those that are a number in every row; undefined if none is. */
-function mainQuantity(rows) {
-  const values = (name) => rows.map((row) => flattened(row.changes)[name]);
-  const numeric = Object.keys(QUANTITIES).filter((name) => values(name).every((value) => typeof value === "number"));
-  return largest(numeric, (name) => new Set(values(name)).size);
+function mainQuantity(rows, words) {
+  const values = ({ name }) => rows.map((row) => flattened(row.changes)[name]);
+  const numeric = quantities(words).filter((one) => values(one).every((value) => value != null && !Array.isArray(value)));
+  return largest(numeric, (quantity) => new Set(values(quantity).map((value) => quantity.split(value)[0])).size);
 }
 
-/** One curve for each combination of the other changes. Its points are rows, with an `x` and a `label`. */
-function curvesOf(rows, name) {
+/** One curve for each combination of the other changes. Its points are rows, with an `x`, a `label` and a `hover`. */
+function curvesOf(rows, quantity, words) {
   const curves = new Map();
   for (const [index, row] of rows.entries()) {
-    const { [name]: value, ...others } = flattened(row.changes);
-    const title = name && Object.keys(others).length ? describeChanges(others) : "";
-    const x = name ? QUANTITIES[name].toShown(value) : index + 1;
-    const label = name ? QUANTITIES[name].text(x) : describeChanges(row.changes);
-    curves.set(title, [...(curves.get(title) ?? []), { ...row, x, label }]);
+    const { [quantity?.name]: value, ...others } = flattened(row.changes);
+    const [x, ...rest] = quantity ? quantity.split(value) : [index + 1];
+    const parts = rest.map((shown, part) => quantity.numbers[part + 1].text(shown));
+    const title = [quantity && Object.keys(others).length && describeChanges(others, words), ...parts];
+    const key = title.filter(Boolean).join("; ");
+    const label = quantity ? quantity.numbers[0].text(x) : `row ${x}`;
+    curves.set(key, [...(curves.get(key) ?? []), { ...row, x, label, hover: hover(row, words) }]);
   }
   return [...curves].map(([title, points]) => ({ title, points: points.sort((a, b) => a.x - b.x) }));
 }
@@ -42,7 +44,7 @@ function traces(curves, xOf, yOf, labelOf, isJoined) {
       y: each(yOf),
       customdata: points.map((point) => point.job_id),
       text: mergedLabels(each(xOf), each(yOf), each(labelOf)),
-      hovertext: each(hover),
+      hovertext: each((point) => point.hover),
       mode: ["markers", isJoined && "lines", isLabelled && "text"].filter(Boolean).join("+"),
       textposition: "top center",
       textfont: { color: MUTED, size: 11 },
@@ -70,22 +72,22 @@ function mergedLabels(xs, ys, labels) {
   return merged;
 }
 
-function hover(row) {
-  const sites = `${counted(row.open_sites, "site")}, the busiest at ${percent(row.max_utilization)}`;
-  return hoverText(describeChanges(row.changes), `Total cost ${amount(row.total_cost)}`, sites);
+function hover(row, words) {
+  const sites = `${words.counted(row.open_sites, "site")}, the busiest at ${percent(row.max_utilization)}`;
+  return hoverText(describeChanges(row.changes, words), `Total cost ${words.money(row.total_cost)}`, sites);
 }
 
-export function drawSweep(costChart, tradeOffChart, rows) {
-  const name = mainQuantity(rows);
-  const curves = curvesOf(rows, name);
+export function drawSweep(costChart, tradeOffChart, rows, words) {
+  const quantity = mainQuantity(rows, words);
+  const curves = curvesOf(rows, quantity, words);
   const layout = {
     showlegend: curves.length > 1 && curves.length <= MOST_LABELS,
     margin: { t: 24, r: 28, b: 8, l: 8 },
   };
-  const isWhole = !name || QUANTITIES[name].input?.step === 1;
+  const isWhole = !quantity || quantity.unit === "count";
   const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
 
-  const siteCount = (point) => counted(point.open_sites, "site");
+  const siteCount = (point) => words.counted(point.open_sites, "site");
   draw(
     costChart,
     traces(
@@ -93,24 +95,24 @@ export function drawSweep(costChart, tradeOffChart, rows) {
       (point) => point.x,
       (point) => point.total_cost,
       siteCount,
-      Boolean(name),
+      Boolean(quantity),
     ),
     {
       ...layout,
-      xaxis: axis(name ? QUANTITIES[name].label : "Row of the table", { tickvals }),
-      yaxis: axis("Total cost"),
+      xaxis: axis(quantity ? quantity.numbers[0].label : "Row of the table", { tickvals }),
+      yaxis: axis(`Total cost${words.perSpan}`),
     },
   );
 
-  const spending = (point) => point.total_cost * point.fixed_share;
+  const spending = (point) => point.total_cost * (point.fixed_share + (point.staff_share ?? 0));
   const crowding = (point) => point.max_utilization;
   draw(
     tradeOffChart,
-    traces(curves, spending, crowding, (point) => point.label, Boolean(name)),
+    traces(curves, spending, crowding, (point) => point.label, Boolean(quantity)),
     {
       ...layout,
-      xaxis: axis("Cost of sites"),
-      yaxis: axis("Busiest site", { tickformat: ".0%" }),
+      xaxis: axis(words.fill(rows.some((row) => row.staff_share) ? "Cost of {sites} and staff" : "Cost of {sites}")),
+      yaxis: axis(words.fill("Busiest {site}"), { tickformat: ".0%" }),
     },
   );
 }

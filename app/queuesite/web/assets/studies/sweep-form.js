@@ -1,44 +1,66 @@
-// The form that makes a sweep over one quantity.
+// The form that makes a sweep over one quantity, or over the assignment rules.
 
-import { busiest, queuesOf } from "../job/figures.js";
+import { queuesOf } from "../job/figures.js";
 import { post } from "../shared/api.js";
-import { card, go, h } from "../shared/dom.js";
-import { largest } from "../shared/format.js";
+import { card, fill, go, h } from "../shared/dom.js";
+import { extent, largest } from "../shared/format.js";
 import { field, form, numberInput, select } from "../shared/forms.js";
-import { fieldAt, QUANTITIES, tidy } from "./changes.js";
+import { assignmentRules, fieldAt, quantities, RULE_LABEL, tidy } from "./changes.js";
 
 const MOST_POINTS = 50;
 
 export function sweepForm(job, study, plan, signal) {
-  const [from, to] = [numberInput({ required: true }), numberInput({ required: true })];
-  const points = numberInput({ required: true, min: 2, max: MOST_POINTS, step: 1, value: 7 });
-  const varied = select(
-    Object.entries(QUANTITIES).map(([name, { label }]) => [name, label]),
-    { onchange: suggest },
-  );
+  const all = quantities(study.words);
+  const options = [...all.map(({ name, numbers }) => [name, numbers[0].label]), ["assignment_rule", RULE_LABEL]];
+  const varied = select(options, { onchange: choose });
+  const details = h("div.stack");
+  let axis;
 
-  function suggest() {
-    const range = suggestedRanges(study, plan)[varied.value];
-    [from, to].forEach((input, end) => {
-      Object.assign(input, { min: 0, max: "", step: "any" }, QUANTITIES[varied.value].input);
-      input.value = Number.isFinite(range[end]) ? Number(range[end].toPrecision(2)) : "";
-    });
+  function choose() {
+    const quantity = all.find(({ name }) => name === varied.value);
+    axis = quantity ? rangeAxis(quantity, study, plan) : ruleAxis(study);
+    fill(details, axis.fields);
   }
 
   async function submit() {
-    const values = evenlySpaced(from.valueAsNumber, to.valueAsNumber, points.valueAsNumber, from.step === "1");
-    const grid = { [varied.value]: values.map(QUANTITIES[varied.value].fromShown) };
+    const grid = { [varied.value]: axis.values() };
     go("sweeps", (await post("sweeps", { job_id: job.id, grid }, signal)).id);
   }
 
-  suggest();
-  const fields = [
-    field("Vary", varied),
-    h("div.abreast.tight", field("From", from), field("To", to), field("Plans", points)),
-  ];
+  choose();
   const explanation = "Solve for a range of values, and see what each step costs.";
-  return card("Trade-off curve", explanation, form(fields, "Draw the curve", submit, fieldAt));
+  const fields = [field("Vary", varied), details];
+  return card("Trade-off curve", explanation, form(fields, "Draw the curve", submit, fieldAt(study.words)));
 }
+
+function ruleAxis({ words }) {
+  const rules = assignmentRules(words);
+  const fields = h("p.muted", `One plan for each rule: ${rules.map(([, text]) => text).join("; ")}.`);
+  return { fields, values: () => rules.map(([name]) => name) };
+}
+
+/** The quantity's first number runs over a range. Any others stay as they are typed. */
+function rangeAxis(quantity, study, plan) {
+  const [first, ...rest] = quantity.numbers;
+  const [from, to] = suggestedRange(quantity, study, plan).map((end) => {
+    const shown = Number.isFinite(end) ? Number(first.toShown(end).toPrecision(2)) : null;
+    return numberInput({ ...first.input, required: true, value: shown });
+  });
+  const points = numberInput({ required: true, min: 2, max: MOST_POINTS, step: 1, value: 7 });
+  const present = study.limits[quantity.name] ? quantity.split(study.limits[quantity.name]) : [];
+  const others = rest.map(({ input }, index) => numberInput({ ...input, required: true, value: present[index + 1] }));
+  const fields = [
+    h("div.abreast.tight", field("From", from), field("To", to), field("Plans", points)),
+    others.map((input, index) => field(`For every plan, ${Object.keys(quantity.parts)[index + 1]}${unitOf(rest[index])}`, input)),
+  ];
+  const values = () =>
+    evenlySpaced(from.valueAsNumber, to.valueAsNumber, points.valueAsNumber, quantity.unit === "count").map((shown) =>
+      quantity.join([shown, ...others.map((input) => input.valueAsNumber)]),
+    );
+  return { fields, values };
+}
+
+const unitOf = ({ sign }) => (sign ? ` (${sign})` : "");
 
 function evenlySpaced(from, to, count, isWhole) {
   const values = Array.from({ length: count }, (_, step) =>
@@ -47,20 +69,22 @@ function evenlySpaced(from, to, count, isWhole) {
   return [...new Set(isWhole ? values.map(Math.round) : values)];
 }
 
-/** Ranges, as typed, in which the plan is likely to change. Those that need a plan are NaN without one. */
-function suggestedRanges({ periods, sites }, plan) {
+/** A range in which the plan is likely to change. One that needs a plan is NaN without it. */
+function suggestedRange({ name, figure, unit, is_floor: isFloor }, { periods, sites, levels }, plan) {
   const delayCost = largest(periods.map((period) => period.delay_cost)) || 1;
   const open = plan?.sites.length ?? Math.ceil(sites.length / 2);
-  const busy = 100 * (plan ? busiest(plan)?.utilization : NaN);
-  const visit = plan ? largest(queuesOf(plan).map((queue) => queue.mean_time_in_system ?? 0)) : NaN;
-  return {
-    demand_scale: [-30, 30],
+  const wage = largest(levels.map((level) => level.server_cost ?? 0)) || NaN;
+  const known = {
+    demand_scale: [0.7, 1.3],
     delay_cost: [delayCost / 2, 3.5 * delayCost],
     cv: [0, 1.5],
+    server_cost: [0.7 * wage, 1.3 * wage],
     min_open_sites: [open, Math.min(sites.length, open + 6)],
     max_open_sites: [Math.max(1, open - 5), Math.min(sites.length, open + 1)],
     budget: [0.7, 1.1].map((share) => share * plan?.costs.fixed),
-    max_utilization: [0.6 * busy, busy],
-    max_mean_time_in_system: [0.4 * visit, visit],
-  };
+  }[name];
+  if (known) return known;
+  if (isFloor && unit === "share") return [0.65, 0.95];
+  const [least, most] = extent(plan ? queuesOf(plan).map((queue) => queue[figure] ?? NaN) : []);
+  return isFloor ? [least, 1.5 * least] : [(unit === "share" ? 0.6 : 0.4) * most, most];
 }

@@ -4,67 +4,74 @@ import { post, Problem } from "../shared/api.js";
 import { card, fill, go, h } from "../shared/dom.js";
 import { amount, extent } from "../shared/format.js";
 import { button, field, form, numberInput, select } from "../shared/forms.js";
-import { fieldAt, QUANTITIES } from "./changes.js";
+import { assignmentRules, fieldAt, quantities, RULE_LABEL } from "./changes.js";
 
 export function whatIfForm(job, study, signal) {
-  const inputs = Object.entries(QUANTITIES).map(([name, quantity]) => ({
-    name,
-    quantity,
-    input: inputFor(name, study),
-  }));
-  const forced = forcedSites(study.sites);
+  const { words, assignmentRule } = study;
+  const entries = quantities(words).map((quantity) => ({ quantity, inputs: inputsFor(quantity, study) }));
+  const rule = select(assignmentRules(words), {}, assignmentRule);
+  const forced = forcedSites(study.sites, words);
 
   async function submit() {
     const changes = forced.changes();
-    for (const { name, quantity, input } of inputs.filter(({ input }) => input.value !== input.defaultValue)) {
-      const value = input.value === "" ? null : quantity.fromShown(input.valueAsNumber);
-      (quantity.isLimit ? (changes.limits ??= {}) : changes)[name] = value;
+    for (const { quantity, inputs } of entries) {
+      if (inputs.every((input) => input.value === input.defaultValue)) continue;
+      (quantity.is_limit ? (changes.limits ??= {}) : changes)[quantity.name] = typedValue(quantity, inputs);
     }
-    if (!Object.keys(changes).length) throw new Problem("Change at least one value, or force a site open or closed.");
+    if (rule.value !== assignmentRule) changes.assignment_rule = rule.value;
+    if (!Object.keys(changes).length)
+      throw new Problem(words.fill("Change at least one value, or force a {site} open or closed."));
     go("jobs", (await post(`jobs/${job.id}/scenarios`, { changes }, signal)).id);
   }
 
   const fields = h(
-    "div.fields",
-    inputs.map(({ quantity, input }) => field(quantity.label, input, quantity.hint)),
+    "div.fields.parameters",
+    entries.map(({ quantity: { numbers, hint }, inputs }) =>
+      inputs.map((input, index) => field(numbers[index].label, input, hint)),
+    ),
   );
   const explanation = "Change something, and see the new plan beside this one.";
-  return card("What if", explanation, form([fields, forced.element], "Solve with these changes", submit, fieldAt));
+  const content = [fields, field(RULE_LABEL, rule), forced.element];
+  return card("What if", explanation, form(content, "Solve with these changes", submit, fieldAt(words)));
 }
 
-/** A limit's field holds its present value, so that emptying it lifts the limit. */
-function inputFor(name, { limits, periods, sites }) {
-  const { isLimit, toShown, input } = QUANTITIES[name];
-  if (isLimit)
-    return numberInput({
-      ...input,
-      placeholder: "no limit",
-      value: limits[name] == null ? null : toShown(limits[name]),
-    });
+/** Emptying a limit's first field lifts the limit. */
+function typedValue(quantity, inputs) {
+  const empty = inputs.findIndex((input) => input.value === "");
+  if (empty > 0) throw new Problem(`Fill in “${quantity.numbers[empty].label}” too.`);
+  if (empty === 0 && inputs[0].defaultValue === "") throw new Problem(`Fill in “${quantity.numbers[0].label}” too.`);
+  return empty === 0 ? null : quantity.join(inputs.map((input) => input.valueAsNumber));
+}
+
+/** A limit's fields hold its present value. */
+function inputsFor({ name, is_limit: isLimit, numbers, split }, { limits, periods, levels }) {
+  if (isLimit) {
+    const shown = limits[name] == null ? [] : split(limits[name]);
+    return numbers.map(({ input }, index) => numberInput({ ...input, placeholder: "no limit", value: shown[index] }));
+  }
   const present = {
     delay_cost: periods.map((period) => period.delay_cost),
-    cv: sites.flatMap((site) => site.levels.map((level) => level.cv ?? 1)),
+    cv: levels.map((level) => level.cv ?? 1),
+    server_cost: levels.map((level) => level.server_cost).filter((wage) => wage != null),
   }[name];
-  const placeholder = present
-    ? `now ${[...new Set(extent(present))].map((value) => amount(value)).join(" to ")}`
-    : "such as 20 or -10";
-  return numberInput({ ...input, placeholder });
+  const now = present?.length ? [...new Set(extent(present))].map((value) => amount(value)).join(" to ") : "none";
+  return [numberInput({ ...numbers[0].input, placeholder: present ? `now ${now}` : "such as 20 or -10" })];
 }
 
-function forcedSites(sites) {
+function forcedSites(sites, words) {
   const forced = new Map();
   const rule = (site) => (site.must_open ? " (must open)" : site.must_close ? " (must stay closed)" : "");
   const choice = select(sites.map((site, index) => [index, site.id + rule(site)]));
   const chips = h("ul.chips", { "aria-live": "polite" });
 
   function chip([id, change]) {
-    const words = `${id} ${change === "open" ? "open" : "closed"}`;
+    const state = `${id} ${change === "open" ? "open" : "closed"}`;
     const undo = () => {
       forced.delete(id);
       show();
       choice.focus();
     };
-    return h("li", words, Object.assign(button("×", undo, "link"), { ariaLabel: `Undo: ${words}` }));
+    return h("li", state, Object.assign(button("×", undo, "link"), { ariaLabel: `Undo: ${state}` }));
   }
 
   const show = () => fill(chips, [...forced].map(chip));
@@ -81,7 +88,7 @@ function forcedSites(sites) {
 
   const controls = h(
     "div.force",
-    field("Site", choice),
+    field(words.heading("site"), choice),
     button("Force open", force("open")),
     button("Force closed", force("close")),
   );

@@ -1,0 +1,42 @@
+// How far a plan rests on people going where they are sent, and the way to the plan for people who choose.
+
+import { post } from "../shared/api.js";
+import { card, fill, go, h } from "../shared/dom.js";
+import { percent } from "../shared/format.js";
+import { actionButton } from "../shared/forms.js";
+
+const CHANGES = { assignment_rule: "nearest" };
+
+/** There is no card where people already choose. */
+export function freeChoiceCard(job, { assignmentRule, words }, signal) {
+  if (assignmentRule === "nearest") return null;
+  const finding = h("p");
+  const errors = h("div");
+  const solve = async () => go("jobs", (await post(`jobs/${job.id}/scenarios`, { changes: CHANGES }, signal)).id);
+  const control = actionButton("Find the price of free choice", solve, errors);
+  const explanation = words.fill("People who walk in go to the nearest open {site}, whatever the plan says.");
+  const element = card(["If people choose for themselves", control], explanation, finding, errors);
+  return { element, update: ({ plan }) => fill(finding, plan.free_choice && sentence(plan.free_choice, words)) };
+}
+
+function sentence({ customers, demand_share: share, overloads: [worst] }, words) {
+  const past = words.fill("past a nearer open {site}.");
+  const sent = customers
+    ? `This plan sends ${percent(share)} of demand, from ${words.counted(customers, "customer")}, ${past}`
+    : `This plan sends nobody ${past}`;
+  if (!worst) return customers ? `${sent} If they went there instead, no limit would be broken.` : sent;
+  const wait = worst.mean_wait == null ? "an endless queue" : `an average wait of ${words.time.format(worst.mean_wait)}`;
+  return [sent, " If everyone chose the nearest, ", h("strong", worst.site), ` would be overloaded, with ${wait}.`];
+}
+
+/** For a scenario that changes nothing but the rule, to `nearest`; otherwise null. */
+export function priceOfFreeChoice(job, before, plan) {
+  if (JSON.stringify(job.changes) !== JSON.stringify(CHANGES) || before.study.assignmentRule === "nearest") return null;
+  const { words } = before.study;
+  const price = plan.total_cost - before.plan.total_cost;
+  const isProved = job.outcome === "optimal" && before.outcome === "optimal";
+  const caveat = isProved ? "" : " One of the two plans is not proved best, so this is an estimate.";
+  const share = before.plan.total_cost ? ` (${percent(price / before.plan.total_cost)} more)` : "";
+  const figure = price > 1e-9 * plan.total_cost ? `${words.money(price, 3)}${words.perSpan}${share}` : "nothing";
+  return [h("strong", "The price of free choice"), ` is ${figure}.${caveat}`];
+}
