@@ -4,7 +4,9 @@ import copy
 import itertools
 import math
 import random
+from functools import partial
 
+import numpy as np
 import pytest
 
 from queuesite.documents.errors import InputError
@@ -112,22 +114,40 @@ def random_data(seed):
 
 
 def has_plan(network):
-    """By trying everything. Once levels are chosen, each period can be settled alone."""
+    """By trying every choice of levels."""
     problem = network.problem
-    _, customers, sites, _ = problem.shape
-    choices = [range(-1, len(site.levels)) for site in network.instance.sites]
-    assignments = list(itertools.product(range(-1, sites), repeat=customers))
-    for levels in itertools.product(*choices):
-        rows = [
-            next((row for row in assignments if _fits(problem, period, levels, row)), None)
-            for period in range(len(problem.demand))
-        ]
-        if None not in rows and math.isfinite(cost_plan(problem, Plan(levels, rows)).total):
+    for levels in itertools.product(*(range(-1, len(site.levels)) for site in network.instance.sites)):
+        nobody = Plan(levels, np.full(problem.demand.shape, -1))
+        if math.isfinite(cost_plan(problem, nobody).fixed) and _can_assign(network, levels):
             return True
     return False
 
 
-def _fits(problem, period, levels, row):
+def _can_assign(network, levels):
+    problem = network.problem
+    periods = range(len(problem.demand))
+    if problem.assignment_rule == "split":
+        return all(_can_share(problem, period, levels) for period in periods)
+    if problem.assignment_rule == "nearest":
+        return all(map(partial(_fits, problem, levels), periods, network.nearest(np.array(levels)).assignment))
+    rows = list(itertools.product(range(-1, len(levels)), repeat=problem.shape[1]))
+    if problem.assignment_rule == "fixed":
+        return any(all(_fits(problem, levels, period, row) for period in periods) for row in rows)
+    return all(any(_fits(problem, levels, period, row) for row in rows) for period in periods)
+
+
+def _can_share(problem, period, levels):
+    """Hall's condition: each set of customers fits the sites that any of them may use."""
+    required = np.flatnonzero(np.isinf(problem.unserved_cost))
+    usable = np.isfinite(problem.access_cost[period]) & (np.array(levels) >= 0)
+    caps = problem.max_load[period, range(len(levels)), levels]
+    groups = (list(group) for size in range(len(required)) for group in itertools.combinations(required, size + 1))
+    return usable[required].any(axis=1).all() and all(
+        problem.demand[period, group].sum() <= caps[usable[group].any(axis=0)].sum() for group in groups
+    )
+
+
+def _fits(problem, levels, period, row):
     loads = {}
     for customer, site in enumerate(row):
         if site < 0:
@@ -138,3 +158,71 @@ def _fits(problem, period, levels, row):
         else:
             loads[site] = loads.get(site, 0) + problem.demand[period, customer]
     return all(load <= problem.max_load[period, site, levels[site]] for site, load in loads.items())
+
+
+RULES = ("per_period", "fixed", "nearest", "split")
+
+SURGERY = {
+    "name": "Surgery",
+    "time_unit": "hour",
+    "cycles": 300,
+    "labels": {"site": "clinic", "customer": "district", "server": "doctor", "currency": "£", "cost_span": "year"},
+    "periods": [{"id": "morning", "duration": 3, "delay_cost": 0}, {"id": "rest", "duration": 7, "delay_cost": 0}],
+    "customers": [
+        {"id": "north", "demand": [9, 4], "x": 0, "y": 8},
+        {"id": "south", "demand": [6, 5], "x": 0, "y": 4},
+    ],
+    "sites": [
+        {
+            "id": "Central",
+            "x": 0,
+            "y": 6,
+            "levels": [{"servers": 4, "capacity": 16, "fixed_cost": 60, "server_cost": 40}],
+        },
+        {"id": "Edge", "x": 0, "y": 0, "levels": [{"servers": 3, "capacity": 12, "fixed_cost": 50, "server_cost": 40}]},
+    ],
+    "access_cost": {"distance": "euclidean", "rate": 0.5, "per_unit_demand": True},
+    "limits": {"service_level": {"share": 0.8, "within": 0.25}},
+}
+"""Central is nearest to both. Under the promise, 2, 3, 4 and 5 doctors take 4.78, 8.39, 12.15 and 15.97 an hour."""
+
+
+def surgery(edits=None, **fields):
+    return parse_instance(edited(SURGERY | fields, edits or {}))
+
+
+def mixed_data(seed):
+    """`random_data` with servers, wages, durations, promises on waiting, and each assignment rule in turn."""
+    draw = random.Random(-seed)
+    data = random_data(seed) | {"assignment_rule": RULES[seed % len(RULES)], "cycles": draw.choice([1, 5])}
+    for period in data["periods"]:
+        period["duration"] = draw.choice([1, 0.5, 3])
+    for level in (level for site in data["sites"] for level in site["levels"]):
+        level["servers"] = draw.randint(1, 3)
+        if draw.random() < 0.5:
+            level["server_cost"] = draw.randint(0, 3)
+    if draw.random() < 0.5:
+        table = data["access_cost"]["matrix"]
+        data["access_cost"]["matrix"] = [[draw.sample(row, 3) for row in table] for _ in data["periods"]]
+    promises = [{"max_mean_wait": 0.5}, {"service_level": {"share": 0.6, "within": draw.choice([0, 0.5])}}, {}, {}]
+    data["limits"] |= draw.choice(promises)
+    return data
+
+
+def random_plan(instance, seed):
+    """Often legal, and otherwise wrong in any of the ways in which a plan can be."""
+    draw = random.Random(seed)
+    opened = {site.id: draw.choice(site.levels) for site in draw.sample(instance.sites, draw.randint(1, 3))}
+    choices = list(opened) * 12 + [None, "s0"]
+    first = {customer.id: draw.choice(choices) for customer in instance.customers}
+    periods = [period.id for period in instance.periods]
+    plan = {
+        "sites": [
+            {"id": site, "level": level.id, "periods": [{"servers": draw.choice([*[None] * 9, 1, 2])} for _ in periods]}
+            for site, level in opened.items()
+        ],
+        "assignments": {t: first | ({"c0": draw.choice(choices)} if draw.random() < 0.3 else {}) for t in periods},
+    }
+    if draw.random() < (0.7 if instance.assignment_rule == "split" else 0.1):
+        plan["shares"] = {"t0": {"c1": dict(zip(opened, draw.choice([[0.25, 0.75], [0.5]]), strict=False))}}
+    return plan

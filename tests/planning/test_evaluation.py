@@ -1,11 +1,13 @@
 import math
-import random
+from collections import Counter
+from typing import get_args
 
 import pytest
 from pytest import approx
 
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.network import Network
+from queuesite.documents.plan import RuleName
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.studies import parse_evaluate
 from queuesite.documents.validation import validated
@@ -20,7 +22,8 @@ from tests.documents.samples import (
     TOWN_OPTIMUM,
     edited,
     faults_of,
-    random_data,
+    mixed_data,
+    random_plan,
     town,
 )
 
@@ -70,21 +73,18 @@ def test_a_cost_with_no_finite_value_is_null(edits, place, part):
 
 
 def test_there_are_violations_exactly_where_the_solver_would_reject_the_plan():
-    feasible = 0
-    for seed in range(700):
-        draw, instance = random.Random(seed), parse_instance(random_data(seed))
-        opened = draw.sample(instance.sites, draw.randint(1, 3))
-        choices = [site.id for site in opened] * 12 + [None, "s0"]
-        plan = GivenPlan(
-            sites=[{"id": site.id, "level": draw.choice(site.levels).id} for site in opened],
-            assignments={t.id: {c.id: draw.choice(choices) for c in instance.customers} for t in instance.periods},
-        )
+    feasible, broken = Counter(), set()
+    for seed in range(600):
+        instance = parse_instance(mixed_data(seed))
+        plan = validated(GivenPlan, random_plan(instance, seed))
         network, evaluation = Network(instance), evaluate(instance, plan)
         cost = cost_plan(network.problem, network.decisions(plan)).total
         assert evaluation.feasible == math.isfinite(cost), seed
         assert not evaluation.feasible or evaluation.total_cost == cost
-        feasible += evaluation.feasible
-    assert feasible > 20
+        feasible[instance.assignment_rule] += evaluation.feasible
+        broken |= {violation.rule for violation in evaluation.violations}
+    assert min(feasible.values()) > 0
+    assert broken == set(get_args(RuleName)) - {"no_assignment", "unassigned"}
 
 
 def test_sites_alone_get_the_best_assignment_even_past_the_budget():

@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 
 import pytest
 
@@ -6,8 +7,10 @@ from queuesite.documents.network import Network
 from queuesite.documents.reading import parse_instance
 from queuesite.planning.clock import Clock
 from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility, instance_warnings
+from queuesite.planning.infeasibility.remarks import servers_needed
 from queuesite.planning.solving import solve_instance
-from tests.documents.samples import has_plan, random_data, town
+from tests.documents.erlang import erlang_figures
+from tests.documents.samples import RULES, SURGERY, has_plan, mixed_data, surgery, town
 
 APART = {"matrix": [[0, 9], [9, 0]], "cutoff": 5}
 
@@ -55,11 +58,71 @@ def test_a_sound_instance_has_no_warnings_and_a_doubtful_one_is_still_solvable()
     assert check_feasibility(Network(doubtful)) == []
 
 
-def test_an_obstacle_is_never_claimed_where_a_plan_exists():
-    networks = [Network(parse_instance(random_data(seed))) for seed in range(600)]
+def test_a_check_never_fails_where_a_plan_exists():
+    networks = [Network(parse_instance(mixed_data(seed))) for seed in range(400)]
     blocked = [network for network in networks if check_feasibility(network)]
-    assert len(blocked) > 100
+    assert min(Counter(network.instance.assignment_rule for network in blocked).values()) > 20
     assert not any(map(has_plan, blocked))
+
+
+def test_under_nearest_the_checks_miss_nothing_but_a_budget_or_a_most_open_sites():
+    for seed in range(RULES.index("nearest"), 600, len(RULES)):
+        network = Network(parse_instance(mixed_data(seed))).without("budget", "max_open_sites")
+        assert bool(check_feasibility(network)) != has_plan(network), seed
+
+
+@pytest.mark.parametrize(
+    ("edits", "words"),
+    [
+        (
+            {"/customers/0/demand": [14, 1]},
+            "'north' has demand 14 an hour.*80% within 15 min.*needs 5 doctors in 'morning', and has room for 4",
+        ),
+        (
+            {"/sites/1/must_close": True},
+            "'Central' takes at most 12.1.*needs 5 doctors in 'morning', and has room for 4",
+        ),
+        (
+            {"/assignment_rule": "nearest"},
+            "Everyone near 'Central' goes there, and brings 15 an hour.*needs 5 doctors.*'Edge' would be overloaded",
+        ),
+        (
+            {"/assignment_rule": "nearest", "/sites/0/must_open": True},
+            "Everyone near 'Central' goes there.*needs 5 doctors.*But it must open",
+        ),
+        ({"/assignment_rule": "split", "/customers/0/demand": 21}, "all the clinics that it may use take at most 20.5"),
+        ({"/limits": {"max_mean_time_in_system": 0.2}}, "is 12 min, but the service time alone is 15 min"),
+        (
+            {"/assignment_rule": "fixed", "/access_cost": {"matrix": [[[1, None], [1, 1]], [[None, 1], [1, 1]]]}},
+            "'north' has no allowed clinic: under the assignment_rule 'fixed'",
+        ),
+    ],
+)
+def test_a_shortage_is_told_in_the_users_words(edits, words):
+    message = solve_instance(surgery(edits)).message
+    assert re.search(words, message), message
+
+
+def test_under_nearest_a_budget_can_leave_only_sites_that_draw_too_many():
+    middle = {"id": "Middle", "x": 0, "y": 3, "levels": [{"servers": 3, "capacity": 12, "fixed_cost": 500}]}
+    instance = surgery({"/limits/budget": 200}, sites=[*SURGERY["sites"], middle], assignment_rule="nearest")
+    message = solve_instance(instance).message
+    assert "budget (or setting it to " in message
+    assert re.search("'per_period'.*everyone near 'Central' goes there.*needs 5 doctors", message), message
+
+
+def test_the_service_level_that_is_offered_can_be_kept():
+    customers = [{"id": n, "demand": 6.5, "x": 0, "y": 0} for n in range(3)]
+    share = re.search(r"setting its share to ([\d.]+)\)", solve_instance(surgery(customers=customers)).message)[1]
+    assert solve_instance(surgery({"/limits/service_level/share": float(share)}, customers=customers)).plan
+
+
+@pytest.mark.parametrize("load", [0.1, 3.9, 47, 3000])
+def test_the_servers_needed_are_the_fewest_that_keep_the_promise(load):
+    network = Network(surgery())
+    needed = servers_needed(network, network.instance.sites[0].levels[0], 0, load)
+    assert erlang_figures(needed, 4, load, 0.25)["service_level"] >= 0.8
+    assert 4 * (needed - 1) <= load or erlang_figures(needed - 1, 4, load, 0.25)["service_level"] < 0.8
 
 
 def test_a_rounded_budget_frontier_still_admits_what_the_budget_can_buy():

@@ -106,7 +106,7 @@ def test_a_limit_can_be_an_axis_and_leaves_the_others():
 
 def test_the_table_has_the_papers_columns():
     points = sweep_points(Grid(budget=[None, 1]))
-    rows = [row for _, row in solve_points(town(), points, 1, lambda: False)]
+    rows = [point.row for _, point in solve_points(town(), points, 1, lambda: False)]
     solved, impossible = csv.DictReader(io.StringIO(sweep_csv(rows)))
     expected = {"total_cost": 57, "access_share": 20 / 57, "fixed_share": 30 / 57, "delay_share": 7 / 57}
     expected |= {"open_sites": 1, "mean_utilization": 0.45, "max_utilization": 0.5}

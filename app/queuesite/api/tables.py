@@ -12,7 +12,7 @@ from queuesite.api.bodies import Body
 from queuesite.api.problems import Refusal
 from queuesite.api.stored import Stored
 from queuesite.documents.errors import InputError, pointer_to
-from queuesite.documents.exports import export_plan
+from queuesite.documents.exporting import export_plan
 from queuesite.documents.phrases import quoted
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables

@@ -93,10 +93,7 @@ def _plan_lines(plan: PlanDocument, words: Vocabulary, limits: PlanLimits) -> It
         return
     yield ""
     sites = readable.site_table(plan.model_copy(update={"sites": plan.sites[:MOST_SITES]}), words, limits)
-    rows = [
-        ["", "", *row[2:]] if number % len(plan.assignments) else row for number, row in enumerate(sites.texts(words))
-    ]
-    yield from table(sites.headings, rows, sites.text_columns)
+    yield from table(sites.headings, sites.texts(words), sites.text_columns)
     if len(plan.sites) > MOST_SITES:
         yield f"and {len(plan.sites) - MOST_SITES:,} more, which --json and --output list."
     yield ""

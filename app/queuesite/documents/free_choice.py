@@ -6,7 +6,7 @@ import numpy as np
 
 from queuesite.documents.figures import queue_figures
 from queuesite.documents.network import Network
-from queuesite.documents.phrases import amount, quoted
+from queuesite.documents.phrases import amount, listed, quoted
 from queuesite.documents.plan import FreeChoice, Overload
 from queuesite.solver.arrays import Floats
 from queuesite.solver.costing import Costing, cost_plan
@@ -60,13 +60,11 @@ def free_choice_warnings(network: Network, choice: FreeChoice | None) -> Iterato
     words = network.words
     worst = choice.overloads[0]
     staff = f" with {words.counted(worst.servers, 'server')} on duty" if network.instance.has_servers else ""
-    wait = "its queue would grow without end"
-    if worst.mean_wait is not None:
-        wait = f"its mean wait would be {words.time(worst.mean_wait)}"
+    wait = "an endless queue" if worst.mean_wait is None else f"a mean wait of {words.time(worst.mean_wait)}"
     others = list(dict.fromkeys(one.site for one in choice.overloads if one.site != worst.site))
-    also = f" So would {', '.join(map(quoted, others[:3]))}{' and others' if others[3:] else ''}." if others else ""
+    also = f" Also overloaded: {listed(others)}." if others else ""
     yield (
         f"If everyone chose the nearest open {words.noun('site')}, {quoted(worst.site)} would be overloaded in period "
-        f"{quoted(worst.period)}: it would get {words.rate(worst.load, 4)}, can take {amount(worst.max_load, 4)}"
-        f"{staff}, and {wait}.{also} If people are free to choose, solve with the assignment_rule 'nearest'."
+        f"{quoted(worst.period)}, with {wait}: it would get {words.rate(worst.load, 4)}, and can take "
+        f"{amount(worst.max_load, 4)}{staff}.{also} Where people are free to choose, plan with the rule 'nearest'."
     )

@@ -23,10 +23,10 @@ def _without_figures(data: Any, report: type[Report], decisions: type[Document])
     return {key: value for key, value in data.items() if key not in figures}
 
 
-def _names_servers(periods: Any) -> bool:
-    """Without that, a site's `periods` are figures, whatever they hold."""
-    return isinstance(periods, list) and any(
-        isinstance(period, GivenStaffing) or (isinstance(period, dict) and "servers" in period) for period in periods
+def _are_figures(periods: Any) -> bool:
+    """A site's `periods` in a stored plan with no `servers`. They hold no decision, so their ids do not matter."""
+    return isinstance(periods, list) and all(
+        isinstance(period, dict) and "load" in period and "servers" not in period for period in periods
     )
 
 
@@ -63,7 +63,7 @@ class GivenSite(Document):
     @model_validator(mode="before")
     @classmethod
     def _decisions(cls, data: Any) -> Any:
-        if isinstance(data, dict) and not _names_servers(data.get("periods")):
+        if isinstance(data, dict) and _are_figures(data.get("periods")):
             data = {key: value for key, value in data.items() if key != "periods"}
         return _without_figures(data, OpenSite, cls)
 

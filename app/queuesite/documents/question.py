@@ -34,7 +34,7 @@ def assumptions(instance: Instance) -> Iterator[str]:
         if names := [site.id for site in instance.sites if getattr(site, rule)]:
             yield f"{verb}: {listed(names, 20)}."
     yield words.fill(
-        "The {requests} arrive at random, at a steady rate within each period, and are served in order from one queue "
+        "Arrivals are random, at a steady rate within each period, and are served in order from one queue "
         "at each {site}. Nobody gives up, and no queue carries over to the next period."
     )
 
@@ -69,7 +69,7 @@ def _prices(instance: Instance, words: Vocabulary) -> Iterator[str]:
         yield "Waiting has no price."
     access = instance.access_cost
     per = f"{words.labels.access_unit or 'unit of its value'}{' and unit of demand' if access.per_unit_demand else ''}"
-    yield f"Travel costs {words.spelled(access.rate, 'money', 4)} per {per}." if access.rate else "Travel has no price."
+    yield f"Travel costs {words.money(access.rate)} per {per}." if access.rate else "Travel has no price."
     if penalties := [one.unserved_cost for one in instance.customers if one.unserved_cost is not None]:
         who = words.counted(len(penalties), "customer")
         yield f"{who} may go unserved, at {_spread(penalties, words, 'money')} per unit of demand."
@@ -77,4 +77,5 @@ def _prices(instance: Instance, words: Vocabulary) -> Iterator[str]:
 
 def _spread(values: Iterable[float], words: Vocabulary, unit: Unit) -> str:
     ordered = sorted(values)
-    return " to ".join(dict.fromkeys(words.spelled(value, unit, 4) for value in (ordered[0], ordered[-1])))
+    ends = (words.money(end) if unit == "money" else words.spelled(end, unit, 4) for end in (ordered[0], ordered[-1]))
+    return " to ".join(dict.fromkeys(ends))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from queuesite.documents.figures import FIGURES
@@ -38,6 +39,8 @@ class Table:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
+    group_columns: int = 0
+    """So many first columns name a group of rows. As text, only the group's first row shows them."""
 
     @property
     def headings(self) -> list[str]:
@@ -48,10 +51,14 @@ class Table:
         return sum(column.unit is None for column in self.columns)
 
     def texts(self, words: Vocabulary) -> list[list[str]]:
-        return [
+        texts = [
             [cell_text(cell, column.unit, words) for cell, column in zip(row, self.columns, strict=True)]
             for row in self.rows
         ]
+        for (above, row), text in zip(pairwise(self.rows), texts[1:], strict=True):
+            if row[: self.group_columns] == above[: self.group_columns]:
+                text[: self.group_columns] = [""] * self.group_columns
+        return texts
 
 
 def cell_text(cell: Cell, unit: Unit | None, words: Vocabulary) -> str:
@@ -63,7 +70,7 @@ def cell_text(cell: Cell, unit: Unit | None, words: Vocabulary) -> str:
         return words.time(cell)
     if unit == "share":
         return f"{cell:.1%}"
-    return words.access(cell) if unit == "access" else amount(cell, 12 if unit == "count" else 4)
+    return words.access(cell, 3) if unit == "access" else amount(cell, 12 if unit == "count" else 4)
 
 
 def headline(outcome: str, stop_reason: str | None) -> str:
@@ -123,7 +130,7 @@ def site_table(plan: PlanDocument, words: Vocabulary, limits: PlanLimits) -> Tab
         for period in site.periods
     ]
     names = [Column(words.heading("site")), Column("Level"), Column("Period")]
-    return Table(f"Open {words.noun('site', 2)}", [*names, *columns.values()], rows)
+    return Table(f"Open {words.noun('site', 2)}", [*names, *columns.values()], rows, group_columns=2)
 
 
 def period_table(plan: PlanDocument, words: Vocabulary) -> Table:

@@ -21,7 +21,7 @@ from queuesite.solver.run import Outcome
 IMPOSSIBLE = "No assignment to these sites meets the rules."
 UNFINISHED = "The search stopped before it found an assignment to these sites."
 
-OnAssignment = Callable[[Iteration, Plan], None]
+OnAssignment = Callable[[Plan], None]
 
 
 class Assigned(NamedTuple):
@@ -64,9 +64,9 @@ def _search(pinned: Instance, decisions: Plan, clock: Clock, on_assignment: OnAs
     def completed(found: Plan) -> Plan:
         return replace(decisions, assignment=found.assignment, shares=found.shares)
 
-    def report(iteration: Iteration, found: Plan | None) -> None:
+    def report(_: Iteration, found: Plan | None) -> None:
         if on_assignment is not None and found is not None:
-            on_assignment(iteration, completed(found))
+            on_assignment(completed(found))
 
     if clock.stopped:
         return Assigned("unknown", reason=UNFINISHED)

@@ -1,7 +1,7 @@
 """The bounds of one job over time, numbered through all its searches and attempts."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 
 from queuesite.documents.describing import describe_plan
 from queuesite.documents.network import Network
@@ -61,15 +61,17 @@ class History:
             self._on_progress(Progress(self.iterations[-1], plan is not self._reported, self._network, plan, today))
         self._reported = plan
 
-    def record_start(self, iteration: Iteration, plan: Plan) -> None:
-        """An assignment to the start's sites is the job's plan if it meets every rule and is the best so far.
+    def record_start(self, plan: Plan, today: Evaluation | None = None) -> None:
+        """The start, or an assignment to its sites, is the job's plan if it meets every rule and is the best so far.
 
-        That search's lower bound holds only for those sites, and is left out.
+        The lower bound of a search for that assignment holds only for those sites, and is left out.
         """
         cost = cost_plan(self._network.problem, plan).total
         if cost < self._latest_cost():
-            bounds = replace(iteration, phase="start", lower_bound=self._resume.lower_bound, upper_bound=cost)
-            self.record(None, bounds, plan)
+            lower = self._resume.lower_bound
+            self.record(
+                today, Iteration(number=0, seconds=0, phase="start", lower_bound=lower, upper_bound=cost, cuts=0), plan
+            )
 
     def _latest_cost(self) -> float:
         if self.iterations:

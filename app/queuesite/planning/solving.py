@@ -47,6 +47,8 @@ def solve_instance(
     today = None
     if instance.start is not None:
         today = evaluate_within(network, instance.start, clock.part(START_SHARE * clock.left), history.record_start)
+        if today.feasible:
+            history.record_start(network.decisions(today), today)
     result = solve(
         network.problem,
         clock.options(instance),

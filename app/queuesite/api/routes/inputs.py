@@ -11,7 +11,7 @@ from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
 from queuesite.api.tables import FILE_FIELDS, imported_instance
-from queuesite.documents.exports import FORMATS
+from queuesite.documents.exporting import FORMATS
 from queuesite.documents.instance import Instance
 from queuesite.documents.tables import ImportOptions, template_workbook
 

@@ -15,6 +15,9 @@ from queuesite.documents.readable import Table
 from queuesite.documents.vocabulary import Vocabulary
 
 MOST_ROWS = 500
+SHORT_TEXT = 20
+"""Characters. A cell of at most so many is kept on one line."""
+
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 LEGEND = (
     "Circles are open {sites}, sized by capacity, and squares are closed ones. Each {customer} is a dot joined to its "
@@ -65,7 +68,13 @@ def _map(instance: Instance, plan: PlanDocument) -> Iterator[Element]:
 def _table(table: Table, words: Vocabulary) -> Iterator[Element]:
     def row(name: str, texts: list[str]) -> Element:
         kinds = ["text" if column.unit is None else "number" for column in table.columns]
-        return tag("tr", [tag(name, text, class_=kind) for text, kind in zip(texts, kinds, strict=True)])
+        return tag(
+            "tr",
+            [
+                tag(name, text, class_=kind + (" short" if len(text) <= SHORT_TEXT else ""))
+                for text, kind in zip(texts, kinds, strict=True)
+            ],
+        )
 
     rows = [row("td", texts) for texts in replace(table, rows=table.rows[:MOST_ROWS]).texts(words)]
     parts = [tag("thead", [row("th", table.headings)]), tag("tbody", rows)]

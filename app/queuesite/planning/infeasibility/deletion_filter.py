@@ -1,5 +1,6 @@
 """Where no plan exists and no simple cause shows, finds the rules to drop by solving without them."""
 
+import logging
 from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
@@ -85,7 +86,11 @@ def _trial(network: Network, dropped: Collection[str], clock: Clock, trials_left
     if check_feasibility(lifted):
         return Trial("infeasible")
     options = replace(clock.part(min(clock.left / trials_left, LONGEST_TRIAL)).options(lifted.instance), gap=1.0)
-    result = solve(lifted.problem, options, known_lower_bound=0.0, should_stop=clock.should_stop)
+    try:
+        result = solve(lifted.problem, options, known_lower_bound=0.0, should_stop=clock.should_stop)
+    except Exception:  # The verdict stands without this trial.
+        logging.getLogger(__name__).exception("a search for the rule to drop failed")
+        return Trial("unknown")
     if result.plan is None:
         return Trial(result.outcome)
     viewed = lifted if "assignment_rule" in dropped else network
