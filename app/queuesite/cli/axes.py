@@ -45,15 +45,6 @@ def axis_values(name: str, texts: list[str], instance: Instance) -> list[Any]:
     return items if name == RULE_AXIS else [_value(name, item, instance) for item in items]
 
 
-def axis_text(name: str, value: Any, words: Vocabulary) -> str | None:
-    """How a value of one of these axes reads; None for any other axis."""
-    if value is None or name == RULE_AXIS:
-        return value or "none"
-    if name not in PARAMETERS or isinstance(value, list):
-        return None
-    return PARAMETERS[name].spelled(value, words)
-
-
 def _help(parameter: Parameter) -> str:
     label = Vocabulary().fill(parameter.label)
     if not isinstance(parameter.unit, dict):

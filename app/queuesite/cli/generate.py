@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from queuesite.cli.files import as_flags, check_writable, file_limits, write_output
+from queuesite.cli.files import as_flags, check_output, write_output
 from queuesite.documents.errors import InputError
+from queuesite.documents.files import file_limits
 from queuesite.documents.validation import validated
 from queuesite.planning.generating import ClinicRecipe, Recipe, generate_instance
 from queuesite.solver.rules import AssignmentRule
@@ -45,7 +46,7 @@ def command(
     }
     costs = {"cv": cv, "delay_cost": delay_cost, "fixed_cost_ratio": fixed_cost_ratio, "load_ratio": load_ratio}
     if output is not None:
-        check_writable(output)
+        check_output(output)
     with as_flags():
         recipe: Recipe | ClinicRecipe = validated(Recipe, sizes | costs)
         if clinics or servers is not None or staffed is not None:

@@ -10,8 +10,9 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from queuesite.cli.files import check_output, file_limits, read_input, write_output
+from queuesite.cli.files import check_output, read_input, write_output
 from queuesite.documents.errors import Fault, InputError
+from queuesite.documents.files import file_limits
 from queuesite.documents.phrases import printable
 from queuesite.documents.tables import (
     ROLES,

@@ -8,10 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from queuesite.documents.instance import Instance
-from queuesite.documents.phrases import amount, printable
-from queuesite.documents.result import IterationDocument
+from queuesite.documents.phrases import printable
 from queuesite.planning.loading import COMPILING, load_method, needs_compiling
-from queuesite.solver.run import relative_gap
 
 
 def compile_if_needed(instance: Instance) -> None:
@@ -66,15 +64,3 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
-
-
-def bounds_line(iteration: IterationDocument) -> str:
-    lower, upper = iteration.lower_bound, iteration.upper_bound
-    gap = relative_gap(lower, upper)
-    parts = [
-        "no plan yet" if upper is None else f"best plan {amount(upper)}",
-        "" if lower is None else f"lower bound {amount(lower)}",
-        "" if gap is None else f"gap {gap:.3%}",
-        f"({iteration.phase})",
-    ]
-    return "  ".join(filter(None, parts))

@@ -7,8 +7,9 @@ import typer
 
 from queuesite.cli import flags
 from queuesite.cli.files import check_plan_file, load_instance, load_plan, rescuing, save_plan, write_output
-from queuesite.cli.progress import bounds_line, compile_if_needed, live_line, stop_on_interrupt
+from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from queuesite.cli.summary import print_result
+from queuesite.documents.summary import bounds_line
 from queuesite.planning.partial_result import solve_or_partial_result
 
 NO_PLAN = 1

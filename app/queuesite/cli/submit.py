@@ -9,13 +9,14 @@ import typer
 
 from queuesite.cli import flags
 from queuesite.cli.files import check_plan_file, load_instance, save_plan, write_output
-from queuesite.cli.progress import bounds_line, live_line
+from queuesite.cli.progress import live_line
 from queuesite.cli.solve import NO_PLAN
 from queuesite.cli.summary import print_result
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import printable
 from queuesite.documents.result import ResultDocument
+from queuesite.documents.summary import bounds_line
 
 if TYPE_CHECKING:
     from queuesite.client import Client

@@ -1,104 +1,21 @@
-"""Results and plans as plain text. Nothing is cut to the terminal's width, and users' text cannot steer it."""
+"""Results and plans on standard output. Users' text cannot steer the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 
-from rich.cells import cell_len
-
-from queuesite.documents import readable
 from queuesite.documents.instance import Instance
-from queuesite.documents.phrases import counted, printable
-from queuesite.documents.plan import Evaluation, PlanDocument, Violation
+from queuesite.documents.phrases import printable
+from queuesite.documents.plan import Evaluation
 from queuesite.documents.result import ResultDocument
-from queuesite.documents.rules import PlanLimits
-from queuesite.documents.vocabulary import Vocabulary
-
-MOST_VIOLATIONS = 30
-MOST_SITES = 50
-
-ASSIGNED = {
-    "optimal": "Each {customer} was assigned in the best way.",
-    "nearest": "Everyone goes to the nearest {site}.",
-}
+from queuesite.documents.summary import evaluation_lines, result_lines
 
 
 def print_result(result: ResultDocument, instance: Instance | None = None) -> None:
-    """With the instance, it speaks in the user's words and units."""
-    words = instance.words if instance else Vocabulary()
-    print_lines(_result_lines(result, words, instance.limits if instance else PlanLimits()))
+    print_lines(result_lines(result, instance))
 
 
 def print_evaluation(evaluation: Evaluation, instance: Instance) -> None:
-    lines = ["The plan meets every rule." if evaluation.feasible else "The plan breaks the rules:"]
-    lines += _violation_lines(evaluation.violations)
-    if evaluation.assignment in ASSIGNED:
-        lines.append(instance.words.fill(ASSIGNED[evaluation.assignment]))
-    print_lines([*lines, "", *_plan_lines(evaluation, instance.words, instance.limits)])
+    print_lines(evaluation_lines(evaluation, instance))
 
 
 def print_lines(lines: Iterable[str]) -> None:
     print("\n".join(map(printable, lines)), flush=True)
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Iterator[str]:
-    """Aligned lines. The first columns hold text and go to the left; the others hold numbers."""
-    cells = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padding = [" " * (width - cell_len(cell)) for width, cell in zip(widths, row, strict=True)]
-        pairs = enumerate(zip(row, padding, strict=True))
-        yield "  ".join(cell + pad if column < text_columns else pad + cell for column, (cell, pad) in pairs).rstrip()
-
-
-def percent(share: float | None, decimals: int = 1) -> str:
-    return "-" if share is None else f"{share:.{decimals}%}"
-
-
-def _result_lines(result: ResultDocument, words: Vocabulary, limits: PlanLimits) -> Iterator[str]:
-    if result.name:
-        yield result.name
-    seconds = "" if result.solve_seconds is None else f" ({result.solve_seconds:.2f} s)"
-    yield f"{readable.headline(result.outcome, result.stop_reason)}{seconds}."
-    if result.message:
-        yield result.message
-    yield from readable.proof_sentences(result.lower_bound, result.gap, words)
-    if result.saving is not None:
-        yield from readable.saving_sentences(result.saving, words)
-        if result.saving.violations:
-            yield "The start breaks the rules:"
-            yield from _violation_lines(result.saving.violations)
-    repeated = result.plan.warnings if result.plan else []
-    yield from (f"Warning: {warning}" for warning in result.warnings if warning not in repeated)
-    if result.plan is not None:
-        yield ""
-        yield from _plan_lines(result.plan, words, limits)
-
-
-def _violation_lines(violations: list[Violation]) -> Iterator[str]:
-    yield from (f"  - {violation.detail}" for violation in violations[:MOST_VIOLATIONS])
-    if len(violations) > MOST_VIOLATIONS:
-        yield f"  and {counted(len(violations) - MOST_VIOLATIONS, 'more violation')}, which --json lists."
-
-
-def _plan_lines(plan: PlanDocument, words: Vocabulary, limits: PlanLimits) -> Iterator[str]:
-    total = plan.total_cost
-    costs = [(part, cost) for part, cost in plan.costs if cost != 0 or part not in ("unserved", "staff")]
-    yield from table(
-        [f"Total cost{words.per_span}", readable.cell_text(total, "money", words), ""],
-        [
-            [f"  {part}", readable.cell_text(cost, "money", words), percent(cost / total) if total else ""]
-            for part, cost in costs
-        ],
-    )
-    if not plan.assignments:
-        return
-    yield ""
-    sites = readable.site_table(plan.model_copy(update={"sites": plan.sites[:MOST_SITES]}), words, limits)
-    yield from table(sites.headings, sites.texts(words), sites.text_columns)
-    if len(plan.sites) > MOST_SITES:
-        yield f"and {len(plan.sites) - MOST_SITES:,} more, which --json and --output list."
-    yield ""
-    periods = readable.period_table(plan, words)
-    yield from table(periods.headings, periods.texts(words), periods.text_columns)
-    if remarks := [*readable.diversion_sentences(plan, words), *(f"Warning: {text}" for text in plan.warnings)]:
-        yield ""
-        yield from remarks

@@ -2,19 +2,16 @@
 
 import json
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.axes import axis_text, axis_values, with_axis_flags
+from queuesite.cli.axes import axis_values, with_axis_flags
 from queuesite.cli.files import (
     as_flags,
     check_output,
-    check_writable,
-    file_limits,
     load_instance,
     read_input,
     rescuing,
@@ -22,15 +19,15 @@ from queuesite.cli.files import (
     write_output,
 )
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.cli.summary import percent, print_lines, table
+from queuesite.cli.summary import print_lines
 from queuesite.documents.errors import InputError
+from queuesite.documents.files import check_writable, file_limits
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import quoted
-from queuesite.documents.readable import Column, cell_text
 from queuesite.documents.studies import Grid, SweepRow
+from queuesite.documents.study_summary import sweep_lines
 from queuesite.documents.validation import validated
-from queuesite.documents.vocabulary import Vocabulary
 from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.sweeps import Point, sweep_csv, sweep_points
 
@@ -138,52 +135,4 @@ def _report(rows: list[SweepRow], instance: Instance, as_json: bool, output: Pat
         if as_json:
             write_output(None, document)
         else:
-            print_lines(_lines(rows, instance))
-
-
-def _lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
-    words = instance.words
-    columns = {
-        "total_cost": Column("Total cost", "money"),
-        **{
-            f"{part}_share": Column(part.title(), "share") for part in ("access", "fixed", "delay", "unserved", "staff")
-        },
-        "open_sites": Column(words.heading("site", 2), "count"),
-        "peak_servers": Column(words.heading("server", 2), "count"),
-        "mean_utilization": Column("Mean util.", "share"),
-        "max_utilization": Column("Max util.", "share"),
-        "longest_wait": Column("Longest wait", "time"),
-        "lowest_service_level": Column("In time", "share"),
-        "iterations": Column("Iterations", "count"),
-    }
-    for name in ("unserved_share", "staff_share", "lowest_service_level"):
-        if not any(getattr(row, name) for row in rows):
-            del columns[name]
-    if not instance.has_servers:
-        del columns["peak_servers"]
-    cells = [
-        [
-            *(_value(name, value, words) for name, value in row.changes.items()),
-            *(cell_text(getattr(row, name), column.unit, words) for name, column in columns.items()),
-            "-" if row.seconds is None else f"{row.seconds:.2f}",
-            _outcome(row),
-        ]
-        for row in rows
-    ]
-    headings = [*rows[0].changes, *(column.heading for column in columns.values()), "Seconds", "Outcome"]
-    yield from table(headings, cells, text_columns=0)
-    for row in rows:
-        if row.message:
-            point = ", ".join(f"{name} {_value(name, value, words)}" for name, value in row.changes.items())
-            yield ""
-            yield f"{point}: {row.message}"
-
-
-def _outcome(row: SweepRow) -> str:
-    if row.outcome == "feasible" and row.gap is not None:
-        return f"gap {percent(row.gap, 2)}"
-    return row.outcome if row.status == "completed" else row.status
-
-
-def _value(name: str, value: Any, words: Vocabulary) -> str:
-    return axis_text(name, value, words) or json.dumps(value, ensure_ascii=False)
+            print_lines(sweep_lines(rows, instance))

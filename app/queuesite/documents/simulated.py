@@ -1,8 +1,20 @@
-"""What a simulation reports."""
+"""What a simulation is asked, and what it reports."""
+
+from typing import Annotated
 
 from pydantic import Field
 
-from queuesite.documents.validation import Report
+from queuesite.documents.fields import Count
+from queuesite.documents.validation import Document, Report
+
+SHORTEST_RUN = 100
+LONGEST_RUN = 2_000_000
+
+
+class SimulationOptions(Document):
+    requests: Annotated[Count, Field(ge=SHORTEST_RUN, le=LONGEST_RUN)] | None = None
+    """For each site and period. By default, more for busy ones."""
+    seed: Count = 0
 
 
 class SimulatedQueue(Report):

@@ -71,6 +71,13 @@ class Report(BaseModel):
         frozen=True, use_attribute_docstrings=True, defer_build=True, json_schema_serialization_defaults_required=True
     )
 
+    def __getitem__(self, field: str) -> Any:
+        """So that code which was written for the JSON reads this too."""
+        return vars(self)[field]
+
+    def __contains__(self, field: object) -> bool:
+        return field in vars(self)
+
 
 def invalid(detail: str, *steps: str | int) -> PydanticCustomError:
     """For validators to raise. `steps` lead from the value being checked to the place of the fault."""

@@ -1,6 +1,7 @@
 """Replays a plan in Ciw, a queueing simulator that knows nothing of our formulas."""
 
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -23,11 +24,17 @@ MOST_REQUESTS = 100_000
 CONSTANT_BELOW = 1e-6
 """A cv so small that service times are taken as constant."""
 
+NEEDS_CIW = "Simulation needs Ciw, from the extra `simulate`. Add it with: pip install ciw"
+
 
 class Estimate(NamedTuple):
     mean: float
     low: float
     high: float
+
+
+def can_simulate() -> bool:
+    return find_spec("ciw") is not None
 
 
 def simulate_plan(

@@ -34,7 +34,7 @@ def sweep_points(grid: Grid, limits: InputLimits = DEFAULT_LIMITS, instance: Ins
             check_staffings(apply_changes(instance, Changes(server_cost=grid.server_cost[0])), limits)
         for point in points:
             try:
-                check_changes(instance, _changes(point))
+                check_changes(instance, point_changes(point))
             except InputError as error:
                 raise InputError(_in_grid(fault, axes, point) for fault in error.errors) from None
     return points
@@ -43,7 +43,7 @@ def sweep_points(grid: Grid, limits: InputLimits = DEFAULT_LIMITS, instance: Ins
 def point_instance(
     instance: Instance, point: Point, limits: InputLimits = DEFAULT_LIMITS, start: PlanDocument | None = None
 ) -> Instance:
-    return with_options(apply_changes(instance, _changes(point), start), {}, limits)
+    return with_options(apply_changes(instance, point_changes(point), start), {}, limits)
 
 
 def sweep_row(
@@ -76,18 +76,23 @@ def sweep_csv(rows: Sequence[SweepRow]) -> str:
     columns = [name for name in SweepRow.model_fields if name not in ("changes", "message")]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*(f"limits.{axis}" if axis in RULES else axis for axis in axes), *columns])
+    writer.writerow([*map(axis_heading, axes), *columns])
     for row in rows:
         values = [_cell(row.changes[axis]) for axis in axes]
         writer.writerow([*values, *(getattr(row, column) for column in columns)])
     return text.getvalue()
 
 
+def axis_heading(axis: str) -> str:
+    """A limit is told apart from the figure of the same name."""
+    return f"limits.{axis}" if axis in RULES else axis
+
+
 def _cell(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _changes(point: Point) -> Changes:
+def point_changes(point: Point) -> Changes:
     named = {name: value for name, value in point.items() if name in RULES}
     others = {name: value for name, value in point.items() if name not in named}
     return validated(Changes, others | {"limits": point.get("limits", {}) | named})

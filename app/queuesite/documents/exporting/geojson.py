@@ -15,7 +15,7 @@ Position = tuple[float, float]
 
 
 def is_geographic(instance: Instance) -> bool:
-    return any(map(_position, instance.customers)) or any(map(_position, instance.sites))
+    return any(map(position_of, instance.customers)) or any(map(position_of, instance.sites))
 
 
 def plan_geojson(instance: Instance, plan: PlanDocument) -> bytes:
@@ -47,30 +47,30 @@ def _customers(instance: Instance, plan: PlanDocument) -> Iterator[Feature]:
 
 
 def _lines(instance: Instance, plan: PlanDocument) -> Iterator[Feature]:
-    customers: dict[object, Position | None] = {customer.id: _position(customer) for customer in instance.customers}
-    sites: dict[object, Position | None] = {site.id: _position(site) for site in instance.sites}
+    customers: dict[object, Position | None] = {customer.id: position_of(customer) for customer in instance.customers}
+    sites: dict[object, Position | None] = {site.id: position_of(site) for site in instance.sites}
     headings, *rows = assignment_rows(instance, plan)
     for row in rows:
         properties = dict(zip(map(str, headings), row, strict=True))
         start, end = customers[properties["customer"]], sites.get(properties["site"])
         if start and end:
-            yield _feature(_line(start, end), {"kind": "assignment"} | properties)
+            yield _feature(line_between(start, end), {"kind": "assignment"} | properties)
 
 
 def _feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _position(place: Place) -> Position | None:
+def position_of(place: Place) -> Position | None:
     return None if place.lon is None or place.lat is None else (math.remainder(place.lon, 360), place.lat)
 
 
 def _point(place: Place) -> dict[str, Any] | None:
-    position = _position(place)
+    position = position_of(place)
     return {"type": "Point", "coordinates": position} if position else None
 
 
-def _line(start: Position, end: Position) -> dict[str, Any]:
+def line_between(start: Position, end: Position) -> dict[str, Any]:
     """RFC 7946 cuts a line at the 180th meridian, or it would be drawn the long way round."""
     if abs(start[0] - end[0]) <= 180:
         return {"type": "LineString", "coordinates": [start, end]}

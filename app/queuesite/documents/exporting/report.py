@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from queuesite.documents.exporting.briefing import Briefing
 from queuesite.documents.exporting.markup import tag
-from queuesite.documents.exporting.report_map import plan_map
+from queuesite.documents.exporting.report_map import busiest_period, plan_map
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.plan import PlanDocument
@@ -58,7 +58,7 @@ def _body(instance: Instance, plan: PlanDocument, briefing: Briefing) -> Iterato
 
 
 def _map(instance: Instance, plan: PlanDocument) -> Iterator[Element]:
-    busiest = max(plan.periods, key=lambda period: period.demand).id if plan.periods else instance.periods[0].id
+    busiest = busiest_period(instance, plan)
     if (drawing := plan_map(instance, plan, busiest)) is not None:
         when = f"The busiest period, {quoted(busiest)}. " if len(instance.periods) > 1 else ""
         yield tag("h2", "The map")

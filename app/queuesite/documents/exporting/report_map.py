@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from importlib.resources import files
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -22,8 +23,12 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 Points = dict[str, tuple[float, float]]
 
 
+def busiest_period(instance: Instance, plan: PlanDocument) -> str:
+    return max(plan.periods, key=lambda period: period.demand).id if plan.periods else instance.periods[0].id
+
+
 def plan_map(instance: Instance, plan: PlanDocument, period: str) -> Element | None:
-    """None where no site has a position."""
+    """It has its own styles, and can stand alone. None where no site has a position."""
     positions = _positions([*instance.sites, *instance.customers])
     if np.isnan(positions[: len(instance.sites)]).all():
         return None
@@ -31,8 +36,11 @@ def plan_map(instance: Instance, plan: PlanDocument, period: str) -> Element | N
     sites = _points(instance.sites, pixels[: len(instance.sites)])
     customers = _points(instance.customers, pixels[len(instance.sites) :])
     colours = _colours({site.id: sites[site.id] for site in plan.sites if site.id in sites})
-    layers = [*_catchments(plan, period, customers, sites, colours), *_sites(plan, sites, colours)]
-    return tag("svg", layers, viewBox=f"0 0 {WIDTH} {height:.0f}", role="img", aria_label="Map of the plan")
+    style = tag("style")
+    style.text = (files(__package__) / "report_map.css").read_text(encoding="utf-8")
+    layers = [style, *_catchments(plan, period, customers, sites, colours), *_sites(plan, sites, colours)]
+    frame = f"0 0 {WIDTH} {height:.0f}"
+    return tag("svg", layers, viewBox=frame, class_="plan-map", role="img", aria_label="Map of the plan")
 
 
 def _positions(places: list[Place]) -> Floats:

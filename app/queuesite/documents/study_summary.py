@@ -1,0 +1,118 @@
+"""Sweeps and simulations as plain text."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from queuesite.documents.instance import Instance
+from queuesite.documents.phrases import counted, listed
+from queuesite.documents.readable import Column, cell_text
+from queuesite.documents.simulated import SimulatedQueue
+from queuesite.documents.studies import PARAMETERS, SweepRow
+from queuesite.documents.summary import percent, table
+from queuesite.documents.vocabulary import Vocabulary
+
+
+def sweep_lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
+    words = instance.words
+    columns = {
+        "total_cost": Column("Total cost", "money"),
+        **{
+            f"{part}_share": Column(part.title(), "share") for part in ("access", "fixed", "delay", "unserved", "staff")
+        },
+        "open_sites": Column(words.heading("site", 2), "count"),
+        "peak_servers": Column(words.heading("server", 2), "count"),
+        "mean_utilization": Column("Mean util.", "share"),
+        "max_utilization": Column("Max util.", "share"),
+        "longest_wait": Column("Longest wait", "time"),
+        "lowest_service_level": Column("In time", "share"),
+        "iterations": Column("Iterations", "count"),
+    }
+    for name in ("unserved_share", "staff_share", "lowest_service_level"):
+        if not any(getattr(row, name) for row in rows):
+            del columns[name]
+    if not instance.has_servers:
+        del columns["peak_servers"]
+    cells = [
+        [
+            *(_value(name, value, words) for name, value in row.changes.items()),
+            *(cell_text(getattr(row, name), column.unit, words) for name, column in columns.items()),
+            "-" if row.seconds is None else f"{row.seconds:.2f}",
+            _outcome(row),
+        ]
+        for row in rows
+    ]
+    headings = [*rows[0].changes, *(column.heading for column in columns.values()), "Seconds", "Outcome"]
+    yield from table(headings, cells, text_columns=0)
+    for row in rows:
+        if row.message:
+            point = ", ".join(f"{name} {_value(name, value, words)}" for name, value in row.changes.items())
+            yield ""
+            yield f"{point}: {row.message}"
+
+
+def simulation_lines(queues: list[SimulatedQueue], instance: Instance, option: str) -> Iterator[str]:
+    """`option` is what the user calls the number of requests."""
+    words = instance.words
+    promise = instance.limits.service_level
+    cells = [_cells(queue, instance) for queue in queues]
+    if cells:
+        yield from table([heading for heading, _ in cells[0]], ([text for _, text in row] for row in cells), 2)
+        yield ""
+    simulated = [queue for queue in queues if queue.requests]
+    inside = sum((queue.low or 0) <= (queue.predicted_wait or 0) <= (queue.high or 0) for queue in simulated)
+    expected = "expect about 1 in 20 to miss"
+    if any("mean_wait" in queue.approximate for queue in queues):
+        expected = words.fill("with several {servers} and a cv other than 1, it is an approximation")
+    yield f"The predicted wait is inside {inside} of {counted(len(simulated), 'interval')}; {expected}."
+    if promise is not None:
+        missed = [f"{one.site}, {one.period}" for one in simulated if (one.service_level_high or 0) < promise.share]
+        share = words.spelled(promise.share, "share")
+        yield (
+            f"Clearly fewer than {share} are seen in time at {listed(missed)}."
+            if missed
+            else (f"No simulated queue clearly misses the promise of {share}.")
+        )
+    if any(queue.too_short for queue in queues):
+        yield f"* Too few requests for so busy a queue, which tends to understate its wait. Raise {option}."
+
+
+def _outcome(row: SweepRow) -> str:
+    if row.outcome == "feasible" and row.gap is not None:
+        return f"gap {percent(row.gap, 2)}"
+    return row.outcome if row.status == "completed" else row.status
+
+
+def _value(name: str, value: Any, words: Vocabulary) -> str:
+    """Of one axis."""
+    if value is None or isinstance(value, str):
+        return value or "none"
+    if name in PARAMETERS and not isinstance(value, list):
+        return PARAMETERS[name].spelled(value, words)
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _cells(queue: SimulatedQueue, instance: Instance) -> list[tuple[str, str]]:
+    """Each with its heading."""
+    words = instance.words
+    cells = [(words.heading("site"), queue.site), ("Period", queue.period)]
+    if instance.has_servers:
+        cells.append((words.heading("server", 2), f"{queue.servers:,}"))
+    cells += [
+        ("Utilization", percent(queue.utilization)),
+        ("Predicted wait", "endless" if queue.predicted_wait is None else _time(queue.predicted_wait, words)),
+        ("Simulated wait", _time(queue.simulated_wait, words)),
+        ("95% interval", f"{_time(queue.low, words)} to {_time(queue.high, words)}" if queue.requests else "-"),
+    ]
+    if instance.limits.service_level is not None:
+        interval = f"{percent(queue.service_level_low)} to {percent(queue.service_level_high)}"
+        cells += [
+            ("Predicted in time", percent(queue.predicted_service_level)),
+            ("Simulated in time", percent(queue.simulated_service_level)),
+            ("95% interval", interval if queue.requests else "-"),
+        ]
+    return [*cells, ("Requests", f"{'* ' if queue.too_short else ''}{queue.requests:,}" if queue.requests else "-")]
+
+
+def _time(wait: float | None, words: Vocabulary) -> str:
+    return "-" if wait is None else words.time(wait, 3 if words.time_unit else None)
