@@ -1,0 +1,195 @@
+"""Each of `auto`'s bounds on its own, against the oracle. In a whole solve, a good plan would hide a false one."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks.families import changed, uniform
+from queuesite.solver import Limits, Options, solve
+from queuesite.solver.lagrangian.decomposition.districts import Division
+from queuesite.solver.lagrangian.decomposition.rounds import Decomposition
+from queuesite.solver.lagrangian.dual import first_multipliers
+from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
+from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
+from queuesite.solver.lagrangian.presolve.presolving import presolve
+from queuesite.solver.lagrangian.search import Search
+from queuesite.solver.lagrangian.tracked_search import TrackedSearch
+from queuesite.solver.lagrangian.work import WorkCounter
+from queuesite.solver.tracker import Tracker
+from tests.referee.families import draw
+from tests.referee.queues import STRICT
+from tests.referee.subsets import network_costs
+from tests.solver.auto_paths import PATHS
+from tests.solver.midsize import midsize_problem
+from tests.solver.proofs import ROUNDING, every_rule
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+CASES = 60
+FAMILIES = "ordinary", "tight", "twins", "zeros", "exact_fill"
+USUAL = PATHS["usual"].search
+
+
+class Known:
+    """A presolved case, and the least cost of each choice of levels. Under `split` that is with whole customers."""
+
+    def __init__(self, case):
+        self.name = case.name
+        self.presolved = presolve(case.problem().form)
+        costs = network_costs(case, STRICT)
+        self.costs = np.array(list(costs.values()))
+        self.best = self.costs.min(initial=math.inf)
+        self.sites = case.shape[2]
+        self.options = np.zeros((len(costs), self.presolved.sites), np.int32)
+        """(choice, site), with the stand-in site."""
+        self.options[:, : self.sites] = np.reshape(list(costs), (-1, self.sites)) % (self.presolved.closed + 1)
+
+    def within(self, domain):
+        """(choice,)"""
+        counts = (self.options[:, : self.sites] != self.presolved.closed).sum(axis=1)
+        is_allowed = domain.allowed[np.arange(self.presolved.sites), self.options].all(axis=1)
+        return is_allowed & (domain.min_open <= counts) & (counts <= domain.max_open)
+
+    def least(self, is_chosen):
+        """With room for rounding."""
+        return self.costs.min(where=is_chosen, initial=math.inf) * ROUNDING + 1e-9
+
+    def search(self, parameters=USUAL):
+        return Search(self.presolved, 1e-8, first_multipliers(self.presolved), parameters)
+
+
+@cache
+def known_cases(rule):
+    """Cases that have a plan, with any features."""
+    features = "servers", "staffing", "durations", "waits", *[rule] * (rule != "per_period")
+    cases = (draw(seed, features, 9, FAMILIES) for seed in itertools.count())
+    known = (Known(case) for case in cases if case.assignment_rule == rule and case.name.startswith(FAMILIES))
+    return list(itertools.islice((each for each in known if each.best < math.inf), CASES))
+
+
+@every_rule
+def test_no_plan_in_a_node_costs_less_than_its_bound_or_that_of_its_options(rule):
+    sharp = 0
+    for known in known_cases(rule):
+        random = np.random.default_rng(0)
+        search = known.search()
+        for is_deep, knapsack_steps in itertools.product([0, 1], [0] if rule == "split" else [0, 2, 1000]):
+            allowed = search.root.domain.allowed.copy()
+            allowed[: known.sites] &= random.random(allowed[: known.sites].shape) >= 0.25 * is_deep
+            node = search.root._replace(domain=search.root.domain._replace(allowed=allowed))
+            inside = known.within(node.domain)
+            search.tree.knapsack_steps = knapsack_steps
+            volume = VolumeParameters(steps=60, window=60, patience=1e3, first_target=1.0, aim=0.05 * known.best)
+            node, dual, _ = search.tree.bound(node, volume, WorkCounter())
+            assert node.bound <= known.least(inside), known.name
+            sharp += node.bound > 0.99 * known.least(inside)
+            for site, option in np.argwhere(allowed[: known.sites]):
+                least = known.least(inside & (known.options[:, site] == option))
+                assert dual.option_bounds[site, option] <= least, known.name
+                assert node.domain.allowed[site, option] or least == math.inf, known.name
+    assert sharp >= CASES / 2
+
+
+@pytest.mark.parametrize("path", ["usual", "short duals", "no enumeration", "few columns"])
+@every_rule
+def test_a_leaf_finds_the_best_assignment_under_a_cutoff_just_above_it(rule, path):
+    for known in known_cases(rule)[:: 1 if rule in ("per_period", "fixed") else 4]:
+        if known.presolved.branched > known.presolved.sites:
+            continue  # Its leaves also have their staffings decided, which the oracle does not list.
+        search = known.search(PATHS[path].search)
+        costs = np.where(known.within(search.root.domain), known.costs, math.inf)
+        assert costs.min() <= known.best * ROUNDING, f"{known.name}: presolve has lost the best plan"
+        for choice in costs.argsort()[:2]:
+            if (cost := costs[choice]) == math.inf:
+                continue
+            allowed = search.root.domain.allowed.copy()
+            allowed[: known.presolved.sites] = known.options[choice, :, None] == np.arange(allowed.shape[1])
+            leaf = search.tree.leaf(allowed, search.root.multipliers, WorkCounter())
+            while leaf.step(cost * (1 + 1e-5) + 1e-9, WorkCounter()):
+                assert leaf.lower <= cost * ROUNDING, known.name
+            assert leaf.lower <= cost * ROUNDING, known.name
+            assert leaf.upper <= cost * (1 + 1e-7), known.name
+
+
+def test_the_capacity_row_keeps_every_choice_that_holds_the_demand():
+    choices = np.array(list(itertools.product(range(3), repeat=4)))
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        blur = random.uniform(-1, 1, (4, 2)) * random.choice([0, 0.008, 0.5])
+        capacity = np.pad((random.integers(1, 9, (4, 2)) + blur) * 10 ** random.uniform(-6, 6), ((0, 0), (0, 1)))
+        held = capacity[range(4), choices].sum(axis=1)
+        demand = random.choice(held[held > 0]) * random.choice([1, 0.97])
+        row = capacity_row(capacity, demand)
+        kept = row.spend[range(4), choices].sum(axis=1) <= row.budget
+        assert kept[held >= demand].all(), seed
+        assert not kept[held < 0.9 * demand].any(), seed
+
+
+def test_the_capacity_row_rounds_demand_up_to_whole_units():
+    row = capacity_row(np.array([[200.0, 300], [500, 0]]), 601)
+    assert (row.spend.tolist(), row.budget) == ([[-2, -3], [-5, 0]], -7)
+
+
+def district_bound(presolved, labels, prices):
+    division = Division(presolved, presolved.domain, np.maximum(prices, presolved.model.cheapest))
+    bound = division.prices.sum()
+    for label in np.unique(labels):
+        district, rows = division.district(np.flatnonzero(labels == label).astype(np.int32))
+        search = Search(district, 1e-8, division.prices[rows], USUAL)
+        work = WorkCounter()
+        search.begin(None, work)
+        assert not all(search.lead(work) for _ in range(2000)), "the search must end"
+        bound += min(search.incumbent.rounded_up(search.tree.lower), search.incumbent.upper)
+        bound -= division.prices[rows].sum()
+    return bound
+
+
+@pytest.mark.parametrize("rule", ["per_period", "fixed", "split"])
+def test_any_districts_at_any_prices_give_a_true_bound_and_a_single_one_the_optimum(rule):
+    reached = 0
+    for known in known_cases(rule)[:20]:
+        random = np.random.default_rng(0)
+        multipliers = first_multipliers(known.presolved)
+        prices = multipliers * random.uniform(0.7, 2, len(multipliers))
+        apart = district_bound(known.presolved, random.integers(2, size=known.sites), prices)
+        whole = district_bound(known.presolved, np.zeros(known.sites), np.full(len(prices), known.best + 1))
+        assert max(apart, whole) <= known.best * ROUNDING + 1e-9, known.name
+        reached += whole >= known.best * (1 - 1e-5)
+    assert reached >= (12 if rule != "split" else 2)
+
+
+def bounds_from_districts(problem, parameters):
+    """The root's bound, and the districts' once their rounds are over, neither of them capped by a good plan."""
+    tracker = Tracker(problem.form, Options(gap=1e-6))
+    work = WorkCounter()
+    search = TrackedSearch(tracker, presolve(problem.form), parameters.search)
+    search.begin(None, work)
+    search.incumbent.cutoff *= 1.5
+    bounds = [-math.inf]
+    search.report = lambda bound, _: bounds.append(bound)
+    decomposition = Decomposition(search, parameters.decomposition)
+    while decomposition.effort:
+        decomposition.advance(work)
+    return search.root_bound, max(bounds)
+
+
+def test_drawn_districts_stay_below_the_optimum():
+    parameters = PATHS["districts"]._replace(search=USUAL)
+    gains = 0
+    for seed in range(20):
+        problem = changed(midsize_problem(seed, customers=(15, 25), sites=(4, 8)), limits=Limits())
+        if best := solve(problem).upper_bound:
+            root, bound = bounds_from_districts(problem, parameters)
+            assert bound <= best * ROUNDING, seed
+            gains += bound > root
+    assert gains >= 5
+
+
+def test_districts_close_much_of_the_roots_gap_on_a_wide_map():
+    problem = uniform(400, 50)
+    best = solve(problem, Options(gap=1e-3)).upper_bound
+    root, bound = bounds_from_districts(problem, PATHS["usual"])
+    assert root + (best - root) / 3 < bound <= best

@@ -1,0 +1,152 @@
+"""The two stopping tests: `gap` of the plan's cost, and ten times `gap` of the cost at stake."""
+
+import math
+
+import numpy as np
+import pytest
+
+from benchmarks.families import changed, uniform
+from queuesite.solver import Limits, Options, Plan, Problem, solve
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.lagrangian.driver import solve_auto
+from queuesite.solver.proof import CONTRADICTED
+from queuesite.solver.solving import solve_by
+from queuesite.solver.stake import UnavoidableCosts
+from tests.referee.families import draw
+from tests.referee.variants import Trial
+from tests.solver.proofs import every_rule, every_solver, proved
+
+TOWN = Problem(
+    demand=[[1, 1, 1]],
+    access_cost=[[2, 5], [7, 3], [4, 4]],
+    delay_cost=0,
+    capacity=[[3, 4], [3, 4]],
+    fixed_cost=[[10, 12], [20, 25]],
+)
+BEST = Plan([0, -1], [[0, 0, 0]])
+"""It costs 23. Every plan pays 9 for access and 10 for a site."""
+BOTH = Plan([1, 0], [[1, 0, 1]])
+"""It costs 48."""
+
+
+def stake(problem, plan):
+    return UnavoidableCosts(problem.form).stake(cost_plan(problem, plan))
+
+
+def with_island(problem, penalty):
+    """The problem with one more customer, whom no site can serve."""
+    return changed(
+        problem,
+        demand=np.pad(problem.demand, ((0, 0), (0, 1)), constant_values=1),
+        access_cost=np.pad(problem.access_cost, ((0, 0), (0, 1), (0, 0)), constant_values=np.inf),
+        unserved_cost=np.append(problem.unserved_cost, penalty),
+    )
+
+
+def unserved_last(plan):
+    return Plan(plan.levels, np.pad(plan.assignment, ((0, 0), (0, 1)), constant_values=-1))
+
+
+def test_the_stake_leaves_out_penalties_and_what_every_plan_pays():
+    assert (stake(TOWN, BEST), stake(TOWN, BOTH)) == (23 - 19, 48 - 19)
+    assert stake(with_island(TOWN, 1e9), unserved_last(BOTH)) == 48 - 19
+    assert stake(changed(TOWN, must_open=[False, True]), BOTH) == 48 - 9 - 20
+    assert stake(changed(TOWN, limits=Limits(min_open_sites=2)), BOTH) == 48 - 9 - 30
+
+
+def test_a_routers_no_route_counts_as_a_penalty():
+    problem = changed(TOWN, access_cost=[[2, 5], [7, 3], [4, 1e9]])
+    assert stake(problem, BOTH) == 48 - 19
+
+
+def test_penalties_are_at_stake_where_nothing_else_differs():
+    problem = changed(TOWN, access_cost=0, fixed_cost=0, unserved_cost=6)
+    assert stake(problem, Plan([0, -1], [[0, 0, -1]])) == 6
+
+
+@pytest.mark.parametrize("largest_total", [math.inf, 1.0])
+def test_no_plan_costs_more_in_the_rescaled_problem_with_its_offset(largest_total):
+    shrunk = 0
+    for seed in range(60):
+        trial = Trial(draw(seed, ("servers", "staffing", "fixed", "nearest"), 6, ["unavoidable", "big_m"]))
+        if (best := trial.start("good")) is None:
+            continue
+        form = trial.problem.form
+        costing = cost_plan(form, best)
+        unavoidable = UnavoidableCosts(form)
+        rescaled = unavoidable.rescaled(costing, unavoidable.stake(costing), largest_total)
+        shrunk += not rescaled.is_exact
+        for plan in best, trial.start("poor"):
+            true = cost_plan(form, plan).total
+            restated = math.fsum([cost_plan(rescaled.form, plan).total, *rescaled.offset])
+            assert restated <= true * (1 + 1e-14), seed
+            assert restated >= true * (1 - 1e-14) or not rescaled.is_exact, seed
+    assert (shrunk > 20) == (largest_total == 1)
+
+
+@every_solver
+@pytest.mark.parametrize("penalty", [1e3, 1e6, 1e15])
+def test_a_penalty_hides_no_poor_plan(solver, penalty):
+    result = solve(with_island(TOWN, penalty), Options(gap=0.01, **solver), start=unserved_last(BOTH))
+    assert (result.outcome, result.stop_reason) == ("optimal", "gap")
+    assert result.plan.levels.tolist() == BEST.levels.tolist()
+    assert result.lower_bound <= result.upper_bound == penalty + 23
+
+
+@every_rule
+def test_the_bounds_close_on_the_cost_at_stake_at_any_size_of_penalty(rule):
+    problem = changed(uniform(20, 5, periods=2, load_ratio=0.3), assignment_rule=rule)
+    lower, upper = proved(problem)
+    for penalty in 1e4, 1e5, 1e7:
+        result = solve(with_island(problem, penalty), Options(gap=1e-3))
+        assert (result.outcome, result.warnings) == ("optimal", ())
+        assert result.lower_bound - 2 * penalty <= upper
+        assert result.upper_bound - result.lower_bound <= 1e-2 * lower
+
+
+@every_solver
+def test_a_shortage_leaves_the_plan_a_choice_of_whom_to_turn_away(solver):
+    problem = changed(TOWN, capacity=np.ones((2, 2)), unserved_cost=1e8)
+    poor = Plan([1, 1], [[1, 0, -1]])
+    result = solve(problem, Options(**solver), start=poor)
+    assert (result.outcome, result.upper_bound) == ("optimal", 1e8 + 30 + 2 + 3)
+
+
+@pytest.mark.parametrize("stop_reason", ["cancelled", "time_limit"])
+def test_a_stop_between_the_two_tests_gives_a_warning(stop_reason):
+    options = Options(time_limit=0 if stop_reason == "time_limit" else 60)
+    result = solve(
+        with_island(TOWN, 1e9),
+        options,
+        start=unserved_last(BOTH),
+        known_lower_bound=1e9 + 8,
+        should_stop=lambda: stop_reason == "cancelled",
+    )
+    assert (result.outcome, result.stop_reason, result.upper_bound) == ("optimal", stop_reason, 1e9 + 48)
+    (warning,) = result.warnings
+    assert "29" in warning
+    assert "40" in warning
+
+
+def test_an_ordinary_problem_is_searched_once_and_its_gap_means_what_it_did():
+    result = solve(uniform(60, 8), Options(gap=1e-2))
+    assert "rescaled search" not in result.statistics.techniques
+    assert result.gap == (result.upper_bound - result.lower_bound) / result.upper_bound <= 1e-2
+
+
+@pytest.mark.parametrize("false_bound", [40, math.inf])
+def test_a_method_that_contradicts_itself_still_ends_with_its_plan(false_bound):
+    def faulty(tracker, hint):
+        tracker.raise_lower(false_bound)
+        tracker.offer(BEST)
+        solve_auto(tracker, hint)
+
+    result = solve_by(faulty, TOWN, Options())
+    assert (result.outcome, result.stop_reason, result.warnings) == ("feasible", "error", (CONTRADICTED,))
+    assert (result.lower_bound, result.upper_bound) == (None, 23)
+
+
+@every_solver
+def test_a_false_known_bound_is_withdrawn_once_a_cheaper_plan_turns_up(solver):
+    result = solve(TOWN, Options(**solver), known_lower_bound=40, start=BEST)
+    assert (result.lower_bound, result.upper_bound, result.warnings) == (None, 23, (CONTRADICTED,))
