@@ -112,6 +112,22 @@ def test_a_shortage_leaves_the_plan_a_choice_of_whom_to_turn_away(solver):
     assert (result.outcome, result.upper_bound) == ("optimal", 1e8 + 30 + 2 + 3)
 
 
+@every_solver
+@pytest.mark.parametrize("penalty", [1e6, 1e12, 1e15])
+def test_a_shortage_turns_away_those_who_are_dearest_to_serve(solver, penalty):
+    """Each has only one site, so no way of serving a customer costs more than it must."""
+    problem = Problem(
+        demand=[[1, 1, 1, 1]],
+        access_cost=[[9], [1], [8], [2]],
+        delay_cost=1,
+        capacity=[[2.5]],
+        fixed_cost=1,
+        unserved_cost=penalty,
+    )
+    result = solve(problem, Options(**solver), start=Plan([0], [[0, -1, 0, -1]]))
+    assert result.plan.assignment.tolist() == [[-1, 0, -1, 0]]
+
+
 @pytest.mark.parametrize("stop_reason", ["cancelled", "time_limit"])
 def test_a_stop_between_the_two_tests_gives_a_warning(stop_reason):
     options = Options(time_limit=0 if stop_reason == "time_limit" else 60)

@@ -92,17 +92,19 @@ class UnavoidableCosts:
         left = math.fsum([*costing.terms().tolist(), *(-term for term in offset)])
         factor = largest_total / left if left > largest_total > 0 else 1.0
 
-        def shrunk(costs: Floats) -> Floats:
-            costs = np.maximum(costs, 0.0)  # Only pairs and levels that no legal plan takes can be cheaper.
-            return np.maximum(costs * factor, np.minimum(costs, UNSHRUNK * stake))
+        def shrunk(costs: Floats, least: Floats) -> Floats:
+            excess = np.maximum(costs - least, 0.0)  # Only pairs and levels that no legal plan takes can be cheaper.
+            # Paying a penalty spares the least cost. That saving keeps its size: it decides whom a shortage turns away.
+            small = np.where(costs * factor > 2 * least, costs * factor - least, excess * factor)
+            return np.maximum(small, np.minimum(excess, UNSHRUNK * stake))
 
         by_row = self.by_row[:1] if (self.by_row == self.by_row[0]).all() else self.by_row
-        access_cost = shrunk(unrepeated(form.access_cost) - by_row[..., None])
+        access_cost = shrunk(unrepeated(form.access_cost), by_row[..., None])
         rescaled = replace(
             form,
             access_cost=np.broadcast_to(access_cost, form.access_cost.shape),
-            unserved_cost=shrunk(form.unserved_cost - self.by_row),
-            fixed_cost=shrunk(form.fixed_cost - self.by_site[:, None]),
+            unserved_cost=shrunk(form.unserved_cost, self.by_row),
+            fixed_cost=shrunk(form.fixed_cost, self.by_site[:, None]),
             must_open=self._must_open,
         )
         return Rescaled(rescaled, offset, factor == 1)
