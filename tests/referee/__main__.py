@@ -55,7 +55,7 @@ def _parser():
     add("--paths", nargs="+", choices=PATHS, default=PATHS, help="of method auto, taken in turn")
     add("--backends", nargs="+", choices=("scip", "cp_sat"), default=("scip", "cp_sat"))
     add("--most-customers", type=int, default=MOST_CUSTOMERS)
-    add("--time-limit", type=float, default=20.0, help="of each solve; reaching it is a failure")
+    add("--time-limit", type=float, default=20.0, help="processor seconds for a solve; reaching it is a failure")
     add("--folder", type=Path, default=Path("build/referee"), help="where failures are saved as instance files")
     add("--replay", type=Path, help="judge this instance file instead")
     add("--variant", default="{}", help="how to solve that file, as JSON")

@@ -41,7 +41,7 @@ class Campaign:
     paths: tuple = PATHS
     backends: tuple = ("scip", "cp_sat")
     most_customers: int = MOST_CUSTOMERS
-    time_limit: float = 60.0
+    time_limit: float = 30.0
     counts: Counter = dataclasses.field(default_factory=Counter)
     """{(heading, kind): solves}"""
 
@@ -61,6 +61,8 @@ class Campaign:
                     yield Failure(case, variant, fault)
             for outcome in outcomes:
                 self._count(case, variant, outcome)
+            if "unproved" in seen:
+                break  # The other variants would stall as well.
 
     def _count(self, case, variant, outcome):
         kinds = {

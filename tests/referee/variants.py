@@ -1,6 +1,7 @@
 """The ways in which a case is solved, so that small cases reach the code that is meant for large ones."""
 
 import itertools
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,9 @@ from tests.solver import auto_paths
 
 USUAL = "usual"
 PATHS = tuple(auto_paths.PATHS)
+
+LONGEST_WAIT = 600.0
+"""Seconds on the clock, after which a solve that uses no processor time counts as hung."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +58,8 @@ def draw_variants(seed, count, methods, paths=PATHS, backends=("scip", "cp_sat")
 class Trial:
     """One case with its truth, ready to be solved in many variants."""
 
-    def __init__(self, case, time_limit=60.0):
+    def __init__(self, case, time_limit=30.0):
+        """`time_limit` is in seconds of processor time for each solve, so a crowded machine makes no stall."""
         self.case = case
         self.problem = case.problem()
         self.judge = Judge(case, truth_of(case))
@@ -73,11 +78,16 @@ class Trial:
         self.judge.check(second, variant.gap)
         return [first, second]
 
-    def _solve(self, variant, **keywords):
+    def _solve(self, variant, should_stop=None, **keywords):
         names = "method", "backend", "gap", "threads", "seed"
-        options = Options(time_limit=self.time_limit, **{name: getattr(variant, name) for name in names})
+        options = Options(time_limit=LONGEST_WAIT, **{name: getattr(variant, name) for name in names})
+        end = time.process_time() + self.time_limit
+
+        def is_over():
+            return time.process_time() > end or (should_stop is not None and should_stop())
+
         try:
-            return auto_paths.solve_along(variant.path, self.problem, options, **keywords)
+            return auto_paths.solve_along(variant.path, self.problem, options, should_stop=is_over, **keywords)
         except Exception as error:
             raise Fault("crash", repr(error)) from error
 
