@@ -12,8 +12,9 @@ from benchmarks import public
 from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.costing import cost_plan
+from queuesite.solver.generator import generate_clinics
 from tests.shared_data import needs_shared
-from tests.solver.proofs import every_solver
+from tests.solver.proofs import every_rule, every_solver
 
 GENEROUS_SECONDS = 30
 
@@ -61,6 +62,20 @@ def test_a_cancel_stops_the_solve_and_its_reports(solver, endless, delay):
         thread.join(GENEROUS_SECONDS)
         assert not thread.is_alive()
     assert tuple(reports) == result.iterations
+
+
+@every_rule
+@every_solver
+@pytest.mark.parametrize("stop_reason", ["time_limit", "cancelled"])
+def test_a_solve_with_staff_stops_under_every_rule(rule, solver, stop_reason):
+    problem = generate_clinics(customers=500, sites=50, rule=rule).problem
+    stop = threading.Event()
+    timer = threading.Timer(0.15 if stop_reason == "cancelled" else 600, stop.set)
+    timer.start()
+    options = Options(gap=0, time_limit=0.15 if stop_reason == "time_limit" else 600, **solver)
+    result = solve(problem, options, should_stop=stop.is_set)
+    timer.cancel()
+    assert_honest(problem, result, stop_reason)
 
 
 @every_solver

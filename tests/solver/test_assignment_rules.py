@@ -1,0 +1,75 @@
+"""Every assignment rule, with servers and staffing, on problems too large for the oracle."""
+
+from functools import cache
+
+import pytest
+
+from queuesite.solver import Options, solve
+from queuesite.solver.costing import cost_plan
+from queuesite.solver.generator import generate_clinics
+from tests.solver.midsize import midsize_problem, shuffled, with_servers
+from tests.solver.proofs import RULES, every_rule, overlap, proved
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+GAP = 1e-4
+
+SEEDS = 4, 6, 10, 11, 18, 19, 5, 7, 12, 15
+"""The odd ones choose their staff."""
+
+QUICK_FOR_PAPER = {
+    "per_period": [(10, "scip"), (11, "cp_sat"), (19, "scip")],
+    "fixed": [(12, "scip"), (18, "cp_sat"), (19, "scip"), (19, "cp_sat")],
+    "nearest": [(5, "scip"), (11, "cp_sat"), (15, "cp_sat"), (18, "scip")],
+    "split": [(4, "scip"), (15, "cp_sat"), (19, "scip"), (10, "cp_sat")],
+}
+
+
+def problem_of(seed, rule):
+    problem = midsize_problem(seed, customers=(20, 40), sites=(4, 7))
+    return with_servers(problem, seed, rule=rule, staffed=bool(seed % 2))
+
+
+@cache
+def usual(seed, rule):
+    return proved(problem_of(seed, rule), GAP)
+
+
+@every_rule
+def test_auto_and_paper_agree(rule):
+    for seed, backend in QUICK_FOR_PAPER[rule]:
+        assert overlap(usual(seed, rule), proved(problem_of(seed, rule), GAP, method="paper", backend=backend)), seed
+
+
+@every_rule
+def test_auto_and_paper_agree_on_clinics(rule):
+    problem = generate_clinics(customers=60, sites=3, periods=2, servers=4, rule=rule, seed=1).problem
+    assert overlap(proved(problem, 1e-3), proved(problem, 1e-3, method="paper"))
+
+
+@every_rule
+@pytest.mark.parametrize("path", ["no heuristics", "exact knapsacks", "districts", "neighbourhoods"])
+def test_each_path_agrees_with_the_usual_one_in_another_order(rule, path):
+    for seed in SEEDS:
+        problem = problem_of(seed, rule)
+        # Under `nearest`, the order of the sites breaks ties.
+        problem = problem if rule == "nearest" else shuffled(problem, seed)
+        assert overlap(proved(problem, GAP, path), usual(seed, rule)), seed
+
+
+@pytest.mark.parametrize("staffed", [False, True])
+def test_a_stricter_rule_never_costs_less(staffed):
+    dearer = set()
+    for seed in range(4):
+        problems = {
+            rule: generate_clinics(customers=24, sites=5, staffed=staffed, rule=rule, seed=seed).problem
+            for rule in RULES
+        }
+        results = {rule: solve(problem, Options(gap=1e-5)) for rule, problem in problems.items()}
+        for loose, strict in ("split", "per_period"), ("per_period", "fixed"), ("fixed", "nearest"):
+            if (plan := results[strict].plan) is not None:
+                assert cost_plan(problems[loose], plan).total == results[strict].upper_bound, seed
+                assert results[loose].lower_bound <= results[strict].upper_bound, seed
+                if results[loose].upper_bound < results[strict].lower_bound:
+                    dearer.add(strict)
+    assert dearer == {"per_period", "fixed", "nearest"}
