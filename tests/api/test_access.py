@@ -67,6 +67,13 @@ def test_a_metrics_key_is_the_only_way_to_the_metrics_and_opens_nothing_else(idl
     assert statuses == [401, 200, 200, 401]
 
 
+def test_without_a_metrics_key_only_a_key_without_a_name_sees_everyone_s_figures(idle):
+    client = idle(api_keys="first-key-0123456789", named_keys="south=second-key-0123456789")
+    assert client.get("/metrics", headers=FIRST).status_code == 200
+    assert "QUEUESITE_METRICS_KEY" in problem(client.get("/metrics", headers=SECOND), 401)["detail"]
+    problem(idle(named_keys="south=second-key-0123456789").get("/metrics"), 401)
+
+
 def test_a_proxy_s_listed_name_is_an_origin_of_our_own(idle):
     client = idle(allowed_hosts="planning.example")
     assert client.get("/jobs", headers={"Origin": "http://planning.example:8080"}).status_code == 200

@@ -55,7 +55,9 @@ def test_every_example_works_and_every_answer_fits_its_schema(live, receiver):
         content = operation.definition.raw.get("requestBody", {}).get("content", {})
         body = {"json": content["application/json"]["example"]} if "application/json" in content else {}
         url = operation.path.format(**ids)
-        request = live.client.build_request(operation.method, url, **form if operation.path == "/import" else body)
+        request = live.client.build_request(
+            operation.method, url, **form if operation.path.startswith("/import") and content else body
+        )
         request.read()
         response = live.client.send(request)
         assert response.is_success, (operation.label, response.text)

@@ -25,12 +25,14 @@ def subscriptions(monkeypatch):
     return seen
 
 
-def test_a_job_and_a_sweep_are_answered_when_they_end(live):
+def test_a_job_a_scenario_and_a_sweep_are_answered_when_they_end(live):
     response = live.client.post("/jobs?wait=55", json=small())
     job = response.json()
     assert (response.status_code, response.headers["location"]) == (202, f"/jobs/{job['id']}")
     assert job["upper_bound"] == pytest.approx(SMALL_OPTIMUM)
     assert job == live.job(job["id"])
+    scenario = live.client.post(f"/jobs/{job['id']}/scenarios?wait=55", json={"changes": {"demand_scale": 1.5}})
+    assert scenario.json()["upper_bound"] == pytest.approx(66)
     sweep = live.client.post("/sweeps?wait=55", json={"job_id": job["id"], "grid": {"cv": [0, 1, 2]}}).json()
     assert (sweep["status"], sweep["finished"]) == ("completed", 3)
 

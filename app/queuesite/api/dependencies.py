@@ -70,10 +70,11 @@ async def authenticate(server: Server, credentials: Credentials) -> str:
 
 
 async def authenticate_monitor(server: Server, credentials: Credentials) -> None:
-    """Metrics are about everyone's jobs, so the operator may keep them to a key of their own."""
-    if (key := server.service.settings.metrics_key) is None:
-        await authenticate(server, credentials)
-    elif not is_same_key(credentials.credentials if credentials else None, key.get_secret_value()):
+    """Metrics count everyone's jobs, so they have a key of their own. Until it is set, keys without names serve."""
+    settings = server.service.settings
+    keys = [settings.metrics_key] if settings.metrics_key else settings.api_keys
+    token = credentials.credentials if credentials else None
+    if (keys or settings.has_keys) and not any(is_same_key(token, key.get_secret_value()) for key in keys):
         raise _unauthorized("The metrics need the key in QUEUESITE_METRICS_KEY.")
 
 

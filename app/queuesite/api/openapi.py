@@ -1,5 +1,6 @@
 """The parts of the OpenAPI description that FastAPI cannot see, because routes read their own bodies."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -7,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from queuesite.api.problems import MEDIA_TYPE, ProblemDetails
+from queuesite.api.tables import ImportAccount
 from queuesite.documents.instance import Instance
 from queuesite.documents.jobs import JobEvent, SweepEvent
 from queuesite.documents.studies import EvaluateRequest, ScenarioRequest, SweepRequest
@@ -60,13 +62,16 @@ def complete_description(app: FastAPI, has_keys: bool) -> None:
 
 
 def _completed(description: dict[str, Any], has_keys: bool) -> dict[str, Any]:
-    models = (Instance, ScenarioRequest, SweepRequest, EvaluateRequest, ProblemDetails)
+    models = (Instance, ScenarioRequest, SweepRequest, EvaluateRequest, ImportAccount, ProblemDetails)
     _, inputs = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     _, events = models_json_schema([(JobEvent, "serialization"), (SweepEvent, "serialization")], ref_template=REFERENCE)
     components = description["components"]
     components["schemas"] = dict(sorted((inputs["$defs"] | events["$defs"] | components["schemas"]).items()))
     for name in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(name, None)
+    for schema in components["schemas"].values():
+        for field in schema.get("properties", {}).values():
+            _default_in_words(field)
     if not has_keys:
         del components["securitySchemes"]
     for operation in (operation for path in description["paths"].values() for operation in path.values()):
@@ -87,6 +92,12 @@ def _complete_operation(operation: dict[str, Any], has_keys: bool) -> None:
     operation["responses"] = dict(sorted(responses.items()))
     for parameter in operation.get("parameters", ()):
         _never_null(parameter["schema"])
+
+
+def _default_in_words(field: dict[str, Any]) -> None:
+    """Generators take a `default` for a value to send, or to require. In a scenario it would override the parent's."""
+    if (default := field.pop("default", None)) is not None:
+        field["description"] = f"{field.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()
 
 
 def _never_null(schema: dict[str, Any]) -> None:

@@ -13,14 +13,26 @@ from queuesite.api.problems import Refusal
 from queuesite.api.stored import Stored
 from queuesite.documents.errors import InputError, pointer_to
 from queuesite.documents.exporting import export_plan
+from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
+from queuesite.documents.validation import Report
 
 FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | dict.fromkeys(("workbook", "file", "files"))
 """Form fields that hold files, and the table that each holds; None where the file itself tells."""
 
 MOST_FILES = 20
+
+
+class ImportAccount(Report):
+    """An instance, and how it was read from tables."""
+
+    instance: Instance
+    account: list[str]
+    """What was read and how. A line that begins with spaces is a detail of the one above."""
+    warnings: list[str]
+    """Guesses that change the answer."""
 
 
 class _WholeFormParser(MultiPartParser):

@@ -77,8 +77,8 @@ def _warn_of_exposure(settings: "Settings", is_loopback: bool) -> None:
     if not (is_loopback or settings.has_keys):
         log.warning("no keys are set: anyone who can connect can read and delete every job")
     names = {entry.name for entry in settings.named_keys}
-    if len(settings.api_keys) + len(names) > 1 and settings.metrics_key is None:
-        log.warning("every key can read /metrics, which counts the jobs of all; set QUEUESITE_METRICS_KEY")
+    if settings.api_keys and len(settings.api_keys) + len(names) > 1 and settings.metrics_key is None:
+        log.warning("keys without names can read /metrics, which counts the jobs of all; set QUEUESITE_METRICS_KEY")
     if len(settings.api_keys) + len(names) - len(settings.webhook_secrets) > 1:
         log.warning("several keys share a webhook secret, and can sign for each other; set QUEUESITE_WEBHOOK_SECRETS")
 

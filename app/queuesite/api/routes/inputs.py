@@ -5,12 +5,14 @@ from importlib.resources import files
 from typing import Annotated, Any, get_origin
 
 from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel
 
-from queuesite.api.dependencies import Owner, RequestBody, Server
+from queuesite.api.bodies import Body
+from queuesite.api.dependencies import Context, Owner, RequestBody, Server
 from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
-from queuesite.api.tables import FILE_FIELDS, imported_instance
+from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance
 from queuesite.documents.exporting import FORMATS
 from queuesite.documents.instance import Instance
 from queuesite.documents.tables import ImportOptions, template_workbook
@@ -18,13 +20,6 @@ from queuesite.documents.tables import ImportOptions, template_workbook
 router = APIRouter(tags=["Instances"])
 
 FORM = "multipart/form-data"
-
-_INSTANCE = schema_of(Instance)["schema"]
-_WITH_ACCOUNT = {
-    "type": "object",
-    "required": ["instance", "account"],
-    "properties": {"instance": _INSTANCE, "account": {"type": "array", "items": {"type": "string"}}},
-}
 
 
 def _form_schema() -> dict[str, Any]:
@@ -39,22 +34,32 @@ def _form_schema() -> dict[str, Any]:
     return {"type": "object", "properties": properties}
 
 
-@router.post(
-    "/import",
-    responses={
-        200: {"content": {"application/json": {"schema": {"anyOf": [_INSTANCE, _WITH_ACCOUNT]}}}},
-        **problems(*BODY_FAULTS),
-    },
-    openapi_extra={"requestBody": {"required": True, "content": {FORM: {"schema": _form_schema()}}}},
-)
+def _import_route(answer: type[BaseModel]) -> dict[str, Any]:
+    return {
+        "responses": {200: {"content": {"application/json": schema_of(answer)}}, **problems(*BODY_FAULTS)},
+        "openapi_extra": {"requestBody": {"required": True, "content": {FORM: {"schema": _form_schema()}}}},
+    }
+
+
+@router.post("/import", **_import_route(Instance))
 async def import_tables(
     server: Server,
     _: Owner,
     request: Request,
     body: RequestBody,
-    account: Annotated[bool, Query(description="Return `{instance, account}`, to tell what was read and how.")] = False,
+    account: Annotated[bool, Query(include_in_schema=False)] = False,  # The first release's /import/account.
 ) -> Response:
     """Turn CSV files, a workbook or GeoJSON into an instance. The other fields supply what the tables lack."""
+    return await _imported(server, request, body, account)
+
+
+@router.post("/import/account", **_import_route(ImportAccount))
+async def import_tables_with_account(server: Server, _: Owner, request: Request, body: RequestBody) -> Response:
+    """As `/import`, and also tell what was read and how."""
+    return await _imported(server, request, body, account=True)
+
+
+async def _imported(server: Context, request: Request, body: Body, account: bool) -> Response:
     content_type = request.headers.get("content-type", "")
     if not content_type.lower().startswith(FORM):
         raise Refusal(415, "not_a_form", f"Send the tables as {FORM}, as curl -F customers=@FILE -F sites=@FILE does.")
@@ -63,7 +68,11 @@ async def import_tables(
     return Response(answer, media_type="application/json")
 
 
-@router.get("/import/template", response_class=Response, responses={200: {"content": {FORMATS["xlsx"]: BINARY}}})
+# A generated client drops an answer unless it knows one of its types.
+_WORKBOOK = {FORMATS["xlsx"]: BINARY, "application/octet-stream": BINARY}
+
+
+@router.get("/import/template", response_class=Response, responses={200: {"content": _WORKBOOK}})
 def get_template() -> Response:
     """A workbook to fill in. It can be imported as it is."""
     return download(_template(), FORMATS["xlsx"], "queuesite", "template", "xlsx")
