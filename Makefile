@@ -1,7 +1,9 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
+LOWEST := .venv-lowest
+COMPILE := from queuesite.solver.solving import warm_up; warm_up()
 
-.PHONY: run install lint servers test referee mutants bench
+.PHONY: run install lint servers test lowest clients referee mutants bench bench-service
 
 run: install
 	$(BIN)/queuesite serve $(ARGS)
@@ -9,7 +11,7 @@ run: install
 install: .venv/has-simulate .venv/has-gis
 	@echo "Loading the solver. The first time, compiling it takes about a minute."
 	@$(BIN)/python -m compileall -q app worker migrations
-	@$(BIN)/python -c "from queuesite.solver.solving import warm_up; warm_up()"
+	@$(BIN)/python -c "$(COMPILE)"
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
@@ -25,6 +27,18 @@ test: .venv/has-test .venv/has-simulate .venv/has-gis servers
 	@$(MAKE) --no-print-directory -j2 install lint
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
+# The tests again, on the oldest version of each dependency that pyproject.toml allows.
+lowest: .venv/has-test servers
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/.*"([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -c $(LOWEST)/constraints.txt -e ".[test,gis,simulate]"
+	$(LOWEST)/bin/python -c "$(COMPILE)"
+	$(LOWEST)/bin/pytest $(or $(ARGS),-n 2 --dist worksteal)
+
+# Clients generated from the OpenAPI document, in Python and TypeScript, solve a job. It needs npm.
+clients: .venv/has-test install
+	$(BIN)/pytest tests/api/generated/clients.py
+
 referee: .venv/has-test install
 	$(BIN)/python -m tests.referee $(ARGS)
 
@@ -33,6 +47,9 @@ mutants: .venv/has-test install
 
 bench: .venv/has-test .venv/has-bench install servers
 	$(BIN)/python -m benchmarks $(ARGS)
+
+bench-service: .venv/has-test install servers
+	$(BIN)/python -m benchmarks.service $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
