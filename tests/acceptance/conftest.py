@@ -1,12 +1,11 @@
-"""One running service of each kind for a whole module. Each test leaves it with all its processes and no jobs."""
+"""One running service of each kind, which tests share. Each leaves it with all its processes and no jobs."""
 
-import base64
-import secrets
 from contextlib import ExitStack
 
 import pytest
 
-from tests.servers.deployment import Deployment, events
+from tests.acceptance.watching import NORTH, SOUTH
+from tests.servers.deployment import Deployment, bearer, events, new_secret
 from tests.servers.postgres import Postgres
 from tests.servers.redis import Redis
 
@@ -16,16 +15,20 @@ SETTINGS = {
     "lease_seconds": 3,
     "max_attempts": 3,
     "memory_limit_mb": 500,
+    "named_keys": f"north={NORTH},south={SOUTH}",
+    "metrics_key": "the-monitor-s-key",
+    "webhook_secret": new_secret(),
+    "webhook_secrets": f"south={new_secret()}",
     "webhook_timeout": 2,
     "webhook_retry_delays": ",".join(["0.3"] * 500),
 }
 
 
-@pytest.fixture(scope="module", params=["embedded", "celery"])
+@pytest.fixture(scope="package", params=["embedded", "celery"])
 def running(request, tmp_path_factory):
-    settings = SETTINGS | {"webhook_secret": "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()}
     with ExitStack() as stack:
-        deployment = Deployment(tmp_path_factory.mktemp(request.param), **settings)
+        deployment = Deployment(tmp_path_factory.mktemp(request.param), **SETTINGS)
+        deployment.client.headers.update(bearer(NORTH))
         if request.param == "celery":
             deployment.use(stack.enter_context(Postgres()), stack.enter_context(Redis()))
         stack.enter_context(deployment)
@@ -43,8 +46,9 @@ def service(running):
     if not running.runner.is_running:
         running.start_runner()
     running.wait_until_ready()
-    for job in running.client.get("/jobs").json()["jobs"]:
-        running.client.delete(f"/jobs/{job['id']}")
+    for key in map(bearer, (NORTH, SOUTH)):
+        for job in running.client.get("/jobs?limit=1000", headers=key).json()["jobs"]:
+            running.client.delete(f"/jobs/{job['id']}", headers=key)
     for process in (running.api, running.runner):
         print(process.log[-6000:])
         assert events(process, "task failed") == []

@@ -56,12 +56,13 @@ def test_a_job_does_not_notice_that_the_api_was_killed(service, receiver):
     assert cancel_and_check(service, receiver, before)["attempts"] == before["attempts"]
 
 
-def test_sigterm_to_every_process_hands_the_job_back_and_counts_against_nothing(service, receiver):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
+def test_a_signal_to_every_process_hands_the_job_back_and_counts_against_nothing(service, receiver, number):
     before = in_mid_solve(service, webhook_url=receiver.url)
     failures = metric(service, "queuesite_failed_attempts_total")
     stopped = service.runner
     solver = solver_of(stopped, before["id"], before["attempts"])
-    stopped.send_to_all(signal.SIGTERM)
+    stopped.send_to_all(number)
     assert stopped.popen.wait(PATIENCE) == 0
     if not service.is_embedded:
         assert metric(service, "queuesite_workers") == 0
@@ -113,7 +114,7 @@ def test_a_job_that_always_crashes_fails_and_lets_others_pass(service, receiver)
     assert_announced(service, receiver, job)
 
 
-def test_a_job_over_the_memory_cap_fails_at_once_with_the_remedy(service, receiver):
+def test_a_job_over_the_memory_limit_fails_at_once_with_the_remedy(service, receiver):
     job = service.finished(service.submit(memory_hungry(), webhook_url=receiver.url))
     assert (job["status"], job["attempts"]) == ("failed", 1)
     assert "memory limit of 500 MB (QUEUESITE_MEMORY_LIMIT_MB). Raise it" in job["message"]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from queuesite.solver.kernels.compiling import cache_folder
+from queuesite.solver.lagrangian.kernels.compiling import cache_folder
 from tests.servers.deployment import Deployment, environment
 from tests.servers.waiting import PATIENCE
 

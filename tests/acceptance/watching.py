@@ -7,8 +7,11 @@ import pytest
 from standardwebhooks import Webhook
 
 from tests.jobs.instances import SMALL_OPTIMUM, endless, small
-from tests.servers.deployment import events
+from tests.servers.deployment import bearer, events
 from tests.servers.waiting import wait_for
+
+NORTH = "the-northern-team-s-key"
+SOUTH = "the-southern-team-s-key"
 
 celery_only = pytest.mark.parametrize("running", ["celery"], indirect=True)
 
@@ -31,14 +34,15 @@ def solver_of(process, job_id, attempt):
 
 
 def resumed(service, before):
-    """The job, once a later attempt has added to its history."""
+    """The job, once a later attempt has reported."""
     later = service.job_when(before["id"], lambda job: job["attempts"] > before["attempts"], "another attempt")
-    count = len(later["iterations"])
-    return service.job_when(before["id"], lambda job: job["status"] == "running" and len(job["iterations"]) > count)
+    seconds = later["solve_seconds"]
+    return service.job_when(before["id"], lambda job: job["status"] == "running" and job["solve_seconds"] > seconds)
 
 
 def metric(service, name):
-    lines = service.client.get("/metrics").raise_for_status().text.splitlines()
+    key = service.settings.get("metrics_key")
+    lines = service.client.get("/metrics", headers=key and bearer(key)).raise_for_status().text.splitlines()
     return sum(float(line.split()[-1]) for line in lines if line.split()[0].partition("{")[0] == name)
 
 

@@ -40,9 +40,13 @@ def generated(customers, sites, options=None, **parameters):
 
 
 def endless(time_limit=3600):
-    """It has a plan and a bound early on, and is never proved while a test waits."""
+    """It has a plan and a bound at once, and is never proved while a test waits."""
     options = {"method": "paper", "gap": 0, "time_limit": time_limit}
-    return generated(100, 10, options, load_ratio=0.8, fixed_cost_ratio=10, delay_cost=50)
+    instance = generated(100, 10, options, load_ratio=0.6, fixed_cost_ratio=10, delay_cost=50)
+    largest = [{"id": site["id"], "level": len(site["levels"])} for site in instance["sites"]]
+    in_turn = {str(customer): customer % 10 for customer in range(100)}
+    assignments = {str(period["id"]): in_turn for period in instance["periods"]}
+    return instance | {"start": {"sites": largest, "assignments": assignments}}
 
 
 def memory_hungry():

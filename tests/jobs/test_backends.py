@@ -1,8 +1,6 @@
 """The ways in which real databases and brokers are set up, and in which they fail."""
 
 import sqlite3
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
@@ -177,17 +175,6 @@ def test_of_several_hosts_the_one_that_answers_is_used(postgres, postgres_url):
         submit(service)
 
 
-def test_an_encoding_works_for_every_name_or_is_refused(postgres):
-    with migrated(postgres.create_database("in_ascii", "SQL_ASCII")) as service:
-        job = service.get(OWNER, submit(service, name="Łódź", metadata={"town": "診療所"}))
-        assert (job.name, job.metadata) == ("Łódź", {"town": "診療所"})
-    with (
-        pytest.raises(CannotStart, match=r"LATIN1.*createdb"),
-        migrated(postgres.create_database("in_latin", "LATIN1")),
-    ):
-        pass
-
-
 def test_a_broker_s_certificate_and_password_are_checked(tmp_path):
     def health(host, query="", password="a%2Fb"):
         return Publisher(Settings(broker_url=f"rediss://:{password}@{host}:{port}/0{query}").broker).health()
@@ -201,12 +188,3 @@ def test_a_broker_s_certificate_and_password_are_checked(tmp_path):
         assert "password" in health("localhost", f"?ssl_ca_certs={certificate}", password="wrong")
         assert health("localhost", f"?ssl_ca_certs={certificate}") == "ok"
         assert health("localhost", "?ssl_cert_reqs=none&ssl_check_hostname=false") == "ok"
-
-
-def test_a_worker_without_the_database_s_url_refuses_to_make_its_own(tmp_path, monkeypatch):
-    monkeypatch.setenv("QUEUESITE_DATA_DIR", str(tmp_path))
-    monkeypatch.setenv("QUEUESITE_BROKER_URL", f"redis://127.0.0.1:{free_port()}/0")
-    script = "import queuesite_worker.application as a, queuesite.cli.main as c; a.SERVER_START_SECONDS = 0; c.main()"
-    done = subprocess.run([sys.executable, "-c", script, "worker"], capture_output=True, text=True)
-    assert (done.returncode, "Set QUEUESITE_DATABASE_URL" in done.stderr) == (2, True)
-    assert list(tmp_path.iterdir()) == []

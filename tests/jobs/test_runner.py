@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from queuesite.documents.limits import InputLimits
+from queuesite.documents.result import IterationDocument
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.running import process, runner, supervisor
 from queuesite.jobs.service import JobService
@@ -85,6 +86,42 @@ def test_a_resumed_job_gets_only_what_is_left_of_its_time(make_service, states):
     assert (job.status, job.stop_reason, job.attempts) == ("completed", "time_limit", 2)
     assert job.solve_seconds >= 3600
     assert all(step.seconds >= 3599.5 for step in job.iterations)
+
+
+@on_sqlite
+def test_a_job_whose_solver_contradicts_itself_keeps_its_plan_and_drops_every_bound(make_service, states):
+    service = make_service(concurrency=1)
+    job_id = submit(service)
+    false_bound = IterationDocument(number=1, seconds=0, phase="search", lower_bound=999, upper_bound=None, cuts=0)
+    states.hand_back(states.claim(), Progress(iterations=(false_bound,)))
+    service.start()
+    job = finished(service, job_id)
+    assert (job.status, job.outcome, job.gap) == ("completed", "feasible", None)
+    assert json.loads(service.plan(OWNER, job_id))["total_cost"] == job.upper_bound < 999
+    assert {job.lower_bound, *(step.lower_bound for step in job.iterations)} == {None}
+    assert [step.number for step in job.iterations] == list(range(1, len(job.iterations) + 1))
+    assert "withdrawn" in job.warnings[0]
+
+
+@on_sqlite
+def test_a_job_that_outgrows_the_memory_limit_keeps_its_plan(make_service, monkeypatch, tmp_path):
+    swell = tmp_path / "swell"
+    use_solver(
+        monkeypatch,
+        "import os\nsolver.warm_up = lambda: None\nsolve = planning.solve_instance\n"
+        "def hungry(*given, **named):\n solve(*given, **named)\n"
+        f" while not os.path.exists({str(swell)!r}): time.sleep(0.05)\n"
+        " held = b'x' * 400 * 2**20\n time.sleep(1e6)\nplanning.solve_instance = hungry",
+    )
+    service = make_service(concurrency=1, memory_limit_mb=400)
+    service.start()
+    job_id = submit(service, small(options={"method": "paper"}))
+    wait_for(lambda: service.get(OWNER, job_id).upper_bound == pytest.approx(SMALL_OPTIMUM), "the plan")
+    swell.touch()
+    job = finished(service, job_id)
+    assert (job.status, job.outcome, job.attempts) == ("failed", "feasible", 1)
+    assert "QUEUESITE_MEMORY_LIMIT_MB" in job.message
+    assert json.loads(service.plan(OWNER, job_id))["total_cost"] == job.upper_bound
 
 
 @on_sqlite

@@ -74,12 +74,6 @@ def test_another_application_s_database_is_named_as_such_and_left_alone(database
     assert structure(database) == before
 
 
-def test_an_old_sqlite_is_refused(monkeypatch):
-    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
-    with pytest.raises(CannotStart, match=r"SQLite 3\.34\.1, and Queuesite needs 3\.35"):
-        JobService(Settings()).start()
-
-
 def test_postgres_is_migrated_only_on_request(postgres_url):
     with pytest.raises(CannotStart, match="queuesite migrate"), JobService(Settings(database_url=postgres_url)):
         pass

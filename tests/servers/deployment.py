@@ -1,7 +1,9 @@
 """The service as its users run it: `queuesite serve`, and `migrate` and `worker` where the settings call for them."""
 
+import base64
 import json
 import os
+import secrets
 import sys
 from pathlib import Path
 
@@ -20,9 +22,18 @@ def environment(**settings):
     return inherited | {f"QUEUESITE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def bearer(key):
+    return {"Authorization": f"Bearer {key}"}
+
+
+def new_secret():
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
 class Deployment:
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, program=(QUEUESITE,), **settings):
         self.folder = folder
+        self.program = program
         self.settings = {"data_dir": folder / "data"} | settings
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -40,6 +51,9 @@ class Deployment:
 
     def end(self):
         self.client.close()
+        self.end_processes()
+
+    def end_processes(self):
         for process in self.processes:
             process.end()
 
@@ -57,10 +71,12 @@ class Deployment:
         """The process that runs jobs."""
         return self.api if self.is_embedded else self.worker
 
-    def run(self, *arguments, program=(QUEUESITE,), **settings):
+    def run(self, *arguments, program=None, **settings):
         log_path = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
         variables = environment(**self.settings | settings)
-        self.processes.append(Process([*program, *arguments], log_path, env=variables, cwd=self.folder))
+        self.processes.append(
+            Process([*(program or self.program), *arguments], log_path, env=variables, cwd=self.folder)
+        )
         return self.processes[-1]
 
     def start(self):

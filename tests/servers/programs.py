@@ -9,11 +9,14 @@ import pytest
 
 DEBIAN_PACKAGES = {
     "initdb": "postgresql",
+    "pg_dump": "postgresql-client",
+    "pg_restore": "postgresql-client",
     "redis-server": "redis-server",
     "nginx": "nginx-light",
     "pgbouncer": "pgbouncer",
     "openssl": "openssl",
     "curl": "curl",
+    "git": "git",
     "sqlite3": "sqlite3",
     "chromium": "chromium",
 }
@@ -35,7 +38,7 @@ def require(name):
 
 
 def missing_packages():
-    return [package for name, package in DEBIAN_PACKAGES.items() if not find(name)]
+    return sorted({package for name, package in DEBIAN_PACKAGES.items() if not find(name)})
 
 
 def install():
