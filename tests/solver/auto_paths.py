@@ -45,6 +45,8 @@ _CHANGES = {
     "few columns": _BLIND
     | {"search__assignment__enumeration__most_columns": 12, "search__assignment__first_review": 2},
     "no enumeration": _BLIND | {"search__assignment__enumeration__most_rows": 0, "search__assignment__few_rows": 2},
+    "few catchments": _BLIND | {"search__tree__catchments__per_site": 3},
+    "few rivals": _BLIND | {"search__tree__catchments__rivals": 1},
     "early plan": {"search__root__early_plan_pairs": 0},
 }
 

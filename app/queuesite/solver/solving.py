@@ -62,10 +62,9 @@ def load_method(options: Options) -> SolveMethod:
 
 def needs_compiling() -> bool:
     """Whether the first use of `auto` will take a minute or so."""
-    from queuesite.solver.lagrangian.kernels.compiling import cache_folder
+    from queuesite.solver.lagrangian.kernels.compiling import is_cached
 
-    folder = cache_folder()
-    return folder is None or not any(folder.rglob("*.nbi"))
+    return not is_cached()
 
 
 def warm_up() -> None:

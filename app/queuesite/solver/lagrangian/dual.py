@@ -48,11 +48,13 @@ def solve_dual(
     cutoff: float,
     work: WorkCounter,
     on_bound: Callable[[float], None] | None = None,
+    weights: Floats | None = None,
 ) -> Dual:
     """Raise the bound from these multipliers, forbidding in `domain` each option whose bound reaches `cutoff`."""
-    dual = _start(model, domain, multipliers, parameters)
+    dual = _start(model, domain, multipliers, weights, parameters)
     progress = dual.progress[0]
     step_work = 30 * len(model.demand) + (parameters.knapsack_steps + 20 * model.curves.shape[1]) * len(model.base) + 1
+    step_work += len(model.catchments)
     done = steps = 0
     while True:
         count = int(min(parameters.steps - steps, max(SLICE // step_work, 3)))
@@ -68,13 +70,16 @@ def solve_dual(
         step_work = spent // count + 1
 
 
-def _start(model: Model, domain: Domain, multipliers: Floats, parameters: VolumeParameters) -> Dual:
+def _start(
+    model: Model, domain: Domain, multipliers: Floats, weights: Floats | None, parameters: VolumeParameters
+) -> Dual:
     multipliers = multipliers.astype(np.float64)
     markup = np.abs(multipliers - model.cheapest)
     total = markup.sum()
     rate = total / (model.demand.sum() or 1.0)
     return Dual(
         multipliers=multipliers,
+        weights=np.zeros(len(model.base) * (model.profile.shape[1] > 1)) if weights is None else weights.copy(),
         scale=markup / total * len(markup) + EVEN_SCALE if total > 0 else np.ones(len(markup)),
         direction=np.zeros(len(markup)),
         shares=np.zeros(domain.allowed.shape),

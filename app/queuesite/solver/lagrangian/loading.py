@@ -9,6 +9,7 @@ from queuesite.solver.lagrangian.assignment.node import block_node
 from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
 from queuesite.solver.lagrangian.assignment.transportation import Transportation
 from queuesite.solver.lagrangian.heuristics.rounding import roomiest_options
+from queuesite.solver.lagrangian.kernels.compiling import mark_cached
 from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
@@ -35,3 +36,4 @@ def load_kernels() -> None:
     improve(node.model, most_used(node.model, np.zeros(0)), 1.0, 0.0, 0)
     enumerate_assignments(node, node.valued(work), 1e9, 0.0, EnumerationParameters(), work)
     Transportation(node, Tolerance(0.0, 0.0, 0.0), work).step(1e9, work)
+    mark_cached()

@@ -11,7 +11,7 @@ from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentSe
 from queuesite.solver.lagrangian.assignment.leaf import Block, Leaf
 from queuesite.solver.lagrangian.assignment.nearest import NearestAssignment
 from queuesite.solver.lagrangian.assignment.node import block_node
-from queuesite.solver.lagrangian.assignment.pooling import PooledSearch
+from queuesite.solver.lagrangian.assignment.pooling import PooledSearch, pooled_curves
 from queuesite.solver.lagrangian.assignment.staffing import staffing_problem
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem
 from queuesite.solver.lagrangian.assignment.transportation import Transportation
@@ -66,8 +66,6 @@ class Search:
         steps = parameters.volume.steps + parameters.steps_per_site * presolved.sites
         dual = self.bound_root(parameters.volume._replace(aim=aim, steps=steps), work)
         self.find_first_plan(dual, wanted, work)
-        if presolved.rule == "nearest":  # Catchments are most of its bound.
-            self._use_exact_knapsacks(work)
         self.report(self.tree.lower, "root")
 
     def bound_root(self, volume: VolumeParameters, work: WorkCounter) -> Dual:
@@ -139,11 +137,11 @@ class Search:
         return item if isinstance(item, Node) else None
 
     def _are_exact_knapsacks_worthwhile(self, work: WorkCounter) -> bool:
-        """They pay where they close much of the root's gap. They assume whole customers."""
+        """They pay where they close much of the root's gap. They assume whole customers who may go anywhere."""
         parameters = self.parameters.exact_knapsacks
         leaf = self.tree.best_leaf
         incumbent = self.incumbent
-        if self.presolved.rule == "split":
+        if self.presolved.rule in ("split", "nearest"):
             return False
         if self.tree.leaves_reached > parameters.leaves:
             return True
@@ -181,8 +179,8 @@ class Search:
         if len(set(classes.tolist())) < len(classes):
             kinds = np.column_stack([classes, staffings.reshape(len(classes), -1)])
             _, firsts, pools = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
-            curves = curves.reshape(len(classes), -1)[firsts].ravel()
-            few = block_node(model, block.rows, block.knapsacks[firsts], curves, block.multipliers)
+            pooled = pooled_curves(curves.reshape(len(classes), -1)[firsts], pools)
+            few = block_node(model, block.rows, block.knapsacks[firsts], pooled, block.multipliers)
             if few is not None and len(firsts) < len(classes):
                 return PooledSearch(
                     root, few, pools.astype(np.int32), block.tolerance, self.parameters.assignment, work

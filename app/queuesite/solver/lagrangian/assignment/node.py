@@ -44,9 +44,6 @@ class AssignmentNode:
     def centred(self, work: WorkCounter) -> "AssignmentNode":
         return replace(self, multipliers=self.valued(work).centred)
 
-    def with_curves(self, curves: Records) -> "AssignmentNode":
-        return replace(self, model=self.model._replace(curves=curves))
-
     def assignment(self, knapsacks: Ints) -> Ints:
         """(customer,): every customer's knapsack, given each row's."""
         assignment = self.settled.copy()

@@ -6,7 +6,7 @@ queue with k times the capacity and k times the price, and the same number of se
 
 import numpy as np
 
-from queuesite.solver.arrays import Ints
+from queuesite.solver.arrays import Ints, Records
 from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentParameters, AssignmentSearch
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
@@ -16,29 +16,33 @@ GAP_SHARE = 0.5
 """The pooled search gets this share of the gap. The rest is for loads that cannot be shared quite evenly."""
 
 
+def pooled_curves(firsts: Records, pools: Ints) -> Records:
+    """(queue,), from the (pool, period) curves of one knapsack of each pool."""
+    curves = firsts.copy()
+    for name in "capacity", "max_load", "price", "staff_cost":
+        curves[name] *= np.bincount(pools)[:, None]
+    curves["legal_load"] = np.inf
+    return curves.ravel()
+
+
 class PooledSearch(AssignmentSearch):
     """Each step is first taken in the pooled problem, which often leaves nothing more to do."""
 
     def __init__(
         self,
         root: AssignmentNode,
-        firsts: AssignmentNode,
+        pooled: AssignmentNode,
         pools: Ints,
         tolerance: Tolerance,
         parameters: AssignmentParameters,
         work: WorkCounter,
     ) -> None:
-        """`pools` holds each knapsack's pool, and `firsts` is the block with only one knapsack of each."""
+        """`pools` holds each knapsack's pool, and `pooled` is the block with one knapsack for each."""
         super().__init__(root, tolerance, parameters, work)
         self._root = root
         self._pools = pools
-        curves = firsts.model.curves.copy()
-        sizes = np.bincount(pools).repeat(root.profile.shape[1])[:, None]
-        for name in "capacity", "max_load", "price":
-            curves[name] *= sizes
-        curves["legal_load"] = np.inf
         pooled_tolerance = tolerance._replace(gap=GAP_SHARE * tolerance.gap)
-        self._pooled = AssignmentSearch(firsts.with_curves(curves), pooled_tolerance, parameters, work)
+        self._pooled = AssignmentSearch(pooled, pooled_tolerance, parameters, work)
 
     @property
     def is_started(self) -> bool:

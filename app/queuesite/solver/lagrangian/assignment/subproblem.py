@@ -21,7 +21,7 @@ class Subproblem(ABC):
     def __init__(self, tolerance: Tolerance, lower: float) -> None:
         self.tolerance = tolerance
         self.best: Assignment | None = None
-        """Its sites are positions among the leaf's open ones."""
+        """Its sites are positions among the leaf's open ones. Other threads need it set before `upper`."""
         self.upper = math.inf
         self.lower = self.split_bound = max(lower, 0.0)
         self.steps = 0

@@ -43,8 +43,8 @@ class Transportation(Subproblem):
         flow = balance(model, self._shares, limits, float(tolerance), float(cutoff), SLICE)
         work.done += flow.work + CALL
         if flow.cost < self.upper:
-            self.upper = flow.cost
             self.best = self._assignment()
+            self.upper = flow.cost
         self.lower = self.split_bound = min(max(self.lower, flow.bound), self.upper)
         if flow.is_finished and self.lower < self.threshold(cutoff) and self._attempt + 1 < len(FULLNESS):
             self._attempt += 1

@@ -34,9 +34,12 @@ def new_changes() -> Changes:
 
 @inner
 def spend_whole(
-    spends: Floats, priced: Floats, price: float, budget: float, options: Ints, changes: Changes
+    spends: Floats, priced: Floats, price: float, budget: float, margin: float, options: Ints, changes: Changes
 ) -> tuple[float, int]:
-    """Improve `options`, which must keep the budget. Returns their loss, or -1 on giving up, and the steps taken."""
+    """Improve `options`, which must keep the budget. Returns the least loss, or -1 on giving up, and the steps taken.
+
+    Choices that could lose only `margin` less than the best are not sought, and the result is lower to match.
+    """
     candidates, stack = changes
     spend = 0.0
     for site in range(len(options)):
@@ -47,7 +50,9 @@ def spend_whole(
     stack[0].spend = spend
     depth = best_depth = change = 0
     for step in range(MOST_STEPS):
-        if change == count or stack[depth].loss + candidates[change].loss >= best:
+        if change == count or stack[depth].loss + candidates[change].loss >= best - margin:
+            if change < count:
+                unlisted = min(unlisted, stack[depth].loss + candidates[change].loss)
             if depth == 0:
                 for index in range(best_depth):
                     taken = candidates[stack[index].best_change]

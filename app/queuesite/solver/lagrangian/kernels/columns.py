@@ -84,7 +84,7 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
         slack[knapsack] = -gains[knapsack]
         rate = size_rate(model, space, knapsack, wide(0)) if span > 1 else _critical_rate(model, space, knapsack)
         for queue in range(knapsack * span, (knapsack + 1) * span):
-            rates[queue] = rate * space.weights[queue].value if span > 1 else rate
+            rates[queue] = rate * space.weights[queue] if span > 1 else rate
             slack[knapsack] += best_gain(model.curves[queue, 0], rates[queue], model.base[queue])
     for row in range(len(multipliers)):
         for pair in range(model.first[row], model.first[row + 1]):

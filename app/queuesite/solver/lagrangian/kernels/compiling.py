@@ -30,6 +30,9 @@ wide = cast(Callable[[Any], int], np.int64)
 flag = cast(Callable[[bool], bool], np.bool_)
 """Numba compiles a function anew for each type of integer, and for each constant, that it is called with."""
 
+_COMPLETE = "complete"
+"""A file that stands in the cache once every kernel does."""
+
 
 def record_type(fields: list[tuple[str, Any]]) -> np.dtype[Any]:
     """A type of array element whose fields are attributes, in kernels and in plain Python alike."""
@@ -71,6 +74,7 @@ class _QuickCache(FunctionCache):
             return self._load_overload(sig, target_context)
         except (EOFError, OSError, pickle.UnpicklingError):  # A full disk or a power cut leaves such files.
             with suppress(OSError):
+                (Path(self.cache_path) / _COMPLETE).unlink(missing_ok=True)
                 self.flush()
         return None
 
@@ -153,11 +157,32 @@ def cache_folder() -> Path | None:
     for home in filter(None, homes):
         folder = Path(home) / f"kernels-{digest}"
         with suppress(OSError):
-            if not any(folder.glob("*.nbi")):
+            if not _is_complete(folder):
                 folder.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None
+
+
+def is_cached() -> bool:
+    """Whether every kernel can be loaded without compiling."""
+    folder = cache_folder()
+    return folder is not None and _is_complete(folder)
+
+
+def mark_cached() -> None:
+    """Note that every kernel has been called."""
+    config: Any = numba.config
+    if not config.DISABLE_JIT and (folder := cache_folder()) is not None:
+        with suppress(OSError):
+            (folder / _COMPLETE).touch()
+
+
+def _is_complete(folder: Path) -> bool:
+    with suppress(OSError):
+        sizes = [path.stat().st_size for path in folder.glob("*.nb?")]
+        return (folder / _COMPLETE).exists() and bool(sizes) and all(sizes)
+    return False
 
 
 def _compile_formulas() -> None:

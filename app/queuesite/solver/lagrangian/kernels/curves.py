@@ -1,7 +1,7 @@
 """The delay cost of one queue with one staffing, as a function of its load. It is convex and increasing."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,20 @@ CURVE = record_type(
         ("legal_load", np.float64),  # As the costing has it.
         ("steepest", np.float64),  # At least the marginal cost at `max_load`.
         ("staff_cost", np.float64),
+        ("slope", np.float64),  # A tangent at a likely load.
+        ("intercept", np.float64),
     ]
 )
 
 Curve = Any
 """One record of `CURVE`."""
+
+
+class Tangent(NamedTuple):
+    """A line that the delay cost never falls below."""
+
+    slope: float
+    intercept: float
 
 
 @inner
@@ -38,6 +47,12 @@ def delay_cost(curve: Curve, load: float) -> float:
 def marginal_cost(curve: Curve, load: float) -> float:
     """The slope of the delay cost, in money per unit of load."""
     return curve.price * slope(curve, min(load, curve.max_load)) if curve.price > 0 else 0.0
+
+
+@inner
+def tangent_at(curve: Curve, load: float) -> Tangent:
+    rate = marginal_cost(curve, load)
+    return Tangent(rate, delay_cost(curve, load) - rate * (load + BOUND_ERROR * curve.capacity))
 
 
 @inner

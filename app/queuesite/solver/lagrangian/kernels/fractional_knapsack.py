@@ -3,13 +3,14 @@
 It takes the most efficient until the marginal delay cost meets their efficiency. That is optimal as the cost is convex.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Records
 from queuesite.solver.lagrangian.kernels.compiling import inner, record_type
-from queuesite.solver.lagrangian.kernels.curves import Curve, best_load, delay_cost, is_worth_loading
+from queuesite.solver.lagrangian.kernels.curves import Curve, Tangent, best_load, delay_cost, is_worth_loading
 from queuesite.solver.lagrangian.kernels.items import Items
 
 TOTAL = record_type([("load", np.float64), ("profit", np.float64)])
@@ -65,3 +66,31 @@ def solve_fractional(
             gain = profit + rate * (best - load) - delay_cost(curve, best)
             return Fractional(whole, (best - load) / (totals[whole + 1].load - load), load, profit, gain)
     return Fractional(whole, 0.0, load, profit, profit - delay_cost(curve, load))
+
+
+@inner
+def bound_fractional(
+    tangent: Tangent,
+    max_load: float,
+    efficiency: Floats,
+    weight: float,
+    start: int,
+    count: int,
+    totals: Records,
+    guess: int,
+) -> Fractional:
+    """As `solve_fractional`, with a tangent in place of the curve. It costs no more, so the gain is no lower."""
+    whole = min(guess, count)
+    while whole > 0 and (totals[whole].load > max_load or weight * efficiency[start + whole - 1] < tangent.slope):
+        whole -= 1
+    while whole < count and totals[whole + 1].load <= max_load and weight * efficiency[start + whole] >= tangent.slope:
+        whole += 1
+    load = totals[whole].load
+    profit = totals[whole].profit
+    if load > max_load:
+        return Fractional(whole, 0.0, load, profit, -math.inf)
+    gain = profit - (tangent.intercept + tangent.slope * load)
+    if whole < count and weight * efficiency[start + whole] > tangent.slope:
+        gain += (weight * efficiency[start + whole] - tangent.slope) * (max_load - load)
+        return Fractional(whole, (max_load - load) / (totals[whole + 1].load - load), load, profit, gain)
+    return Fractional(whole, 0.0, load, profit, gain)

@@ -18,7 +18,25 @@ from queuesite.solver.lagrangian.kernels.compiling import kernel, record_type
 NONE = -1
 """In place of a position."""
 
-CANDIDATE = record_type([("rivals", np.int64), ("row", np.int32), ("pair", np.int32)])
+CONTESTED = record_type(
+    [
+        ("rivals", np.int64),  # One bit for each site that is nearer to the row.
+        ("row", np.int32),
+        ("pair", np.int32),
+        ("site", np.int32),
+        ("group", np.int32),  # The site's first entry with the same rivals.
+    ]
+)
+CATCHMENT = record_type(
+    [
+        ("closed", np.int64),  # The rivals that must close.
+        ("cost", np.float64),  # Staff and delay.
+        ("parent", np.int32),  # It holds the rows of this earlier entry, or only captives if -1.
+        ("group", np.int32),  # And those of this group, unless -1.
+        ("site", np.int32),
+        ("level", np.int32),  # -1 if the entry is only a step towards others.
+    ]
+)
 
 
 class Pairs(NamedTuple):
@@ -44,9 +62,10 @@ class Model(NamedTuple):
     item_start: Ints
     """As in `Pairs`."""
     captive: Ints
-    """(row,), or empty: a pair that the row must use if its site opens, or -1. Its load is in `base`."""
-    candidates: Records
-    """(pair,), or empty: under `nearest`, each knapsack's pairs with one bit for each nearer site."""
+    """(row,), or empty: a pair that the row must use if its site opens. Its load is in `base`."""
+    contested: Records
+    catchments: Records
+    """Empty, or as `catchments` lists them."""
     base: Floats
     """(queue,): load that comes with opening: that of captives, and of settled customers, who have no row."""
     curves: Records

@@ -7,26 +7,29 @@ then rank the items alike, by profit for their size. Any weights give a valid bo
 
 import math
 
+import numpy as np
+
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.lagrangian.kernels.compiling import inner, wide
 from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Found
-from queuesite.solver.lagrangian.kernels.fractional_knapsack import solve_fractional
 from queuesite.solver.lagrangian.kernels.items import NO_DEMAND, sort
 from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.lagrangian.kernels.workspace import (
     Workspace,
     pick_staffing,
+    relax_staffings,
     running_cost,
+    solve_staffing,
     staffing_variable,
-    store,
 )
 from queuesite.solver.tolerances import BOUND_ERROR, sum_error
 
 FIRST_ROUNDS = 12
-"""Weights take so many steps on a site's first use, and one at each use after that."""
+"""Weights take so many steps where none are known, and then one at each use."""
 
 LONGEST_STEP = 0.5
+WARM_STEP = 0.01
 SHORTEST_STEP = 1e-3
 """Of a weight's logarithm. A step grows while its direction holds, and halves when it turns."""
 
@@ -39,14 +42,15 @@ def relax_site(model: Model, allowed: Flags, site: int, multipliers: Floats, flo
     """Solve each period, with split customers, for each allowed staffing. Returns the work done."""
     span = model.profile.shape[1]
     is_first = space.floors[site] < 0
+    is_known = space.weights[site * span] > 0
     space.floors[site] = 0.0
     for queue in range(site * span, (site + 1) * span if is_first else 0):
-        space.weights[queue].value = 1.0 / span
-        space.weights[queue].step = LONGEST_STEP
+        space.weights[queue] = space.weights[queue] if is_known else 1.0 / span
+        space.weight_steps[queue] = WARM_STEP if is_known else LONGEST_STEP
     work = 0
-    for turn in range(FIRST_ROUNDS if is_first else 1):
+    for turn in range(1 if is_known else FIRST_ROUNDS):
         if turn or not is_first:
-            _adjust_weights(model, allowed, site, space)
+            work += _adjust_weights(model, allowed, site, space)
         work += _solve_periods(model, allowed, site, multipliers, floor, space)
     return work
 
@@ -56,7 +60,7 @@ def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
     span = model.profile.shape[1]
     size = span * NO_DEMAND
     for offset in range(span):
-        size += space.weights[site * span + offset].value * model.profile[row, offset]
+        size += space.weights[site * span + offset] * model.profile[row, offset]
     return size
 
 
@@ -64,7 +68,6 @@ def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
 def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
     span = model.profile.shape[1]
     items = space.items
-    totals = space.scratch.totals
     start = wide(model.item_start[site])
     end = wide(items.end[site])
     count = wide(0)
@@ -73,31 +76,44 @@ def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats,
         items.efficiency[item] = profit / size_of(model, space, site, items.row[item]) if profit > floor else floor
         count += profit > 0
     sort(items, start, end)
+    space.ranked[site] = count
     work = (end - start) + 3 * span * count + 10
-    for offset in range(span):
-        queue = site * span + offset
-        weight = space.weights[queue].value
-        totals[0].load = model.base[queue]
-        totals[0].profit = 0.0
-        for item in range(count):
-            load = model.profile[items.row[start + item], offset]
-            profit = items.efficiency[start + item] * (weight * load + NO_DEMAND)
-            totals[item + 1].load = totals[item].load + load
-            totals[item + 1].profit = totals[item].profit + profit
+    for queue in range(site * span, (site + 1) * span):
+        _add_up(model, site, queue, space)
         variable = staffing_variable(model, allowed, site, queue)
-        for staffing in range(model.curves.shape[1]):
-            if allowed[variable, staffing]:
-                curve = model.curves[queue, staffing]
-                guess = wide(space.solutions[queue, staffing].whole)
-                solution = solve_fractional(curve, items.efficiency, weight, start, count, totals, guess)
-                store(space, queue, staffing, solution)
-                work += 5 if curve.servers == 1 else 15 + wide(curve.servers)
+        work += relax_staffings(model, queue, allowed[variable], space.weights[queue], start, count, space)
     return work
 
 
 @inner
-def _adjust_weights(model: Model, allowed: Flags, site: int, space: Workspace) -> None:
-    """At the best level, give more of the profits to the periods that took fewer items than the others."""
+def refine_period(model: Model, site: int, queue: int, staffing: int, space: Workspace) -> int:
+    """Lower the gain that a tangent gave to that of the curve. Returns the work done."""
+    start = wide(model.item_start[site])
+    count = wide(space.ranked[site])
+    _add_up(model, site, queue, space)
+    return count + solve_staffing(model, queue, staffing, space.weights[queue], start, count, space)
+
+
+@inner
+def _add_up(model: Model, site: int, queue: int, space: Workspace) -> None:
+    """Fill the running totals with one period's loads and shares of the profits."""
+    totals = space.scratch.totals
+    start = model.item_start[site]
+    offset = queue - site * model.profile.shape[1]
+    weight = space.weights[queue]
+    load = totals[0].load = model.base[queue]
+    profit = totals[0].profit = 0.0
+    for item in range(space.ranked[site]):
+        own = model.profile[np.uint32(space.items.row[np.uint32(start + item)]), np.uint32(offset)]
+        load += own
+        profit += space.items.efficiency[np.uint32(start + item)] * (weight * own + NO_DEMAND)
+        totals[item + 1].load = load
+        totals[item + 1].profit = profit
+
+
+@inner
+def _adjust_weights(model: Model, allowed: Flags, site: int, space: Workspace) -> int:
+    """At the best level, give more of the profits to the periods that took fewer items. Returns the work done."""
     span = model.profile.shape[1]
     best = -1
     least = math.inf
@@ -108,23 +124,27 @@ def _adjust_weights(model: Model, allowed: Flags, site: int, space: Workspace) -
         if value < least:
             best = level
             least = value
+    work = 0
     if best < 0:
-        return
+        return work
     mean = total = 0.0
     for queue in range(site * span, (site + 1) * span):
         solution = space.solutions[queue, space.picks[queue, best].staffing]
-        mean += space.weights[queue].value * (solution.whole + solution.part)
+        if not solution.is_solved:
+            work += refine_period(model, site, queue, space.picks[queue, best].staffing, space)
+        mean += space.weights[queue] * (solution.whole + solution.part)
     for queue in range(site * span, (site + 1) * span):
         solution = space.solutions[queue, space.picks[queue, best].staffing]
-        weight = space.weights[queue]
         shortfall = mean - (solution.whole + solution.part)
         if abs(shortfall) > 1e-9:
-            length = abs(weight.step) * (1.3 if shortfall * weight.step > 0 else 0.5)
-            weight.step = math.copysign(min(max(length, SHORTEST_STEP), LONGEST_STEP), shortfall)
-            weight.value = max(weight.value * math.exp(weight.step), LEAST_WEIGHT)
-        total += weight.value
+            step = space.weight_steps[queue]
+            length = abs(step) * (1.3 if shortfall * step > 0 else 0.5)
+            step = space.weight_steps[queue] = math.copysign(min(max(length, SHORTEST_STEP), LONGEST_STEP), shortfall)
+            space.weights[queue] = max(space.weights[queue] * math.exp(step), LEAST_WEIGHT)
+        total += space.weights[queue]
     for queue in range(site * span, (site + 1) * span):
-        space.weights[queue].value /= total
+        space.weights[queue] /= total
+    return work
 
 
 @inner
@@ -138,9 +158,9 @@ def size_rate(model: Model, space: Workspace, site: int, level: int) -> float:
         marginal = marginal_cost(model.curves[queue, staffing], solution.load)
         refused = model.item_start[site] + solution.whole
         if solution.whole > 0:
-            marginal = min(marginal, space.weights[queue].value * space.items.efficiency[refused - 1])
+            marginal = min(marginal, space.weights[queue] * space.items.efficiency[refused - 1])
         if refused < space.items.end[site]:
-            marginal = max(marginal, space.weights[queue].value * space.items.efficiency[refused])
+            marginal = max(marginal, space.weights[queue] * space.items.efficiency[refused])
         rate += marginal
     return rate
 
@@ -181,7 +201,7 @@ def search_site_sets(
         for staffing in range(model.staffings[site, level, 0], model.staffings[site, level, 1]):
             if allowed[variable, staffing]:
                 curve = model.curves[queue, staffing]
-                gain = best_gain(curve, rate * space.weights[queue].value, model.base[queue]) - curve.staff_cost
+                gain = best_gain(curve, rate * space.weights[queue], model.base[queue]) - curve.staff_cost
                 conjugates[offset] = max(conjugates[offset], gain)
         ceiling += conjugates[offset]
     prefix = count = wide(0)
@@ -216,7 +236,7 @@ def search_site_sets(
             for offset in range(span):
                 queue = site * span + offset
                 cost = running_cost(model, allowed, site, queue, level, loads[depth, offset])
-                price = rate * space.weights[queue].value
+                price = rate * space.weights[queue]
                 earned = price * (loads[depth, offset] * (1 + BOUND_ERROR) - model.base[queue])
                 gain -= cost
                 bound -= conjugates[offset] - (earned - cost)
@@ -271,6 +291,6 @@ def add_shared(
         solution = space.solutions[queue, space.picks[queue, level].staffing]
         for item in range(start, start + solution.whole + (solution.part > 0)):
             row = space.items.row[item]
-            share = space.weights[queue].value * model.profile[row, offset] + NO_DEMAND
+            share = space.weights[queue] * model.profile[row, offset] + NO_DEMAND
             share /= size_of(model, space, site, row)
             totals[keys[item]] += weight * share * (solution.part if item == start + solution.whole else 1.0)

@@ -23,7 +23,8 @@ def fix_options(
         best = math.inf
         for option in range(options):
             best = min(best, priced[site, option])
-        for queue in range(site * periods, (site + 1) * periods if len(allowed) > sites else 0):
+        has_picks = len(allowed) > sites and len(model.captive) == 0  # A catchment comes with its own staffings.
+        for queue in range(site * periods, (site + 1) * periods if has_picks else 0):
             variable = sites + queue
             for staffing in range(options):
                 if not allowed[variable, staffing]:

@@ -9,28 +9,36 @@ import math
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.kernels.catchments import add_catchment, best_catchment
+from queuesite.solver.lagrangian.kernels.catchments import add_catchments, value_catchments
 from queuesite.solver.lagrangian.kernels.compiling import flag, inner, wide
 from queuesite.solver.lagrangian.kernels.items import admit
 from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Model
-from queuesite.solver.lagrangian.kernels.multiperiod_knapsack import add_shared, relax_site, search_site_sets
-from queuesite.solver.lagrangian.kernels.single_period_knapsack import relax_queue, solve_queue
+from queuesite.solver.lagrangian.kernels.multiperiod_knapsack import (
+    add_shared,
+    refine_period,
+    relax_site,
+    search_site_sets,
+)
+from queuesite.solver.lagrangian.kernels.single_period_knapsack import refine_queue, relax_queue, solve_queue
 from queuesite.solver.lagrangian.kernels.site_choice import ChoiceBound, SiteChoice, choose
 from queuesite.solver.lagrangian.kernels.workspace import Workspace, pick_staffing, staffing_variable
 from queuesite.solver.tolerances import BOUND_ERROR
+
+BUDGET_MARGIN = 0.3
+"""The budget's knapsack may leave this share of what all others together may."""
 
 
 @inner
 def relax(
     model: Model, domain: Domain, multipliers: Floats, steps: int, margin: float, space: Workspace, choice: SiteChoice
 ) -> ChoiceBound:
-    """With `steps`, the chosen options are valued in whole customers, until the choice no longer changes."""
+    """Value the chosen options exactly, until the choice no longer changes. With `steps`, customers stay whole."""
     work = _value_options(model, domain.allowed, multipliers, steps > 0, space)
     while True:
-        chosen = choose(model, domain, space.values, choice)
+        chosen = choose(model, domain, space.values, BUDGET_MARGIN * margin * len(space.live), choice)
         work += chosen.work
         is_final = True
-        for slot in range((1 + (chosen.mix > 0)) * (steps > 0 and chosen.bound < math.inf)):
+        for slot in range((1 + (chosen.mix > 0)) * (chosen.bound < math.inf)):
             for site, option in enumerate(choice.options[slot]):
                 if not space.options[site, option].is_exact:
                     work += _value_exactly(model, domain.allowed, site, wide(option), multipliers, steps, margin, space)
@@ -61,14 +69,17 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
             may_open |= option < closed and allowed[site, option]
         for knapsack in range(site * blocks, (site + 1) * blocks):
             space.live[knapsack] = may_open
+    work = value_catchments(model, multipliers, space)
     admit(model, space.items, space.live, multipliers, 0.0)
     for row, pair in enumerate(model.captive):
-        for level in range(levels if pair != NONE else 0):
+        for level in range(levels):
             values[model.knapsack[pair] // blocks, level] += model.cost[pair] - multipliers[row]
-    work = 2 * len(multipliers) + levels * len(model.captive)
+    work += 2 * len(multipliers) + levels * len(model.captive)
     for site in range(sites):
         if not space.live[site * blocks]:
             continue
+        for level in range(levels):
+            space.options[site, level].is_exact = not is_exact
         if blocks < periods:
             work += relax_site(model, allowed, site, multipliers, 0.0, space)
         for queue in range(site * periods, (site + 1) * periods):
@@ -80,6 +91,8 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
             for level in range(levels):
                 if allowed[site, level]:
                     values[site, level] += pick_staffing(model, allowed, space, site, queue, level)
+                    picked = space.solutions[queue, space.picks[queue, level].staffing]
+                    space.options[site, level].is_exact &= picked.is_solved
     return work
 
 
@@ -94,22 +107,27 @@ def _value_exactly(
     margin: float,
     space: Workspace,
 ) -> int:
-    """Raise one option's value to that with whole customers. Returns the work done."""
+    """Raise one option's value to that of its curves, and with `steps` of whole customers. Returns the work done."""
     periods = len(model.base) // len(model.fixed)
+    is_shared = model.profile.shape[1] > 1
     option = space.options[site, level]
     option.is_exact = True
     work = 0
-    if len(model.captive):
-        value, work = best_catchment(model, allowed, site, level, multipliers, steps, margin, space)
-        for other in range(model.staffings.shape[1]):
-            option = space.options[site, other]
-            option.is_exact = True
-            option.prefix = 0 if value > -math.inf else NONE
-            if value > space.values[site, other]:
-                option.lift = value - space.values[site, other]
-                space.values[site, other] = value
-        return work
-    if model.profile.shape[1] > 1:
+    for queue in range(site * periods, (site + 1) * periods):
+        pick = space.picks[queue, level]
+        while pick.value < math.inf:
+            space.values[site, level] -= pick.value
+            space.values[site, level] += pick_staffing(model, allowed, space, site, queue, level)
+            solution = space.solutions[queue, pick.staffing]
+            if not solution.is_solved and is_shared:
+                work += refine_period(model, site, queue, pick.staffing, space)
+            elif not solution.is_solved:
+                work += refine_queue(model, queue, pick.staffing, multipliers, space)
+            elif solution.part > 0 and steps > 0 and not is_shared:
+                work += solve_queue(model, queue, pick.staffing, multipliers, steps, margin, space)
+            else:
+                break
+    if is_shared and steps > 0:
         found = search_site_sets(model, allowed, site, level, multipliers, -math.inf, margin, flag(True), steps, space)
         gain = max(space.scratch.gains[0] if found.sets else -math.inf, found.others)
         option.lift = -gain
@@ -121,15 +139,7 @@ def _value_exactly(
             space.flips[site, level, index] = space.scratch.flips[0, index]
         option.lift = max(option.lift, 0.0)
         space.values[site, level] += option.lift
-        return (2 + periods) * found.steps + 10 * periods
-    for queue in range(site * periods, (site + 1) * periods):
-        pick = space.picks[queue, level]
-        while True:
-            space.values[site, level] -= pick.value
-            space.values[site, level] += pick_staffing(model, allowed, space, site, queue, level)
-            if space.solutions[queue, pick.staffing].part == 0:
-                break
-            work += solve_queue(model, queue, pick.staffing, multipliers, steps, margin, space)
+        work += (2 + periods) * found.steps + 10 * periods
     return work
 
 
@@ -137,21 +147,23 @@ def _value_exactly(
 def add_taken(
     model: Model, space: Workspace, choice: SiteChoice, mix: float, weight: float, by_pair: bool, totals: Floats
 ) -> None:
-    """For each item that the relaxed solution takes, add `weight`, or its share of that, to its row or its pair."""
+    """For each item that the relaxed solution takes, add `weight`, or its share of that, to its row or its pair.
+
+    Under `nearest` it counts by row only.
+    """
     sites, options = model.fixed.shape
     blocks = len(space.live) // sites
     keys = space.items.pair if by_pair else space.items.row
     for slot in range(1 + (mix > 0)):
         share = weight * (mix if slot else 1 - mix)
         for row, pair in enumerate(model.captive):
-            if pair != NONE and choice.options[slot, model.knapsack[pair] // blocks] != options - 1:
-                totals[pair if by_pair else row] += share
+            if choice.options[slot, model.knapsack[pair] // blocks] != options - 1:
+                totals[row] += share
+        add_catchments(model, space, choice.options[slot], share, totals)
         for site, level in enumerate(choice.options[slot]):
-            if level == options - 1:
+            if level == options - 1 or not space.live[site * blocks]:
                 continue
-            if len(model.captive) and space.options[site, level].prefix != NONE:
-                add_catchment(model, space, site, share, by_pair, totals)
-            elif model.profile.shape[1] == 1:
+            if model.profile.shape[1] == 1:
                 for queue in range(site * blocks, (site + 1) * blocks):
                     staffing = space.picks[queue, level].staffing
                     solution = space.solutions[queue, staffing]

@@ -5,10 +5,10 @@ from queuesite.solver.lagrangian.kernels.cardinality import best_set
 from queuesite.solver.lagrangian.kernels.compiling import inner, wide
 from queuesite.solver.lagrangian.kernels.curves import is_worth_loading
 from queuesite.solver.lagrangian.kernels.exact_knapsack import Knapsack
-from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up, solve_fractional
+from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up
 from queuesite.solver.lagrangian.kernels.items import NO_DEMAND, Items, rank
 from queuesite.solver.lagrangian.kernels.model import Model
-from queuesite.solver.lagrangian.kernels.workspace import Workspace, store, stored
+from queuesite.solver.lagrangian.kernels.workspace import Workspace, relax_staffings, solve_staffing, stored
 
 SPARE_ITEMS = 4
 """A floor is set this many items below the deepest solution, so that it seldom needs lowering."""
@@ -34,23 +34,30 @@ def relax_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, i
     while is_short:
         rank(items, start, end, multipliers, floor)
         count = add_up(items, start, end, floor, model.demand, multipliers, model.base[queue], totals)
+        work += relax_staffings(model, queue, allowed, 1.0, start, count, space)
         deepest = 0
         is_short = False
         for staffing in range(model.curves.shape[1]):
             if allowed[staffing]:
-                curve = model.curves[queue, staffing]
-                guess = max(wide(space.solutions[queue, staffing].whole), 0)
-                solution = solve_fractional(curve, items.efficiency, 1.0, start, count, totals, guess)
-                store(space, queue, staffing, solution)
-                space.flips[queue, staffing, 0] = 0
-                is_short |= floor > 0 and solution.whole == count and is_worth_loading(curve, solution.load, floor)
+                solution = space.solutions[queue, staffing]
                 deepest = max(deepest, solution.whole)
-                work += 5 if curve.servers == 1 else 15 + wide(curve.servers)
+                if floor > 0 and not is_short and (solution.whole == count or not solution.is_solved):
+                    is_short = is_worth_loading(model.curves[queue, staffing], totals[count].load, floor)
         attempts += 1
         work += (end - start) // 2 + 2 * count + 10
         floor = floor * FLOOR_DECAY ** (attempts * attempts) if attempts < FLOOR_ATTEMPTS else 0.0
+    space.ranked[queue] = count
     space.floors[queue] = items.efficiency[start + deepest + spare] if deepest + spare < count else floor
     return work
+
+
+@inner
+def refine_queue(model: Model, queue: int, staffing: int, multipliers: Floats, space: Workspace) -> int:
+    """Lower the gain that a tangent gave to that of the curve. Returns the work done."""
+    start = wide(model.item_start[queue])
+    end = start + space.ranked[queue]
+    count = add_up(space.items, start, end, 0.0, model.demand, multipliers, model.base[queue], space.scratch.totals)
+    return count + solve_staffing(model, queue, staffing, 1.0, start, count, space)
 
 
 @inner

@@ -57,7 +57,7 @@ def new_site_choice(sites: int, options: int) -> SiteChoice:
 
 
 @inner
-def choose(model: Model, domain: Domain, values: Floats, choice: SiteChoice) -> ChoiceBound:
+def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: SiteChoice) -> ChoiceBound:
     """Bound the sum of values. The budget is dualised, at the price where the lines of two choices cross."""
     over, over_spend, count_price = _choose_at(model, domain, values, 1.0, 0.0, choice, wide(1))
     if over_spend <= model.budget or over == math.inf:
@@ -89,7 +89,8 @@ def choose(model: Model, domain: Domain, values: Floats, choice: SiteChoice) -> 
         for site in range(len(values)):
             choice.options[wide(spend > model.budget), site] = choice.options[2, site]
     if count_price == 0:
-        lift, steps = spend_whole(model.spend, choice.priced, price, model.budget, choice.options[0], choice.changes)
+        options = choice.options[0]
+        lift, steps = spend_whole(model.spend, choice.priced, price, model.budget, margin, options, choice.changes)
         work += steps
         if lift >= 0:
             return ChoiceBound(bound, bound + lift, 0.0, work)
@@ -153,4 +154,4 @@ def _count_price(extra: Floats, order: Ints, wanted: int, count: int) -> float:
 def choose_options(model: Model, domain: Domain, values: Floats) -> tuple[Ints, bool]:
     """A choice of low value that keeps the budget and the count, and whether there is one."""
     choice = new_site_choice(values.shape[0], values.shape[1])
-    return choice.options[0], choose(model, domain, values, choice).bound < math.inf
+    return choice.options[0], choose(model, domain, values, 0.0, choice).bound < math.inf

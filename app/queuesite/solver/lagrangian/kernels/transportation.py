@@ -28,6 +28,8 @@ _NODE = record_type(
         ("slope", np.float64),
         ("rate", np.float64),  # What a unit less load would save, here or by a path to here.
         ("parent", np.int64),
+        ("source_slope", np.float64),  # The rate is this less `distance`. Near saturation it would swamp that.
+        ("distance", np.float64),
     ]
 )
 
@@ -124,23 +126,30 @@ def _find_rates(nodes: Records, arcs: Records, limits: Floats, is_overloaded: bo
     for queue in range(count):
         node = nodes[queue]
         node.parent = NONE
-        node.rate = node.slope
+        node.distance = 0.0
+        node.source_slope = node.slope
         if is_overloaded:
-            node.rate = 0.0 if node.load > limits[queue] * (1 + CRUMB) else -math.inf
-    for turn in range(count):
+            node.source_slope = 0.0 if node.load > limits[queue] * (1 + CRUMB) else -math.inf
+    turns = 0
+    is_settled = False
+    while not is_settled and turns < count:
+        turns += 1
         is_settled = True
         for queue in range(count):
-            rate = nodes[queue].rate
-            for other in range(count if rate > -math.inf else 0):
+            source_slope = nodes[queue].source_slope
+            distance = nodes[queue].distance
+            for other in range(count if source_slope > -math.inf else 0):
+                node = nodes[other]
                 cost = arcs[queue, other].cost
-                gain = rate - cost - nodes[other].rate
-                if gain > CRUMB * (abs(rate) + abs(cost)) and not _leads_to(nodes, other, queue):
-                    nodes[other].rate = rate - cost
-                    nodes[other].parent = queue
+                gain = (source_slope - node.source_slope) + (node.distance - (distance + cost))
+                if gain > CRUMB * (abs(distance) + abs(cost)) and not _leads_to(nodes, other, queue):
+                    node.source_slope = source_slope
+                    node.distance = distance + cost
+                    node.parent = queue
                     is_settled = False
-        if is_settled:
-            return (turn + 1) * count * count // 4
-    return count**3 // 4
+    for queue in range(count):
+        nodes[queue].rate = nodes[queue].source_slope - nodes[queue].distance
+    return turns * count * count // 4
 
 
 @inner

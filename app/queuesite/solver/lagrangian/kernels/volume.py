@@ -81,6 +81,8 @@ class Dual(NamedTuple):
 
     multipliers: Floats
     """(row,): the best so far."""
+    weights: Floats
+    """(queue,), or empty: those of `multiperiod_knapsack` that go with them."""
     scale: Floats
     """(row,): how far each multiplier moves for the same subgradient."""
     direction: Floats
@@ -106,6 +108,8 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
     """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
     space = new_workspace(model, wide(1))
     choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
+    for queue, weight in enumerate(dual.weights):
+        space.weights[queue] = weight
     progress = dual.progress[0]
     trial = np.empty(len(model.demand))
     gradient = np.empty(len(model.demand))
@@ -150,6 +154,8 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
         if rose or step == 0:
             progress.bound = max(relaxed.bound, progress.bound)
             _accept(model, trial, gradient, dual.multipliers, unmet[BY_DEMAND])
+            for queue in range(len(dual.weights)):
+                dual.weights[queue] = space.weights[queue]
         if progress.bound >= cutoff or norm < 1e-20:
             return False
         if (progress.steps - 1) % settings.window == 0:
@@ -224,6 +230,7 @@ def _average(model: Model, space: Workspace, choice: SiteChoice, mix: float, ble
     progress = dual.progress[0]
     sites, options = model.fixed.shape
     periods = len(model.base) // sites
+    has_picks = len(shares) > sites and len(model.captive) == 0
     for variable in range(len(shares)):
         for option in range(options):
             shares[variable, option] *= 1 - blend
@@ -231,7 +238,7 @@ def _average(model: Model, space: Workspace, choice: SiteChoice, mix: float, ble
         share = blend * (mix if slot else 1 - mix)
         for site, option in enumerate(choice.options[slot]):
             shares[site, option] += share
-            for queue in range(site * periods, (site + 1) * periods if len(shares) > sites else 0):
+            for queue in range(site * periods, (site + 1) * periods if has_picks else 0):
                 shares[sites + queue, option if option == options - 1 else space.picks[queue, option].staffing] += share
     if len(dual.usage):
         # Giving each solution more weight than the last spares scaling all the old ones down.

@@ -5,26 +5,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints, Records, Words
+from queuesite.solver.arrays import Flags, Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, record_type, wide
-from queuesite.solver.lagrangian.kernels.curves import delay_cost
+from queuesite.solver.lagrangian.kernels.curves import Tangent, delay_cost, tangent_at
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Scratch, new_scratch
-from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional
+from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, bound_fractional, solve_fractional
 from queuesite.solver.lagrangian.kernels.items import Items, no_items, spare_items
 from queuesite.solver.lagrangian.kernels.model import Model
 
-_SOLUTION = record_type([("whole", np.int64), *((name, np.float64) for name in Fractional._fields[1:])])
-_WEIGHT = record_type([("value", np.float64), ("step", np.float64)])
+TANGENT_USES = 4
+"""For each staffing of a queue. After so many, a tangent is drawn anew, so that reduced costs stay sharp."""
+
+FEW_STAFFINGS = 8
+"""Up to so many are all solved at first. More start from the tangents that come with their curves."""
+
+_SOLUTION = record_type(
+    [
+        ("whole", np.int64),
+        *((name, np.float64) for name in Fractional._fields[1:]),
+        *((name, np.float64) for name in Tangent._fields),
+        ("uses", np.int32),  # How often the tangent may yet stand in for the curve.
+        ("is_solved", np.int32),  # The solution is that of the curve itself.
+    ]
+)
 _PICK = record_type([("staffing", np.int64), ("value", np.float64)])
 _OPTION = record_type(
     [
-        ("is_exact", np.int64),  # It was valued with whole customers.
-        ("lift", np.float64),  # What that added, beyond its queues' picks.
-        ("prefix", np.int64),  # For several periods: the items that its flips start from; -1 if it stayed fractional.
+        ("is_exact", np.int64),  # Its value is as high as this relaxation can make it.
+        ("lift", np.float64),  # What whole customers added, beyond its queues' picks.
+        ("prefix", np.int64),  # The items that its flips start from, or its catchment; -1 if it has neither.
     ]
-)
-_CONTESTED = record_type(
-    [("rivals", np.int64), ("profit", np.float64), ("term", np.float64), ("row", np.int32), ("period", np.int32)]
 )
 
 
@@ -36,6 +46,8 @@ class Workspace(NamedTuple):
     """(knapsack,): its site may open."""
     floors: Floats
     """(knapsack,): less efficient items are left unranked, since no staffing needs them; negative if not yet known."""
+    ranked: Ints
+    """(knapsack,): how many of its items are above the floor."""
     solutions: Records
     """(queue, staffing): as in `Fractional`. Solving it in whole customers lowers `gain` and clears `part`."""
     flips: Ints
@@ -46,14 +58,14 @@ class Workspace(NamedTuple):
     """(site, option): fixed and staff costs less gains."""
     options: Records
     """(site, option)"""
-    weights: Records
-    """(queue,): see `multiperiod_knapsack`."""
+    weights: Floats
+    weight_steps: Floats
+    """(queue,): see `multiperiod_knapsack`. A weight of 0 is not yet known."""
     loads: Floats
     """(MAX_FLIPS + 3, period): a stack for the searches of several periods."""
-    contested: Records
-    rival_stack: Words
-    closed_rivals: Words
-    """(site,): see `catchments`."""
+    group_profits: Floats
+    catchment_profits: Floats
+    """See `catchments`."""
 
 
 @allocating
@@ -67,22 +79,27 @@ def new_workspace(model: Model, sets: int) -> Workspace:
         new_scratch(len(model.demand), sets),
         np.empty(len(items.end), np.bool_),
         np.empty(len(items.end)),
+        np.empty(len(items.end), np.int32),
         np.empty((queues, staffings), _SOLUTION),
         np.empty((len(items.end), options, MAX_FLIPS + 1), np.int32),
         np.empty((queues, model.staffings.shape[1]), _PICK),
         np.empty((sites, options)),
         np.empty((sites, options), _OPTION),
-        np.empty(queues, _WEIGHT),
+        np.zeros(queues),
+        np.zeros(queues),
         np.empty((MAX_FLIPS + 3, queues // sites)),
-        np.empty(len(model.captive), _CONTESTED),
-        np.empty((64, 2), np.int64),
-        np.zeros(sites, np.int64),
+        np.empty(len(model.contested)),
+        np.empty(len(model.catchments)),
     )
     for knapsack in range(len(items.end)):
         space.floors[knapsack] = -1.0
     for queue in range(queues):
         for staffing in range(staffings):
-            space.solutions[queue, staffing].whole = 0
+            solution = space.solutions[queue, staffing]
+            solution.whole = 0
+            solution.slope = model.curves[queue, staffing].slope
+            solution.intercept = model.curves[queue, staffing].intercept
+            solution.uses = TANGENT_USES * staffings if staffings > FEW_STAFFINGS else 0
     return space
 
 
@@ -93,13 +110,64 @@ def staffing_variable(model: Model, allowed: Flags, site: int, queue: int) -> in
 
 
 @inner
-def store(space: Workspace, queue: int, staffing: int, solution: Fractional) -> None:
+def relax_staffings(
+    model: Model, queue: int, allowed: Flags, weight: float, start: int, count: int, space: Workspace
+) -> int:
+    """Bound the gain of each allowed staffing, from the running totals. Returns the work done.
+
+    Several servers make a curve slow to evaluate. Its last tangent stands in for it until the staffing is chosen.
+    """
+    work = 0
+    for staffing in range(model.curves.shape[1]):
+        if allowed[staffing]:
+            own = space.solutions[queue, staffing]
+            if own.uses == 0:
+                work += solve_staffing(model, queue, staffing, weight, start, count, space)
+                continue
+            tangent = Tangent(own.slope, own.intercept)
+            max_load = model.curves[queue, staffing].max_load
+            efficiency = space.items.efficiency
+            solution = bound_fractional(
+                tangent, max_load, efficiency, weight, start, count, space.scratch.totals, own.whole
+            )
+            _store(space, queue, staffing, solution)
+            own.uses -= 1
+            own.is_solved = False
+            work += 3
+    return work
+
+
+@inner
+def solve_staffing(
+    model: Model, queue: int, staffing: int, weight: float, start: int, count: int, space: Workspace
+) -> int:
+    """Solve its fractional knapsack, from the running totals. Returns the work done."""
+    curve = model.curves[queue, staffing]
+    own = space.solutions[queue, staffing]
+    totals = space.scratch.totals
+    solution = solve_fractional(curve, space.items.efficiency, weight, start, count, totals, own.whole)
+    _store(space, queue, staffing, solution)
+    own.is_solved = True
+    if curve.servers == 1 or curve.price == 0:
+        own.uses = 0
+        return 5
+    if model.curves.shape[1] > 1:
+        extra = solution.part * (totals[solution.whole + 1].load - solution.load) if solution.part > 0 else 0.0
+        own.slope, own.intercept = tangent_at(curve, min(solution.load + extra, curve.max_load))
+        own.uses = TANGENT_USES * model.curves.shape[1]
+    return 40 + 4 * wide(curve.servers)
+
+
+@inner
+def _store(space: Workspace, queue: int, staffing: int, solution: Fractional) -> None:
     stored = space.solutions[queue, staffing]
     stored.whole = solution.whole
     stored.part = solution.part
     stored.load = solution.load
     stored.profit = solution.profit
     stored.gain = solution.gain
+    if space.flips.shape[0] == space.solutions.shape[0]:
+        space.flips[queue, staffing, 0] = 0
 
 
 @inner

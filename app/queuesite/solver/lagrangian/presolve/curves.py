@@ -4,19 +4,23 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Records
 from queuesite.solver.lagrangian.kernels.curves import CURVE
-from queuesite.solver.queueing import Queue, slope
+from queuesite.solver.lagrangian.kernels.workspace import FEW_STAFFINGS
+from queuesite.solver.queueing import Queue, mean_in_system, slope
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import LIMIT_ERROR, TOTAL_ERROR, sum_error
+from queuesite.solver.tolerances import BOUND_ERROR, LIMIT_ERROR, TOTAL_ERROR, sum_error
 
 DEMAND_SCALES = 1.0, 1000.0
 """Demands that people type are whole numbers or have a few decimals."""
+
+USUAL_SAFETY = 0.5
+"""First tangents touch where the spare servers are about this multiple of the root of the busy ones."""
 
 
 def searched_curves(form: StandardForm, unit: float) -> Records:
     """(site, period, staffing), with loads in multiples of `unit`, a power of two."""
     widening = 1 + sum_error(form.shape[1])
     periods, sites, staffings = form.max_load.shape
-    curves = np.empty((sites, periods, staffings), CURVE)
+    curves = np.zeros((sites, periods, staffings), CURVE)
     curves["servers"] = form.queues.servers[:, None]
     curves["capacity"] = form.queues.capacity[:, None] * widening / unit
     curves["variability"] = form.queues.variability[:, None]
@@ -26,10 +30,15 @@ def searched_curves(form: StandardForm, unit: float) -> Records:
     for period, demand in enumerate(form.demand):
         max_load = np.minimum(form.max_load[period] * widening, demand.sum() * (1 + TOTAL_ERROR))
         curves["max_load"][:, period] = (max_load if form.rule == "split" else _reachable(max_load, demand)) / unit
-    curves["steepest"] = 0.0
-    queued = curves[curves["price"] > 0]
+    is_queued = curves["price"] > 0
+    queued = curves[is_queued]
     queues = Queue(queued["servers"], queued["capacity"], queued["variability"])
-    curves["steepest"][curves["price"] > 0] = queued["price"] * slope(queues, queued["max_load"])
+    curves["steepest"][is_queued] = queued["price"] * slope(queues, queued["max_load"])
+    if staffings > FEW_STAFFINGS:
+        load = np.minimum(queues.capacity / (1 + USUAL_SAFETY / np.sqrt(queues.servers)), queued["max_load"])
+        rate = curves["slope"][is_queued] = queued["price"] * slope(queues, load)
+        delay = queued["price"] * mean_in_system(queues, load)
+        curves["intercept"][is_queued] = delay - rate * (load + BOUND_ERROR * queues.capacity)
     return curves
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
-from queuesite.solver.lagrangian.kernels.model import CANDIDATE, Domain, Model
+from queuesite.solver.lagrangian.kernels.model import CATCHMENT, CONTESTED, Domain, Model
 from queuesite.solver.lagrangian.presolve.budget_row import budget_row
 from queuesite.solver.lagrangian.presolve.curves import free_curves, searched_curves
 from queuesite.solver.lagrangian.presolve.dominance import symmetry_classes, undominated_levels
@@ -55,7 +55,8 @@ def presolve(form: StandardForm, interrupted: Callable[[], bool] = lambda: False
         np.repeat(np.arange(blocks, dtype=np.int32), customers),
         *found.pairs,
         captive=np.zeros(0, np.int32),
-        candidates=np.zeros(0, CANDIDATE),
+        contested=np.zeros(0, CONTESTED),
+        catchments=np.zeros(0, CATCHMENT),
         base=np.zeros(all_sites * periods),
         curves=np.concatenate([curves, stand_in]).reshape(all_sites * periods, -1),
         staffings=staffings,

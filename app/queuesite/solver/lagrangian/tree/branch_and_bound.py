@@ -12,7 +12,8 @@ from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.lagrangian.assignment.leaf import Leaf
 from queuesite.solver.lagrangian.dual import solve_dual
 from queuesite.solver.lagrangian.incumbent import Incumbent
-from queuesite.solver.lagrangian.kernels.catchments import list_candidates
+from queuesite.solver.lagrangian.kernels.candidates import list_candidates
+from queuesite.solver.lagrangian.kernels.catchments import CatchmentParameters, list_catchments
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.propagation import propagate_capacity
 from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
@@ -39,12 +40,15 @@ class TreeParameters(NamedTuple):
     """The knapsacks together may leave these shares of the tolerance, or of a node's gap up to the widest, unproved."""
     most_bytes: int = 400_000_000
     branching: BranchingParameters = BranchingParameters()
+    catchments: CatchmentParameters = CatchmentParameters()
 
 
 class Node(NamedTuple):
     domain: Domain
     multipliers: Floats
     bound: float
+    weights: Floats | None = None
+    """As in `Dual`."""
     branch: Branch | None = None
 
 
@@ -155,10 +159,10 @@ class Tree:
         volume = volume._replace(
             knapsack_steps=self.knapsack_steps, aim=volume.aim or self._aim(node.bound), margin=self._margin(node.bound)
         )
-        dual = solve_dual(model, domain, node.multipliers, volume, self.incumbent.cutoff, work, on_bound)
+        dual = solve_dual(model, domain, node.multipliers, volume, self.incumbent.cutoff, work, on_bound, node.weights)
         fixed_bound = dual.option_bounds.min(where=before & ~domain.allowed, initial=math.inf)
         bound = max(node.bound, dual.bound, _dearest_variable(dual, domain))
-        return Bounded(Node(domain, dual.multipliers, float(bound)), dual, float(fixed_bound))
+        return Bounded(Node(domain, dual.multipliers, float(bound), dual.weights), dual, float(fixed_bound))
 
     def _propagated(self, domain: Domain, work: WorkCounter) -> tuple[Model, Domain]:
         """A copy of the domain without options that no plan can take, and the model to bound it with."""
@@ -168,12 +172,13 @@ class Tree:
         domain = domain._replace(min_open=propagate_capacity(presolved.capacity_rows, model.counted, domain))
         is_feasible = domain.min_open <= domain.max_open
         if is_feasible and presolved.by_nearness is not None:
-            listed = list_candidates(model, presolved.by_nearness, domain.allowed)
-            work.done += len(model.cost) + 10 * len(listed.candidates)
-            if is_feasible := listed.is_feasible:
-                model = model._replace(
-                    captive=listed.captive, base=listed.base, candidates=listed.candidates, **listed.pairs._asdict()
-                )
+            candidates = list_candidates(model, presolved.by_nearness, domain.allowed)
+            work.done += len(model.cost)
+            if is_feasible := candidates.is_feasible:
+                model = model._replace(captive=candidates.captive, base=candidates.base, **candidates.pairs._asdict())
+                listed = list_catchments(model, candidates.by_nearness, domain.allowed, self._parameters.catchments)
+                work.done += listed.work
+                model = model._replace(contested=listed.contested, catchments=listed.catchments)
         if not is_feasible:
             domain.allowed[:] = False
         return model, domain
@@ -212,7 +217,9 @@ class Tree:
             self._push(max(bound, leaf.lower), leaf)
         else:
             for domain, branch in self._pseudocosts.branch(node.domain, dual):
-                child = Node(domain, node.multipliers, max(node.bound, _dearest_variable(dual, domain)), branch)
+                child = node._replace(
+                    domain=domain, bound=max(node.bound, _dearest_variable(dual, domain)), branch=branch
+                )
                 self._push(max(bound, child.bound), child)
         return True
 
