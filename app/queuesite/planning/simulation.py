@@ -86,8 +86,12 @@ def _replayed(instance: Instance, queue: SimulatedQueue, level: Level, requests:
 
 
 def _estimate(values: Sequence[float], batch: int) -> Estimate:
-    """By batch means. The first batch is dropped: it starts from an empty queue."""
-    means = [fmean(values[first : first + batch]) for first in range(batch, len(values), batch)]
+    """The first batch is dropped: it starts from an empty queue."""
+    return batch_estimate([fmean(values[first : first + batch]) for first in range(batch, len(values), batch)])
+
+
+def batch_estimate(means: Sequence[float]) -> Estimate:
+    """From the means of BATCHES successive batches."""
     mean = fmean(means)
     margin = STUDENT_T * stdev(means) / BATCHES**0.5
     return Estimate(mean, max(mean - margin, 0.0), mean + margin)
