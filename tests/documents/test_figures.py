@@ -87,6 +87,6 @@ def test_the_users_words_are_used_and_stay_text():
     assert words.fill("{} {sites}, {servers}", "{site}") == "{site} pharmacies, {0} coaches"
     assert words.money(1234.5) == "1,234 EUR"
     assert question(surgery(assignment_rule="nearest")) == (
-        "Which of 2 clinics should open and with how many doctors on duty, to serve 2 districts in 2 periods at the "
+        "Which of 2 clinics should open, and with how many doctors on duty, to serve 2 districts in 2 periods at the "
         "least cost a year, with 80% of requests seen within 15 min, if everyone goes to the nearest open clinic?"
     )

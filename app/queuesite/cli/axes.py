@@ -1,7 +1,9 @@
 """The flags of `queuesite sweep` that give a grid's axes: one for each parameter, and one for the assignment rule."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
+from itertools import chain, repeat
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -11,9 +13,9 @@ from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.rules import ASSIGNMENT_RULES, RULES, Parameter
 from queuesite.documents.studies import PARAMETERS
-from queuesite.documents.vocabulary import Vocabulary
+from queuesite.documents.vocabulary import CLOCK_SIGNS, Unit, Vocabulary
 
-PANEL = "The grid: values separated by commas, or none to lift a limit"
+PANEL = "The grid: values with commas between, such as 2, 80% or 20min; none lifts a limit"
 RULE_AXIS = "assignment_rule"
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -57,9 +59,10 @@ def _value(name: str, item: str, instance: Instance) -> Any:
         return None
     parameter = PARAMETERS[name]
     if not isinstance(parameter.unit, dict):
-        return _number(name, item)
+        return _number(name, item, parameter.unit, instance.words)
     present = getattr(instance.limits, name) if name in RULES else None
-    numbers = [_number(name, part) for part in item.split(":")]
+    units: Iterable[Unit] = chain(parameter.units, repeat("number"))
+    numbers = [_number(name, part, unit, instance.words) for part, unit in zip(item.split(":"), units, strict=False)]
     numbers += parameter.parts(present)[len(numbers) :] if present else []
     if len(numbers) != len(parameter.unit):
         example = ":".join(parameter.unit).upper()
@@ -67,8 +70,15 @@ def _value(name: str, item: str, instance: Instance) -> Any:
     return dict(zip(parameter.unit, numbers, strict=True))
 
 
-def _number(name: str, text: str) -> float:
+def _number(name: str, text: str, unit: Unit, words: Vocabulary) -> float:
+    """A number may be a percentage, and a time may end in its unit."""
+    sign = next((sign for sign in CLOCK_SIGNS if re.fullmatch(rf".*[\d.] *{sign}", text)), "") if unit == "time" else ""
     try:
-        return float(text.removesuffix("%") + "e-2") if text.endswith("%") else float(text)
+        number = float(text.removesuffix("%") + "e-2") if text.endswith("%") else float(text.removesuffix(sign))
     except ValueError:
-        raise InputError.at(name, f"{quoted(text)} is not a number. Write a list such as 0.5,1,2.") from None
+        example = "30s,5min,1h" if unit == "time" and words.time_unit else "0.5,1,2"
+        raise InputError.at(name, f"{quoted(text)} is not a number. Write a list such as {example}.") from None
+    time = words.from_clock(number, sign) if sign else number
+    if time is None:
+        raise InputError.at(name, f"The instance has no time_unit, so {quoted(text)} cannot be converted.")
+    return time

@@ -7,6 +7,9 @@ from queuesite.documents.phrases import amount, counted, joined, listed
 from queuesite.documents.rules import ASSIGNMENT_RULES
 from queuesite.documents.vocabulary import Unit, Vocabulary
 
+MOST_PERIODS = 6
+"""More than these are not named one by one."""
+
 
 def question(instance: Instance) -> str:
     words = instance.words
@@ -21,7 +24,8 @@ def question(instance: Instance) -> str:
     if instance.access_cost.cutoff is not None:
         promises.append(f"no journey longer than {words.access(instance.access_cost.cutoff)}")
     terms = f", with {joined(promises)}" if promises else ""
-    return f"{joined(choices)}, {aim}{terms}, if {words.fill(ASSIGNMENT_RULES[instance.assignment_rule])}?"
+    asked = f"{choices[0]}, and {choices[1]}" if len(choices) == 2 else joined(choices)
+    return f"{asked}, {aim}{terms}, if {words.fill(ASSIGNMENT_RULES[instance.assignment_rule])}?"
 
 
 def assumptions(instance: Instance) -> Iterator[str]:
@@ -44,7 +48,10 @@ def _periods(instance: Instance, words: Vocabulary) -> Iterator[str]:
         yield "Each period counts once in the costs."
         return
     lengths = _spread((period.duration for period in instance.periods), words, "time")
-    yield f"A period lasts {lengths}, and comes round {amount(instance.cycles)} times{words.per_span}."
+    if 1 < len(instance.periods) <= MOST_PERIODS:
+        lengths = joined([f"{words.spelled(one.duration, 'time', 4)} ({one.id})" for one in instance.periods])
+    recurs = "once" if instance.cycles == 1 else f"{amount(instance.cycles)} times"
+    yield f"The periods last {lengths}. Each comes round {recurs}{words.per_span}."
 
 
 def _service(instance: Instance, words: Vocabulary) -> Iterator[str]:

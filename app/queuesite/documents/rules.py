@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter
 
 from queuesite.documents.fields import Amount, Count, Positive, Share
-from queuesite.documents.validation import Document
+from queuesite.documents.validation import Document, invalid
 from queuesite.documents.vocabulary import Unit, Vocabulary
 from queuesite.solver.rules import QUEUE_LIMITS, AssignmentRule, Limits
 
@@ -52,11 +52,17 @@ class Rule(Parameter):
         return words.fill(self.promise, *map(words.spelled, self.parts(value), self.units))
 
 
+def _not_everyone(share: Any) -> Any:
+    if share == 1 and share is not True:
+        raise invalid("No queue with random arrivals sees everyone in time. Ask for less than 100%.")
+    return share
+
+
 class ServiceLevel(Document):
     """At least `share` of requests begin service `within` this time."""
 
-    share: Annotated[float, Field(gt=0, lt=1)]
-    """0.8 is 80%. No queue with random arrivals reaches 1."""
+    share: Annotated[float, Field(gt=0, lt=1), BeforeValidator(_not_everyone)]
+    """0.8 is 80%."""
     within: Amount
     """In the unit of time of demand. 0 counts only those who do not wait at all."""
 

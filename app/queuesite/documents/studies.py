@@ -211,8 +211,17 @@ class SiteChange(Report):
     new_level: str | None
 
 
+class StaffChange(Report):
+    """The number on duty at a site that is open in both plans."""
+
+    site: str
+    period: str
+    old_servers: int
+    new_servers: int
+
+
 class Move(Report):
-    """A customer's site in the old and the new plan; null where it is unserved."""
+    """A customer's site in the old and the new plan, or that of its largest share; null where it is unserved."""
 
     customer: str
     period: str
@@ -238,6 +247,8 @@ class Comparison(Report):
     """The first thousand."""
     costs: dict[str, CostChange]
     """For the total and each part."""
+    restaffed: list[StaffChange] = Field(default_factory=list)
+    """The first thousand."""
 
 
 class SweepRow(Report):

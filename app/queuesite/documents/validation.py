@@ -140,7 +140,9 @@ def _detail(error: ErrorDetails) -> str:
     if kind not in DETAILS:
         return error["msg"]
     context = {key: amount(item) if isinstance(item, float) else item for key, item in error.get("ctx", {}).items()}
-    return DETAILS[kind].format(found=described(value), **context)
+    is_percentage = context.get("le", context.get("lt")) == "1" and 1 < value <= 100
+    hint = f" Write {amount(value)}% as {amount(value / 100)}." if is_percentage else ""
+    return DETAILS[kind].format(found=described(value), **context) + hint
 
 
 def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:

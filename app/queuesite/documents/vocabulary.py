@@ -23,6 +23,8 @@ SECONDS: dict[TimeUnit, int] = {
 _CLOCK = (("days", 86_400, 2.0), ("h", 3600, 2.0), ("min", 60, 1.0), ("s", 1, 1.0), ("ms", 0.001, 0.0))
 """Each unit in which times are shown, its seconds, and the least number of it that is shown."""
 
+CLOCK_SIGNS = {name: seconds for name, seconds, _ in _CLOCK}
+
 Word = Annotated[str, Field(min_length=1, max_length=40)]
 
 
@@ -87,6 +89,10 @@ class Vocabulary:
         seconds = SECONDS[self.time_unit or "second"]
         name, size, _ = next(unit for unit in _CLOCK if time * seconds >= unit[1] * unit[2] * (1 - 1e-9))
         return name, seconds / size
+
+    def from_clock(self, number: float, unit: str) -> float | None:
+        """So many of one of `CLOCK_SIGNS`, in the `time_unit`; None without one."""
+        return self.time_unit and number * CLOCK_SIGNS[unit] / SECONDS[self.time_unit]
 
     def rate(self, value: float, digits: int = 7) -> str:
         """A demand, load or capacity."""

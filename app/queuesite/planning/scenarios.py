@@ -1,5 +1,6 @@
 """What if: an instance with changes, and the difference that they make to the plan."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -21,6 +22,7 @@ from queuesite.documents.studies import (
     Move,
     ScenarioRequest,
     SiteChange,
+    StaffChange,
     change_faults,
 )
 
@@ -95,7 +97,16 @@ def compare_plans(old: PlanDocument, new: PlanDocument) -> Comparison:
             for when, who in islice(moved, MOST_MOVES)
         ],
         costs={part: _cost_change(old_costs[part], new_costs[part]) for part in old_costs},
+        restaffed=list(islice(_staff_changes(old, new), MOST_MOVES)),
     )
+
+
+def _staff_changes(old: PlanDocument, new: PlanDocument) -> Iterator[StaffChange]:
+    before = {(site.id, period.id): period.servers for site in old.sites for period in site.periods}
+    for site in new.sites:
+        for period in site.periods:
+            if (servers := before.get((site.id, period.id), period.servers)) != period.servers:
+                yield StaffChange(site=site.id, period=period.id, old_servers=servers, new_servers=period.servers)
 
 
 def _periods(periods: list[Period], delay_cost: float | list[float] | None) -> list[Period]:

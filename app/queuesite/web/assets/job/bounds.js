@@ -3,7 +3,7 @@
 import { isUnfinished } from "../shared/api.js";
 import { BLUE, VERMILION } from "../shared/colours.js";
 import { card, fill, h } from "../shared/dom.js";
-import { amount, duration, extent, gapPercent } from "../shared/format.js";
+import { duration, extent, gapPercent } from "../shared/format.js";
 import { axis, draw, hoverText, plot } from "../shared/plots.js";
 
 const BOUNDS = [
@@ -14,7 +14,7 @@ const BOUNDS = [
 /** Early bounds can be far off, so the chart reaches only this far beyond the latest ones. */
 const [MARGIN_IN_GAPS, MARGIN_IN_COST] = [2, 0.03];
 
-export function boundsCard(signal) {
+export function boundsCard({ words }, signal) {
   const chart = plot("bounds", "The cost of the best plan and the proved minimum, over time", signal);
   const figures = h("dl.bound-figures");
   const element = card("How close to the best", "When the lines meet, no cheaper plan exists.", figures, chart);
@@ -27,7 +27,7 @@ export function boundsCard(signal) {
     const sample = ({ color, dash }) => h(`i.stroke.${dash}`, { style: { color } });
     fill(
       figures,
-      BOUNDS.map((bound) => figure([sample(bound), bound.name], amount(job[bound.key]))),
+      BOUNDS.map((bound) => figure([sample(bound), bound.name], words.money(job[bound.key]))),
       figure("Gap", gapPercent(job.gap)),
     );
     const points = [
@@ -37,7 +37,7 @@ export function boundsCard(signal) {
     const range = costRange(points);
     draw(
       chart,
-      BOUNDS.map((bound) => trace(bound, points)),
+      BOUNDS.map((bound) => trace(bound, points, words)),
       {
         xaxis: axis(null, {
           ticksuffix: " s",
@@ -53,13 +53,13 @@ export function boundsCard(signal) {
   return { element, update };
 }
 
-function trace({ key, name, color, dash }, points) {
+function trace({ key, name, color, dash }, points, words) {
   const known = points.filter((point) => point[key] != null);
   const corners = known.filter((point, index) => point[key] !== known[index - 1]?.[key] || index === known.length - 1);
   return {
     x: corners.map((point) => point.seconds),
     y: corners.map((point) => point[key]),
-    hovertext: corners.map((point) => hoverText(name, `${amount(point[key])} after ${duration(point.seconds)}`)),
+    hovertext: corners.map((point) => hoverText(name, `${words.money(point[key])} after ${duration(point.seconds)}`)),
     mode: "lines+markers",
     line: { color, dash, shape: "hv", width: 2 },
     marker: {

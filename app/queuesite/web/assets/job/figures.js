@@ -1,7 +1,7 @@
 // The few numbers that sum up a plan.
 
 import { fill, h } from "../shared/dom.js";
-import { amount, counted, largest, percent, UNKNOWN } from "../shared/format.js";
+import { amount, counted, largest, percent, percentAtLeast, UNKNOWN } from "../shared/format.js";
 
 /** Every open site in every period. */
 export const queuesOf = (plan) =>
@@ -22,13 +22,14 @@ export const leastInTime = (plan) =>
     (queue) => -queue.service_level,
   );
 
-const roundedDown = (share) => Math.floor(100 * share + 1e-6) / 100;
-
 export function keyFigures({ words, periods, sites, hasServers, limits }) {
   const element = h("dl.figures");
   const figure = (label, value, note) => h("div", h("dt", label), h("dd.value", value), h("dd.muted", note));
   const named = (noun, id) => (/^\d+$/.test(id) ? `${noun} ${id}` : id);
-  const where = ({ site, id }) => [named(words.heading("site"), site), periods.length > 1 && `, ${named("period", id)}`];
+  const where = ({ site, id }) => [
+    named(words.heading("site"), site),
+    periods.length > 1 && `, ${named("period", id)}`,
+  ];
   const wait = ({ mean_wait }) => [
     words.time.format(mean_wait),
     mean_wait != null && !words.time.get() && h("small", " time units"),
@@ -54,7 +55,7 @@ export function keyFigures({ words, periods, sites, hasServers, limits }) {
       late
         ? figure(
             `Seen within ${words.time.format(limits.service_level.within)}`,
-            [percent(roundedDown(late.service_level)), h("small", " or more")],
+            [percentAtLeast(late.service_level), h("small", " or more")],
             where(late),
           )
         : figure(words.fill("Busiest {site}"), percent(busy?.utilization), busy && where(busy)),

@@ -25,18 +25,22 @@ function sentence({ customers, demand_share: share, overloads: [worst] }, words)
     ? `This plan sends ${percent(share)} of demand, from ${words.counted(customers, "customer")}, ${past}`
     : `This plan sends nobody ${past}`;
   if (!worst) return customers ? `${sent} If they went there instead, no limit would be broken.` : sent;
-  const wait = worst.mean_wait == null ? "an endless queue" : `an average wait of ${words.time.format(worst.mean_wait)}`;
+  const wait =
+    worst.mean_wait == null ? "an endless queue" : `an average wait of ${words.time.format(worst.mean_wait)}`;
   return [sent, " If everyone chose the nearest, ", h("strong", worst.site), ` would be overloaded, with ${wait}.`];
 }
 
-/** For a scenario that changes nothing but the rule, to `nearest`; otherwise null. */
-export function priceOfFreeChoice(job, before, plan) {
+/** A sentence, for a scenario that changes nothing but the rule, to `nearest`; otherwise null. */
+export function priceOfFreeChoice(job, before) {
   if (JSON.stringify(job.changes) !== JSON.stringify(CHANGES) || before.study.assignmentRule === "nearest") return null;
+  if (job.outcome === "infeasible") return "If people choose for themselves, no plan meets the rules at any price.";
+  if (job.upper_bound == null) return null;
   const { words } = before.study;
-  const price = plan.total_cost - before.plan.total_cost;
+  const old = before.plan.total_cost;
+  const price = job.upper_bound - old;
   const isProved = job.outcome === "optimal" && before.outcome === "optimal";
   const caveat = isProved ? "" : " One of the two plans is not proved best, so this is an estimate.";
-  const share = before.plan.total_cost ? ` (${percent(price / before.plan.total_cost)} more)` : "";
-  const figure = price > 1e-9 * plan.total_cost ? `${words.money(price, 3)}${words.perSpan}${share}` : "nothing";
-  return [h("strong", "The price of free choice"), ` is ${figure}.${caveat}`];
+  const share = old ? ` (${percent(price / old)} more)` : "";
+  const figure = price > 1e-9 * old ? `${words.money(price, 3)}${words.perSpan}${share}` : "nothing";
+  return `The price of free choice is ${figure}.${caveat}`;
 }

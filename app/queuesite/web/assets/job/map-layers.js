@@ -1,7 +1,7 @@
 // What the map draws for one plan in one period. All of it is SVG, so it needs no WebGL.
 
 import { INK, MUTED, utilizationColour, VERMILION } from "../shared/colours.js";
-import { amount, percent } from "../shared/format.js";
+import { amount, percent, percentAtLeast } from "../shared/format.js";
 import { hoverText, plain } from "../shared/plots.js";
 import { catchmentShapes } from "./catchments.js";
 import { destination } from "./customers.js";
@@ -47,7 +47,8 @@ export function mapLayers({ study, plan }, period, diameterOf) {
   const links = dotted.flatMap(({ at, shares }) => (shares ?? []).map(([site, share]) => ({ at, site, share })));
   const members = new Map(opened.map(({ id }) => [id, []]));
   for (const { at, site } of links) members.get(site)?.push(at);
-  const segments = (isWanted) => links.filter(({ share }) => isWanted(share)).map(({ at, site }) => [at, places.get(site)]);
+  const segments = (isWanted) =>
+    links.filter(({ share }) => isWanted(share)).map(({ at, site }) => [at, places.get(site)]);
   const shareLines = (step) =>
     strokes(
       "shares",
@@ -121,7 +122,7 @@ function openSites(sites, period, { words, hasServers }, diameterOf) {
       `${percent(queue.utilization)} busy with ${words.counted(queue.customers, "customer")}`,
       `Average wait: ${words.time.format(queue.mean_wait)}`,
       ...(hasServers ? [`${words.counted(queue.servers, "server")} on duty`] : []),
-      ...(queue.service_level == null ? [] : [`${percent(queue.service_level)} seen in time`]),
+      ...(queue.service_level == null ? [] : [`${percentAtLeast(queue.service_level)} seen in time`]),
     );
   return {
     name: "open",

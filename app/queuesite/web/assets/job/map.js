@@ -100,7 +100,8 @@ async function addStreets(panes, globe, credit, signal) {
 
   /** While the map is dragged, its new ranges are only in the event. */
   function show(index, dragged = {}) {
-    const range = (axis) => [0, 1].map((end) => dragged[`${axis}.range[${end}]`] ?? panes[index].layout[axis].range[end]);
+    const range = (axis) =>
+      [0, 1].map((end) => dragged[`${axis}.range[${end}]`] ?? panes[index].layout[axis].range[end]);
     layers[index].show(background.isOn() ? background : null, [range("xaxis"), range("yaxis")]);
   }
 

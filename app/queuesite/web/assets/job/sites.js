@@ -2,7 +2,7 @@
 
 import { utilizationColour } from "../shared/colours.js";
 import { card, fill, h, scroller, table } from "../shared/dom.js";
-import { amount, percent } from "../shared/format.js";
+import { amount, percent, percentAtLeast } from "../shared/format.js";
 import { select } from "../shared/forms.js";
 import { TIME_UNITS } from "../shared/time-unit.js";
 
@@ -19,7 +19,7 @@ export function sitesCard({ periods, words, hasServers, limits }, onUnitChange) 
       h("strong", percent(utilization)),
       h("span.muted", "wait ", words.time.format(mean_wait)),
       hasServers && h("span.on-duty", words.counted(servers, "server")),
-      service_level != null && h("span.muted.in-time", `${percent(service_level)} in time`),
+      service_level != null && h("span.muted.in-time", `${percentAtLeast(service_level)} in time`),
     );
 
   function update({ plan }) {

@@ -4,15 +4,18 @@ import { h, whenChanged } from "../shared/dom.js";
 import { counted, duration, gapPercent, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 import { badge } from "../shared/status.js";
+import { priceOfFreeChoice } from "./free-choice.js";
 
 const MOST_WARNINGS = 5;
 
-export function verdict({ words }) {
+/** `before` is the study and plan that a scenario is compared with, or null. */
+export function verdict({ words }, before) {
   const state = h("span", { role: "status" });
   const sentence = h("span");
   const notices = h("div.stack");
   const showState = whenChanged(state, badge);
-  const showNotices = whenChanged(notices, ({ reason, warnings }) => [
+  const showNotices = whenChanged(notices, ({ price, reason, warnings }) => [
+    price && notice("finding", h("strong", price)),
     reason && notice("problem", reason),
     warnings.length > 0 &&
       notice(
@@ -29,7 +32,12 @@ export function verdict({ words }) {
     const isBad = status === "failed" || outcome === "infeasible";
     showState({ status, outcome, gap: outcome === "optimal" ? job.gap : null });
     sentence.textContent = [ending(job), proof(job), saving(job, words), !isBad && message].filter(Boolean).join(" ");
-    showNotices({ reason: isBad ? message : null, warnings: shortened([...new Set([...(job.warnings ?? []), ...(plan?.warnings ?? [])])]) });
+    const warnings = new Set([...(job.warnings ?? []), ...(plan?.warnings ?? [])]);
+    showNotices({
+      price: before && priceOfFreeChoice(job, before),
+      reason: isBad ? message : null,
+      warnings: shortened([...warnings]),
+    });
   }
   return { element: h("div.stack", h("p.verdict", state, sentence), notices), update };
 }

@@ -75,8 +75,8 @@ function layOut(root, job, study, before, signal) {
     deleteQuestion: "Delete this study and its plan? This cannot be undone.",
     controls: (errors) => [ask, downloads.attach(errors)],
   });
-  const summary = verdict(study);
-  const bounds = boundsCard(signal);
+  const summary = verdict(study, before);
+  const bounds = boundsCard(study, signal);
   const map = mapCard(study, before, signal);
   const figures = keyFigures(study);
   const costs = before ? comparisonCard(before) : costsCard(study);
@@ -112,11 +112,12 @@ function reveal(questions) {
 }
 
 function facts(job, { customers, sites, periods, words, assignmentRule }) {
+  const isRuleNews = assignmentRule !== "per_period" && !job.changes?.assignment_rule;
   const sizes = [
     words.counted(customers.length, "customer"),
     counted(sites.length, words.fill("candidate {site}")),
     counted(periods.length, "period"),
-    ...(assignmentRule === "per_period" ? [] : [describeChanges({ assignment_rule: assignmentRule }, words)]),
+    ...(isRuleNews ? [describeChanges({ assignment_rule: assignmentRule }, words)] : []),
   ];
   const origin = job.sweep_id
     ? h("a", { href: `#/sweeps/${job.sweep_id}` }, "Back to the curve")

@@ -24,6 +24,13 @@ export function percent(share) {
   return share > 0 && share < 0.01 ? `${amount(100 * share, 1)}%` : `${whole(100 * share)}%`;
 }
 
+/** Rounded down, so that a share seen in time never seems to keep a promise that it misses. */
+export function percentAtLeast(share) {
+  if (share == null) return UNKNOWN;
+  const steps = share >= 0.99 ? 1000 : 100;
+  return tenths(Math.floor(steps * share + 1e-6) / steps);
+}
+
 /** Rounded up, so that it never claims more than was proved. */
 export function gapPercent(gap) {
   if (gap == null) return UNKNOWN;

@@ -3,7 +3,7 @@
 import { Problem } from "./api.js";
 import { h } from "./dom.js";
 
-/** `tone` is "problem" or "warning". */
+/** `tone` is "problem", "warning" or "finding". */
 export const notice = (tone, ...content) =>
   h(`div.notice.${tone}`, { role: tone === "problem" ? "alert" : null }, content);
 

@@ -14,8 +14,8 @@ export async function loadParameters(signal) {
   catalogue ??= await get("parameters", signal);
 }
 
-const hintsIn = ({ perTime }) => ({
-  server_cost: `On duty,${perTime || " per unit of time"}.`,
+const hintsIn = (timeUnit) => ({
+  server_cost: `Paid for each ${timeUnit} on duty.`,
   delay_cost: "Applies to every period.",
   cv: "0 is clockwork, 1 is random.",
   max_mean_time_in_system: "Wait plus service.",
@@ -64,7 +64,8 @@ export function quantities(words) {
         .map((shown, index) => (index ? `${parts[index]} ` : "") + numbers[index].text(shown))
         .join(" ");
     const phrase = label.charAt(0).toLowerCase() + label.slice(1);
-    return { ...parameter, phrase, hint: hintsIn(words)[parameter.name], numbers, split, join, text };
+    const hint = hintsIn(words.time.get() || "unit of time")[parameter.name];
+    return { ...parameter, phrase, hint, numbers, split, join, text };
   });
 }
 

@@ -2,13 +2,13 @@
 
 import { costBar, partLabel } from "../job/costs.js";
 import { busiest, leastInTime, peakServers, slowest } from "../job/figures.js";
-import { priceOfFreeChoice } from "../job/free-choice.js";
 import { COST_PARTS } from "../shared/colours.js";
 import { card, fill, h, scroller, table } from "../shared/dom.js";
-import { amount, listed, percent, signed, UNKNOWN } from "../shared/format.js";
+import { amount, listed, percent, percentAtLeast, signed, UNKNOWN } from "../shared/format.js";
 
 /** Two sums of the same costs may differ by this share, from rounding alone. */
 const ROUNDING = 1e-12;
+const MOST_ROTAS = 3;
 
 export function comparisonCard(before) {
   const { words, hasServers } = before.study;
@@ -32,7 +32,7 @@ export function comparisonCard(before) {
       hasServers && row(words.fill("Most {servers} on duty"), peakServers, amount),
       both(leastInTime).some(Boolean) && [
         "Least seen in time",
-        ...both((one) => percent(leastInTime(one)?.service_level)),
+        ...both((one) => percentAtLeast(leastInTime(one)?.service_level)),
         "",
       ],
       [words.fill("Busiest {site}"), ...both((one) => percent(busiest(one)?.utilization)), ""],
@@ -41,21 +41,29 @@ export function comparisonCard(before) {
     const longest = Math.max(...both((one) => one.total_cost));
     fill(bars, h("small", "Before"), costBar(before.plan, longest), h("small", "After"), costBar(plan, longest));
     fill(box, table(["Measure", "Before", "After", "Change"], rows));
-    const findings = [priceOfFreeChoice(job, before, plan), ...(job.comparison ? sentences(job.comparison, words) : [])];
-    fill(differences, findings.map((finding) => finding && h("li", finding)));
+    const isDivided = both((one) => Object.keys(one.shares ?? {}).length).some(Boolean);
+    const findings = job.comparison ? sentences(job.comparison, words, isDivided) : [];
+    fill(differences, findings.map((finding) => h("li", finding)));
   }
-  return { element: card("What changed", null, differences, bars, box), update };
+  const element = card("What changed", null, differences, bars, box);
+  element.classList.add("comparison");
+  return { element, update };
 }
 
-function sentences({ opened, closed, resized, customers_moved: moved }, words) {
-  const group = (verb, sites, nameOf) => sites.length > 0 && [h("strong", verb), " ", listed(sites.map(nameOf))];
+function sentences({ opened, closed, resized, restaffed, customers_moved: moved }, words, isDivided) {
+  const unmoved = isDivided ? "Each {customer} keeps its main {site}." : "No {customer} moves.";
+  const group = (verb, sites, nameOf, most) =>
+    sites.length > 0 && [h("strong", verb), " ", listed(sites.map(nameOf), most)];
   const groups = [
     group("Opens", opened, (site) => `${site.id} (${site.new_level})`),
     group("Closes", closed, (site) => site.id),
     group("Resizes", resized, (site) => `${site.id} (${site.old_level} → ${site.new_level})`),
   ].filter(Boolean);
+  const rota = ({ site, period, old_servers: old, new_servers: now }) => `${site} (${period}: ${old} → ${now})`;
+  const staffing = group(words.fill("Changes the {servers} at"), restaffed, rota, MOST_ROTAS);
   return [
     ...(groups.length ? groups : [words.fill("The same {sites} open, at the same sizes.")]),
-    moved ? [h("strong", "Moves"), ` ${words.counted(moved, "customer")}`] : words.fill("No {customer} moves."),
+    ...(staffing ? [staffing] : []),
+    moved ? [h("strong", "Moves"), ` ${words.counted(moved, "customer")}`] : words.fill(unmoved),
   ];
 }

@@ -3,7 +3,7 @@
 import { MUTED, SERIES } from "../shared/colours.js";
 import { extent, largest, percent } from "../shared/format.js";
 import { axis, draw, hoverText, plain } from "../shared/plots.js";
-import { describeChanges, flattened, quantities } from "./changes.js";
+import { describeChanges, flattened, quantities, RULE_LABEL } from "./changes.js";
 
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
 const MOST_LABELS = 12;
@@ -13,9 +13,14 @@ const [LABEL_WIDTH, LABEL_HEIGHT] = [0.07, 0.06];
 /** The quantity with the most distinct values, among those that are a number in every row; undefined if none is. */
 function mainQuantity(rows, words) {
   const values = ({ name }) => rows.map((row) => flattened(row.changes)[name]);
-  const numeric = quantities(words).filter((one) => values(one).every((value) => value != null && !Array.isArray(value)));
+  const isPlain = (value) => value != null && !Array.isArray(value);
+  const numeric = quantities(words).filter((one) => values(one).every(isPlain));
   return largest(numeric, (quantity) => new Set(values(quantity).map((value) => quantity.split(value)[0])).size);
 }
+
+/** The name of the row's assignment rule, where nothing else varies. */
+const ruleOf = ({ changes: { assignment_rule: rule, ...others } }) =>
+  Object.keys(others).length ? undefined : rule?.replace("_", " ");
 
 /** One curve for each combination of the other changes. Its points are rows, with an `x`, a `label` and a `hover`. */
 function curvesOf(rows, quantity, words) {
@@ -26,7 +31,7 @@ function curvesOf(rows, quantity, words) {
     const parts = rest.map((shown, part) => quantity.numbers[part + 1].text(shown));
     const title = [quantity && Object.keys(others).length && describeChanges(others, words), ...parts];
     const key = title.filter(Boolean).join("; ");
-    const label = quantity ? quantity.numbers[0].text(x) : `row ${x}`;
+    const label = quantity ? quantity.numbers[0].text(x) : (ruleOf(row) ?? `row ${x}`);
     curves.set(key, [...(curves.get(key) ?? []), { ...row, x, label, hover: hover(row, words) }]);
   }
   return [...curves].map(([title, points]) => ({ title, points: points.sort((a, b) => a.x - b.x) }));
@@ -87,6 +92,8 @@ export function drawSweep(costChart, tradeOffChart, rows, words) {
   const isWhole = !quantity || quantity.unit === "count";
   const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
 
+  const ticktext = ruleOf(rows[0]) && rows.map(ruleOf);
+  const across = quantity?.numbers[0].label ?? (ticktext ? RULE_LABEL : "Row of the table");
   const siteCount = (point) => words.counted(point.open_sites, "site");
   draw(
     costChart,
@@ -99,7 +106,7 @@ export function drawSweep(costChart, tradeOffChart, rows, words) {
     ),
     {
       ...layout,
-      xaxis: axis(quantity ? quantity.numbers[0].label : "Row of the table", { tickvals }),
+      xaxis: axis(across, { tickvals, ticktext }),
       yaxis: axis(`Total cost${words.perSpan}`),
     },
   );

@@ -49,9 +49,10 @@ function rangeAxis(quantity, study, plan) {
   const points = numberInput({ required: true, min: 2, max: MOST_POINTS, step: 1, value: 7 });
   const present = study.limits[quantity.name] ? quantity.split(study.limits[quantity.name]) : [];
   const others = rest.map(({ input }, index) => numberInput({ ...input, required: true, value: present[index + 1] }));
+  const otherParts = Object.keys(quantity.parts).slice(1);
   const fields = [
     h("div.abreast.tight", field("From", from), field("To", to), field("Plans", points)),
-    others.map((input, index) => field(`For every plan, ${Object.keys(quantity.parts)[index + 1]}${unitOf(rest[index])}`, input)),
+    others.map((input, index) => field(`For every plan, ${otherParts[index]}${unitOf(rest[index])}`, input)),
   ];
   const values = () =>
     evenlySpaced(from.valueAsNumber, to.valueAsNumber, points.valueAsNumber, quantity.unit === "count").map((shown) =>

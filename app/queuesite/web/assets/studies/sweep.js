@@ -3,7 +3,7 @@
 import { loadStudy } from "../job/study.js";
 import { download, get, isUnfinished, watch } from "../shared/api.js";
 import { card, fill, go, h, scroller, table, whenChanged } from "../shared/dom.js";
-import { amount, counted, percent } from "../shared/format.js";
+import { amount, counted, percent, percentAtLeast, UNKNOWN } from "../shared/format.js";
 import { actionButton } from "../shared/forms.js";
 import { heading } from "../shared/heading.js";
 import { loadPlotly, plot } from "../shared/plots.js";
@@ -75,6 +75,7 @@ function showCurves(charts, rows, words) {
 
 function plansTable(rows, words, hasServers) {
   const has = (name) => rows.some((row) => row[name]);
+  const longestWait = (row) => (row.open_sites ? words.time.format(row.longest_wait) : UNKNOWN);
   const columns = [
     ["What if", (row) => h("a", { href: `#/jobs/${row.job_id}` }, describeChanges(row.changes, words))],
     [`Total cost${words.perSpan}`, (row) => words.money(row.total_cost)],
@@ -83,10 +84,12 @@ function plansTable(rows, words, hasServers) {
     has("staff_share") && ["Staff", (row) => percent(row.staff_share)],
     ["Travel", (row) => percent(row.access_share)],
     ["Waiting", (row) => percent(row.delay_share)],
+    has("unserved_share") && ["Unserved", (row) => percent(row.unserved_share)],
     [words.fill("Open {sites}"), (row) => amount(row.open_sites)],
     hasServers && [words.heading("server", 2), (row) => amount(row.peak_servers)],
     [words.fill("Busiest {site}"), (row) => percent(row.max_utilization)],
-    has("lowest_service_level") && ["Least in time", (row) => percent(row.lowest_service_level)],
+    words.time.isDeclared && ["Longest wait", longestWait],
+    has("lowest_service_level") && ["Least in time", (row) => percentAtLeast(row.lowest_service_level)],
   ].filter(Boolean);
   return table(
     columns.map(([heading]) => heading),
