@@ -1,6 +1,7 @@
 import errno
 import json
 import tempfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,9 @@ from pytest import approx
 from queuesite.cli.main import COMMANDS
 from queuesite.documents.network import Network
 from queuesite.documents.reading import read_instance
-from queuesite.solver import solve
-from queuesite.solver.generator import generate
-from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, edited
+from queuesite.solver import Options, solve
+from queuesite.solver.generator import generate, generate_clinics
+from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, RULES, SURGERY, TOWN, TOWN_OPTIMUM, edited
 
 
 def test_help_lists_every_command(run):
@@ -57,6 +58,17 @@ def test_without_a_plan_the_exit_code_is_one_and_the_reason_is_given(run, write)
         ("generate --customers 0", "--customers: Must be 1 or more"),
         ("generate --load-ratio 0", "--load-ratio"),
         ("generate --customers 1000000 --sites 1000", "QUEUESITE_MAX_CELLS"),
+        ("generate --clinics --cv 2", "--cv: Applies only to the paper's"),
+        ("generate --servers 10001", "--servers: Must be at most 10,000"),
+        ("sweep town.json --max-mean-wait 5min", "no time_unit, so '5min' cannot"),
+        ("sweep town.json --cv 5min", "--cv: '5min' is not a number"),
+        ("sweep town.json --service-level 80%", "Write SHARE:WITHIN"),
+        ("sweep town.json --service-level 80:1", "Write 80% as 0.8"),
+        ("sweep town.json --service-level 1:1", "less than 100%"),
+        ("sweep town.json --assignment-rule closest", "--assignment-rule: Must be 'per_period'"),
+        ("sweep town.json --cv 1 --plans town.json", "town.json: File exists"),
+        ("sweep town.json --cv 1 --plans kept --plan-format geojson", "lat"),
+        ("sweep town.json --cv 1 --plan-format csv", "with --plans"),
         ("sweep town.json", "what to vary"),
         ("sweep town.json --cv 1,x", "--cv: 'x' is not a number"),
         ("sweep town.json --max-open-sites 1.5", "--max-open-sites: Must be a whole number"),
@@ -142,3 +154,70 @@ def test_tables_and_loose_grids_are_shown_the_right_form(run, write, tmp_path):
     assert "queuesite import" in run("solve", table).err
     assert '{"sites": [' in run("evaluate", write(), table).err
     assert '"cv": [1, 2]' in run("sweep", write(), "--grid", "cv=1,2").err
+
+
+def test_the_summary_shows_who_is_on_duty_in_the_users_units(run, write):
+    lines = [" ".join(line.split()) for line in run("solve", write(SURGERY)).out.splitlines()]
+    assert (
+        "Clinic Level Period Districts Load an hour Doctors on duty Utilization Mean wait Share seen in time" in lines
+    )
+    assert "Central 1 morning 1 9 4 56.2% 2.1 min 95.8%" in lines
+    assert f"staff £{40 * 300 * (7 * 3 + 5 * 7):,} 94.7%" in lines
+    assert "The plan sends 17% of demand, from 1 district, past a nearer open clinic." in lines
+
+
+def test_a_rule_given_as_a_flag_replaces_the_instances(run, write):
+    done = run("solve", write(SURGERY), "--assignment-rule", "nearest")
+    assert (done.code, "Everyone near 'Central' goes there" in done.out) == (1, True)
+
+
+@pytest.mark.parametrize("has_plan", [True, False])
+def test_a_warning_about_the_proof_is_printed_once(run, write, monkeypatch, has_plan):
+    def doubtful(*arguments, **keywords):
+        result = replace(solve(*arguments, **keywords), warnings=("Allow more time.",))
+        return result if has_plan else replace(result, plan=None, outcome="unknown", upper_bound=None, gap=None)
+
+    monkeypatch.setattr("queuesite.planning.solving.solve", doubtful)
+    assert run("solve", write()).out.count("Warning: Allow more time.") == 1
+
+
+def test_sweep_flags_take_percentages_and_times_with_their_unit(run, write):
+    flags = "--service-level", "50%,0.6:90s,70%:0.5,none", "--max-mean-wait", "30 min", "--workers", 1, "--json"
+    points = [row["changes"] for row in json.loads(run("sweep", write(SURGERY), *flags).out)["rows"]]
+    promises = [{"share": 0.5, "within": 0.25}, {"share": 0.6, "within": 0.025}, {"share": 0.7, "within": 0.5}, None]
+    assert points == [{"max_mean_wait": 0.5, "service_level": promise} for promise in promises]
+
+
+def test_sweep_keeps_each_points_plan_under_its_rows_number(run, write, tmp_path):
+    sweep = "sweep", write(SURGERY), "--assignment-rule", "fixed,nearest,split", "--workers", 1, "--plans", tmp_path
+    done = run(*sweep, "-o", tmp_path / "rows.json")
+    rows = json.loads((tmp_path / "rows.json").read_text())["rows"]
+    kept = {path.name: json.loads(path.read_text())["total_cost"] for path in tmp_path.glob("plan-*")}
+    assert kept == {"plan-1.json": rows[0]["total_cost"], "plan-3.json": rows[2]["total_cost"]}
+    assert [line.split()[-1] for line in done.out.splitlines()[:4]] == ["Plan", "plan-1.json", "-", "plan-3.json"]
+    assert "already holds plans" in run(*sweep).err
+    assert run(*sweep, "--plan-format", "html").code == 0
+    assert "may be shared among clinics" in (tmp_path / "plan-3.html").read_text()
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_generated_clinics_are_the_generators_and_can_be_solved(run, rule):
+    done = run("generate", "--customers", 12, "--sites", 4, "--servers", 6, "--seed", 2, "--assignment-rule", rule)
+    instance = read_instance(done.out.encode())
+    printed = Network(instance).problem
+    drawn = generate_clinics(customers=12, sites=4, periods=3, servers=6, seed=2).problem
+    for name in ("demand", "access_cost", "duration", "capacity", "fixed_cost", "servers", "server_cost"):
+        assert getattr(printed, name) == approx(getattr(drawn, name))
+    assert (printed.limits, printed.assignment_rule, instance.time_unit) == (drawn.limits, rule, "hour")
+    assert solve(printed, Options(gap=0.05)).plan
+
+
+def test_simulate_names_a_queue_that_misses_the_promise_and_sets_aside_one_with_no_waits(run, write):
+    demands = {"/customers/0/demand": [20, 0.01], "/customers/1/demand": [13, 0]}
+    instance = edited(SURGERY, demands | {"/sites/1/levels/0/capacity": 15})
+    apart = {"north": "Central", "south": "Edge"}
+    plan = {"sites": [{"id": "Central"}, {"id": "Edge"}], "assignments": {"morning": apart, "rest": apart}}
+    done = run("simulate", write(instance), write(plan, "plan.json"), "--requests", 5000)
+    assert "Clearly fewer than 80% are seen in time at 'Central, morning', 'Edge, morning'." in done.out
+    assert "of 1 interval;" in done.out
+    assert "Hardly anyone waits in 1 queue" in done.out

@@ -10,12 +10,6 @@ from tests.jobs.instances import endless
 from tests.web.studies import region, two_towns
 
 
-def segments(visit, name):
-    """How many lines or dots the map has drawn."""
-    shapes = visit.page.locator(".map").evaluate("map => map.layout.shapes.map(shape => shape.name)")
-    return visit.page.locator(f".map .shapelayer path[data-index='{shapes.index(name)}']").get_attribute("d").count("M")
-
-
 def test_the_example_is_solved_and_taken_away_by_keyboard(visit):
     page = visit.page
 
@@ -33,9 +27,9 @@ def test_the_example_is_solved_and_taken_away_by_keyboard(visit):
     job = visit.shown_job()
     plan = visit.service.plan(job["id"])
     expect(page.get_by_role("status")).to_have_text("Proved best")
-    expect(page.locator(".figures")).to_contain_text(re.compile(f"Total cost{plan['total_cost']:,.0f}.* min"))
+    expect(page.locator(".figures")).to_contain_text(re.compile(f"Total cost a year£{plan['total_cost']:,.0f}.* min"))
     assert [row[1] for row in visit.rows("Where the cost comes from")] == [
-        f"{plan['costs'][part]:,.0f}" for part in ("fixed", "access", "delay")
+        f"£{plan['costs'][part]:,.0f}" for part in ("fixed", "staff", "access", "delay")
     ]
 
     tab_to(page.get_by_text("Download", exact=True))
@@ -58,6 +52,7 @@ def test_the_example_is_solved_and_taken_away_by_keyboard(visit):
     assert visit.ranges(chart) == [pytest.approx(limits) for limits in zoomed]
 
     assert visit.download("Workbook (Excel)")[0] == "Walk-in-clinics-for-Aldermere-plan.xlsx"
+    assert visit.download("Report (HTML)")[0] == "Walk-in-clinics-for-Aldermere-report.html"
     assert json.loads(visit.download("Map (GeoJSON)")[1])["type"] == "FeatureCollection"
 
 
@@ -77,7 +72,7 @@ def test_the_map_and_tables_show_the_plan(visit):
     assert visit.hover_at(chart, 0, 12)[:3] == ["quay", "Size 1, capacity 40", "25% busy with 2 customers"]
     assert visit.hover_at(chart, 50, 12) == ["moor", "Not open"]
     assert visit.hover_at(chart, 50, 40) == ["isle", "Demand 1", "Not served"]
-    assert (segments(visit, "assignments"), segments(visit, "customers")) == (2, 2)
+    assert (visit.segments("assignments"), visit.segments("customers")) == (2, 2)
     expect(visit.card("The map")).to_contain_text("Not drawn, for lack of a position: 1 customer.")
 
     visit.field("night").check()
@@ -121,7 +116,7 @@ def test_five_thousand_customers_are_all_drawn_in_few_elements(visit):
     instance = region(customers=5000) | {"options": {"gap": 0.2}}
     visit.solve(instance)
     visit.field("night").check()
-    assert (segments(visit, "assignments"), segments(visit, "customers")) == (5000, 5000)
+    assert (visit.segments("assignments"), visit.segments("customers")) == (5000, 5000)
     assert visit.page.locator("*").count() < 3000
     remotest = max(instance["customers"], key=lambda customer: customer["x"])
     assert visit.hover_at(visit.page.locator(".map"), remotest["x"], remotest["y"])[0] == remotest["id"]

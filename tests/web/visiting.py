@@ -77,6 +77,15 @@ class Visit:
     def traces(self, chart):
         return chart.evaluate("chart => chart.data")
 
+    def segments(self, name):
+        """How many lines, dots or outlines of this kind the map has drawn."""
+        chart = self.page.locator(".map")
+        shapes = chart.evaluate("map => map.layout.shapes.map(shape => shape.name)")
+        paths = [
+            chart.locator(f".shapelayer path[data-index='{at}']") for at, kind in enumerate(shapes) if kind == name
+        ]
+        return sum(path.get_attribute("d").count("M") for path in paths)
+
     def hover_at(self, chart, x, y):
         """Points at a place, given in the chart's units, and returns the lines of the label that appears."""
         self.page.mouse.move(0, 0)

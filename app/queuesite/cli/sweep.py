@@ -15,13 +15,13 @@ from queuesite.cli.files import (
     load_instance,
     read_input,
     rescuing,
-    save_plan,
     write_output,
 )
+from queuesite.cli.plan_folder import PlanFolder
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from queuesite.cli.summary import print_lines
 from queuesite.documents.errors import InputError
-from queuesite.documents.files import check_writable, file_limits
+from queuesite.documents.files import PlanFormat, file_limits
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import quoted
@@ -33,7 +33,6 @@ from queuesite.planning.sweeps import Point, sweep_csv, sweep_points
 
 NO_PLAN = 1
 GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'
-PLAN_FILES = "plan-*.json"
 
 
 @with_axis_flags
@@ -46,6 +45,7 @@ def command(
     plans: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Keep each point's plan here, numbered as the rows are.")
     ] = None,
+    plan_format: Annotated[PlanFormat | None, typer.Option(help="Of the plans kept.", show_default="json")] = None,
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     method: flags.MethodFlag = None,
@@ -66,11 +66,12 @@ def command(
         if output.suffix.lower() not in (".csv", ".json"):
             raise InputError.at("--output", f"{output} must end in .csv or .json.")
         check_output(output, file, Path(grid) if grid and not _is_json(grid) else None)
-    if plans is not None:
-        _prepare_folder(plans)
+    if plans is None and plan_format is not None:
+        raise InputError.at("--plan-format", "Name a folder for the plans too, with --plans.")
+    folder = None if plans is None else PlanFolder(plans, plan_format or "json", instance, points)
     compile_if_needed(instance)
-    rows = _solve(instance, points, workers or max(_cores() // instance.options.threads, 1), plans)
-    _report(rows, instance, as_json, output)
+    rows = _solve(instance, points, workers or max(_cores() // instance.options.threads, 1), folder)
+    _report(rows, instance, as_json, output, folder)
     if all(row.total_cost is None for row in rows):
         raise typer.Exit(NO_PLAN)
 
@@ -98,34 +99,27 @@ def _is_json(grid: str) -> bool:
     return grid.lstrip().startswith("{")
 
 
-def _prepare_folder(folder: Path) -> None:
-    """Plans of an earlier sweep would pass for those of points that have none."""
-    folder.mkdir(parents=True, exist_ok=True)
-    if any(folder.glob(PLAN_FILES)):
-        raise InputError.at("--plans", f"{folder} already holds plans. Name another folder, or empty it.")
-    check_writable(folder / PLAN_FILES)
-
-
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _solve(instance: Instance, points: list[Point], workers: int, plans: Path | None) -> list[SweepRow]:
+def _solve(instance: Instance, points: list[Point], workers: int, plans: PlanFolder | None) -> list[SweepRow]:
     rows = {}
     with stop_on_interrupt() as stop, live_line(f"0 of {len(points)} points") as show:
         for position, (row, result) in solve_points(instance, points, workers, stop.is_set, plans is not None):
             rows[position] = row
-            if plans is not None and result is not None and result.plan is not None:
-                number = str(position + 1).zfill(len(str(len(points))))
-                try:
-                    save_plan(plans / PLAN_FILES.replace("*", number), instance, result.plan)
-                except OSError as error:
-                    rows[position] = row.model_copy(update={"message": f"The plan was not kept: {error.strerror}."})
+            try:
+                if plans is not None:
+                    plans.keep(position, result)
+            except OSError as error:
+                rows[position] = row.model_copy(update={"message": f"The plan was not kept: {error.strerror}."})
             show(f"{len(rows)} of {len(points)} points")
     return [rows[position] for position in range(len(points))]
 
 
-def _report(rows: list[SweepRow], instance: Instance, as_json: bool, output: Path | None) -> None:
+def _report(
+    rows: list[SweepRow], instance: Instance, as_json: bool, output: Path | None, plans: PlanFolder | None
+) -> None:
     document = json.dumps({"rows": [row.model_dump() for row in rows]}).encode() + b"\n"
     try:
         if output is not None:
@@ -135,4 +129,4 @@ def _report(rows: list[SweepRow], instance: Instance, as_json: bool, output: Pat
         if as_json:
             write_output(None, document)
         else:
-            print_lines(sweep_lines(rows, instance))
+            print_lines(sweep_lines(rows, instance, plans.names if plans else ()))

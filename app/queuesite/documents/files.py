@@ -6,10 +6,12 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal, get_args
 
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.limits import InputLimits
+
+PlanFormat = Literal["json", "csv", "xlsx", "geojson", "html"]
 
 CHUNK_BYTES = 2**22
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".gpkg", ".shp", ".zip")
@@ -52,7 +54,7 @@ def naming(name: str) -> Iterator[None]:
 
 
 def plan_format(path: Path) -> str:
-    if (kind := path.suffix.lower()[1:]) not in ("json", "csv", "xlsx", "geojson", "html"):
+    if (kind := path.suffix.lower()[1:]) not in get_args(PlanFormat):
         raise InputError.at("", f"{path} must end in .json, .csv, .xlsx, .geojson or .html.")
     return kind
 

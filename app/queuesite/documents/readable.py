@@ -1,5 +1,6 @@
 """A result as people read it, in the user's words. The terminal, the workbook and the report lay out the same parts."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +12,7 @@ from queuesite.documents.plan import PlanDocument
 from queuesite.documents.result import Saving
 from queuesite.documents.rules import QUEUE_RULES, PlanLimits
 from queuesite.documents.vocabulary import Unit, Vocabulary
+from queuesite.solver.tolerances import SHARE_ERROR
 
 HEADLINES = {
     "optimal": "Optimal plan",
@@ -165,6 +167,8 @@ def catchment_table(plan: PlanDocument, words: Vocabulary) -> Table:
 def _destination(shares: dict[str, float], words: Vocabulary) -> str:
     ordered = sorted(shares, key=shares.__getitem__, reverse=True)
     names = [site if shares[site] == 1 else f"{site} {words.spelled(shares[site], 'share', 3)}" for site in ordered]
+    if names and (left := 1 - math.fsum(shares.values())) > SHARE_ERROR:
+        names.append(f"not served {words.spelled(left, 'share', 3)}")
     return ", ".join(names) or "Not served"
 
 

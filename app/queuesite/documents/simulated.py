@@ -39,6 +39,8 @@ class SimulatedQueue(Report):
     service_level_low: float | None = None
     service_level_high: float | None = None
     """With `service_level_low`, a 95% confidence interval."""
+    delayed_requests: int = 0
+    """Those of `requests` that had to wait."""
     approximate: list[str] = Field(default_factory=list)
     """Which of `mean_wait` and `service_level` are predicted by an approximation here."""
 

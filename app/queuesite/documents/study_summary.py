@@ -1,7 +1,7 @@
 """Sweeps and simulations as plain text."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from queuesite.documents.instance import Instance
@@ -12,8 +12,12 @@ from queuesite.documents.studies import PARAMETERS, SweepRow
 from queuesite.documents.summary import percent, table
 from queuesite.documents.vocabulary import Vocabulary
 
+FEWEST_DELAYED = 0.01
+"""Where a smaller share of requests wait, they come in a few bursts, and batch means are far from normal."""
 
-def sweep_lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
+
+def sweep_lines(rows: list[SweepRow], instance: Instance, files: Sequence[str] = ()) -> Iterator[str]:
+    """`files` names where each row's plan is kept."""
     words = instance.words
     columns = {
         "total_cost": Column("Total cost", "money"),
@@ -43,6 +47,9 @@ def sweep_lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
         for row in rows
     ]
     headings = [*rows[0].changes, *(column.heading for column in columns.values()), "Seconds", "Outcome"]
+    if files:
+        headings.append("Plan")
+        cells = [[*row, file] for row, file in zip(cells, files, strict=True)]
     yield from table(headings, cells, text_columns=0)
     for row in rows:
         if row.message:
@@ -53,28 +60,35 @@ def sweep_lines(rows: list[SweepRow], instance: Instance) -> Iterator[str]:
 
 def simulation_lines(queues: list[SimulatedQueue], instance: Instance, option: str) -> Iterator[str]:
     """`option` is what the user calls the number of requests."""
-    words = instance.words
-    promise = instance.limits.service_level
     cells = [_cells(queue, instance) for queue in queues]
     if cells:
         yield from table([heading for heading, _ in cells[0]], ([text for _, text in row] for row in cells), 2)
         yield ""
-    simulated = [queue for queue in queues if queue.requests]
-    inside = sum((queue.low or 0) <= (queue.predicted_wait or 0) <= (queue.high or 0) for queue in simulated)
-    expected = "expect about 1 in 20 to miss"
-    if any("mean_wait" in queue.approximate for queue in queues):
-        expected = words.fill("with several {servers} and a cv other than 1, it is an approximation")
-    yield f"The predicted wait is inside {inside} of {counted(len(simulated), 'interval')}; {expected}."
-    if promise is not None:
-        missed = [f"{one.site}, {one.period}" for one in simulated if (one.service_level_high or 0) < promise.share]
-        share = words.spelled(promise.share, "share")
-        yield (
-            f"Clearly fewer than {share} are seen in time at {listed(missed)}."
-            if missed
-            else (f"No simulated queue clearly misses the promise of {share}.")
-        )
+    yield from _wait_verdict([queue for queue in queues if queue.requests], instance.words)
+    if instance.limits.service_level is not None:
+        yield _promise_verdict(queues, instance.limits.service_level.share, instance.words)
     if any(queue.too_short for queue in queues):
         yield f"* Too few requests for so busy a queue, which tends to understate its wait. Raise {option}."
+
+
+def _wait_verdict(simulated: list[SimulatedQueue], words: Vocabulary) -> Iterator[str]:
+    compared = [queue for queue in simulated if queue.delayed_requests >= FEWEST_DELAYED * queue.requests]
+    inside = sum((queue.low or 0) <= (queue.predicted_wait or 0) <= (queue.high or 0) for queue in compared)
+    expected = "expect about 1 in 20 to miss"
+    if any("mean_wait" in queue.approximate for queue in compared):
+        expected = words.fill("with several {servers} and a cv other than 1, it is an approximation")
+    if compared:
+        yield f"The predicted wait is inside {inside} of {counted(len(compared), 'interval')}; {expected}."
+    if quiet := len(simulated) - len(compared):
+        yield f"Hardly anyone waits in {counted(quiet, 'queue')}, where an interval says little."
+
+
+def _promise_verdict(queues: list[SimulatedQueue], promised: float, words: Vocabulary) -> str:
+    """A queue with no spare capacity has no interval, and misses every promise."""
+    share = words.spelled(promised, "share")
+    if missed := [f"{one.site}, {one.period}" for one in queues if (one.service_level_high or 0) < promised]:
+        return f"Clearly fewer than {share} are seen in time at {listed(missed)}."
+    return f"No simulated queue clearly misses the promise of {share}."
 
 
 def _outcome(row: SweepRow) -> str:

@@ -139,8 +139,9 @@ def _detail(error: ErrorDetails) -> str:
         return NOT_FINITE
     if kind not in DETAILS:
         return error["msg"]
-    context = {key: amount(item) if isinstance(item, float) else item for key, item in error.get("ctx", {}).items()}
-    is_percentage = context.get("le", context.get("lt")) == "1" and 1 < value <= 100
+    bounds = error.get("ctx", {})
+    context = {key: amount(item) if isinstance(item, int | float) else item for key, item in bounds.items()}
+    is_percentage = bounds.get("le", bounds.get("lt")) == 1 and 1 < value <= 100
     hint = f" Write {amount(value)}% as {amount(value / 100)}." if is_percentage else ""
     return DETAILS[kind].format(found=described(value), **context) + hint
 

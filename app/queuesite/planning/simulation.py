@@ -82,7 +82,8 @@ def _replayed(instance: Instance, queue: SimulatedQueue, level: Level, requests:
             "service_level_low": share.low,
             "service_level_high": min(share.high, 1.0),
         }
-    return queue.model_copy(update=figures | {"requests": BATCHES * batch, "too_short": BATCHES * batch < needed})
+    counts = {"requests": BATCHES * batch, "delayed_requests": sum(wait > 0 for wait in waits[batch:])}
+    return queue.model_copy(update=figures | counts | {"too_short": BATCHES * batch < needed})
 
 
 def _estimate(values: Sequence[float], batch: int) -> Estimate:

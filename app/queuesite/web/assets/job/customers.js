@@ -6,9 +6,15 @@ import { sharesOf } from "./study.js";
 
 const MOST_ROWS = 100;
 
+/** Shares that miss 1 by no more than this leave nothing unserved. */
+const ROUNDING = 1e-9;
+
 /** Such as "Quay", or "Quay 75%, Hill 25%". */
 export function destination(shares) {
-  return shares.map(([site, share]) => (share === 1 ? site : `${site} ${percent(share)}`)).join(", ") || "Not served";
+  if (!shares.length) return "Not served";
+  const left = shares.reduce((rest, [, share]) => rest - share, 1);
+  const parts = left > ROUNDING ? [...shares, ["not served", left]] : shares;
+  return parts.map(([site, share]) => (share === 1 ? site : `${site} ${percent(share)}`)).join(", ");
 }
 
 export function customersCard({ customers, periods, words }) {
