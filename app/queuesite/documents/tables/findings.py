@@ -19,6 +19,10 @@ class TablesError(InputError):
         self.errors = list(faults)
         self.args = (self.errors, omitted)
 
+    def __str__(self) -> str:
+        """Each detail names its own place."""
+        return "\n".join(fault.detail for fault in self.errors)
+
 
 class Findings:
     def __init__(self) -> None:
