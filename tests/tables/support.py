@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +13,8 @@ from queuesite.documents.tables import ROLES, Upload, parse_options, read_tables
 
 ROOT = Path(__file__).resolve().parents[2]
 CLINICS = ROOT / "examples" / "clinics"
+
+CASES = Path(__file__).parent / "cases"
 
 CUSTOMERS = "id,lat,lon,demand\n007,52.5,13.25,1200.5\nKöln,50.9,6.95,30\nnorth,54,10,0\n"
 SITES = (
@@ -37,6 +40,10 @@ def account(*uploads, **given):
     return "\n".join(imported(*uploads, **given).account)
 
 
+def warnings(*uploads, **given):
+    return "\n".join(imported(*uploads, **given).warnings)
+
+
 def refusal(*uploads, **given):
     with pytest.raises(InputError) as caught:
         imported(*uploads, **given)
@@ -55,6 +62,20 @@ def as_bytes(content):
 
 def rows_of(text):
     return [line.split(",") for line in text.splitlines()]
+
+
+def zipped(members):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def rewritten(upload, change):
+    """The same archive, with `change` applied to the bytes of each member."""
+    with zipfile.ZipFile(io.BytesIO(upload.data)) as archive:
+        return Upload(upload.name, zipped({name: change(archive.read(name)) for name in archive.namelist()}))
 
 
 def workbook(sheets, edit=None):

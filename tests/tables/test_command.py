@@ -3,23 +3,11 @@
 import csv
 import json
 import shutil
-from subprocess import CompletedProcess
 
 import pytest
 
-from queuesite.cli.main import main
 from tests.shared_data import SHARED, needs_shared, plan_checker
 from tests.tables.support import CLINICS, CUSTOMERS, ROOT, SITES
-
-
-@pytest.fixture
-def queuesite(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main(list(map(str, arguments)))
-        return CompletedProcess(arguments, ended.value.code, *capsys.readouterr())
-
-    return run
 
 
 def test_the_bundled_example_is_what_its_tables_give(queuesite):

@@ -26,7 +26,7 @@ from queuesite.documents.tables.choices import choices_file
 from queuesite.documents.tables.findings import TablesError
 from queuesite.documents.tables.options import group_of, repeats
 from queuesite.documents.tables.paths import uploads_of
-from queuesite.documents.tables.wording import as_flag, worded
+from queuesite.documents.tables.wording import FLAGS, worded
 
 
 def _table(what: str) -> Any:
@@ -65,7 +65,7 @@ def command(
     if choices:
         uploads = [*uploads_of(choices, None, read_input), *uploads]
     try:
-        with worded(as_flag):
+        with worded(FLAGS):
             limits = TableLimits.from_environment(**asdict(file_limits()))
             imported = read_tables(uploads, parse_options(options.items()), limits)
     except InputError as error:

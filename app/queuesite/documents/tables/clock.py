@@ -11,7 +11,6 @@ from queuesite.documents.tables.findings import Findings
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.units import CLOCK_UNITS, SECONDS, Unit, plural, rounded
 from queuesite.documents.tables.values import Measure
-from queuesite.documents.tables.wording import option
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Clock:
         if self.unit and not of_rates:
             findings.warn(
                 f"Demand states no unit of time, so it was taken as per {self.unit}. If it is not, say so in its "
-                f"heading or with {option('time_unit')}."
+                f"heading or with {findings.offer('time_unit')}."
             )
 
         spans = [unit.per for unit in stated.fixed_costs] + [self._cycles.per if self._cycles else None]
@@ -132,7 +131,7 @@ class Clock:
         if self._cycle_seconds is None:
             self._findings.warn(
                 f"Took the sites to be open for all {SECONDS[self._cycle] / 3600:g} hours of a {self._cycle}. If they "
-                f"are not, give the hours with {option('duration')}."
+                f"are not, give the hours with {self._findings.offer('duration')}."
             )
         return self._cycle_seconds or SECONDS[self._cycle]
 
@@ -144,7 +143,8 @@ class Clock:
         if given and per and SECONDS[unit] > SECONDS[self._cycle]:
             return self._given_cycles(given) * SECONDS[unit] / SECONDS[per]
         if "day" in (unit, self._cycle):
-            self._findings.warn(f"Took the sites to be open every day. If not, give the days with {option('cycles')}.")
+            remedy = self._findings.offer("cycles")
+            self._findings.warn(f"Took the sites to be open every day. If they are not, give the days with {remedy}.")
         return SECONDS[unit] / SECONDS[self._cycle]
 
     def _given_cycles(self, given: Measure) -> float:

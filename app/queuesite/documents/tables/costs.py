@@ -7,14 +7,13 @@ import numpy as np
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import counted, listed, quoted
-from queuesite.documents.tables.grid import text_of, tidy
+from queuesite.documents.tables.grid import text_of, tidied, tidy
 from queuesite.documents.tables.layout import Layout
 from queuesite.documents.tables.matching import Ids, Match, matched
 from queuesite.documents.tables.names import period_key
 from queuesite.documents.tables.numbers import Numbers
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.table import Table
-from queuesite.documents.tables.wording import option
 from queuesite.solver.arrays import Flags, Floats
 
 SPARSE = 0.05
@@ -97,7 +96,7 @@ class Costs:
                 )
             ]
             return {"pairs": pairs}, summary
-        matrix = [[list(map(tidy, row.tolist())) for row in layer] for layer in joined.values]
+        matrix = [list(map(tidied, layer)) for layer in joined.values]
         return {"matrix": matrix if by_period else matrix[0]}, summary
 
     def _join(self, axes: Axes) -> _Joined:
@@ -147,7 +146,9 @@ class Costs:
 
     def _check_direction(self, values: Floats, axes: Axes) -> None:
         table = self.table
-        how = f"{option('cost_rows')}, customers or sites" if self._layout.across else table.naming("customer")
+        how = (
+            f"{self.table.offer('cost_rows')}, customers or sites" if self._layout.across else table.naming("customer")
+        )
         if set(axes.customers) != set(axes.sites):
             customers = self._layout.customers
             end = "its header" if customers.across else f"its column {table.column_name(customers.columns[0])}"
@@ -175,7 +176,7 @@ class Costs:
             taken = "Took these pairs as 0" if is_clear else "So no place may use its own site"
             self.table.warn(
                 f"it has no value from a place to the site of the same id: its diagonal is missing. {taken}. To "
-                f"choose, set {option('diagonal')} to zero or forbidden."
+                f"choose, set {self.table.offer('diagonal')} to zero or forbidden."
             )
         if choice == "zero":
             joined.values[own & lacking] = 0
@@ -187,10 +188,11 @@ class Costs:
         count = int((values == largest).sum())
         is_odd = (count > 1 and largest >= FAR_ABOVE * second) or (largest in NO_ROUTE_NUMBERS and largest > 3 * second)
         if second and is_odd and (cutoff is None or cutoff >= largest):
+            cut = self.table.offer("cutoff", f"{second:.15g}")
+            named = self.table.offer("no_route", f"{largest:.15g}")
             self.table.warn(
                 f"the value {largest:.15g} occurs {counted(count, 'time')}, far above the next, {second:.15g}. If it "
-                f"means that there is no route, forbid those pairs with {option('cutoff', f'{second:.15g}')} or "
-                f"{option('no_route', f'{largest:.15g}')}."
+                f"means that there is no route, forbid those pairs with {cut} or {named}."
             )
 
     def _clash(self, cells: np.ndarray) -> InputError:
@@ -213,6 +215,10 @@ class Costs:
             if match.strangers:
                 skipped = counted(len(match.strangers), noun)
                 table.note(f"Skipped {skipped} that the study does not have: {listed(match.strangers)}.")
+                if not (joined.given.all() or match.absent):
+                    table.warn(
+                        f"skipped {listed(match.strangers, 3)}, while some pairs have no row. Is an id misspelled?"
+                    )
             if match.absent:
                 lacking = f"{counted(len(match.absent), noun)} ({listed(match.absent)})"
                 table.warn(f"it has no rows for {lacking}, so all their pairs are forbidden.")
@@ -235,6 +241,9 @@ def _positions(ids: Ids, texts: list[str], order: list[str]) -> np.ndarray:
 def _value_column(table: Table) -> int:
     column = table.find("value")
     if column is not None:
+        if "value" not in table.named and (rivals := table.candidates("value")):
+            others = ", ".join(map(table.column_name, rivals))
+            table.warn(f"took {table.column_name(column)}, and not {others}. To choose, use {table.naming('value')}.")
         return column
     left = [at for at in table.free() if not table.is_counter(at)]
     if len(left) != 1:

@@ -8,7 +8,7 @@ import numpy as np
 from queuesite.documents.phrases import counted, quoted
 from queuesite.documents.tables.clock import Clock
 from queuesite.documents.tables.demand import ALL_PERIODS, demand_columns
-from queuesite.documents.tables.grid import tidy
+from queuesite.documents.tables.grid import tidied, tidy
 from queuesite.documents.tables.matching import Ids
 from queuesite.documents.tables.names import period_key
 from queuesite.documents.tables.numbers import Numbers
@@ -76,7 +76,7 @@ class Customers:
         if self._period_column is not None:
             demand = self._by_customer(demand, rows_of, periods, self._period_column)
         is_steady = len(periods) == 1 or (not self.periods and len({period.scale for period in periods}) == 1)
-        penalties = list(map(tidy, self._penalties.tolist()))
+        penalties = tidied(self._penalties)
         shared = position | {"unserved_cost": (self._unserved_column or 0, penalties)}
         return [
             {"id": text, "demand": tidy(amounts[0]) if is_steady else list(map(tidy, amounts))}

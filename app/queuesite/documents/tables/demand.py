@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from queuesite.documents.phrases import quoted
 from queuesite.documents.tables.headings import BRACKETS, REQUESTS, WORD_BREAK, Heading, parsed, plain, without_rate
 from queuesite.documents.tables.names import PERIOD_DEMAND, means, named_period, period_key
+from queuesite.documents.tables.numerals import NO_VALUE
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.table import Table
 from queuesite.documents.tables.wording import option
 
 ALL_PERIODS = ""
 
+PLAIN_RANKS = 2
 SURE_RANKS = 3
-"""The ranks of the field `demand` that are not weak."""
+"""Of the field `demand`: the ranks that can mean nothing else, and those that are not weak."""
 
-_NOUNS = "|".join(sorted(f"{noun}s" for noun in REQUESTS))
+_NOUNS = "|".join(sorted(f"{noun}s" for noun in REQUESTS - {"job"}))
 DEMAND_WORD = re.compile(rf"(?<![^\W_])(?:{_NOUNS}|demand|arrival[ _]rate)(?![^\W_])", re.IGNORECASE)
 STATISTIC = re.compile(
     r"std|stdev|stddev|sd|se|sigma|var|variance|cv|err(or)?|min(imum)?|max(imum)?|median|growth|change|"
@@ -52,7 +54,7 @@ def demand_columns(table: Table, periods: Sequence[str], options: ImportOptions)
     elif options.demand is not None:
         found = {}
     else:
-        ways = f", or have a column demand_<period> for each period. If all rows count alike, use {option('demand')}"
+        ways = f"; or, if all rows count alike, give {option('demand')}"
         raise table.missing("demand", ways)
     if found and not (named or "demand" in table.named):
         _question_the_rest(table, found)
@@ -83,7 +85,7 @@ def _by_period(table: Table, periods: Sequence[str], options: ImportOptions) -> 
     if prefixed and literal:
         cause = f"there is also demand by period, in {', '.join(map(table.column_name, prefixed))}. Remove one kind, "
         raise table.error(None, literal[0], f"{cause}or choose with {table.naming('demand')}.")
-    found = prefixed or {at: period for at, period in found.items() if table.holds_numbers(at)}
+    found = prefixed or {at: name for at, name in found.items() if table.holds_numbers(at) or _is_empty(table, at)}
     if not found and not single and options.demand is None:
         found = {at: table.headings[at].lower() for at in table.free() if table.holds_numbers(at)}
         found = {at: period for at, period in found.items() if _is_period(period, periods) and not _is_rate(period)}
@@ -118,7 +120,7 @@ def _single(table: Table, options: ImportOptions) -> int | None:
         if options.demand_scale is None:
             table.warn(
                 f"took {table.column_name(found[0])} as demand, one for one. To turn it into visits, give "
-                f"{option('demand_scale')}; for another column, use {table.naming('demand')}."
+                f"{table.offer('demand_scale')}; for another column, use {table.naming('demand')}."
             )
         return table.use(found[0], "demand")
     return table.find("demand")
@@ -127,7 +129,7 @@ def _single(table: Table, options: ImportOptions) -> int | None:
 def _question_the_rest(table: Table, taken: dict[str, int]) -> None:
     """Columns that might have been meant. Residents are no rival to a column that plainly holds demand."""
     is_plain = all(
-        means("customers", "demand", table.headings[at], SURE_RANKS) and "mean" not in table.heading(at).words
+        means("customers", "demand", table.headings[at], PLAIN_RANKS) or table.heading(at).unit.per
         for period, at in taken.items()
         if not _is_period(period, ())
     )
@@ -141,6 +143,10 @@ def _question_the_rest(table: Table, taken: dict[str, int]) -> None:
     if rivals := list(filter(is_rival, table.free())):
         names = ", ".join(map(table.column_name, rivals[:6]))
         table.warn(f"left out {names}. If the demand is there, name it with {table.naming('demand')}.")
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return NO_VALUE.issuperset(map(str.casefold, table.texts(column)))
 
 
 def _is_period(name: str, periods: Sequence[str]) -> bool:

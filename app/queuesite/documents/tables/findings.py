@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
 from queuesite.documents.errors import Fault, InputError, LimitError
+from queuesite.documents.tables.wording import option
 
 MOST_FAULTS = 50
 
@@ -29,6 +30,8 @@ class Findings:
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
         """Guesses that change the answer."""
+        self.offered: list[str] = []
+        """The options that faults and warnings offer as remedies."""
 
     def add(self, error: InputError) -> None:
         self.faults += [fault for fault in error.errors if fault not in self.faults]
@@ -38,6 +41,11 @@ class Findings:
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def offer(self, name: str, sample: str = "") -> str:
+        """The option as a message names it. A form will then show it."""
+        self.offered.append(name)
+        return option(name, sample)
 
     def attempt(
         self, step: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs

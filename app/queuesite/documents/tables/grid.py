@@ -8,7 +8,10 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, Literal, Self
 
+import numpy as np
+
 from queuesite.documents.errors import InputError
+from queuesite.solver.arrays import Floats
 
 NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 ZERO_FORMAT = re.compile(r"(00+)(?:\.(0+))?")
@@ -114,6 +117,15 @@ def tidy(number: float) -> float | None:
     if number != number:
         return None
     return int(number) if number % 1 == 0 and abs(number) < 2**53 else number
+
+
+def tidied(numbers: Floats) -> list[float | None]:
+    """`tidy` for many at once."""
+    values = numbers.astype(object)
+    is_whole = (np.trunc(numbers) == numbers) & (np.abs(numbers) < 2**53)
+    values[is_whole] = numbers[is_whole].astype(np.int64)
+    values[np.isnan(numbers)] = None
+    return list(values)
 
 
 def is_blank(cell: Cell) -> bool:

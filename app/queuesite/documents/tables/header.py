@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import zip_longest
 
 from queuesite.documents.tables.grid import Row, is_blank, text_of
-from queuesite.documents.tables.headings import plain
+from queuesite.documents.tables.headings import parsed, plain
 from queuesite.documents.tables.names import is_heading
 from queuesite.documents.tables.numerals import is_number
 
@@ -44,6 +44,24 @@ def is_data(row: Row, below: Row, named: Iterable[str]) -> bool:
         return False
     pairs = [(cell, under) for cell, under in zip_longest(row, below, fillvalue="") if not is_blank(cell)]
     return any(map(is_number, row)) and all(is_number(cell) for cell, under in pairs if is_number(under))
+
+
+def with_subheadings(header: Row, second: Row, data: Row) -> Row | None:
+    """One header from two rows, where the second holds units or the parts of a heading that spans several columns."""
+    cells = list(zip_longest(map(text_of, header), map(text_of, second), data, fillvalue=""))
+    below = ["" if under in (above, "-", "–") else under for above, under, _ in cells]
+    over_numbers = all(
+        is_number(cell) or is_blank(cell) for (*_, cell), under in zip(cells, below, strict=True) if under
+    )
+    if below[0] or not any(below) or not over_numbers or any(map(is_number, second)):
+        return None
+    joined = []
+    spanning = ""
+    for (above, *_), under in zip(cells, below, strict=True):
+        spanning = above or spanning
+        is_own = not spanning or (not above and is_heading(under) and not parsed(under).unit.of)
+        joined.append(above if not under else under if is_own else f"{spanning} ({under.strip('()[]')})")
+    return joined
 
 
 def _has_letter(text: str) -> bool:

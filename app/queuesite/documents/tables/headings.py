@@ -82,13 +82,15 @@ def without_rate(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parsed(text: str) -> Heading:
-    text = text[:LONGEST_NAME]
+    text = unicodedata.normalize("NFKC", text[:LONGEST_NAME])
     tokens, unit = _without_unit(_tokens(BRACKETS.sub(" ", text)), Unit())
     qualifiers = []
     for bracket in BRACKETS.findall(text):
         inside = _tokens(bracket)
         rest, stated = _without_unit(inside, unit)
-        if len(inside) == 1 and inside[0] in UNITS and inside[0] != "day":
+        if len(inside) == 1 and _bounds_servers(inside[0], tokens):
+            tokens += inside
+        elif len(inside) == 1 and inside[0] in UNITS and inside[0] != "day":
             unit = replace(unit, of=UNITS[inside[0]])
         elif set(map(_standard, rest)) <= {"request", "requests", "server", "per", "%", "s", *FILLERS}:
             unit = stated
@@ -120,7 +122,7 @@ def unit_after_number(text: str) -> Unit | None:
 
 
 def _tokens(text: str) -> list[str]:
-    spaced = WORD_BREAK.sub(" ", unicodedata.normalize("NFKC", text)).casefold()
+    spaced = WORD_BREAK.sub(" ", text).casefold()
     return ["per" if token == "/" else token for token in TOKEN.findall(spaced.replace("p.a.", "pa"))]
 
 
@@ -161,4 +163,4 @@ def _without_unit(tokens: list[str], unit: Unit) -> tuple[list[str], Unit]:
 
 
 def _bounds_servers(token: str, before: list[str]) -> bool:
-    return token == "min" and bool(before) and _standard(before[-1]) == "server"
+    return _standard(token) in ("min", "max") and bool(before) and _standard(before[-1]) == "server"

@@ -16,7 +16,6 @@ from queuesite.documents.tables.numerals import NO_VALUE, is_number
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.places import id_column
 from queuesite.documents.tables.table import Table
-from queuesite.documents.tables.wording import option
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,9 @@ def joined(
         return Joined(ids["customers"], ids.get("sites"), None)
     rosters = {role: Roster(table) for role, table in places.items()}
     ids = {}
-    if grid.bare or _is_bare(grid, rosters):
+    if bare := grid if grid.bare else _as_bare(grid, rosters):
         ids = _own_ids(places)
-        grid = _with_ids(grid, ids, options.cost_rows == "sites", findings)
+        grid = _with_ids(bare, ids, options.cost_rows == "sites", findings)
         options = options.model_copy(update={"cost_rows": options.cost_rows or "customers", "cost_column": {}})
         rosters = {role: Roster(table, ids[role].columns[0]) for role, table in places.items()}
     table = tables["costs"] = Table("costs", grid, options, limits, findings, not _is_pairs(grid, rosters))
@@ -62,16 +61,26 @@ def _top(grid: Grid) -> list[Row]:
     return list(islice(filter(is_filled, grid.rows), HEADER_WITHIN))
 
 
-def _is_bare(grid: Grid, rosters: dict[Role, Roster]) -> bool:
-    """Nothing but numbers, a row for each customer, and no ids of sites or customers across the top."""
+def _as_bare(grid: Grid, rosters: dict[Role, Roster]) -> Grid | None:
+    """The matrix, if below any titles there are only numbers, a row for each place, and no ids across the top."""
+    if grid.records or "sites" not in rosters or _is_pairs(grid, rosters):
+        return None
     top = _top(grid)
-    if grid.records or "sites" not in rosters or not top:
-        return False
-    if not all(is_number(cell) or text_of(cell).casefold() in NO_VALUE | NO_PATH for row in top for cell in row):
-        return False
-    sizes = [len(roster.table) for roster in rosters.values()]
-    has_ids = any(all(roster.knows(text_of(cell)) for cell in top[0][1:]) for roster in rosters.values())
-    return not has_ids and not _is_pairs(grid, rosters) and sum(map(is_filled, grid.rows)) in sizes
+    is_numeric = [all(is_number(cell) or text_of(cell).casefold() in NO_VALUE | NO_PATH for cell in row) for row in top]
+    titles = is_numeric.index(True) if any(is_numeric) else len(top)
+    if titles == len(top) or not all(is_numeric[titles:]):
+        return None
+    headers = (list(filter(None, map(text_of, row[1:]))) for row in top[: titles + 1])
+    if any(2 * sum(map(roster.knows, ids)) > len(ids) for ids in headers for roster in rosters.values()):
+        return None
+    if any(roster.knows(text_of(cell)) for row in top[:titles] for cell in row for roster in rosters.values()):
+        return None
+    rows = list(filter(is_filled, grid.rows))[titles:]
+    sizes = [roster.count() for roster in rosters.values()]
+    if len(rows) not in sizes:
+        return None
+    width = sum(sizes) - len(rows)
+    return replace(grid, rows=[row if is_filled(row[width:]) else row[:width] for row in rows], bare=True)
 
 
 def _is_pairs(grid: Grid, rosters: dict[Role, Roster]) -> bool:
@@ -91,14 +100,14 @@ def _is_pairs(grid: Grid, rosters: dict[Role, Roster]) -> bool:
 
 def _with_ids(grid: Grid, ids: dict[Role, Ids], by_site: bool, findings: Findings) -> Grid:
     """A matrix with no ids follows the order of the two tables."""
-    rows = grid.rows if grid.bare else list(filter(is_filled, grid.rows))
+    rows = grid.rows
     if "sites" not in ids:
         raise file_error(grid.source, "it has no ids, so a table of the sites is needed, in the order of its columns.")
     order: tuple[Role, Role] = ("sites", "customers") if by_site else ("customers", "sites")
     down, across = (list(dict.fromkeys(ids[role].texts)) for role in order)
     width = max(map(len, rows), default=0)
     if (len(rows), width) != (len(down), len(across)):
-        turned = f" If its rows are the {order[1]}, set {option('cost_rows')} to {order[1]}."
+        turned = f" If its rows are the {order[1]}, set {findings.offer('cost_rows')} to {order[1]}."
         raise file_error(
             grid.source,
             f"its size is {len(rows):,} × {width:,}, but there are {len(down):,} {order[0]} and {len(across):,} "

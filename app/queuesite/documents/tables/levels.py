@@ -14,9 +14,9 @@ from queuesite.documents.tables.grid import tidy
 from queuesite.documents.tables.numbers import Numbers
 from queuesite.documents.tables.options import ImportOptions, option_error
 from queuesite.documents.tables.table import Table
-from queuesite.documents.tables.units import Unit, rounded
+from queuesite.documents.tables.units import Unit, rounded, scaled
 from queuesite.documents.tables.values import Measure
-from queuesite.documents.tables.wording import any_option, option, sentence
+from queuesite.documents.tables.wording import any_option, field_name, option, sentence
 from queuesite.solver.arrays import Floats
 from queuesite.solver.problem import MOST_SERVERS
 
@@ -53,6 +53,9 @@ class Sizing:
     def has(self, *names: str) -> bool:
         return any(self._has(name) or getattr(self._options, name) is not None for name in names)
 
+    def in_table(self, *names: str) -> bool:
+        return any(map(self._has, names))
+
     def units(self, *names: str) -> list[Unit]:
         given = (getattr(self._options, name) for name in names)
         return [self._units[name] for name in names if self._has(name)] + [value.unit for value in given if value]
@@ -63,7 +66,7 @@ class Sizing:
                 self._findings.add(option_error(name, f"{option('level')} already gives it. Use one or the other."))
         if table := self._table:
             for name in FIELDS:
-                is_left_out = name == "servers" and self._leaves_servers_out(table)
+                is_left_out = self._leaves_servers_out(table) if name == "servers" else self._is_overruled(table, name)
                 if not is_left_out and (column := table.find(name)) is not None:
                     self._columns[name] = column
                     self._units[name] = table.heading(column).unit
@@ -95,7 +98,9 @@ class Sizing:
             values["capacity"][row] = level.capacity * clock.per_time(Unit(), option("level"))
             values["fixed_cost"][row] = level.fixed_cost
             values["cv"][row] = values["cv"][row] if level.cv is None else level.cv
-        by_time = (self._options.mean_demand_size or 1) / values["service_time"]
+        # Two digits fewer than the times have, so that a third of an hour gives exactly 3.
+        work = self._options.mean_demand_size or 1
+        by_time = np.array([rounded(work / time, digits=13) for time in values["service_time"].tolist()])
         in_cells = ~np.isnan(self._cells.get("service_time", np.full(self._rows, np.nan)))
         is_timed = np.isnan(values["service_rate"]) | (in_cells & (not self._has("service_rate")))
         self._speed = np.where(is_timed, by_time, values["service_rate"])
@@ -128,7 +133,7 @@ class Sizing:
             level = {
                 "id": ", ".join(filter(None, (name, count))) or None,
                 "servers": servers if has_servers else None,
-                "capacity": tidy(value["capacity"] if self._is_total[row] else _times(servers, self._speed[row])),
+                "capacity": tidy(value["capacity"] if self._is_total[row] else scaled(self._speed[row], servers)),
                 "fixed_cost": tidy(rounded(fixed_cost + pay) if pay else fixed_cost),
                 "server_cost": tidy(value["server_cost"]),
                 "cv": tidy(value["cv"]),
@@ -150,6 +155,11 @@ class Sizing:
 
     def _has(self, name: str) -> bool:
         return name in self._columns
+
+    def _is_overruled(self, table: Table, name: str) -> bool:
+        """A capacity that the user gives beats one that would be worked out from the time of a visit."""
+        is_said = "capacity" in self._options.model_fields_set and not table.candidates("max_servers")
+        return name == "service_time" and is_said and name not in table.named
 
     def _leaves_servers_out(self, table: Table) -> bool:
         """Beside a total capacity, "Beds" or "Staff" may only describe the site. Beside a range, it is today's."""
@@ -173,7 +183,7 @@ class Sizing:
         rivals = [at for at, heading in headings.items() if heading.unit.currency or words & set(heading.words.split())]
         if rivals := list(filter(table.holds_numbers, rivals)):
             names = ", ".join(map(table.column_name, rivals[:6]))
-            table.warn(f"left out {names}. To use such a column, name it with {table.naming('FIELD')}.")
+            table.warn(f"left out {names}. If it matters, say what it is with {table.naming('FIELD')}.")
 
     def _check_complete(self) -> None:
         if not self.has(*SPEEDS):
@@ -190,7 +200,7 @@ class Sizing:
         if self._table:
             detail = self._table.missing(name, f", or {remedy}").errors[0].detail
         else:
-            detail = f"The {name} is not known, with no sites table. So {remedy}."
+            detail = f"{sentence(field_name('sites', name))} is not known, with no sites table. So {remedy}."
         return InputError.at(f"/options/{name}", detail)
 
     def _filled(self, name: str, clock: Clock) -> Floats:
@@ -198,15 +208,17 @@ class Sizing:
         table = self._table
         if table and name in self._cells:
             factor = self._factor(name, self._units[name], table.column_name(self._columns[name]), clock)
-            values = np.array([_times(factor, value, name) for value in self._cells[name].tolist()])
+            values = np.array([scaled(value, factor) for value in self._cells[name].tolist()])
         empty = int(np.isnan(values).sum())
         given = getattr(self._options, name)
         if isinstance(given, Measure):
-            given = _times(self._factor(name, given.unit, option(name), clock), given.value, name)
+            given = scaled(given.value, self._factor(name, given.unit, option(name), clock))
         if table and given is not None and not empty:
             table.warn(
                 f"{option(name)} has no effect, since {table.column_name(self._columns[name])} gives every value."
             )
+        elif table and name == "capacity" and given is not None and self.has("service_rate", "service_time"):
+            table.warn(f"{option(name)} serves only rows with no capacity and no speed of service.")
         elif table and given is not None:
             table.note(f"{sentence(option(name))} serves {counted(empty, 'row')} with no value in the table.")
         elif table and name == "cv" and empty:
@@ -249,10 +261,3 @@ class Sizing:
             self._table.report((int(row), self._columns.get(name), cause) for row in np.flatnonzero(wrong))
         elif wrong.any():
             self._findings.add(option_error(name, cause))
-
-
-def _times(factor: float, value: float, name: str = "") -> float:
-    """A service time is not rounded, since its inverse should be round."""
-    if factor == 1 or name == "service_time":
-        return float(factor * value)
-    return rounded(factor * value)

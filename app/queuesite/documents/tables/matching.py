@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, cached_property
+from unicodedata import normalize
 
 from queuesite.documents.phrases import listed, quoted
 from queuesite.documents.tables.names import COLUMNS, means
@@ -24,13 +25,13 @@ CLEAR_FIT = 0.5
 
 def folded(text: str) -> str:
     """A heading's id without the case and spacing that programs change."""
-    return " ".join(text.casefold().replace("_", " ").split())
+    return " ".join(normalize("NFKC", text).casefold().replace("_", " ").replace("’", "'").split())
 
 
 def loose(text: str) -> str:
     """An id without what a spreadsheet may do to it. It finds columns and explains faults, and never joins rows."""
     numeral = NUMERAL.fullmatch(text) if len(text) < 40 else None
-    return f"{numeral[1]}.{numeral[2] or ''}" if numeral else folded(text)
+    return f"{numeral[1]}.{numeral[2] or ''}" if numeral else folded(text).rstrip(".")
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def _explain(text: str, twins: dict[str, str], absent: list[str], other: Ids) ->
     if twin and NUMERAL.fullmatch(text):
         return f"It has {quoted(twin)}: a spreadsheet seems to have stripped zeros from one of them. {retype}"
     if twin:
-        difference = "differs in case or spacing" if loose(twin) == loose(text) else "is nearly the same"
+        difference = "differs in case or spacing" if folded(twin) == folded(text) else "is nearly the same"
         return f"It has {quoted(twin)}, which {difference}. Spell them alike."
     if ROUNDED.fullmatch(text):
         return f"A spreadsheet seems to have rounded long ids. {retype}"
@@ -151,6 +152,10 @@ class Roster:
     def fit(self, texts: Iterable[str]) -> float:
         """From 0 to 1: how nearly these ids are the table's."""
         return self._best(texts)[0]
+
+    def count(self) -> int:
+        """How many places there are, each of which may have several rows."""
+        return len(set(self.table.texts(self._usual[0]))) if self._usual else len(self.table)
 
     def knows(self, text: str) -> bool:
         return any(loose(text) in self._keys_of(column) for column in self._usual + self._unique)

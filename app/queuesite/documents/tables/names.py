@@ -28,8 +28,12 @@ class Rank:
     """It often means something else. The user's option beats it, and the account questions it."""
 
     def fits(self, heading: Heading) -> bool:
-        named = heading.key and f" {heading.key} " in f" {self.keys} "
-        return bool(named or (self.phrase and re.fullmatch(self.phrase, heading.words))) and self.when(heading)
+        is_phrased = bool(self.phrase and re.fullmatch(self.phrase, heading.words))
+        return (self.names(heading) or is_phrased) and self.when(heading)
+
+    def names(self, heading: Heading) -> bool:
+        """The heading is one of the very names, which says more than a phrase."""
+        return bool(heading.key) and f" {heading.key} " in f" {self.keys} "
 
 
 def _ranks(*groups: str | Rank) -> tuple[Rank, ...]:
@@ -47,6 +51,15 @@ def _with_name(words: str) -> str:
 
 def _is_time(heading: Heading) -> bool:
     return heading.unit.of in SECONDS
+
+
+def _says_something(heading: Heading) -> bool:
+    """ "Total minutes" does, but not "Total", nor a lone letter that could be a unit."""
+    return heading.words not in ("", "total") or (bool(heading.unit.of) and len(heading.key) != 1)
+
+
+def _is_not_employment(heading: Heading) -> bool:
+    return heading.request != "job" or bool(heading.unit.per)
 
 
 def _is_hourly(heading: Heading) -> bool:
@@ -88,8 +101,10 @@ COLUMNS: dict[Role, dict[str, tuple[Rank, ...]]] = {
         "demand": _ranks(
             Rank(f"demand demandrate {_PER_TIME}", "demand( rate)?"),
             "arrivals arrivalrate visits volume workload totaldemand demandtotal",
-            Rank(phrase=rf"(mean |total )?({_VOLUME}|demand)( mean| total)?", holds="numbers"),
-            Rank(phrase=r"(total )?(pop|population|residents|inhabitants)( \d+)?|weight", weak=True),
+            Rank(phrase=rf"(mean |total )?({_VOLUME}|demand)( mean| total)?", when=_is_not_employment, holds="numbers"),
+            Rank("pop population", r"(pop|population)( (19|20)\d\d)?", weak=True),
+            Rank("totpop", r"(total )?(pop|population|residents|inhabitants|people)( total| \d{4})?", weak=True),
+            Rank("weight", weak=True),
         ),
         "period": _ranks(_PERIOD),
         "unserved_cost": _ranks("unservedcost"),
@@ -115,7 +130,9 @@ COLUMNS: dict[Role, dict[str, tuple[Rank, ...]]] = {
         ),
         "fixed_cost": _ranks(
             Rank("fixedcost fixedcosts", "fixed cost"),
-            Rank("openingcost setupcost", r"(site |building )?(rent|rental|lease)( cost)?"),
+            "openingcost setupcost",
+            Rank("cost", weak=True),
+            Rank(phrase=r"(site |building )?(rent|rental|lease)( cost)?", holds="numbers"),
             Rank(phrase=r"(site|building|premises|operating|running) cost|overheads?", holds="numbers"),
             Rank(phrase="(total )?cost", weak=True),
         ),
@@ -139,8 +156,7 @@ COLUMNS: dict[Role, dict[str, tuple[Rank, ...]]] = {
         "value": _ranks(
             "cost value accesscost",
             "distance dist km miles meters metres distancekm distancem time traveltime minutes duration totalcost",
-            Rank(phrase=rf"{_TRAVEL}( p \d+)?|(total )?(time|distance|duration)"),
-            Rank(phrase="(total)?", when=lambda heading: bool(heading.unit.of) and len(heading.key) != 1),
+            Rank(phrase=rf"{_TRAVEL}( p \d+)?|(total ?)?(time|distance|duration)?", when=_says_something),
         ),
         "period": _ranks(_PERIOD),
     },
@@ -233,7 +249,7 @@ def role_headed(headings: list[str]) -> Role | None:
         return "sites"
     if ends > 1 and has("costs", "value"):
         return "costs"
-    if has("sites", "fixed_cost", ranks=2) or has("sites", "salary", "server_cost"):
+    if has("sites", "salary", "server_cost") or any("rent" in parsed(text).words.split() for text in headings):
         return "sites"
     if has("customers", "demand") or any(map(PERIOD_DEMAND.match, headings)):
         return "customers"

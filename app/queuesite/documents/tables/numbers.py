@@ -26,7 +26,6 @@ from queuesite.documents.tables.numerals import (
     readings,
 )
 from queuesite.documents.tables.table import CellFault, Table
-from queuesite.documents.tables.wording import option
 from queuesite.solver.arrays import Floats
 
 BLANKS = NO_VALUE | {"NaN", *map(str.upper, NO_VALUE)}
@@ -78,8 +77,9 @@ class Numbers:
         if (values > LARGEST).any():
             self._table.note("Infinity forbids a pair, like an empty cell.")
         values[(values > LARGEST) | (values == no_route)] = np.nan
-        remedy = f"If it means that there is no route, say so with {option('no_route')}."
-        self.refuse(column, values < 0, f"it must be zero or more. {remedy}")
+        if (values < 0).any():
+            remedy = f"If it means that there is no route, say so with {self._table.offer('no_route')}."
+            self.refuse(column, values < 0, f"it must be zero or more. {remedy}")
         return values
 
     def coordinates(self, column: int, *, degrees: bool) -> Floats:
@@ -128,9 +128,11 @@ class Numbers:
         """The quick way, for undecorated numbers whose mark is not in doubt."""
         kinds = set(map(type, cells))
         if kinds != {str}:
-            plain = kinds <= {str, float, int} and not any(isinstance(cell, str) and cell for cell in cells)
+            if str in kinds:
+                cells = [np.nan if cell == "" else cell for cell in cells]
+                kinds = set(map(type, cells))
             with suppress(OverflowError):
-                return np.array([np.nan if cell == "" else cell for cell in cells], dtype=np.float64) if plain else None
+                return np.array(cells, dtype=np.float64) if kinds <= {float, int} else None
             return None
         blanks = BLANKS.intersection(cells)
         texts = [cell for cell in cast(Sequence[str], cells) if cell not in blanks]
@@ -180,7 +182,7 @@ class Numbers:
             if settled := self._settle(text, found, clue):
                 values[row] = found[settled]
             else:
-                faults.append((row, column, _doubt(text, found)))
+                faults.append((row, column, _doubt(text, found, table.offer("decimal"))))
         if clue and clue.mark == ",":
             table.note(COMMAS[","])
         table.report(faults)
@@ -234,10 +236,10 @@ class Numbers:
         return next(iter(clues.values())) if len(clues) == 1 else None
 
 
-def _doubt(text: str, found: dict[str, float]) -> str:
+def _doubt(text: str, found: dict[str, float], remedy: str) -> str:
     return (
         f"{quoted(text)} is {found['.']:g} with a decimal point and {found[',']:g} with a decimal comma, and the "
-        f"other cells do not say which. Set {option('decimal')} to point or comma."
+        f"other cells do not say which. Set {remedy} to point or comma."
     )
 
 

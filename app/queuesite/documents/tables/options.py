@@ -175,6 +175,10 @@ class ImportOptions(_Limits):
         """Some rule limits the queues."""
         return bool(self.chosen(*QUEUE_RULES))
 
+    def as_defaults(self) -> Self:
+        """The same values, as a table's defaults and not as what the user has said."""
+        return self.model_construct(set(), **dict(self))
+
     def over(self, weaker: Self) -> Self:
         """These options, completed from others. Columns and periods' lengths are completed one by one."""
         given = {name: getattr(self, name) for name in self.model_fields_set}

@@ -12,7 +12,7 @@ from queuesite.documents.tables.names import period_key
 from queuesite.documents.tables.numbers import Numbers
 from queuesite.documents.tables.options import ImportOptions, option_error
 from queuesite.documents.tables.table import Table
-from queuesite.documents.tables.units import Unit, rounded
+from queuesite.documents.tables.units import Unit, scaled
 from queuesite.documents.tables.values import Measure
 from queuesite.documents.tables.wording import option, sentence
 
@@ -118,12 +118,14 @@ def with_options(rows: list[StatedPeriod], options: ImportOptions, findings: Fin
 
 def converted(period: StatedPeriod, clock: Clock, options: ImportOptions) -> Period:
     delay_cost = period.delay_cost or Measure(value=0)
-    factor = clock.per_time(delay_cost.unit, "the cost of waiting") if delay_cost.value else 1
+    # A period with no length stands for the whole span, and so does a cost of waiting that is given for that span.
+    is_for_span = period.duration is None and options.cycles is None and clock.span in (None, delay_cost.per)
+    factor = 1 if is_for_span or not delay_cost.value else clock.per_time(delay_cost.unit, "the cost of waiting")
     scale = float(np.prod([scale for scale in (period.scale, options.demand_scale) if scale is not None]))
     duration = None
     if period.duration:
-        duration = rounded(period.duration.value * clock.time(Unit(period.duration.of), "the periods' lengths"))
-    return Period(period.id, delay_cost.value if factor == 1 else rounded(delay_cost.value * factor), scale, duration)
+        duration = scaled(period.duration.value, clock.time(Unit(period.duration.of), "the periods' lengths"))
+    return Period(period.id, scaled(delay_cost.value, factor), scale, duration)
 
 
 def check_priced(periods: list[StatedPeriod], has_promise: bool, findings: Findings) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from queuesite.documents.tables.grid import tidy
+from queuesite.documents.tables.grid import tidied
 from queuesite.documents.tables.names import Role
 from queuesite.documents.tables.options import ImportOptions
 from queuesite.documents.tables.places import Shared
@@ -72,7 +72,7 @@ def _with_known_systems(located: Located, preferred: Kind) -> Located:
         return located | {positions: replace(located[positions], system=known[0].system)}
     cause = (
         f"it has x and y, and the other table has lat and lon. Give the reference system of x and y with "
-        f"{option('crs', 'EPSG:CODE')}; if they are degrees, set {option('distance')} to haversine_km."
+        f"{table.offer('crs', 'EPSG:CODE')}; if they are degrees, set {table.offer('distance')} to haversine_km."
     )
     if positions.needed:
         raise table.error(None, None, cause)
@@ -100,10 +100,7 @@ def _in_system(positions: Positions, points: Points, target: str, *, is_beside: 
 
 
 def _fields(positions: Positions, points: Points, kind: Kind) -> Shared:
-    axes = [
-        (column, list(map(tidy, axis.tolist())))
-        for column, axis in zip(positions.columns, (points.x, points.y), strict=True)
-    ]
+    axes = [(column, tidied(axis)) for column, axis in zip(positions.columns, (points.x, points.y), strict=True)]
     return dict(zip(kind, axes if kind == PLANE else axes[::-1], strict=True))
 
 
@@ -114,7 +111,7 @@ def _check_stretch(positions: Positions, system: str, on_earth: Points) -> None:
     if np.isfinite(factor) and not 1 / MOST_STRETCH < factor < MOST_STRETCH:
         positions.table.findings.warn(
             f"Here {described(system)} makes distances {factor:.1f} times their length on the ground. For true "
-            f"distances, set {option('distance')} to {DISTANCES[DEGREES]}."
+            f"distances, set {positions.table.offer('distance')} to {DISTANCES[DEGREES]}."
         )
 
 

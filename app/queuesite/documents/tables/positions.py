@@ -94,7 +94,9 @@ class Positions:
         if points.in_degrees:
             self._check_degrees(points)
         elif points.system is None and _could_be_degrees(points):
-            self.table.warn(f"if x and y are longitude and latitude, set {option('distance')} to haversine_km.")
+            self.table.warn(
+                f"if x and y are longitude and latitude, set {self.table.offer('distance')} to haversine_km."
+            )
         return points
 
     def check_missing(self, rows: list[int]) -> None:

@@ -102,7 +102,7 @@ class Settings:
         stored = parse_options(self._fields)
         for name in sorted(stored.model_fields_set & self._given.model_fields_set):
             table.note(f"{sentence(option(name))} replaces the table's.")
-        return self._given.over(stored)
+        return self._given.over(stored.as_defaults())
 
     def with_lengths(self, options: ImportOptions, periods: Sequence[str]) -> ImportOptions:
         """The options, and the rows such as "Morning (hours)" that name one of these periods."""
@@ -266,7 +266,7 @@ def _meaning(heading: Heading, text: str) -> str | None:
     if len(lowered) < 60 and NEAREST.fullmatch(lowered) and not re.search(r"\d|round", lowered):
         return "assignment_rule"
     phrased = (name for name, phrase in PHRASES.items() if re.fullmatch(phrase, heading.words))
-    of_sites = (name for name in FIELDS if means("sites", name, heading.text, 2))
+    of_sites = (name for name in FIELDS if means("sites", name, heading.text) and heading.key not in ("cap", "cost"))
     return next(phrased, None) or next(of_sites, None)
 
 

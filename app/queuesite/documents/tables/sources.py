@@ -141,17 +141,15 @@ class Sources:
     def _take_leftovers(self) -> None:
         left = [sheet for sheet in self._left(self._loose()) if _has_data(sheet)]
         wanted = [role for role in ROLES if role not in self.chosen and role not in self._settled]
-        if "costs" in wanted and (matrices := list(filter(self._has_ids_across, left))):
+        places = [role for role in PLACES if role in wanted]
+        maps = list(filter(_has_positions, left))
+        if len(places) == len(maps) == 1 and self._fits_costs(maps[0]):
+            self._take(places[0], maps[0])
+            self._findings.warn(f"Took {_described(maps)} as the {places[0]}, since no other table holds them.")
+        if "costs" in wanted and (matrices := list(filter(self._has_ids_across, self._left(left)))):
             if len(matrices) > 1:
                 raise _unclear("costs", matrices)
             self._take("costs", matrices[0])
-            left.remove(matrices[0])
-        places = [role for role in PLACES if role in wanted]
-        maps = list(filter(_has_positions, left))
-        if len(places) == len(maps) == 1 and (places[0] == "customers" or "costs" not in self.chosen):
-            self._take(places[0], maps[0])
-            left.remove(maps[0])
-            self._findings.warn(f"Took {_described(maps)} as the {places[0]}, since no other table holds them.")
         incidental = [sheet for upload, sheets in self._files if upload.is_incidental for sheet in sheets]
         remedy = f"Say which table it is with {option('sheet', 'TABLE=NAME')}"
         for sheet in self._left(self._loose()):
@@ -161,12 +159,20 @@ class Sources:
             elif sheet in left and sum(any(map(is_number, row)) for row in _top(sheet)) > 1:
                 self._findings.warn(f"{_described([sheet])} holds numbers, but is not used. {remedy}.")
 
+    def _fits_costs(self, sheet: Sheet) -> bool:
+        costs = self.chosen.get("costs")
+        return costs is None or costs.grid().bare or any(map(_names(sheet).intersection, _top(costs)))
+
     def _has_ids_across(self, sheet: Sheet) -> bool:
         """Some row near its top is mostly names from the table of sites or of customers."""
-        places = (self.chosen[role].grid().rows for role in PLACES if role in self.chosen)
-        names = {text_of(cell) for rows in places for row in rows[1:] for cell in row[:4] if not is_number(cell)}
-        names = {name for name in names if name and not is_heading(name)}
+        names = {name for role in PLACES if role in self.chosen for name in _names(self.chosen[role])}
         return any(len(names.intersection(row)) > max(1, len(row) / 2) for row in _top(sheet))
+
+
+def _names(sheet: Sheet) -> set[str]:
+    """The texts in its first columns, among which are its ids."""
+    texts = {text_of(cell) for row in sheet.grid().rows[1:] for cell in row[:4] if not is_number(cell)}
+    return {text for text in texts if text and not is_heading(text)}
 
 
 def _check_size(uploads: Sequence[Upload], limits: TableLimits) -> None:

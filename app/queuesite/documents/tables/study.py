@@ -176,7 +176,7 @@ class Study:
             self._check_positions(each)
         self.customers.check_ids(ids.customers)
         if ids.costs and (absent := set(ids.costs.customers.absent)):
-            remedy = f"Add its costs there; or, if it can reach no site, give {option('unserved_cost')}."
+            remedy = f"Add its costs there; or, if it can reach no site, give {self._findings.offer('unserved_cost')}."
             self.customers.table.report(
                 (*ids.customers.cell(row), f"customer {quoted(text)} is not in {ids.costs.table.source}. {remedy}")
                 for row, text in enumerate(ids.customers.texts)
@@ -248,7 +248,7 @@ class Study:
         elif lacking and (any(period.delay_cost for period in periods) or access_cost.get("rate", 1)):
             self._findings.warn(
                 f"Fixed costs cover a {span}, but waiting and travel are not counted over all its {clock.unit}s. "
-                f"Unless their prices allow for that, give {' and '.join(map(option, lacking))}."
+                f"Unless their prices allow for that, give {' and '.join(map(self._findings.offer, lacking))}."
             )
         if not lacking and access_cost.get("rate", 1) and not self.travel.is_money:
             if "rate" not in access_cost:
@@ -256,7 +256,7 @@ class Study:
             if self.options.per_unit_demand is None:
                 self._findings.warn(
                     f"Travel is paid once for each customer and {clock.unit}, however many visits it makes. To pay for "
-                    f"each visit, use {option('per_unit_demand')}."
+                    f"each visit, use {self._findings.offer('per_unit_demand')}."
                 )
 
     def _rules(self) -> dict[str, Any]:

@@ -22,14 +22,14 @@ from queuesite.documents.tables.grid import (
     letters,
     text_of,
 )
-from queuesite.documents.tables.header import HEADER_WITHIN, find_header, is_data
+from queuesite.documents.tables.header import HEADER_WITHIN, find_header, is_data, with_subheadings
 from queuesite.documents.tables.headings import Heading, heading_key, parsed, plain
 from queuesite.documents.tables.limits import TableLimits
 from queuesite.documents.tables.names import COLUMNS, ROW_COUNTERS, Rank, Role
 from queuesite.documents.tables.numerals import NO, NO_VALUE, YES, duration, is_number
 from queuesite.documents.tables.options import ImportOptions, column_option
 from queuesite.documents.tables.totals import find_totals
-from queuesite.documents.tables.wording import option
+from queuesite.documents.tables.wording import field_name, option
 
 ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close")
 
@@ -60,6 +60,7 @@ class Table:
         self.decimal = grid.decimal
         self.system = grid.system
         self.findings = findings
+        self.offer = findings.offer
         self.meanings: dict[int, str] = {}
         self.is_faulty = False
         self._options = options
@@ -95,20 +96,20 @@ class Table:
         if len(found) > 1:
             self.findings.add(self.ambiguous(field, found))
         if found and self.is_guess(field, found[0]):
-            self.warn(
-                f"took the column {self.column_name(found[0])} as {field}. If it is something else, leave it out with "
-                f"{self.ignoring(found[0])}; to confirm it, or to take another, use {self.naming(field)}."
-            )
+            taken = f"took the column {self.column_name(found[0])} as {field_name(self.role, field)}"
+            self.warn(f"{taken}. If it is something else, leave it out with {self.ignoring(found[0])}.")
         return self.use(found[0], field) if found else None
 
     def candidates(self, field: str) -> list[int]:
-        """The columns among which `find` would choose. An option of the field's name beats a weak heading."""
+        """The columns among which `find` would choose."""
         if field in self.named:
             return [self.named[field]]
-        is_given = getattr(self._options, field, None) is not None
-        ranks = (rank for rank in COLUMNS[self.role][field] if not (rank.weak and is_given))
         free = self.free()
-        return next(filter(None, ([at for at in free if self._fits(rank, at)] for rank in ranks)), [])
+        for rank in COLUMNS[self.role][field]:
+            found = [at for at in free if self._fits(rank, at) and not self._is_overruled(field, rank, at)]
+            if found:
+                return [at for at in found if rank.names(self.heading(at))] or found
+        return []
 
     def is_guess(self, field: str, column: int) -> bool:
         """Only a weak heading speaks for this column."""
@@ -125,6 +126,10 @@ class Table:
         """The columns that are not blank and have no meaning yet."""
         taken = {*self.meanings, *self.named.values(), *self.ignored}
         return [at for at in self._present if at not in taken]
+
+    def present(self) -> list[int]:
+        """The file's columns that are not blank."""
+        return self._present
 
     def use(self, column: int, meaning: str) -> int:
         """Record a column's meaning; an empty one is left out of the account."""
@@ -212,7 +217,7 @@ class Table:
         self._reported.update(fault[:2] for fault in found)
         *first, (row, column, cause) = found[:SHOWN_REPEATS]
         if len(found) > SHOWN_REPEATS:
-            cause += f" There are {len(found) - SHOWN_REPEATS:,} more like it."
+            cause += f" And {len(found) - SHOWN_REPEATS:,} more like it."
         self.findings.add(InputError([self._fault(*fault) for fault in (*first, (row, column, cause))]))
 
     def error(self, row: int | None, column: int | None, cause: str) -> InputError:
@@ -221,16 +226,19 @@ class Table:
         return InputError([self._fault(row, column, cause)])
 
     def missing(self, field: str, otherwise: str = "") -> InputError:
+        name = field_name(self.role, field)
         if self.has_header:
-            cause = f"found no column for {field} among {self._heading_list()}. Name it with {self.naming(field)}"
+            cause = f"found no column for {name} among {self._heading_list()}. Name it with {self.naming(field)}"
         else:
-            cause = f"the table seems to have no header. Add one, or name the column for {field} with "
+            cause = f"the table seems to have no header. Add one, or name the column for {name} with "
             cause += self.naming(field, "LETTER")
         return self.error(None, None, f"{cause}{otherwise}.")
 
     def ambiguous(self, field: str, columns: Sequence[int]) -> InputError:
         names = ", ".join(map(self.column_name, columns[:6]))
-        cause = f"{field} could be any of the columns {names}. Name it with {self.naming(field)}."
+        cause = (
+            f"{field_name(self.role, field)} could be any of the columns {names}. Name it with {self.naming(field)}."
+        )
         return self.error(None, None, cause)
 
     def naming(self, field: str, heading: str = "HEADING") -> str:
@@ -255,7 +263,7 @@ class Table:
     def account(self, summary: str) -> list[str]:
         lines = [f"{self.role.capitalize()}: {summary}, from {self.source}."]
         renamed = [
-            f"{meaning} from {self.column_name(at)}"
+            f"{field_name(self.role, meaning)} from {self.column_name(at)}"
             for at, meaning in sorted(self.meanings.items())
             if meaning and plain(meaning) != plain(self.headings[at])
         ]
@@ -286,10 +294,16 @@ class Table:
             self.note(f"Skipped {counted(start, 'row')} above the table, from {quoted(title)}.")
         if not headed:
             self.note("It has no header.")
+        header = top[start] if headed else ()
+        may_go_on = headed and not grid.records and self.role not in ("costs", "settings") and len(body) > 1
+        if may_go_on and (joined := with_subheadings(header, grid.rows[body[0]], grid.rows[body[1]])):
+            header = joined
+            body = body[1:]
+            self.note("Its header has two rows.")
         first_number = 0 if grid.records else 1
         self._header_number = filled[start] + first_number
         self._numbers = [at + first_number for at in body]
-        return top[start] if headed else (), [grid.rows[at] for at in body]
+        return header, [grid.rows[at] for at in body]
 
     def _without_totals(self, rows: list[Row]) -> list[Row]:
         totals = [] if self.role == "settings" else find_totals(rows)
@@ -302,6 +316,13 @@ class Table:
         skipped = {total.row for total in totals}
         self._numbers = [number for at, number in enumerate(self._numbers) if at not in skipped]
         return [row for at, row in enumerate(rows) if at not in skipped]
+
+    def _is_overruled(self, field: str, rank: Rank, column: int) -> bool:
+        """An option fills a column's gaps. It beats a weak heading, and a phrase whose column has no gap to fill."""
+        if self.role not in ("customers", "sites") or getattr(self._options, field, None) in (None, []):
+            return False
+        is_said = field in self._options.model_fields_set and self.role == "sites"
+        return rank.weak or (is_said and not rank.names(self.heading(column)) and all(self.texts(column)))
 
     def _fits(self, rank: Rank, column: int) -> bool:
         if not rank.fits(self.heading(column)):

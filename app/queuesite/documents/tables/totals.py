@@ -12,7 +12,6 @@ TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
 LABEL = re.compile(rf"({_WORD}|all|overall)\b.{{0,60}}|.{{0,60}}\b{_WORD}:?", re.IGNORECASE)
 """A place may be called "All Saints" or "Total Fitness", so these count only where the sums agree."""
 
-LABELS_WITHIN = 3
 SUMS_WITHIN = 40
 MOST_TOTALS = 500
 ROUNDING = 0.005
@@ -53,13 +52,16 @@ def find_totals(rows: list[Row]) -> list[Total]:
 
 def _labels(rows: list[Row]) -> dict[int, str]:
     labels: dict[int, str] = {}
-    for column in range(min(len(rows[0]), LABELS_WITHIN)):
+    for column in range(min(len(rows[0]), SUMS_WITHIN)):
+        if column and all(is_number(row[column]) for row in (rows[0], rows[-1])):
+            continue
         cells = {row[column] for row in rows}
         found = {cell for cell in cells if isinstance(cell, str) and LABEL.fullmatch(text_of(cell))}
         if found:
             labels |= {at: text_of(row[column]) for at, row in enumerate(rows) if row[column] in found}
     last = rows[-1][:SUMS_WITHIN]
-    if is_blank(last[0]) and not is_blank(rows[0][0]) and all(is_blank(cell) or is_number(cell) for cell in last):
+    names = [at for at, cell in enumerate(rows[0][:SUMS_WITHIN]) if not (is_blank(cell) or is_number(cell))] or [0]
+    if is_blank(last[names[0]]) and not is_blank(rows[0][names[0]]) and all(map(is_number, filter(text_of, last))):
         labels[len(rows) - 1] = ""
     return dict(sorted(labels.items()))
 

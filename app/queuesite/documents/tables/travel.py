@@ -8,7 +8,7 @@ from queuesite.documents.tables.grid import tidy
 from queuesite.documents.tables.headings import parsed
 from queuesite.documents.tables.names import TRAVEL_WORDS, words_of
 from queuesite.documents.tables.options import ImportOptions, option_error
-from queuesite.documents.tables.units import fixed_ratio, plural, rounded
+from queuesite.documents.tables.units import fixed_ratio, plural, scaled
 from queuesite.documents.tables.wording import option
 
 
@@ -41,9 +41,9 @@ def priced(travel: Travel, options: ImportOptions, is_free: bool, findings: Find
     """
     fields: dict[str, Any] = {}
     if cutoff := options.cutoff:
-        fields["cutoff"] = tidy(rounded(cutoff.value * _ratio("cutoff", cutoff.of, travel, findings)))
+        fields["cutoff"] = tidy(scaled(cutoff.value, _ratio("cutoff", cutoff.of, travel, findings)))
     if rate := options.rate:
-        fields["rate"] = tidy(rounded(rate.value / _ratio("rate", rate.per, travel, findings)))
+        fields["rate"] = tidy(scaled(rate.value, 1 / _ratio("rate", rate.per, travel, findings)))
     elif is_free and not travel.is_money:
         fields["rate"] = 0
         if travel.is_money is None:
@@ -53,7 +53,7 @@ def priced(travel: Travel, options: ImportOptions, is_free: bool, findings: Find
     if fields.get("rate") == 0 and rate is None and not cutoff and options.assignment_rule != "nearest":
         findings.warn(
             f"Travel has no price and no limit, so people may be sent to any site, however far. Set "
-            f"{option('assignment_rule')} to nearest, or give {option('cutoff')} or {option('rate')}."
+            f"{option('assignment_rule')} to nearest, or give {findings.offer('cutoff')} or {option('rate')}."
         )
     fields |= options.chosen("per_unit_demand")
     factors = f" × {fields.get('rate', 1):g}" * ("rate" in fields) + " × demand" * bool(options.per_unit_demand)

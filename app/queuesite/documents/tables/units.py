@@ -81,6 +81,11 @@ def plural(unit: str) -> str:
     return unit if unit == "km" else f"{unit}s"
 
 
-def rounded(number: float) -> float:
+def scaled(number: float, factor: float) -> float:
+    """A number that needs no conversion keeps every digit."""
+    return float(number) if factor == 1 else rounded(number * factor)
+
+
+def rounded(number: float, digits: int = 15) -> float:
     """Fifteen digits, so that 1.1 times 3 is 3.3."""
-    return float(f"{number:.15g}")
+    return float(f"{number:.{digits}g}")

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from queuesite.documents.fields import Amount, Id, Positive, Variation
 from queuesite.documents.tables.headings import unit_after_number
 from queuesite.documents.tables.numerals import DECORATION, duration
-from queuesite.documents.tables.units import METRES, SECONDS, Unit, plural, rounded
+from queuesite.documents.tables.units import METRES, SECONDS, Unit, plural, rounded, scaled
 
 LEADING_NUMBER = re.compile(r"([£$€¥₹]? ?[+-]?[\d.,'’ \xa0\u202f]*\d(?:[eE][+-]?\d+)?%?)\s*(.*)", re.DOTALL)
 PROMISE = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?(%|percent)?(?: ?[:=@,/] ?|\D{0,80}?\b(?:within|in|under|than) )(.+)")
@@ -39,7 +39,7 @@ class Measure(Value):
 
     @classmethod
     def fields_of(cls, number: float, unit: Unit) -> dict[str, Any]:
-        return {"value": rounded(number * unit.scale), "of": unit.of, "per": unit.per, "currency": unit.currency}
+        return {"value": scaled(number, unit.scale), "of": unit.of, "per": unit.per, "currency": unit.currency}
 
     @model_validator(mode="before")
     @classmethod

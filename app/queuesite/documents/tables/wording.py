@@ -1,22 +1,24 @@
-"""How a message names an option: as a form field, as a flag, or as a control on the page."""
+"""How a message names an option or a field: as in a form or a keyword, as a flag, or as a control on the page."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
-Wording = Callable[[str, str], str]
-"""From an option's name and a sample value to a noun phrase; empty if this user has no such option."""
-
-
-def as_field(name: str, sample: str) -> str:
-    return f"the option {name} {sample}".rstrip()
+from queuesite.documents.tables.names import Role
 
 
-def as_flag(name: str, sample: str) -> str:
-    return as_field("--" + name.replace("_", "-"), sample)
+@dataclass(frozen=True)
+class Wording:
+    option: Callable[[str, str], str]
+    """From an option's name and a sample value to a noun phrase; empty if this user has no such option."""
+    field: Callable[[Role, str], str] = lambda _, field: field
 
 
-_current: ContextVar[Wording] = ContextVar("wording", default=as_field)
+FIELDS = Wording(lambda name, sample: f"the option {name} {sample}".rstrip())
+FLAGS = Wording(lambda name, sample: FIELDS.option("--" + name.replace("_", "-"), sample))
+
+_current: ContextVar[Wording] = ContextVar("wording", default=FIELDS)
 
 
 @contextmanager
@@ -29,11 +31,15 @@ def worded(wording: Wording) -> Iterator[None]:
 
 
 def option(name: str, sample: str = "") -> str:
-    return _current.get()(name, sample) or as_field(name, sample)
+    return _current.get().option(name, sample) or FIELDS.option(name, sample)
 
 
 def any_option(*names: str) -> str:
-    return " or ".join(filter(None, (_current.get()(name, "") for name in names)))
+    return " or ".join(filter(None, (_current.get().option(name, "") for name in names)))
+
+
+def field_name(role: Role, field: str) -> str:
+    return _current.get().field(role, field)
 
 
 def sentence(text: str) -> str:

@@ -46,4 +46,4 @@ def _matrices(document: dict[str, Any]) -> tuple[Any, Any]:
 
 
 def _picked(rows: list[list[Any]], name: str) -> list[list[Any]]:
-    return [[cell and cell.get(name) for cell in row] for row in rows]
+    return [[cell.get(name) if cell else None for cell in row] for row in rows]

@@ -19,6 +19,7 @@ from queuesite.documents.tables.formats.spreadsheets import (
     sheet_source,
     spread,
 )
+from queuesite.documents.tables.formats.xlsx_extent import extent
 from queuesite.documents.tables.grid import ZERO_FORMAT, Grid, file_error
 from queuesite.documents.tables.limits import TableLimits
 
@@ -33,13 +34,6 @@ LAST_ROW = 1_048_576
 
 PREFIX = re.compile(rb"<(\w+:)sheetData\b")
 CELL = re.compile(rb"<c(\s[^<>]*)?(?<!/)>([^<]*(?:<(?!/?c[\s>])[^<]*)*)</c>")
-FILLED_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})\d{1,7}"[^<>/]*>')
-FILLED_ROW = re.compile(rb'<c r="[A-Z]{1,3}(\d{1,7})"[^<>/]*>')
-ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,3}\d{1,7}"(?: [a-qs-z][a-z]*="\w*")* ?/?>)[\s>/]|<\w+:c[\s>]')
-"""A cell that is not written as spreadsheets write it, with its place first."""
-PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d*)""")
-ROW_START = re.compile(rb"<(?:\w+:)?row\b")
-CELL_START = re.compile(rb"<(?:\w+:)?c[\s>/]")
 TYPE = re.compile(rb'\st="(\w+)"')
 STYLE = re.compile(rb'\ss="(\d+)"')
 RESULT = re.compile(rb"<v(?:\s[^<>]*)?>([^<]+)</v>")
@@ -72,9 +66,9 @@ class _Workbook:
         source = sheet_source(self._archive.source, name)
         with reading(self._archive.source, KIND):
             xml = self._read(path)
-            if prefix := PREFIX.search(xml):
+            if b"<sheetData" not in xml and (prefix := PREFIX.search(xml)):
                 xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
-            height, width = _extent(xml)
+            height, width = extent(xml, self._limits.max_table_cells)
             if height > LAST_ROW:
                 raise file_error(source, f"it has a row past {LAST_ROW:,}, which no spreadsheet can hold.")
             self._limits.require_cells(source, height * width)
@@ -101,7 +95,7 @@ class _Workbook:
 
     def _with_marks(self, xml: bytes) -> bytes:
         padded = self._zero_formats and not self._zero_formats.keys().isdisjoint(STYLE.findall(xml))
-        if padded or b' t="e"' in xml or SUSPECT_FORMULA.search(xml):
+        if padded or b' t="e"' in xml or (b"<f" in xml and SUSPECT_FORMULA.search(xml)):
             return CELL.sub(self._marked, xml)
         return xml
 
@@ -125,27 +119,3 @@ class _Workbook:
 def _found(pattern: re.Pattern[bytes], text: bytes) -> bytes:
     match = pattern.search(text)
     return match[1] if match else b""
-
-
-def _extent(xml: bytes) -> tuple[int, int]:
-    """At least the rows and columns up to the last filled cell. Calamine holds every cell of that rectangle."""
-    if not ODD_CELL.search(xml):
-        height = max(map(int, set(FILLED_ROW.findall(xml))), default=0)
-        return height, max(map(_column_number, set(FILLED_COLUMN.findall(xml))), default=0)
-    # A row or a cell that does not state its place follows the one before.
-    height = width = row_number = 0
-    for row in ROW_START.split(xml)[1:]:
-        start, *cells = CELL_START.split(row)
-        place = PLACE.search(start.partition(b">")[0])
-        row_number = int(place[2] or 0) if place else row_number + 1
-        column = 0
-        for cell in cells:
-            places = PLACE.findall(b" " + cell)
-            column = max((_column_number(letters) for letters, _ in places), default=column + 1)
-            height = max(height, row_number, *(int(digits or 0) for _, digits in places))
-            width = max(width, column)
-    return height, width
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters[:8].upper())))
