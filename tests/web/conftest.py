@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.servers.deployment import Deployment
+from tests.servers.programs import require
 from tests.servers.waiting import PATIENCE
 from tests.web.visiting import Visit
 
@@ -23,9 +24,7 @@ FLAGS = [
 @pytest.fixture(scope="package")
 def browser():
     """Not for the whole session: Playwright runs an event loop in this thread, which other tests could not share."""
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        pytest.skip("the page's tests need Chromium: put it on PATH, or name it in the variable CHROMIUM")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None) or require("chromium")
     expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=FLAGS)

@@ -5,8 +5,13 @@ import os
 
 from playwright.sync_api import expect
 
+from queuesite.documents.tables import import_tables
 from tests.servers.deployment import Deployment
+from tests.tables.support import CASES
 from tests.web.studies import EXAMPLE, EXAMPLE_TABLES, two_towns
+
+CHECK = "Check before solving"
+WORKBOOK = CASES / "planner" / "clinics.xlsx"
 
 DROP = """files => {
     const dataTransfer = new DataTransfer();
@@ -28,7 +33,7 @@ def test_a_bad_instance_is_told_at_once_and_its_mended_file_is_solved(visit):
     expect(visit.page.get_by_role("alert")).to_contain_text("Bring it alone")
 
     visit.choose({"towns.txt": json.dumps(two_towns(name="Zwei Städte"), ensure_ascii=False).encode("utf-16")})
-    expect(visit.card("Your files")).to_contain_text("2 customers · 3 candidate sites · 2 periods")
+    expect(visit.card(CHECK)).to_contain_text("2 customers · 3 candidate sites · 2 periods")
     visit.button("Find the best plan").click()
     job = visit.shown_job()
     assert (job["name"], job["outcome"]) == ("Zwei Städte", "optimal")
@@ -54,29 +59,71 @@ def test_dropped_tables_become_the_example(visit):
     visit.open()
     assert visit.saved_by("Get a workbook to fill in")[0] == "queuesite-template.xlsx"
     visit.page.evaluate(DROP, [[path.name, path.read_text()] for path in EXAMPLE_TABLES])
-    expect(visit.card("Your files")).to_contain_text("Customers: 48, from customers.csv")
+    expect(visit.card(CHECK)).to_contain_text("Customers: 48, from customers.csv")
     visit.button("Find the best plan").click()
     assert visit.service.client.get(f"/jobs/{visit.shown_job()['id']}/instance").json() == EXAMPLE
 
 
-def test_tables_come_one_by_one_and_options_supply_the_rest(visit):
-    visit.expect_failure(422)
-    point = {"type": "Feature", "properties": {"id": "hall"}, "geometry": {"type": "Point", "coordinates": [4, 52]}}
+def test_a_planners_workbook_is_checked_and_solved_with_no_typing(visit_to, service):
+    visit = visit_to(service, viewport={"width": 375, "height": 800})
     visit.open()
-    visit.choose({"a.csv": "id;lat;lon;Folk\nnorth;52,1;4;3\nsouth;51,9;4;lots\n"})
-    visit.field("What a.csv holds").select_option("Customers")
-    visit.choose({"sites.json": {"type": "FeatureCollection", "features": [point]}})
-    expect(visit.page.get_by_role("alert")).to_contain_text("demand")
-
-    for label, value in {"Cost of waiting": "2", "Capacity": "10", "Cost of a site": "5"}.items():
-        visit.field(label).fill(value)
-    visit.field("Other options").fill("customer_column: demand=Folk")
-    expect(visit.page.get_by_role("alert")).to_contain_text("a.csv, row 3")
-
-    visit.choose({"a.csv": "id;lat;lon;Folk\nnorth;52,1;4;3\nsouth;51,9;4;4\n"})
+    visit.page.locator("input[type=file]").set_input_files(WORKBOOK)
+    expect(visit.field("Column Min doctors of Clinics")).to_have_value("min_servers")
+    expect(visit.field("Column Population of Districts")).to_have_value("none")
+    check = visit.card(CHECK)
+    for text in ("80% within 20 min", "nearest open clinic", "71.5 of 192 per hour", "'Existing?' as “Must stay open”"):
+        expect(check).to_contain_text(text)
+    expect(check.locator(".plot.map .point")).to_have_count(36 + 8)
+    assert "the option" not in visit.page.locator("main").text_content()
+    assert visit.overflow() <= 0
     visit.button("Find the best plan").click()
-    visit.shown_job()
-    assert visit.rows("How busy each site is") == [["hall", "1", "10", "5", "70% wait 0.233"]]
+    assert visit.shown_job()["upper_bound"] == 2_842_000
+    expect(visit.page.locator("main")).to_contain_text("2,842,000")
+
+
+def test_menus_and_numbers_supply_the_rest_and_are_saved_for_next_month(visit, tmp_path):
+    point = {"type": "Feature", "properties": {"id": "hall"}, "geometry": {"type": "Point", "coordinates": [4, 52]}}
+    sites = {"type": "FeatureCollection", "features": [point]}
+    folk = "id;lat;lon;Folk;Population\nnorth;52,1;4;3;900\nsouth;51,9;4;{};800\n"
+    visit.open()
+    visit.choose({"a.csv": folk.format("lots"), "sites.json": sites})
+    visit.field("Column Folk of a.csv").select_option("Demand")
+    expect(visit.page.get_by_role("alert")).to_contain_text("a.csv, row 3")
+    expect(visit.field("Column Population of a.csv")).to_have_value("none")
+
+    visit.choose({"a.csv": folk.format(4)})
+    visit.field("Unit of time").select_option("Per hour")
+    numbers = {"Most servers": 5, "Time for one visit": 15, "Salary of one server": 100, "Seen in time": 80}
+    for label, value in (numbers | {"Seen in time: within": 6}).items():
+        visit.field(label).fill(str(value))
+    visit.field("Who goes where").select_option("To the nearest open site")
+    expect(visit.card(CHECK)).to_contain_text("nearest open site")
+    expect(visit.card(CHECK)).to_contain_text("7 of 20 per hour")
+    name, saved = visit.saved_by("Save these choices")
+    visit.button("Find the best plan").click()
+    assert visit.shown_job()["upper_bound"] == 400  # Erlang C: three servers see 72% in time, and four 95%.
+
+    visit.page.get_by_role("link", name="Studies").click()
+    files = {"a.csv": folk.format(5).encode(), "sites.geojson": json.dumps(sites).encode(), name: saved}
+    visit.choose(files)
+    expect(visit.card(CHECK)).to_contain_text("8 of 20 per hour")
+    expect(visit.field("Time for one visit")).to_have_value("15")
+    visit.button("Find the best plan").click()
+    on_the_page = visit.service.client.get(f"/jobs/{visit.shown_job()['id']}/instance").json()
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    assert import_tables(tmp_path).instance == on_the_page
+
+
+def test_a_sheet_is_chosen_from_a_menu(visit):
+    visit.open()
+    visit.page.locator("input[type=file]").set_input_files(CASES / "two-sheets" / "study.xlsx")
+    expect(visit.page.get_by_role("alert")).to_contain_text("Choose one with the menu beside the table's name")
+    visit.field("What Travel time bus holds").select_option("Travel")
+    for label, value in {"Capacity of a site": "50", "Cost of a site": "1", "Cost of waiting": "0"}.items():
+        visit.field(label).fill(value)
+    visit.button("Find the best plan").click()
+    assert visit.shown_job()["upper_bound"] == 1 + 9 + 20
 
 
 def test_a_key_is_asked_for_sent_only_in_headers_and_outlasts_a_restart(visit_to, tmp_path):

@@ -17,12 +17,13 @@ from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.tables import ROLES, Role, TableLimits, Upload, parse_options, read_tables
+from queuesite.documents.tables.preview import preview
 from queuesite.documents.validation import Report
 
 FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | dict.fromkeys(("workbook", "file", "files"))
 """Form fields that hold files, and the table that each holds; None where the file itself tells."""
 
-MOST_FILES = 20
+MOST_FILES = 40
 
 
 class ImportAccount(Report):
@@ -59,6 +60,11 @@ def imported_instance(
     imported = read_tables(uploads, parse_options(query + fields), limits)
     whole = {"instance": imported.instance, "account": imported.account, "warnings": imported.warnings}
     return json.dumps(whole if with_account else imported.instance, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def previewed_import(body: Body, content_type: str, limits: TableLimits) -> bytes:
+    uploads, fields = asyncio.run(_read_form(body, content_type))
+    return json.dumps(preview(uploads, fields, limits), separators=(",", ":")).encode()
 
 
 def exported_plan(format: str, table: str, stored: Stored, plan: bytes, job: dict[str, Any]) -> bytes:

@@ -2,7 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, get_origin
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
@@ -12,10 +12,11 @@ from queuesite.api.dependencies import Context, Owner, RequestBody, Server
 from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
-from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance
+from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance, previewed_import
 from queuesite.documents.exporting import FORMATS
 from queuesite.documents.instance import Instance
 from queuesite.documents.tables import ImportOptions, template_workbook
+from queuesite.documents.tables.options import repeats
 
 router = APIRouter(tags=["Instances"])
 
@@ -28,8 +29,7 @@ def _form_schema() -> dict[str, Any]:
     properties: dict[str, Any] = dict.fromkeys(FILE_FIELDS, file)
     properties["files"] = {"type": "array", "items": file, "default": []}
     for name, option in ImportOptions.model_fields.items():
-        repeats = get_origin(option.annotation) in (list, dict)
-        shape = {"type": "array", "items": text, "default": []} if repeats else text
+        shape = {"type": "array", "items": text, "default": []} if repeats(name) else text
         properties[name] = {**shape, "description": option.description}
     return {"type": "object", "properties": properties}
 
@@ -49,7 +49,7 @@ async def import_tables(
     body: RequestBody,
     account: Annotated[bool, Query(include_in_schema=False)] = False,  # The first release's /import/account.
 ) -> Response:
-    """Turn CSV files, a workbook or GeoJSON into an instance. The other fields supply what the tables lack."""
+    """Turn workbooks, CSV, Parquet or GIS files into an instance. The other fields supply what the tables lack."""
     return await _imported(server, request, body, account)
 
 
@@ -60,12 +60,24 @@ async def import_tables_with_account(server: Server, _: Owner, request: Request,
 
 
 async def _imported(server: Context, request: Request, body: Body, account: bool) -> Response:
-    content_type = request.headers.get("content-type", "")
-    if not content_type.lower().startswith(FORM):
-        raise Refusal(415, "not_a_form", f"Send the tables as {FORM}, as curl -F customers=@FILE -F sites=@FILE does.")
+    content_type = _form_type(request)
     query = [(name, value) for name, value in request.query_params.multi_items() if name != "account"]
     answer = await server.helpers.run(imported_instance, body, content_type, query, server.limits, account)
     return Response(answer, media_type="application/json")
+
+
+@router.post("/import/preview", include_in_schema=False)
+async def preview_tables(server: Server, _: Owner, request: Request, body: RequestBody) -> Response:
+    """For the page alone, and so no part of the API's contract."""
+    answer = await server.helpers.run(previewed_import, body, _form_type(request), server.limits)
+    return Response(answer, media_type="application/json")
+
+
+def _form_type(request: Request) -> str:
+    content_type = request.headers.get("content-type", "")
+    if not content_type.lower().startswith(FORM):
+        raise Refusal(415, "not_a_form", f"Send the tables as {FORM}, as curl -F customers=@FILE -F sites=@FILE does.")
+    return content_type
 
 
 # A generated client drops an answer unless it knows one of its types.

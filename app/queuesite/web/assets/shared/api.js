@@ -93,7 +93,11 @@ export async function download(path, fallbackName) {
   const { content, headers } = await request(path);
   const disposition = headers.get("Content-Disposition") ?? "";
   const [, name] = disposition.match(/filename\*=UTF-8''(.+)/) ?? disposition.match(/filename="(.+?)"/) ?? [];
+  saveAs(content, name ? decodeURIComponent(name) : fallbackName);
+}
+
+export function saveAs(content, name) {
   const href = URL.createObjectURL(content);
-  h("a", { href, download: name ? decodeURIComponent(name) : fallbackName }).click();
+  h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

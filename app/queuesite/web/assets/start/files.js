@@ -1,18 +1,13 @@
-// The files that the user has brought: one instance, or any number of tables.
+// The files that the user has brought: one instance, or any number of tables and saved choices.
 
 import { Problem } from "../shared/api.js";
 import { h } from "../shared/dom.js";
-import { button, select } from "../shared/forms.js";
+import { button } from "../shared/forms.js";
 
-/** Each is the name of a form field of POST /import. */
-const ROLES = [
-  ["files", "Automatic"],
-  ["customers", "Customers"],
-  ["sites", "Sites"],
-  ["costs", "Travel costs"],
-  ["periods", "Periods"],
-  ["settings", "Settings"],
-];
+const GEOJSON = /"features"\s*:|"type"\s*:\s*"Feature/;
+const ROUTER = /"(durations|distances|times|sources_to_targets|origin_addresses|destinations|sources)"\s*:/;
+const CHOICES = /^\s*\{\s*"import_options"\s*:/;
+const INSTANCE = /"(access_cost|delay_cost|levels)"\s*:/;
 
 /** An instance replaces everything. Tables add up, and one of the same name takes the earlier one's place. */
 export async function withFiles(entries, files) {
@@ -22,8 +17,7 @@ export async function withFiles(entries, files) {
     return added;
   }
   const isKept = ({ file, isInstance }) => !isInstance && !files.some(({ name }) => name === file.name);
-  const roleOf = ({ name }) => entries.find(({ file }) => file.name === name)?.role ?? "files";
-  return [...entries.filter(isKept), ...added.map((entry) => ({ ...entry, role: roleOf(entry.file) }))];
+  return [...entries.filter(isKept), ...added];
 }
 
 /** A browser refuses a file that was saved again after it was chosen. Sending it would look like a network fault. */
@@ -38,18 +32,13 @@ async function entryOf(file) {
   const start = await beginningOf(file);
   const text = start.replace(/[\0\ufffd]/g, ""); // Enough to recognise UTF-16; the service does the real decoding.
   const isJson = /\.json$/i.test(file.name) || /^\s*\{/.test(text);
-  const isGeoJson = /\.geojson$/i.test(file.name) || /"features"\s*:|"type"\s*:\s*"Feature/.test(text);
-  return { file, isInstance: isJson && !isGeoJson };
+  const isChoices = CHOICES.test(text);
+  const isTable = /\.geojson$/i.test(file.name) || GEOJSON.test(text) || (ROUTER.test(text) && !INSTANCE.test(text));
+  return { file, isChoices, isInstance: isJson && !isTable && !isChoices };
 }
 
-export function fileRow(entry, onchange, onremove) {
-  const { name } = entry.file;
-  const role = select(ROLES, { "aria-label": `What ${name} holds` }, entry.role);
-  role.addEventListener("change", () => {
-    entry.role = role.value;
-    onchange();
-  });
+export function fileRow({ file }, onremove) {
   const remove = button("Remove", onremove, "link");
-  remove.ariaLabel = `Remove ${name}`;
-  return h("li", h("strong", name), !entry.isInstance && role, remove);
+  remove.ariaLabel = `Remove ${file.name}`;
+  return h("li", h("strong", file.name), remove);
 }
