@@ -20,9 +20,9 @@ import xlwt
 from pyproj import CRS
 
 from queuesite.documents.errors import InputError, LimitError
-from queuesite.documents.tables import MemoryTable, TableLimits, Upload, import_tables
-from queuesite.documents.tables.formats.xlsx_extent import extent
-from queuesite.documents.tables.grid import letters
+from queuesite.documents.importing import MemoryTable, TableLimits, Upload, import_tables
+from queuesite.documents.importing.formats.xlsx_extent import extent
+from queuesite.documents.importing.grid import letters
 from tests.tables.support import (
     CUSTOMERS,
     LONG,
@@ -123,7 +123,10 @@ def test_every_kind_of_workbook_reads_alike(book):
 
 
 COST_CELL = '<table:table-cell office:value-type="float" office:value="2.5"><text:p>2.5</text:p></table:table-cell>'
-ERROR_CELL = '<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value=""><text:p>#DIV/0!</text:p></table:table-cell>'
+ERROR_CELL = (
+    '<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value="">'
+    "<text:p>#DIV/0!</text:p></table:table-cell>"
+)
 
 
 @pytest.mark.parametrize(
@@ -245,7 +248,8 @@ class TestAFileOpensNothingElse:
 
     @pytest.mark.parametrize("name", ["zones.shp", "zones.gpkg", "zones.vrt", None])
     def test_a_virtual_layer_under_any_name(self, other, name):
-        vrt = f'<OGRVRTDataSource><OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+        layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
+        vrt = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
         data = zipped({name: vrt, "zones.shx": vrt, "zones.dbf": vrt}) if name else vrt
         assert re.search("damaged|no shapefile|is XML", refusal(customers=data))
 

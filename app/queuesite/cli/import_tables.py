@@ -13,8 +13,7 @@ import typer
 from queuesite.cli.files import check_output, read_input, write_output
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.files import file_limits
-from queuesite.documents.phrases import printable
-from queuesite.documents.tables import (
+from queuesite.documents.importing import (
     ROLES,
     ImportOptions,
     TableLimits,
@@ -22,11 +21,12 @@ from queuesite.documents.tables import (
     read_tables,
     template_workbook,
 )
-from queuesite.documents.tables.choices import choices_file
-from queuesite.documents.tables.findings import TablesError
-from queuesite.documents.tables.options import group_of, repeats
-from queuesite.documents.tables.paths import uploads_of
-from queuesite.documents.tables.wording import FLAGS, worded
+from queuesite.documents.importing.choices import choices_file
+from queuesite.documents.importing.findings import TablesError
+from queuesite.documents.importing.options import group_of, repeats
+from queuesite.documents.importing.paths import uploads_of
+from queuesite.documents.importing.wording import FLAGS, worded
+from queuesite.documents.phrases import printable
 
 
 def _table(what: str) -> Any:

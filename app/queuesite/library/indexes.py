@@ -7,10 +7,10 @@ from typing import Any
 
 from narwhals.dependencies import is_pandas_dataframe, is_pandas_series
 
-from queuesite.documents.tables import Role
-from queuesite.documents.tables.formats.memory import memory_table
-from queuesite.documents.tables.grid import cell_of, text_of
-from queuesite.documents.tables.names import is_heading, means
+from queuesite.documents.importing import Role
+from queuesite.documents.importing.formats.memory import memory_table
+from queuesite.documents.importing.grid import cell_of, text_of
+from queuesite.documents.importing.names import is_heading, means
 from queuesite.library.values import is_path
 
 PLACES: tuple[Role, ...] = ("customers", "sites")

@@ -66,8 +66,8 @@ def as_instance(source: InstanceLike, options: Mapping[str, Any]) -> Instance:
 
 def _imported(files: list[Path], tables: dict[str, TableLike], options: dict[str, Any]) -> Instance:
     # The reader is slow to import, and a JSON instance has no need of it.
-    from queuesite.documents.tables import TableLimits, import_tables
-    from queuesite.documents.tables.wording import worded
+    from queuesite.documents.importing import TableLimits, import_tables
+    from queuesite.documents.importing.wording import worded
     from queuesite.library.indexes import with_ids_from_indexes
 
     tables["settings"] = options.pop("settings", None)

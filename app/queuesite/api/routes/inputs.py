@@ -14,9 +14,9 @@ from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
 from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance, previewed_import
 from queuesite.documents.exporting import FORMATS
+from queuesite.documents.importing import ImportOptions, template_workbook
+from queuesite.documents.importing.options import repeats
 from queuesite.documents.instance import Instance
-from queuesite.documents.tables import ImportOptions, template_workbook
-from queuesite.documents.tables.options import repeats
 
 router = APIRouter(tags=["Instances"])
 

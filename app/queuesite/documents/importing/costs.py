@@ -1,0 +1,251 @@
+"""A long or wide cost table, joined by id into a matrix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from queuesite.documents.errors import InputError
+from queuesite.documents.importing.grid import text_of, tidied, tidy
+from queuesite.documents.importing.layout import Layout
+from queuesite.documents.importing.matching import Ids, Match, matched
+from queuesite.documents.importing.names import period_key
+from queuesite.documents.importing.numbers import Numbers
+from queuesite.documents.importing.options import ImportOptions
+from queuesite.documents.importing.table import Table
+from queuesite.documents.phrases import counted, listed, quoted
+from queuesite.solver.arrays import Flags, Floats
+
+SPARSE = 0.05
+"""Below this share of allowed pairs, a list of them is shorter than a matrix of nulls."""
+
+EVERY_PERIOD = -1
+STRANGER = -1
+
+FAR_ABOVE = 20
+"""A repeated value that is this many times all others is likely to mean "no route"."""
+NO_ROUTE_NUMBERS = {*(10**digits + end for digits in range(3, 16) for end in (-1, 0)), 2**15 - 1, 2**16 - 1, 2**31 - 1}
+"""These are likely to even once, and at a smaller distance."""
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The instance's ids, in its order."""
+
+    periods: list[str]
+    customers: list[str]
+    sites: list[str]
+
+
+@dataclass(frozen=True)
+class _Joined:
+    values: Floats
+    """[period][customer][site], with one period if the table names none. NaN forbids the pair."""
+    given: Flags
+    """The same shape: the table has a cell for the pair."""
+    repeats: int
+
+
+class Costs:
+    def __init__(
+        self, layout: Layout, customers: Ids, sites: Ids | None, period_column: int | None, options: ImportOptions
+    ) -> None:
+        self.table = layout.customers.table
+        self._layout = layout
+        self._options = options
+        self._period_column = period_column
+        self.period_ids = [] if period_column is None else self.table.ids(period_column, optional=True)
+        self.customers = matched(layout.customers, customers, "customer")
+        self.sites = matched(layout.sites, sites, "site") if sites else Match(layout.sites.texts, [], [])
+        if sites is None:
+            layout.sites.report_totals()
+        for ids, meaning in ((layout.customers, "customer"), (layout.sites, "site")):
+            for column in ids.columns:
+                self.table.use(column, "" if ids.across else meaning)
+        self._columns = list(layout.across.columns) if layout.across else [_value_column(self.table)]
+        numbers = Numbers(self.table, options.decimal)
+        self._values = np.column_stack([numbers.costs(column, options.no_route) for column in self._columns])
+        self.in_minutes = bool(numbers.in_minutes)
+        for at, column in enumerate(self._columns if self.in_minutes else ()):
+            if column not in numbers.in_minutes:
+                numbers.refuse(column, self._values[:, at] > 0, "other columns hold durations. Write them all alike.")
+
+    @property
+    def label(self) -> str:
+        """The heading that says what the values are: their column's, or the corner of a wide table."""
+        down = self._layout.sites if self._layout.customers.across else self._layout.customers
+        return self.table.headings[down.columns[0] if self._layout.across else self._columns[0]]
+
+    def access_cost(self, axes: Axes, cutoff: float | None) -> tuple[dict[str, Any], str]:
+        """The instance's `matrix` or `pairs`, and a summary."""
+        joined = self._join(axes)
+        if self._layout.reversible:
+            self._check_direction(joined.values, axes)
+        self._fill_diagonal(joined, axes)
+        allowed = ~np.isnan(joined.values)
+        self._report(joined, allowed, axes)
+        self._question_largest(joined.values[allowed], cutoff)
+        summary = f"{counted(int(allowed.sum()), 'value')} in {self._layout.shape}"
+        by_period = len(joined.values) > 1
+        if 0 < allowed.mean() < SPARSE:
+            pairs = [
+                {"customer": axes.customers[customer], "site": axes.sites[site], "cost": tidy(cost)}
+                | ({"period": axes.periods[period]} if by_period else {})
+                for (period, customer, site), cost in zip(
+                    np.argwhere(allowed).tolist(), joined.values[allowed].tolist(), strict=True
+                )
+            ]
+            return {"pairs": pairs}, summary
+        matrix = [list(map(tidied, layer)) for layer in joined.values]
+        return {"matrix": matrix if by_period else matrix[0]}, summary
+
+    def _join(self, axes: Axes) -> _Joined:
+        customer = _positions(self._layout.customers, self.customers.texts, axes.customers)
+        site = _positions(self._layout.sites, self.sites.texts, axes.sites)
+        pair = customer * len(axes.sites) + site
+        is_known = (customer != STRANGER) & (site != STRANGER)
+        periods = self._periods(axes.periods)[:, None]
+        layers = len(axes.periods) if (periods != EVERY_PERIOD).any() else 1
+        values = np.full((layers, len(axes.customers) * len(axes.sites)), np.nan)
+        given = np.zeros(values.shape, dtype=bool)
+        repeats = 0
+        # As in an instance, a pair's row for one period replaces its row for every period.
+        for shared in (True, False):
+            cells = is_known & ((periods == EVERY_PERIOD) == shared)
+            places = (pair + periods.clip(0) * values.shape[1])[cells]
+            found = self._values[cells]
+            values.flat[places] = found
+            given.flat[places] = True
+            stored = values.flat[places]
+            clashes = np.flatnonzero((stored != found) & ~(np.isnan(stored) & np.isnan(found)))
+            if len(clashes):
+                raise self._clash(np.flatnonzero(cells)[places == places[clashes[0]]])
+            repeats += len(places) - int(np.count_nonzero(np.bincount(places)))
+            if shared:
+                values[1:] = values[0]
+                given[1:] = given[0]
+        shape = (layers, len(axes.customers), len(axes.sites))
+        return _Joined(values.reshape(shape), given.reshape(shape), repeats)
+
+    def _periods(self, periods: list[str]) -> np.ndarray:
+        column = self._period_column
+        texts = self.period_ids
+        if column is None:
+            return np.full(len(self.table), EVERY_PERIOD)
+        position = {period_key(period): at for at, period in enumerate(periods)} | {"": EVERY_PERIOD}
+        found = {text: position.get(period_key(text)) for text in set(texts)}
+        if None in found.values():
+            row = next(row for row, text in enumerate(texts) if found[text] is None)
+            raise self.table.error(row, column, f"{quoted(texts[row])} is none of the periods {listed(periods)}.")
+        present = set(found.values())
+        absent = [period for at, period in enumerate(periods) if at not in present]
+        if absent and "" not in found:
+            cause = f"no row is for the period {listed(absent)}. A row with an empty period serves all."
+            raise self.table.error(None, column, cause)
+        return np.fromiter(map(found.__getitem__, texts), np.int64, len(texts))
+
+    def _check_direction(self, values: Floats, axes: Axes) -> None:
+        table = self.table
+        how = (
+            f"{self.table.offer('cost_rows')}, customers or sites" if self._layout.across else table.naming("customer")
+        )
+        if set(axes.customers) != set(axes.sites):
+            customers = self._layout.customers
+            end = "its header" if customers.across else f"its column {table.column_name(customers.columns[0])}"
+            table.warn(f"it has every place at both ends. Took {end} as the customers; to turn it round, use {how}.")
+            return
+        position = {site: at for at, site in enumerate(axes.sites)}
+        square = values[:, :, [position[customer] for customer in axes.customers]]
+        if not np.array_equal(square, square.transpose(0, 2, 1), equal_nan=True):
+            cause = "customers and sites have the same ids, so the table can be read either way round."
+            raise table.error(None, None, f"{cause} Say which with {how}.")
+
+    def _fill_diagonal(self, joined: _Joined, axes: Axes) -> None:
+        """Routers write no way from a place to itself. Numbered customers and sites share ids only by chance."""
+        position = {site: at for at, site in enumerate(axes.sites)}
+        own = np.zeros(joined.values.shape, dtype=bool)
+        for at, customer in enumerate(axes.customers):
+            if customer in position:
+                own[:, at, position[customer]] = True
+        lacking = np.isnan(joined.values)
+        choice = self._options.diagonal
+        if choice is None and own.any() and lacking[own].all():
+            is_all_that_lacks = not lacking[~own].any() or (joined.given == ~own).all()
+            is_clear = is_all_that_lacks and (own[0].sum() > 2 or not joined.given[own].any())
+            choice = "zero" if is_clear else "forbidden"
+            taken = "Took these pairs as 0" if is_clear else "So no place may use its own site"
+            self.table.warn(
+                f"it has no value from a place to the site of the same id: its diagonal is missing. {taken}. To "
+                f"choose, set {self.table.offer('diagonal')} to zero or forbidden."
+            )
+        if choice == "zero":
+            joined.values[own & lacking] = 0
+            joined.given[own] = True
+
+    def _question_largest(self, values: Floats, cutoff: float | None) -> None:
+        largest = values.max(initial=0)
+        second = values.max(initial=0, where=values < largest)
+        count = int((values == largest).sum())
+        is_odd = (count > 1 and largest >= FAR_ABOVE * second) or (largest in NO_ROUTE_NUMBERS and largest > 3 * second)
+        if second and is_odd and (cutoff is None or cutoff >= largest):
+            cut = self.table.offer("cutoff", f"{second:.15g}")
+            named = self.table.offer("no_route", f"{largest:.15g}")
+            self.table.warn(
+                f"the value {largest:.15g} occurs {counted(count, 'time')}, far above the next, {second:.15g}. If it "
+                f"means that there is no route, forbid those pairs with {cut} or {named}."
+            )
+
+    def _clash(self, cells: np.ndarray) -> InputError:
+        """`cells` all give one pair, and not all the same value."""
+        table = self.table
+        values = np.nan_to_num(self._values.ravel()[cells], nan=-1)
+        first_row, first_at = divmod(int(cells[0]), len(self._columns))
+        row, at = divmod(int(cells[values != values[0]][0]), len(self._columns))
+        customer = self.customers.texts[at if self._layout.customers.across else row]
+        site = self.sites.texts[at if self._layout.sites.across else row]
+        here = quoted(text_of(table.columns[self._columns[at]][row]))
+        there = quoted(text_of(table.columns[self._columns[first_at]][first_row]))
+        earlier = table.row_name(first_row) if first_row != row else "an earlier column"
+        cause = f"customer {quoted(customer)} and site {quoted(site)} have {here} here and {there} in {earlier}."
+        return table.error(row, self._columns[at], f"{cause} Keep one value for the pair.")
+
+    def _report(self, joined: _Joined, allowed: Flags, axes: Axes) -> None:
+        table = self.table
+        for match, noun in ((self.customers, "customer"), (self.sites, "site")):
+            if match.strangers:
+                skipped = counted(len(match.strangers), noun)
+                table.note(f"Skipped {skipped} that the study does not have: {listed(match.strangers)}.")
+                if not (joined.given.all() or match.absent):
+                    table.warn(
+                        f"skipped {listed(match.strangers, 3)}, while some pairs have no row. Is an id misspelled?"
+                    )
+            if match.absent:
+                lacking = f"{counted(len(match.absent), noun)} ({listed(match.absent)})"
+                table.warn(f"it has no rows for {lacking}, so all their pairs are forbidden.")
+        table.note(f"Pairs forbidden by an empty cell: {int((joined.given & ~allowed).sum()):,}.")
+        if absent := int((~joined.given).sum()):
+            table.note(f"Pairs forbidden because they have no row: {absent:,}.")
+        if joined.repeats:
+            table.note(f"Pairs repeated with the same value, counted once: {joined.repeats:,}.")
+        if stranded := [axes.customers[at] for at in np.flatnonzero(~allowed.any(axis=2).all(axis=0))]:
+            table.note(f"No site is allowed for {listed(stranded)}.")
+
+
+def _positions(ids: Ids, texts: list[str], order: list[str]) -> np.ndarray:
+    """Each id's position in the instance, shaped to broadcast over the table's values."""
+    position = dict.fromkeys(texts, STRANGER) | {text: at for at, text in enumerate(order)}
+    found = np.fromiter(map(position.__getitem__, texts), np.int64, len(texts))
+    return found[None, :] if ids.across else found[:, None]
+
+
+def _value_column(table: Table) -> int:
+    column = table.find("value")
+    if column is not None:
+        if "value" not in table.named and (rivals := table.candidates("value")):
+            others = ", ".join(map(table.column_name, rivals))
+            table.warn(f"took {table.column_name(column)}, and not {others}. To choose, use {table.naming('value')}.")
+        return column
+    left = [at for at in table.free() if not table.is_counter(at)]
+    if len(left) != 1:
+        raise table.missing("value")
+    return table.use(left[0], "value")

@@ -1,0 +1,31 @@
+"""JSON that holds a table: GeoJSON, or a router's answer."""
+
+import json
+from typing import Any
+
+from queuesite.documents.importing.formats.geojson import read_geojson
+from queuesite.documents.importing.formats.routers import read_router_table
+from queuesite.documents.importing.grid import Grid, file_error
+from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.options import ImportOptions
+
+
+def read_json_table(text: str, source: str, options: ImportOptions, limits: TableLimits) -> Grid:
+    limits.require_of(source, "max_containers", text.count("{") + text.count("["), "it has {} brackets")
+    document = _document(text, source)
+    if isinstance(document, dict):
+        features = [document] if document.get("type") == "Feature" else document.get("features")
+        if isinstance(features, list):
+            return read_geojson(features, document.get("crs"), source, options.crs, limits)
+        if grid := read_router_table(document, source, options.cost_column.get("value"), limits):
+            return grid
+    raise file_error(source, "this JSON is no GeoJSON FeatureCollection, and no router's table of durations.")
+
+
+def _document(text: str, source: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise file_error(f"{source}, line {error.lineno}", f"this is not valid JSON ({error.msg}).") from None
+    except (ValueError, RecursionError):
+        raise file_error(source, "this JSON is nested too deeply, or holds too long a number.") from None

@@ -1,0 +1,129 @@
+"""Which format an input has, and the sheets that it holds."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import PurePath
+
+from queuesite.documents.importing.formats.decoding import decode
+from queuesite.documents.importing.formats.delimited import read_delimited
+from queuesite.documents.importing.formats.json_tables import read_json_table
+from queuesite.documents.importing.formats.memory import MemoryTable, memory_grid
+from queuesite.documents.importing.grid import Grid, file_error
+from queuesite.documents.importing.headings import plain
+from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.names import ROLES, Role, is_heading
+from queuesite.documents.importing.options import ImportOptions
+
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+XLS = b"\xd0\xcf\x11\xe0"
+SQLITE = b"SQLite format 3\0"
+SHAPEFILE = b"\x00\x00\x27\x0a"
+PARQUET = b"PAR1"
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+OTHER_FORMATS = {b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF document", b"<?xml": "XML", b"<OGRVRT": "XML"}
+JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+
+Grids = Mapping[str, Callable[[], Grid]]
+"""A file's sheets or layers by name. Each is read only if it is needed."""
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes | MemoryTable
+    role: Role | None = None
+    """None for a workbook with a sheet per table, or a file whose name or headings say which table it is."""
+    sheet: str | None = None
+    """The sheet or layer that holds the table of `role`."""
+    is_incidental: bool = False
+    """It only lay in a folder, and need not be a table."""
+
+    @property
+    def label(self) -> str:
+        name = "".join(sign if sign.isprintable() else "?" for sign in self.name[-200:])
+        return name or f"the {self.role or 'uploaded'} file"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A sheet, a layer, or a whole file that holds one table."""
+
+    file: str
+    name: str
+    grid: Callable[[], Grid]
+    is_part: bool
+
+
+def is_sidecar(upload: Upload, uploads: Sequence[Upload]) -> bool:
+    """It is one of the other files of a shapefile that is among the uploads."""
+    path = PurePath(upload.name.lower())
+    shapes = (PurePath(other.name.lower()) for other in uploads)
+    return path.suffix in (*SHAPEFILE_PARTS[1:], ".qix", ".sbn", ".sbx", ".qmd") and path.with_suffix(".shp") in shapes
+
+
+def sheets_of(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits) -> list[Sheet]:
+    """`uploads` may hold the other files of a shapefile."""
+    label = upload.label
+    parts = _parts(upload.data, label, options, limits) if isinstance(upload.data, bytes) else None
+    if parts is None:
+        return [Sheet(label, PurePath(label).stem, cache(partial(_grid, upload, uploads, options, limits)), False)]
+    if not parts:
+        raise file_error(label, "it holds no table.")
+    return [Sheet(label, name, cache(grid), True) for name, grid in parts.items()]
+
+
+def _parts(data: bytes, label: str, options: ImportOptions, limits: TableLimits) -> Grids | None:
+    """None for a format that holds one table. The readers are imported late, as their libraries load slowly."""
+    if data.startswith(ZIP):
+        from queuesite.documents.importing.formats import archive, gis, ods, xlsx
+
+        members = archive.Archive(data, label, limits)
+        if xlsx.INDEX in members.names:
+            return xlsx.sheets(members, limits)
+        if ods.CONTENT in members.names:
+            return ods.sheets(members, limits)
+        return gis.zipped_layers(members, options.encoding, limits)
+    if data.startswith(XLS):
+        from queuesite.documents.importing.formats import xls
+
+        return xls.sheets(data, label, limits)
+    if data.startswith(SQLITE):
+        from queuesite.documents.importing.formats import gis
+
+        return gis.geopackage_layers(data, label, limits)
+    return None
+
+
+def _grid(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits) -> Grid:
+    data = upload.data
+    label = upload.label
+    if isinstance(data, MemoryTable):
+        return memory_grid(data, label, limits)
+    if data.startswith(PARQUET) and data.endswith(PARQUET):
+        from queuesite.documents.importing.formats.parquet import read_parquet
+
+        return read_parquet(data, label, limits)
+    if data.startswith(SHAPEFILE):
+        from queuesite.documents.importing.formats.gis import read_shapefile, shapefile_parts
+
+        files = {other.name: other.data for other in uploads if isinstance(other.data, bytes)}
+        parts = {suffix: files[name] for suffix, name in shapefile_parts(upload.name, files).items()}
+        return read_shapefile(parts, label, options.encoding, limits)
+    for start, kind in OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise file_error(label, f"this is {kind}. Save it as CSV, a workbook, GeoJSON or a GeoPackage.")
+    text, notes = decode(data, label, options.encoding)
+    if JSON_START.match(text):
+        grid = read_json_table(text, label, options, limits)
+    else:
+        named = {plain(heading) for role in ROLES for heading in options.columns(role).values()}
+        grid = read_delimited(
+            text,
+            label,
+            delimiter=options.delimiter,
+            is_heading=lambda cell: is_heading(cell) or plain(cell) in named,
+            limits=limits,
+        )
+    return replace(grid, notes=notes + grid.notes)

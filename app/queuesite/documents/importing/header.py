@@ -1,0 +1,68 @@
+"""Finding the header below any titles, or that there is none."""
+
+from collections.abc import Iterable
+from itertools import zip_longest
+
+from queuesite.documents.importing.grid import Row, is_blank, text_of
+from queuesite.documents.importing.headings import parsed, plain
+from queuesite.documents.importing.names import is_heading
+from queuesite.documents.importing.numerals import is_number
+
+HEADER_WITHIN = 40
+"""The header is looked for among this many rows that are not blank."""
+
+HEADINGS_WITHIN = 200
+"""Known headings are looked for among this many cells of a row."""
+
+HEADER_FILL = 0.6
+"""A row that fills this share of the table's width is no title."""
+
+
+def find_header(rows: list[Row], named: Iterable[str]) -> int:
+    """The row with the most known headings or, where none has two, the first that is about as wide as the table."""
+    if not rows:
+        return 0
+    wanted = set(map(plain, named))
+    texts = [set(map(text_of, row[:HEADINGS_WITHIN])) - {""} for row in rows]
+    known = [sum(is_heading(text) or plain(text) in wanted for text in row) for row in texts]
+    widths = [sum(not is_blank(cell) for cell in row) for row in rows]
+    if max(known) > 1 or max(widths) == 1:
+        return known.index(max(known))
+    first = next(at for at, width in enumerate(widths) if width >= max(2, HEADER_FILL * max(widths)))
+    # A banner such as "Sites" may span the header, which is then the wider row of words below it.
+    below = first + 1
+    if below < len(rows) and widths[below] > widths[first] and all(map(_has_letter, texts[below])):
+        return below
+    return first
+
+
+def is_data(row: Row, below: Row, named: Iterable[str]) -> bool:
+    """The row that would be the header has no known heading, and has numbers wherever the next row has."""
+    texts = list(map(text_of, row[:HEADINGS_WITHIN]))
+    headings = {name for name in named if not (name.isalpha() and name.isupper() and len(name) < 3)}
+    if any(map(is_heading, texts)) or set(map(plain, headings)).intersection(map(plain, texts)):
+        return False
+    pairs = [(cell, under) for cell, under in zip_longest(row, below, fillvalue="") if not is_blank(cell)]
+    return any(map(is_number, row)) and all(is_number(cell) for cell, under in pairs if is_number(under))
+
+
+def with_subheadings(header: Row, second: Row, data: Row) -> Row | None:
+    """One header from two rows, where the second holds units or the parts of a heading that spans several columns."""
+    cells = list(zip_longest(map(text_of, header), map(text_of, second), data, fillvalue=""))
+    below = ["" if under in (above, "-", "–") else under for above, under, _ in cells]
+    over_numbers = all(
+        is_number(cell) or is_blank(cell) for (*_, cell), under in zip(cells, below, strict=True) if under
+    )
+    if below[0] or not any(below) or not over_numbers or any(map(is_number, second)):
+        return None
+    joined = []
+    spanning = ""
+    for (above, *_), under in zip(cells, below, strict=True):
+        spanning = above or spanning
+        is_own = not spanning or (not above and is_heading(under) and not parsed(under).unit.of)
+        joined.append(above if not under else under if is_own else f"{spanning} ({under.strip('()[]')})")
+    return joined
+
+
+def _has_letter(text: str) -> bool:
+    return any(map(str.isalpha, text))

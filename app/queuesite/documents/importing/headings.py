@@ -1,0 +1,166 @@
+"""A heading taken apart: what it names, in standard words, and the unit that it states."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from queuesite.documents.importing.units import ADVERBS, PLURALS, SHORT, UNITS, Unit, word_set
+
+LONGEST_NAME = 200
+BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+TOKEN = re.compile(r"[^\W\d_]+|\d+|[/£$€¥₹%]")
+WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+
+CURRENCIES = {sign: sign for sign in "£$€¥₹"} | {"gbp": "£", "usd": "$", "eur": "€", "euro": "€", "euros": "€"}
+CURRENCIES |= {code.lower(): code for code in ("CHF", "AUD", "CAD", "NZD", "SEK", "NOK", "DKK", "PLN", "INR", "ZAR")}
+SCALES = {"000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
+MONEY_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6}
+"""These count only beside a currency."""
+
+SERVERS = word_set(
+    "server doctor gp physician nurse clinician dentist pharmacist vaccinator staff fte employee worker agent "
+    "operator adviser advisor clerk teller cashier technician mechanic desk counter window till checkout booth "
+    "kiosk room bed chair bay lane dock charger pump machine"
+)
+REQUESTS = word_set(
+    "request visit visitor arrival call patient customer client order case incident trip attendance consultation "
+    "appointment ticket job session admission transaction contact parcel referral"
+)
+SYNONYMS = {
+    word: standard
+    for standard, words in {
+        "min": "minimum fewest least",
+        "max": "maximum most longest",
+        "mean": "average avg",
+        "cost": "costs",
+        "wage": "wages",
+        "salary": "salaries",
+        "wait": "waiting",
+        "utilization": "utilisation occupancy",
+        "per": "/ each",
+    }.items()
+    for word in words.split()
+}
+FILLERS = word_set("of the in for to number no num nr n expected estimated forecast typical")
+PER = ("per", "/", "a", "an", "each")
+PER_TIME = re.compile(
+    rf"(?:(?<![^\W_])(?:per|an?|each)[\s_]+|/\s*)(?:\d+[\s_]*)?(?:{'|'.join(UNITS)})(?![^\W_])"
+    rf"|(?<![^\W_])(?:{'|'.join(ADVERBS)})(?![^\W_])",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    key: str
+    """Without brackets, case, spaces and punctuation: "Fixed cost (€/day)" gives "fixedcost"."""
+    words: str
+    """Without units, and with one word for each idea: "Annual salary per doctor (£)" gives "salary per server"."""
+    unit: Unit
+    qualifier: str
+    """What stands in brackets and is no unit, such as a period."""
+    server: str | None
+    """The user's word for a server, in the singular."""
+    request: str | None
+
+
+def plain(name: str) -> str:
+    """A name without case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name[:LONGEST_NAME]).casefold()))
+
+
+def heading_key(heading: str) -> str:
+    return plain(BRACKETS.sub("", heading[:LONGEST_NAME]))
+
+
+def without_rate(text: str) -> str:
+    """The text without "per hour" and the like, and without the punctuation that this leaves at its ends."""
+    return " ".join(PER_TIME.sub(" ", text).split()).strip(" _,;:.-–")
+
+
+@lru_cache(maxsize=4096)
+def parsed(text: str) -> Heading:
+    text = unicodedata.normalize("NFKC", text[:LONGEST_NAME])
+    tokens, unit = _without_unit(_tokens(BRACKETS.sub(" ", text)), Unit())
+    qualifiers = []
+    for bracket in BRACKETS.findall(text):
+        inside = _tokens(bracket)
+        rest, stated = _without_unit(inside, unit)
+        if len(inside) == 1 and _bounds_servers(inside[0], tokens):
+            tokens += inside
+        elif len(inside) == 1 and inside[0] in UNITS and inside[0] != "day":
+            unit = replace(unit, of=UNITS[inside[0]])
+        elif set(map(_standard, rest)) <= {"request", "requests", "server", "per", "%", "s", *FILLERS}:
+            unit = stated
+            tokens += rest[rest.index("per") :] if "per" in rest else []
+        else:
+            unit = replace(stated, of=unit.of)
+            qualifiers.append(without_rate(bracket[1:-1]))
+    words = " ".join(_standard(token) for token in tokens if token not in FILLERS)
+    nouns = [token.removesuffix("s") for token in _tokens(text)]
+    return Heading(
+        text=text,
+        key=heading_key(text),
+        words=words,
+        unit=unit,
+        qualifier=" ".join(qualifiers),
+        server=next((noun for noun in nouns if noun in SERVERS), None),
+        request=next((noun for noun in nouns if noun in REQUESTS), None),
+    )
+
+
+def unit_after_number(text: str) -> Unit | None:
+    """The unit in "minutes", "a year" or "visits per hour"; None if the text says anything else."""
+    tokens = _tokens(text)
+    unit = Unit()
+    if tokens and tokens[0] in UNITS:
+        unit = Unit(of=UNITS[tokens.pop(0)])
+    rest, unit = _without_unit(tokens, unit)
+    return unit if set(map(_standard, rest)) <= {"request", "requests", "server", "per", "a"} else None
+
+
+def _tokens(text: str) -> list[str]:
+    spaced = WORD_BREAK.sub(" ", text).casefold()
+    return ["per" if token == "/" else token for token in TOKEN.findall(spaced.replace("p.a.", "pa"))]
+
+
+def _standard(token: str) -> str:
+    noun = token.removesuffix("s")
+    if noun in SERVERS:
+        return "server"
+    if noun in REQUESTS:
+        return "request" if noun == token else "requests"
+    return SYNONYMS.get(token, token)
+
+
+def _without_unit(tokens: list[str], unit: Unit) -> tuple[list[str], Unit]:
+    """The tokens that are no part of a unit, and `unit` with what the others state."""
+    rest: list[str] = []
+    left = list(tokens)
+    has_currency = any(token in CURRENCIES for token in tokens)
+    while left:
+        token = left.pop(0)
+        following = left[0] if left else ""
+        if token in PER and following in UNITS:
+            unit = replace(unit, per=UNITS[left.pop(0)])
+        elif token in PER and following.isdecimal() and int(following) and left[1:] and left[1] in UNITS:
+            unit = replace(unit, scale=unit.scale / int(left.pop(0)), per=UNITS[left.pop(0)])
+        elif token in ADVERBS:
+            unit = replace(unit, per=ADVERBS[token])
+        elif token in CURRENCIES:
+            unit = replace(unit, currency=CURRENCIES[token])
+        elif token in SCALES and not (rest and (rest[-1] == "per" or rest[-1].isdecimal())):
+            unit = replace(unit, scale=unit.scale * SCALES[token])
+        elif token in MONEY_SCALES and has_currency:
+            unit = replace(unit, scale=unit.scale * MONEY_SCALES[token])
+        elif token in PLURALS or (token in SHORT and following in ("", "per") and not _bounds_servers(token, rest)):
+            unit = replace(unit, of=UNITS[token])
+        else:
+            rest.append(token)
+    return rest, unit
+
+
+def _bounds_servers(token: str, before: list[str]) -> bool:
+    return _standard(token) in ("min", "max") and bool(before) and _standard(before[-1]) == "server"

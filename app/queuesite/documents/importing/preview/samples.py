@@ -1,0 +1,103 @@
+"""Each table's first rows, and what each of its columns was taken for."""
+
+from itertools import islice
+from typing import Any
+
+from queuesite.documents.errors import InputError
+from queuesite.documents.importing.demand import period_of
+from queuesite.documents.importing.formats.opening import Sheet
+from queuesite.documents.importing.grid import Cell, Unreadable, is_filled, letters, text_of
+from queuesite.documents.importing.names import Role
+from queuesite.documents.importing.reader import Reading
+from queuesite.documents.importing.sources import reference
+from queuesite.documents.importing.table import Table
+
+ROWS = 4
+SETTINGS_ROWS = 30
+COLUMNS = 150
+COST_COLUMNS = 12
+SHEETS = 40
+LONGEST_CELL = 60
+
+_PLACE = {"id": "Name or id", "lat": "Latitude", "lon": "Longitude", "x": "x (east)", "y": "y (north)", "wkt": "Shape"}
+FIELD_TITLES: dict[Role, dict[str, str]] = {
+    "customers": {**_PLACE, "demand": "Demand", "period": "Period", "unserved_cost": "Cost if not served"},
+    "sites": {
+        **_PLACE,
+        "must_open": "Must stay open",
+        "must_close": "Must stay closed",
+        "min_servers": "Fewest servers",
+        "max_servers": "Most servers",
+        "servers": "Servers",
+        "service_time": "Time for one visit",
+        "service_rate": "Capacity of one server",
+        "capacity": "Capacity of the site",
+        "fixed_cost": "Cost of the site",
+        "salary": "Salary of one server",
+        "server_cost": "Wage of one server",
+        "cv": "Variation of service time",
+        "level": "Name of the size",
+    },
+    "costs": {"customer": "Customer", "site": "Site", "value": "Travel time or cost", "period": "Period"},
+    "periods": {
+        "id": "Name or id",
+        "duration": "Length",
+        "delay_cost": "Cost of waiting",
+        "demand_scale": "Factor on demand",
+    },
+}
+
+
+def samples_of(reading: Reading) -> list[dict[str, Any]]:
+    if reading.sources is None:
+        return []
+    sheets = reading.sources.sheets
+    roles = {sheet: role for role, sheet in reading.sources.chosen.items()}
+    tables = dict(reading.tables)
+    if reading.settings:
+        tables["settings"] = reading.settings.table
+    return [
+        {"name": reference(sheet, sheets), "file": sheet.file, "is_part": sheet.is_part, "role": roles.get(sheet)}
+        | (_read(table, sheet) if sheet in roles and (table := tables.get(roles[sheet])) else _unread(sheet))
+        for at, sheet in enumerate(sheets)
+        if at < SHEETS or sheet in roles
+    ]
+
+
+def _read(table: Table, sheet: Sheet) -> dict[str, Any]:
+    present = table.present()
+    is_wide = table.role == "costs" and "" in table.meanings.values()
+    shown = present[: COST_COLUMNS if is_wide else COLUMNS]
+    meanings = {column: field for field, column in table.named.items()} | table.meanings
+    columns = [
+        {
+            "heading": table.headings[at] or letters(at),
+            "reference": table.reference(at),
+            "meaning": meanings.get(at),
+            "period": period_of(table.heading(at)) or (table.headings[at] or letters(at)).lower(),
+            "cells": list(map(_shown, table.columns[at][: SETTINGS_ROWS if table.role == "settings" else ROWS])),
+        }
+        for at in shown
+    ]
+    has_menus = table.role in FIELD_TITLES and not sheet.grid().bare
+    return {"rows": len(table), "width": len(present), "columns": columns, "has_menus": has_menus, "is_wide": is_wide}
+
+
+def _unread(sheet: Sheet) -> dict[str, Any]:
+    try:
+        rows = list(islice(filter(is_filled, sheet.grid().rows), ROWS))
+    except InputError:
+        rows = []
+    width = max(map(len, rows), default=0)
+    columns = [
+        {"heading": letters(at), "cells": [_shown(row[at]) if at < len(row) else "" for row in rows]}
+        for at in range(min(width, COST_COLUMNS))
+    ]
+    return {"rows": None, "width": width, "columns": columns, "has_menus": False, "is_wide": False}
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, Unreadable):
+        return "?"
+    text = f"{cell:.10g}" if type(cell) is float else text_of(cell)
+    return text[:LONGEST_CELL].encode(errors="replace").decode()

@@ -1,0 +1,235 @@
+"""Which file, sheet or layer holds which table."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+from pathlib import PurePath
+
+from queuesite.documents.errors import InputError, LimitError
+from queuesite.documents.importing.findings import Findings
+from queuesite.documents.importing.formats.opening import Sheet, Upload, is_sidecar, sheets_of
+from queuesite.documents.importing.grid import file_error, is_filled, text_of
+from queuesite.documents.importing.header import HEADER_WITHIN, HEADINGS_WITHIN
+from queuesite.documents.importing.headings import plain
+from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.names import ROLES, Role, is_heading, means, role_headed, role_named
+from queuesite.documents.importing.numerals import is_number
+from queuesite.documents.importing.options import UNUSED, ImportOptions, option_error
+from queuesite.documents.importing.wording import option
+from queuesite.documents.phrases import quoted
+
+PLACES: tuple[Role, ...] = ("customers", "sites")
+
+
+class Sources:
+    """What the user says comes first, then a sheet's name, then its headings, and last what the others leave."""
+
+    def __init__(
+        self, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits, findings: Findings
+    ) -> None:
+        self.chosen: dict[Role, Sheet] = {}
+        self._findings = findings
+        self._options = options
+        self._settled: set[str] = {upload.role for upload in uploads if upload.role}
+        """The tables for which no more is looked."""
+        _check_size(uploads, limits)
+        self._files = self._opened(uploads, limits)
+        self.sheets = list(dict.fromkeys(sheet for _, sheets in self._files for sheet in sheets))
+        self._passed_over = [sheet for name in options.sheets(UNUSED) for sheet in _named(name, self.sheets)]
+
+    def choose(self) -> None:
+        attempt = self._findings.attempt
+        for upload, sheets in self._files:
+            if upload.role:
+                attempt(self._take_stated, upload, upload.role, sheets)
+        for role in ROLES:
+            if role not in self._settled and (names := self._options.sheets(role)):
+                self._settled.add(role)
+                attempt(self._take_named, role, names, self.sheets)
+        for upload, sheets in self._files:
+            if not upload.role:
+                attempt(self._recognise, upload, sheets)
+        attempt(self._take_leftovers)
+
+    def notes(self) -> list[str]:
+        """What was left out."""
+        unused = [sheet for sheet in self._loose() if sheet not in self.chosen.values()]
+        return [f"Not used: {_described(unused)}."] if unused else []
+
+    def missing(self, role: Role, remedy: str) -> InputError:
+        """A table may be there and yet not have been recognised."""
+        if left := [sheet for sheet in self._left(self.sheets) if _has_data(sheet)]:
+            cause = f"The {role} were not recognised among {_described(left)}. Say which table holds them with "
+            return InputError.at(f"/{role}", cause + option("sheet", f"{role}=NAME") + ".")
+        return InputError.at(f"/{role}", remedy)
+
+    def _opened(self, uploads: Sequence[Upload], limits: TableLimits) -> list[tuple[Upload, list[Sheet]]]:
+        """A workbook that is given for several tables is opened once."""
+        files: list[tuple[Upload, list[Sheet]]] = []
+        for upload in sorted(uploads, key=lambda upload: upload.is_incidental):
+            if is_sidecar(upload, uploads):
+                continue
+            same = (sheets for other, sheets in files if other.name == upload.name and other.data == upload.data)
+            try:
+                sheets = next(same, None) or sheets_of(upload, uploads, self._options, limits)
+                if not sheets[0].is_part:
+                    sheets[0].grid()
+                files.append((upload, sheets))
+            except InputError as error:
+                if upload.is_incidental:
+                    self._findings.warn(f"Not used: {error}")
+                elif isinstance(error, LimitError):
+                    raise
+                else:
+                    self._findings.add(error)
+        return files
+
+    def _loose(self) -> list[Sheet]:
+        return list(dict.fromkeys(sheet for upload, sheets in self._files if not upload.role for sheet in sheets))
+
+    def _left(self, sheets: list[Sheet]) -> list[Sheet]:
+        return [sheet for sheet in sheets if sheet not in self.chosen.values() and sheet not in self._passed_over]
+
+    def _take(self, role: Role, sheet: Sheet) -> None:
+        if role in self.chosen:
+            cause = f"{self.chosen[role].grid().source} already holds the {role}. Give one only, or choose with "
+            raise file_error(sheet.grid().source, cause + option("sheet", f"{role}=NAME") + ".")
+        sheet.grid()
+        self.chosen[role] = sheet
+
+    def _take_stated(self, upload: Upload, role: Role, sheets: list[Sheet]) -> None:
+        if names := [upload.sheet] if upload.sheet else self._options.sheets(role) * sheets[0].is_part:
+            return self._take_named(role, names, sheets)
+        tests: list[Callable[[Sheet], bool]] = [
+            lambda _: True,
+            lambda sheet: plain(sheet.name) == role,
+            lambda sheet: role_named(sheet.name) == role,
+            lambda sheet: _role_by_headings(sheet) == role,
+            _has_data,
+        ]
+        for test in tests:
+            if len(found := list(filter(test, sheets))) == 1:
+                return self._take(role, found[0])
+        raise _unclear(role, sheets)
+
+    def _take_named(self, role: Role, names: list[str], sheets: list[Sheet]) -> None:
+        for name in names:
+            found = _named(name, sheets) or [sheet for sheet in sheets if plain(name) in plain(sheet.name)]
+            if len(found) != 1:
+                count = "no" if not found else "more than one"
+                raise option_error("sheet", f"{count} table is called {quoted(name)}. There are {_described(sheets)}.")
+            self._take(role, found[0])
+
+    def _recognise(self, upload: Upload, sheets: list[Sheet]) -> None:
+        signs: list[Callable[[Sheet], str | None]] = [lambda sheet: plain(sheet.name), _role_by_name, _role_by_headings]
+        claimed: dict[Role, list[Sheet]] = {}
+        for sign in signs:
+            left = [sheet for sheet in self._left(sheets) if not any(sheet in found for found in claimed.values())]
+            for role in (role for role in ROLES if role not in claimed):
+                if found := [sheet for sheet in left if sign(sheet) == role]:
+                    claimed[role] = found
+        for role, found in claimed.items():
+            filled = [sheet for sheet in found if _has_data(sheet) or not sheet.is_part]
+            if role in self._settled or not filled:
+                self._passed_over += found
+            elif len(filled) > 1:
+                self._settled.add(role)
+                self._passed_over += found
+                self._findings.add(_unclear(role, filled))
+            elif not (upload.is_incidental and role in self.chosen):
+                self._findings.attempt(self._take, role, filled[0])
+
+    def _take_leftovers(self) -> None:
+        left = [sheet for sheet in self._left(self._loose()) if _has_data(sheet)]
+        wanted = [role for role in ROLES if role not in self.chosen and role not in self._settled]
+        places = [role for role in PLACES if role in wanted]
+        maps = list(filter(_has_positions, left))
+        if len(places) == len(maps) == 1 and self._fits_costs(maps[0]):
+            self._take(places[0], maps[0])
+            self._findings.warn(f"Took {_described(maps)} as the {places[0]}, since no other table holds them.")
+        if "costs" in wanted and (matrices := list(filter(self._has_ids_across, self._left(left)))):
+            if len(matrices) > 1:
+                raise _unclear("costs", matrices)
+            self._take("costs", matrices[0])
+        incidental = [sheet for upload, sheets in self._files if upload.is_incidental for sheet in sheets]
+        remedy = f"Say which table it is with {option('sheet', 'TABLE=NAME')}"
+        for sheet in self._left(self._loose()):
+            if not sheet.is_part and sheet not in incidental and not _role_by_headings(sheet):
+                cause = f"it is unclear which table this is. {remedy}, or name it after one of {', '.join(ROLES)}."
+                self._findings.add(file_error(sheet.file, cause))
+            elif sheet in left and sum(any(map(is_number, row)) for row in _top(sheet)) > 1:
+                self._findings.warn(f"{_described([sheet])} holds numbers, but is not used. {remedy}.")
+
+    def _fits_costs(self, sheet: Sheet) -> bool:
+        costs = self.chosen.get("costs")
+        return costs is None or costs.grid().bare or any(map(_names(sheet).intersection, _top(costs)))
+
+    def _has_ids_across(self, sheet: Sheet) -> bool:
+        """Some row near its top is mostly names from the table of sites or of customers."""
+        names = {name for role in PLACES if role in self.chosen for name in _names(self.chosen[role])}
+        return any(len(names.intersection(row)) > max(1, len(row) / 2) for row in _top(sheet))
+
+
+def _names(sheet: Sheet) -> set[str]:
+    """The texts in its first columns, among which are its ids."""
+    texts = {text_of(cell) for row in sheet.grid().rows[1:] for cell in row[:4] if not is_number(cell)}
+    return {text for text in texts if text and not is_heading(text)}
+
+
+def _check_size(uploads: Sequence[Upload], limits: TableLimits) -> None:
+    size = 0
+    for upload in uploads:
+        size += len(upload.data) if isinstance(upload.data, bytes) else 0
+        limits.require_of(upload.label, "max_body_bytes", size, "with it the files have {} bytes")
+
+
+def reference(sheet: Sheet, sheets: list[Sheet]) -> str:
+    """What the option `sheet` calls it."""
+    return sheet.name if len(_named(sheet.name, sheets)) == 1 else _full_name(sheet)
+
+
+def _full_name(sheet: Sheet) -> str:
+    return PurePath(sheet.file).name + f":{sheet.name}" * sheet.is_part
+
+
+def _named(name: str, sheets: list[Sheet]) -> list[Sheet]:
+    exact = [sheet for sheet in sheets if name in (sheet.name, _full_name(sheet))]
+    return exact or [sheet for sheet in sheets if plain(name) in (plain(sheet.name), plain(_full_name(sheet)))]
+
+
+def _described(sheets: list[Sheet]) -> str:
+    files: dict[str, list[str]] = {}
+    for sheet in sheets[:20]:
+        files.setdefault(sheet.file, []).extend([quoted(sheet.name)] * sheet.is_part)
+    return "; ".join(f"{file}, sheet {', '.join(names)}" if names else file for file, names in files.items())
+
+
+def _unclear(role: Role, sheets: list[Sheet]) -> InputError:
+    choice = option("sheet", quoted(f"{role}={sheets[0].name}"))
+    return InputError.at(f"/{role}", f"{_described(sheets)}: each could hold the {role}. Choose one with {choice}.")
+
+
+def _role_by_name(sheet: Sheet) -> Role | None:
+    """Headings overrule a name such as "Fixed costs"."""
+    role = role_named(sheet.name)
+    return role and (role if _role_by_headings(sheet) in (role, None) else None)
+
+
+def _top(sheet: Sheet) -> list[list[str]]:
+    filled = filter(is_filled, sheet.grid().rows)
+    return [list(map(text_of, row[:HEADINGS_WITHIN])) for row in islice(filled, HEADER_WITHIN)]
+
+
+def _has_data(sheet: Sheet) -> bool:
+    return len(_top(sheet)) > 1
+
+
+def _headings(sheet: Sheet) -> list[str]:
+    return max(_top(sheet), key=lambda row: sum(map(is_heading, row)), default=[])
+
+
+def _has_positions(sheet: Sheet) -> bool:
+    return any(means("sites", field, text) for field in ("lat", "x", "wkt") for text in _headings(sheet))
+
+
+def _role_by_headings(sheet: Sheet) -> Role | None:
+    return "costs" if sheet.grid().bare else role_headed(_headings(sheet))
