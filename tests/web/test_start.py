@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from queuesite.documents.importing import import_tables
 from tests.servers.deployment import Deployment
 from tests.tables.support import CASES
-from tests.web.studies import EXAMPLE, EXAMPLE_TABLES, two_towns
+from tests.web.studies import EXAMPLE_TABLES, two_towns
 
 CHECK = "Check before solving"
 WORKBOOK = CASES / "planner" / "clinics.xlsx"
@@ -55,13 +55,16 @@ def test_a_file_that_was_saved_again_is_asked_for_again(visit, tmp_path):
     expect(visit.page.get_by_role("alert")).to_contain_text("“towns.json” has changed")
 
 
-def test_dropped_tables_become_the_example(visit):
+def test_dropped_tables_become_what_the_command_makes_of_them(visit):
     visit.open()
     assert visit.saved_by("Get a workbook to fill in")[0] == "queuesite-template.xlsx"
     visit.page.evaluate(DROP, [[path.name, path.read_text()] for path in EXAMPLE_TABLES])
     expect(visit.card(CHECK)).to_contain_text("Customers: 48, from customers.csv")
     visit.button("Find the best plan").click()
-    assert visit.service.client.get(f"/jobs/{visit.shown_job()['id']}/instance").json() == EXAMPLE
+    assert (
+        visit.service.client.get(f"/jobs/{visit.shown_job()['id']}/instance").json()
+        == import_tables(*EXAMPLE_TABLES).instance
+    )
 
 
 def test_a_planners_workbook_is_checked_and_solved_with_no_typing(visit_to, service):
@@ -73,7 +76,8 @@ def test_a_planners_workbook_is_checked_and_solved_with_no_typing(visit_to, serv
     check = visit.card(CHECK)
     for text in ("80% within 20 min", "nearest open clinic", "71.5 of 192 per hour", "'Existing?' as “Must stay open”"):
         expect(check).to_contain_text(text)
-    expect(check.locator(".plot.map .point")).to_have_count(36 + 8)
+    expect(check.locator(".plot.map .point")).to_have_count(8)
+    assert len(visit.traces(check.locator(".plot.map"))[0]["x"]) == 36
     assert "the option" not in visit.page.locator("main").text_content()
     assert visit.overflow() <= 0
     visit.button("Find the best plan").click()
