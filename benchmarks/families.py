@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from queuesite.solver import Limits, Plan, Problem
-from queuesite.solver.arrays import Floats
+from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate
 from queuesite.solver.queueing import mean_time_in_system
@@ -80,6 +80,38 @@ def sparse_cutoff(customers: int = 200, sites: int = 20, seed: int = 0) -> Probl
     return changed(problem, access_cost=np.where(cost <= np.sort(cost, axis=1)[:, 1].max(), cost, np.inf))
 
 
+def fewest_sites(customers: int = 1000, sites: int = 100, seed: int = 0, *, radius: float = 14) -> Problem:
+    """Set covering on a square of side 100. A customer with no site within the radius may use its nearest."""
+    demand, distances = _scattered(customers, sites, seed)
+    return _covering(demand, distances <= np.maximum(distances.min(axis=1, keepdims=True), radius), fixed_cost=1)
+
+
+def most_covered(
+    customers: int = 1000, sites: int = 100, seed: int = 0, *, radius: float = 14, count: int = 15
+) -> Problem:
+    """Maximal covering: the cost is the demand that `count` sites leave out of reach."""
+    demand, distances = _scattered(customers, sites, seed)
+    return _covering(demand, distances <= radius, fixed_cost=0, unserved_cost=1, limits=Limits(max_open_sites=count))
+
+
+def whole_demands(seed: int = 0) -> Problem:
+    """Two to five sites, 25 to 140 customers with whole demands, and a peak of 95% to 99.5% of all capacity."""
+    random = np.random.default_rng(seed)
+    customers, sites, periods, levels = random.integers([25, 2, 1, 1], [140, 5, 2, 2], endpoint=True)
+    least, most = random.choice([(1, 13), (4, 6), (9, 14), (1, 120)])
+    demand = random.integers(least, most, (periods, customers), endpoint=True)
+    capacity = np.sort(random.uniform(0.7, 1.3, (sites, 1)) * random.uniform(0.75, 1, (sites, levels)))
+    capacity *= demand.sum(axis=1).max() / random.uniform(0.95, 0.995) / capacity[:, -1].sum()
+    return Problem(
+        demand=demand,
+        access_cost=random.uniform(0.1, 0.4, (periods, customers, sites)) * _scattered(customers, sites, seed)[1],
+        delay_cost=random.choice([1, 5, 30], periods),
+        capacity=capacity,
+        fixed_cost=np.sort(random.uniform(0.05, 1, (sites, levels))) * random.choice([40, 200, 500]),
+        cv=random.choice([0, 0.5, 1, 2], (sites, levels)),
+    )
+
+
 FAMILIES: dict[str, Callable[..., Problem]] = {
     "towns": towns,
     "towns, cost per unit": partial(towns, per_unit_demand=True),
@@ -133,6 +165,21 @@ def changed(problem: Problem, **changes: Any) -> Problem:
 
 def _distances(homes: Floats, places: Floats) -> Floats:
     return np.asarray(np.hypot(homes[:, None, 0] - places[:, 0], homes[:, None, 1] - places[:, 1]))
+
+
+def _scattered(customers: int, sites: int, seed: int) -> tuple[Floats, Floats]:
+    """(customer,): demands of 1 to 100, and (customer, site): distances."""
+    random = np.random.default_rng([seed, 2])
+    homes = random.uniform(0, 100, (customers, 2))
+    places = random.uniform(0, 100, (sites, 2))
+    return random.integers(1, 101, customers).astype(float), _distances(homes, places)
+
+
+def _covering(demand: Floats, reaches: Flags, **settings: Any) -> Problem:
+    capacity = np.full((reaches.shape[1], 1), 1e9)
+    return Problem(
+        demand=[demand], access_cost=np.where(reaches, 0, np.inf), delay_cost=0, capacity=capacity, **settings
+    )
 
 
 def _sized(demand: Floats, access_cost: Floats, fixed_cost: Floats, delay_cost: float = 25) -> Problem:

@@ -1,7 +1,6 @@
 """The public instances and their published values, which live beside the checkout."""
 
 import csv
-import json
 from pathlib import Path
 
 import numpy as np
@@ -11,25 +10,32 @@ from queuesite.solver.arrays import Floats
 from queuesite.solver.generator import generate
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SLOW_CASES = DATA.parent / "cases" / "slow"
 
 
 def published(collection: str) -> dict[str, tuple[float, bool]]:
-    """Each instance of `sssd`, `holmberg` or `orlib`: its best published cost, and whether that is proved."""
+    """Each instance of the collection: its best published cost, and whether that is proved."""
     rows = _rows(DATA / collection / "optima.csv")
-    return {row["name"]: (float(row["cost"]), row["status"] == "optimal") for row in rows}
+    return {
+        row["name"]: (float(row["cost"]), row.get("status", row.get("proved")) in ("optimal", "yes")) for row in rows
+    }
 
 
 def load(collection: str, name: str) -> Problem:
-    instance = json.loads((DATA / collection / f"{name}.json").read_text(encoding="utf-8"))
-    levels = [site["levels"] for site in instance["sites"]]
-    return Problem(
-        demand=[[customer["demand"] for customer in instance["customers"]]],
-        access_cost=instance["access_cost"]["matrix"],
-        delay_cost=[period["delay_cost"] for period in instance["periods"]],
-        capacity=[[level["capacity"] for level in site] for site in levels],
-        fixed_cost=[[level["fixed_cost"] for level in site] for site in levels],
-        cv=[[level.get("cv", 1) for level in site] for site in levels],
-    )
+    return read(DATA / collection / f"{name}.json")
+
+
+def read(path: Path) -> Problem:
+    # The readers are slow to load, and would count towards the memory of every run.
+    from queuesite.documents.network import Network
+    from queuesite.documents.reading import read_instance
+
+    return Network(read_instance(path.read_bytes())).problem
+
+
+def slow_cases() -> dict[str, float | None]:
+    """Each one's optimum, if it is known."""
+    return {row["name"]: float(row["cost"]) if row["cost"] else None for row in _rows(SLOW_CASES / "optima.csv")}
 
 
 def table1() -> list[dict[str, float]]:

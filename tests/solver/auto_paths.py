@@ -15,7 +15,18 @@ def tuned(parameters, **changes):
 
 
 # Heuristics find the optimum of most small problems at once, after which a false bound does no visible harm.
-_BLIND = {"search__diving__is_enabled": False, "search__assignment__local_search_work": 0}
+_BLIND = {
+    "search__diving__is_enabled": False,
+    "search__assignment__local_search_work": 0,
+    "covering__is_enabled": False,
+}
+_BLIND_COVERING = _BLIND | {
+    "covering__is_enabled": True,
+    "covering__first_patience": 0,
+    "covering__patience": 0,
+    "covering__weighting_patience": 0,
+}
+_PROGRAM = _BLIND | {"search__whole_loads__head_start": 0, "search__whole_loads__most_queues": 30}
 _EXACT = {"search__exact_knapsacks__leaves": -1}
 _DISTRICTS = {
     "tree_alone": 0,
@@ -47,6 +58,10 @@ _CHANGES = {
     "no enumeration": _BLIND | {"search__assignment__enumeration__most_rows": 0, "search__assignment__few_rows": 2},
     "few catchments": _BLIND | {"search__tree__catchments__per_site": 3},
     "few rivals": _BLIND | {"search__tree__catchments__rivals": 1},
+    "covering tree": _BLIND_COVERING,
+    "covering sub-MIP": _BLIND_COVERING | {"covering__tree_work": 0},
+    "dynamic program": _PROGRAM,
+    "narrow beam": _PROGRAM | {"search__whole_loads__first_width": 1, "search__whole_loads__width_growth": 2},
     "early plan": {"search__root__early_plan_pairs": 0},
 }
 

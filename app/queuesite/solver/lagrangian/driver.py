@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from queuesite.solver.lagrangian.covering.solving import CoveringParameters, solve_covering
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition, DecompositionParameters
 from queuesite.solver.lagrangian.heuristics.neighbourhood import NeighbourhoodParameters, NeighbourhoodSearch
 from queuesite.solver.lagrangian.parameters import SearchParameters
@@ -23,6 +24,7 @@ class Parameters(NamedTuple):
     search: SearchParameters = SearchParameters()
     neighbourhood: NeighbourhoodParameters = NeighbourhoodParameters()
     decomposition: DecompositionParameters = DecompositionParameters()
+    covering: CoveringParameters = CoveringParameters()
     submip: SubMipParameters = SubMipParameters()
     tree_alone: float = 1e8
     """Most problems are proved within this much work, and the other techniques would only slow them down."""
@@ -32,6 +34,9 @@ DEFAULTS = Parameters()
 
 
 def solve_auto(tracker: Tracker, hint: Plan | None = None, parameters: Parameters = DEFAULTS) -> None:
+    solve_covering(tracker, parameters.covering, parameters.search)
+    if tracker.done:
+        return
     with tracker.recorder.running("presolve"):
         presolved = presolve(tracker.form, lambda: tracker.interrupted)
     if presolved is None:

@@ -7,6 +7,7 @@ from queuesite.solver.lagrangian.heuristics.annealing import AnnealingParameters
 from queuesite.solver.lagrangian.heuristics.diving import DivingParameters
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
 from queuesite.solver.lagrangian.tree.branch_and_bound import TreeParameters
+from queuesite.solver.lagrangian.whole_loads.search import WholeLoadParameters
 
 
 class RootParameters(NamedTuple):
@@ -43,5 +44,6 @@ class SearchParameters(NamedTuple):
     exact_knapsacks: ExactKnapsackParameters = ExactKnapsackParameters()
     tree: TreeParameters = TreeParameters()
     assignment: AssignmentParameters = AssignmentParameters()
+    whole_loads: WholeLoadParameters = WholeLoadParameters()
     diving: DivingParameters = DivingParameters()
     annealing: AnnealingParameters = AnnealingParameters()

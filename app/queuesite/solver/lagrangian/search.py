@@ -23,6 +23,7 @@ from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolved import Presolved, Solution
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node, Tree
+from queuesite.solver.lagrangian.whole_loads.search import with_whole_loads
 from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.statistics import Recorder
 
@@ -175,6 +176,7 @@ class Search:
             return None
         if self.presolved.rule == "split":
             return Transportation(root, block.tolerance, work)
+        search: AssignmentSearch | None = None
         classes = self.presolved.classes[block.sites]
         if len(set(classes.tolist())) < len(classes):
             kinds = np.column_stack([classes, staffings.reshape(len(classes), -1)])
@@ -182,10 +184,11 @@ class Search:
             pooled = pooled_curves(curves.reshape(len(classes), -1)[firsts], pools)
             few = block_node(model, block.rows, block.knapsacks[firsts], pooled, block.multipliers)
             if few is not None and len(firsts) < len(classes):
-                return PooledSearch(
+                search = PooledSearch(
                     root, few, pools.astype(np.int32), block.tolerance, self.parameters.assignment, work
                 )
-        return AssignmentSearch(root, block.tolerance, self.parameters.assignment, work)
+        search = search or AssignmentSearch(root, block.tolerance, self.parameters.assignment, work)
+        return with_whole_loads(search, root, self.parameters.whole_loads, self.recorder)
 
 
 class _StaffingSearch(Subproblem):

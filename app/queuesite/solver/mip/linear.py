@@ -89,6 +89,8 @@ class LinearModel:
         self.blocks: list[Rows] = []
         self.branch_first: Indices = np.zeros(0, dtype=np.intp)
         """Columns to settle before the others, in rising order."""
+        self.is_covering = False
+        """Its rows only ask for an open site. Branching then closes the gap sooner than cuts would."""
 
     def add_columns(
         self, present: Flags, *, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, integer: ArrayLike = False

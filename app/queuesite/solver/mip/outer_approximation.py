@@ -86,7 +86,7 @@ class OuterApproximation(ABC):
         if self.form.rule == "split":
             self.cuts = SplitCuts(reduction, lambda: self.tracker.interrupted)
         self.raise_bound(reduction.base_cost * (1 - BOUND_ERROR))
-        while not self.proved and not self.tracker.interrupted and (effort is None or effort > 0):
+        while not self.proved and not self.tracker.done and (effort is None or effort > 0):
             if self.ceiling <= reduction.base_cost:
                 self.raise_bound(self.ceiling)
                 return
@@ -155,7 +155,7 @@ class _Round:
         needs_rescaling = self._room * shrinkage < (
             master.room if master.queued.any() else min(master.room, master.span)
         )
-        return self.loop.proved or needs_rescaling or self._is_too_coarse
+        return self.loop.proved or self.loop.tracker.proved or needs_rescaling or self._is_too_coarse
 
     def take_bound(self, bound: float) -> None:
         # A back end may report the cost of a solution as its bound, with integers that are only nearly whole.

@@ -69,6 +69,10 @@ class AssignmentSearch(Subproblem):
         """By local search from everyone's cheapest site."""
         self._improve(self._core, most_used(self._core.model, np.zeros(0)), work)
 
+    def offer(self, node: AssignmentNode, pairs: Ints, work: WorkCounter) -> None:
+        """Take an assignment that was found elsewhere, after local search."""
+        self._improve(node, pairs, work)
+
     def step(self, cutoff: float, work: WorkCounter) -> None:
         self.steps += 1
         if self.steps == self._next_review:

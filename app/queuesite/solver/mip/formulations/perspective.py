@@ -63,6 +63,8 @@ class PerspectiveMaster(AssignmentMaster):
         upper = np.where(self._is_counted, np.round(most / self._extra_unit), 2)
         self.extra = self.model.add_columns(self.queued & (most > 0), upper=upper, integer=self._is_counted)
         self.model.branch_first = self.opens[self.opens != ABSENT]
+        is_served = reduction.pairs.site != UNSERVED
+        self.model.is_covering = not self.limited.any() and bool(self._is_free[is_served].all())
         self._define_extra()
         self._limit_loads(self.limited)
         self._link_cheapest_pairs()

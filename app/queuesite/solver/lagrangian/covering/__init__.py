@@ -1,0 +1,1 @@
+"""Problems in which only reach matters: set covering and maximal covering."""

@@ -1,0 +1,1 @@
+"""Assignment to a few sites where every load is a whole number of grains."""
