@@ -67,7 +67,7 @@ def as_instance(source: InstanceLike, options: Mapping[str, Any]) -> Instance:
 def _imported(files: list[Path], tables: dict[str, TableLike], options: dict[str, Any]) -> Instance:
     # The reader is slow to import, and a JSON instance has no need of it.
     from queuesite.documents.importing import TableLimits, import_tables
-    from queuesite.documents.importing.wording import worded
+    from queuesite.documents.importing.wording import Wording, worded
     from queuesite.library.indexes import with_ids_from_indexes
 
     tables["settings"] = options.pop("settings", None)
@@ -82,7 +82,7 @@ def _imported(files: list[Path], tables: dict[str, TableLike], options: dict[str
     sources = {role: path_of(table) if is_path(table) else table for role, table in tables.items()}
     limits = TableLimits.from_environment(**asdict(file_limits()))
     try:
-        with worded(_as_keyword):
+        with worded(Wording(_as_keyword)):
             imported = import_tables(*files, **with_ids_from_indexes(sources), limits=limits, **values)
     except InputError as error:
         raise error.with_traceback(None) from None
