@@ -36,7 +36,7 @@ def test_san_francisco_goes_from_pandas_to_a_plan():
     stores = pd.read_csv(folder / "SF_store_site_16_longlat.csv")
     roads = pd.read_csv(next(folder.glob("SF_network_distance_*.csv")), dtype={"DestinationName": str})
     sizes = {"capacity": 300_000, "fixed_cost": 100_000, "delay_cost": 1000}
-    instance = queuesite.from_tables(tracts, stores, roads, customer_column={"demand": "POP2000"}, **sizes)
+    instance = queuesite.from_tables(tracts, stores, roads, demand="POP2000", **sizes)
     result = queuesite.solve(instance)
 
     assert result.outcome == "optimal"

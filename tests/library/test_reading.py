@@ -32,6 +32,10 @@ PLACES = {
     "column and index": lambda frame: frame.assign(id=frame.index).rename_axis("id"),
     "column of a filtered frame": lambda frame: frame.assign(id=frame.index).set_axis(range(len(frame), 0, -1)),
     "series": lambda frame: frame.iloc[:, 0].rename(None),
+    "dict of series": lambda frame: {"x": frame.iloc[::-1, 0], "y": 0, frame.columns[0]: frame.iloc[:, 0]},
+    "dict of numbers": lambda frame: frame.iloc[:, 0].to_dict(),
+    "dict of columns": lambda frame: frame.to_dict(),
+    "dict of rows": lambda frame: frame.to_dict("index"),
     "polars": lambda frame: pl.from_pandas(frame.rename_axis("id").reset_index()),
 }
 
@@ -48,6 +52,8 @@ COSTS = {
     "stacked": lambda wide: wide.stack(),
     "long": lambda wide: long(wide).sample(frac=1, random_state=1),
     "long, indexed": lambda wide: long(wide).set_index(["site", "customer"]),
+    "dict of pairs": lambda wide: wide.stack().to_dict(),
+    "dict of dicts": lambda wide: wide.to_dict(),
     "lazy": lambda wide: pl.from_pandas(long(wide)).lazy(),
 }
 
@@ -92,7 +98,7 @@ def test_frames_are_joined_by_id_in_any_order_and_form(ids, costs):
         assert facts(instance) == expected(customer_ids, site_ids), form
 
 
-@pytest.mark.parametrize("form", PLACES)
+@pytest.mark.parametrize("form", [form for form in PLACES if form != "dict of series"])
 @pytest.mark.parametrize("bare", [np.array, pd.DataFrame, np.ndarray.tolist])
 def test_a_matrix_with_no_labels_follows_the_rows_and_says_so(form, bare):
     for customer_ids, site_ids in (IDS["text"], IDS["numbers"], IDS["from 0"]):
@@ -102,6 +108,21 @@ def test_a_matrix_with_no_labels_follows_the_rows_and_says_so(form, bare):
             instance = queuesite.from_tables(customers, sites, bare(MATRIX), **OPTIONS)
         assert caught[0].filename == __file__
         assert facts(instance) == expected(customer_ids, site_ids)
+
+
+@pytest.mark.filterwarnings("ignore::queuesite.InputWarning")
+@pytest.mark.parametrize("bare", [np.array, pd.DataFrame])
+def test_arrays_alone_number_the_places_from_0(bare):
+    instance = queuesite.from_tables(np.array(DEMANDS), costs=bare(MATRIX), capacity=9, **OPTIONS)
+    assert facts(instance)[::2] == expected(*IDS["from 0"])[::2]
+    named = queuesite.from_tables(DEMANDS, ["A", "B", "C"], bare(MATRIX), capacity=9, **OPTIONS)
+    assert facts(named)[::2] == expected(*IDS["mixed"])[::2]
+
+
+def test_default_labels_are_ids_for_a_frame_that_was_filtered():
+    customers = pd.DataFrame({"demand": DEMANDS}).query("demand != 12")
+    instance = queuesite.from_tables(customers, pd.Series(CAPACITIES), pd.DataFrame(MATRIX), **OPTIONS)
+    assert instance.to_dict()["access_cost"]["matrix"] == MATRIX[[0, 2, 3]].tolist()
 
 
 @pytest.mark.parametrize("ids", ["text", "numbers", "from 1"])
@@ -146,6 +167,13 @@ def test_geometry_comes_back_in_the_system_in_which_it_went_in():
         assert type(result.sites("pandas")) is pd.DataFrame
 
 
+def test_a_plain_frame_may_hold_geometry_and_an_option_may_name_a_column():
+    shapes = gpd.GeoDataFrame({"id": ["north"]}, geometry=gpd.points_from_xy([3], [4]), crs="+proj=laea +lat_0=50")
+    customers = pd.DataFrame({"id": ["north"], "POP": [2]}).merge(shapes)
+    instance = queuesite.from_tables(customers, {"id": "A", "x": 0, "y": 0}, demand="POP", capacity=9, **OPTIONS)
+    assert queuesite.solve(instance).assignments()[["demand", "access_value"]].values.tolist() == [[2, 5]]
+
+
 def test_options_may_be_named_as_in_the_json_and_be_numpy_s():
     instance = queuesite.from_tables(
         {"id": ["north"], "people": np.array([4]), "x": [0], "y": [0]},
@@ -162,7 +190,7 @@ def test_options_may_be_named_as_in_the_json_and_be_numpy_s():
 
 
 def test_a_fault_names_the_frame_and_its_remedy_as_a_keyword():
-    customers = pd.DataFrame({"people": [1, 2]}, ["north", "south"])
+    customers = pd.DataFrame({"colour": ["red", "blue"]}, ["north", "south"])
     with pytest.raises(queuesite.InputError, match=r"^the customers frame: .*customer_column='demand=HEADING'"):
         queuesite.from_tables(customers, costs=pd.DataFrame({"A": [1, 2]}, customers.index), capacity=9, **OPTIONS)
 

@@ -17,6 +17,7 @@ from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import PATIENCE
 
 ONLY_B = 62
+TIMED = ("seconds", "iterations", "statistics")
 
 
 def command(*arguments):
@@ -24,8 +25,9 @@ def command(*arguments):
 
 
 def without_times(value):
+    """And without the history of the search, which is reported by the clock."""
     if isinstance(value, dict):
-        return {key: without_times(item) for key, item in value.items() if not key.endswith("seconds")}
+        return {key: without_times(item) for key, item in value.items() if not key.endswith(TIMED)}
     return list(map(without_times, value)) if isinstance(value, list) else value
 
 
@@ -55,7 +57,13 @@ def test_a_dict_may_hold_numpy_s_values_and_tuples():
         ({"close": ["A"]}, ONLY_B),
         ({"max_utilization": 0.6}, ONLY_B),
         ({"limits": {"max_utilization": 0.6}}, ONLY_B),
-        ({"delay_cost": 0}, 25),
+        ({"max_utilization": "60%"}, ONLY_B),
+        ({"time_unit": "hour", "limits": {"max_mean_wait": "4 minutes"}}, ONLY_B),
+        ({"time_unit": "hour", "max_mean_wait": pd.Timedelta(minutes=5)}, SMALL_OPTIMUM),
+        ({"time_unit": "minute", "service_level": "90% within 6 seconds"}, ONLY_B),
+        ({"delay_cost": 0, "options": queuesite.solver.Options(gap=0)}, 25),
+        ({"rate": 2, "cutoff": None}, SMALL_OPTIMUM + 5),
+        ({"cutoff": 2}, 70 + 3 + 2 * (1 / 3 + 1 / 2)),
         ({"cycles": 2, "time_limit": None, "start": None}, 20 + 2 * 11),
     ],
 )
@@ -81,6 +89,9 @@ def test_a_change_keeps_all_that_it_does_not_name():
     [
         (lambda: queuesite.solve(small(), timelimit=3), "Did you mean 'time_limit'"),
         (lambda: queuesite.solve(small(), gap=2), "/options/gap: Must be at most 1"),
+        (lambda: queuesite.solve(small(), max_mean_wait="5 minutes"), "the instance has no time_unit"),
+        (lambda: queuesite.solve(small(time_unit="day"), max_mean_wait="5 minutes"), "5 minutes cannot be converted"),
+        (lambda: queuesite.solve(small(), budget=""), "Must not be empty"),
         (lambda: queuesite.solve(small(), options=3), "/options: Must be a dict"),
         (lambda: queuesite.solve(small(), close=["Z"]), "/close/0: There is no site 'Z'"),
         (lambda: queuesite.solve(small(), start=["Z"]), "/start/sites/0/id: There is no site 'Z'"),
@@ -112,6 +123,28 @@ def test_a_plan_may_take_any_form(tmp_path):
             evaluation = queuesite.evaluate(small(), plan)
             assert (evaluation.total_cost, evaluation.assignment) == (pytest.approx(ONLY_B), assignment)
             assert queuesite.solve(small(), start=plan).saving.amount == pytest.approx(ONLY_B - SMALL_OPTIMUM)
+
+
+@pytest.mark.parametrize("kind", ["pandas", "polars"])
+def test_a_result_s_frames_give_back_its_plan(kind):
+    customers = [{"id": "north", "demand": 120, "unserved_cost": 9}, {"id": "south", "demand": 9, "unserved_cost": 0}]
+    result = queuesite.solve(small(customers=customers, assignment_rule="split"))
+    assert len(result.plan.shares["day"]["north"]) == 2
+    again = queuesite.evaluate(result.instance, result.assignments(kind))
+    assert (again.assignment, again.total_cost) == ("given", pytest.approx(result.total_cost))
+    assert again.plan.shares == result.plan.shares
+
+
+def test_edits_to_a_result_s_frames_are_evaluated():
+    level = {"capacity": 80, "fixed_cost": 20, "servers": 4, "server_cost": 1}
+    result = queuesite.solve(small(sites=[{"id": "A", "levels": [level]}, small()["sites"][1]]))
+    assert result.sites().servers.tolist() == [3]
+    assert queuesite.evaluate(result.instance, result.sites().assign(servers=2)).costs.staff == 2
+    moved = result.assignments().assign(site=["A", "B"])
+    evaluation = queuesite.evaluate(result.instance, {"sites": {"A": 1, "B": 1}, "assignments": moved})
+    assert (evaluation.plan.assignments, evaluation.costs.access) == ({"day": {"north": "A", "south": "B"}}, 3)
+    with pytest.raises(queuesite.InputError, match="Row 2 repeats the customer 'north'"):
+        queuesite.evaluate(result.instance, moved.assign(customer="north"))
 
 
 @pytest.fixture
@@ -184,7 +217,9 @@ def test_only_a_long_solve_shows_progress_and_then_wipes_it(capsys, monkeypatch)
 
 
 def test_a_sweep_s_table_has_each_point_s_own_solve():
-    study = queuesite.sweep(small(), {"close": [[], ["A"]]}, max_utilization=np.array([0.1, 1]), delay_cost=2, gap=0)
+    study = queuesite.sweep(
+        small(), {"close": [[], ["A"]]}, max_utilization=[np.float64(0.1), "100%"], delay_cost=2, gap=0
+    )
     table = study.table()
     assert len(study) == len(table) == 4
     for position, row in table.iterrows():

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self
 
 from queuesite import client as api
@@ -19,6 +19,7 @@ from queuesite.library.progress import Progress, is_heard, reporting
 from queuesite.library.reading import InstanceLike, as_instance
 from queuesite.library.results import Result
 from queuesite.library.studies import Sweep
+from queuesite.library.units import with_limits_as_numbers
 from queuesite.library.values import path_of
 from queuesite.planning.sweeps import point_changes
 
@@ -128,7 +129,8 @@ class Client:
     ) -> Job:
         """Keywords are changes, options of the search, `name`, `metadata` and `webhook_url`."""
         keywords = sorted_keywords({**(changes or {}), **options}, ("name", "metadata", "webhook_url"))
-        checked = point_changes(keywords.changes).model_dump(exclude_unset=True)
+        numbers = with_limits_as_numbers(keywords.changes, lambda: self.instance(job).time_unit)
+        checked = point_changes(numbers).model_dump(exclude_unset=True)
         fields = keywords.fields | {"options": keywords.options}
         return self._api.submit_scenario(_job(job), checked, idempotency_key=idempotency_key, **fields)
 
@@ -161,7 +163,9 @@ class Client:
         keywords = sorted_keywords(options, ("name", "webhook_url"))
         start = _job_or_instance(source)
         fields = keywords.fields | {"options": keywords.options}
-        return self._api.submit_sweep(start, grid_of(grid, keywords.changes), idempotency_key=idempotency_key, **fields)
+        time_unit = cache(lambda: (start if isinstance(start, Instance) else self.instance(start)).time_unit)
+        axes = with_limits_as_numbers(grid_of(grid, keywords.changes), time_unit)
+        return self._api.submit_sweep(start, axes, idempotency_key=idempotency_key, **fields)
 
     def wait_for_sweep(
         self, sweep: SweepOrId, *, timeout: float | None = None, progress: Progress[RemoteSweep] = None

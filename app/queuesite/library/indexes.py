@@ -5,12 +5,13 @@ An index of whole numbers with no name may be ids, or may only count the rows, s
 
 from typing import Any
 
-from narwhals.dependencies import is_pandas_dataframe, is_pandas_series
+from narwhals.dependencies import is_pandas_dataframe
 
 from queuesite.documents.importing import Role
 from queuesite.documents.importing.formats.memory import memory_table
 from queuesite.documents.importing.grid import cell_of, text_of
 from queuesite.documents.importing.names import is_heading, means
+from queuesite.library.tables import is_matrix
 from queuesite.library.values import is_path
 
 PLACES: tuple[Role, ...] = ("customers", "sites")
@@ -18,29 +19,18 @@ PLACES: tuple[Role, ...] = ("customers", "sites")
 FALLBACK = "index key"
 """Under this heading, the reader takes a column as the ids only if the cost table uses them, or no other has any."""
 
-SERIES_HEADINGS = {"customers": "demand", "sites": "capacity", "costs": "cost", "periods": "delay_cost"}
-"""What a series with no name holds."""
 
-
-def with_ids_from_indexes(tables: dict[str, Any]) -> dict[str, Any]:
+def with_ids_from_indexes(tables: dict[Role, Any]) -> dict[Role, Any]:
     """The caller's frames stay as they are."""
-    tables = {role: _as_frame(role, table) for role, table in tables.items()}
+    tables = dict(tables)
     costs = tables.get("costs")
     if is_pandas_dataframe(costs):
         costs = tables["costs"] = _costs(costs, tables)
-    is_joined = costs is not None and not hasattr(costs, "tolist") and not _is_matrix(costs)
+    is_joined = costs is not None and not is_matrix(costs)
     for role in (*PLACES, "periods"):
         if is_pandas_dataframe(frame := tables.get(role)) and frame.index.nlevels == 1:
             tables[role] = _listing(frame, role, is_joined)
     return tables
-
-
-def _as_frame(role: str, table: Any) -> Any:
-    if not is_pandas_series(table):
-        return table
-    if str(table.dtype) == "geometry":
-        return table.to_frame("geometry").set_geometry("geometry")
-    return table.to_frame(table.name if is_heading(str(table.name)) else SERIES_HEADINGS.get(role, "value"))
 
 
 def _listing(frame: Any, role: Role, is_joined: bool) -> Any:
@@ -68,23 +58,22 @@ def _also_as_id(frame: Any) -> Any:
     return frame.assign(id=frame.index)
 
 
-def _costs(frame: Any, tables: dict[str, Any]) -> Any:
+def _costs(frame: Any, tables: dict[Role, Any]) -> Any:
     index = frame.index
     if index.nlevels == 2 and not any(index.names):
         return frame.rename_axis(["origin", "destination"])
     if not _is_unnamed_numbers(index) or frame.empty:
         return frame
-    is_unlabelled = _counts(index) and _counts(frame.columns) and frame.columns.name is None
-    if is_unlabelled and _are_numbers(frame) and not any(_are_shuffled(tables.get(role), role) for role in PLACES):
+    if "sites" in tables and _is_matrix_in_a_frame(frame, tables):
         return frame.to_numpy(dtype=float, na_value=float("nan"))
     return frame.rename_axis("id") if _holds_only_costs(frame, tables) else frame
 
 
-def _holds_only_costs(frame: Any, tables: dict[str, Any]) -> bool:
+def _holds_only_costs(frame: Any, tables: dict[Role, Any]) -> bool:
     """It is a wide table with no column of ids."""
     if not _are_numbers(frame) or any(is_heading(str(heading)) for heading in frame.columns[:1]):
         return False
-    if tables.get("sites") is None or any(is_path(tables.get(role)) for role in PLACES):
+    if any(role not in tables or is_path(tables[role]) for role in PLACES):
         return not any(map(is_heading, map(str, frame.columns))) and not (_counts(frame.index) and _may_be_ids(frame))
     first = _text(frame.columns[0])
     return any(first in map(_text, column) for role in PLACES for column in _columns(tables[role], role))
@@ -95,13 +84,26 @@ def _columns(table: Any, role: Role) -> list[Any]:
     return [*memory_table(table, f"the {role} frame").columns, table.index if is_pandas_dataframe(table) else ()]
 
 
-def _are_shuffled(table: Any, role: Role) -> bool:
-    """Its ids are 0, 1, 2 and so on, but in another order, so that labels and positions disagree."""
-    if not is_pandas_dataframe(table):
+def _is_matrix_in_a_frame(frame: Any, tables: dict[Role, Any]) -> bool:
+    """Its labels are pandas' defaults, and to join on them would fail or would be to join by position."""
+    if not (_counts(frame.index) and _counts(frame.columns) and frame.columns.name is None and _are_numbers(frame)):
         return False
-    named = [table[heading] for heading in table.columns if means(role, "id", str(heading))]
-    ids = [list(dict.fromkeys(map(_text, column))) for column in named or [table.index]]
-    return any(set(texts) == set(map(str, range(len(texts)))) and not _counts(texts) for texts in ids)
+    for role, size in zip(PLACES, frame.shape, strict=True):
+        labels = list(map(str, range(size)))
+        if any(ids != labels and set(ids) <= set(labels) for ids in _id_lists(tables.get(role), role)):
+            return False
+    return True
+
+
+def _id_lists(table: Any, role: Role) -> list[list[str]]:
+    """Those of each column that may hold the ids, or else of the index."""
+    if table is None or is_path(table):
+        return []
+    cells = memory_table(table, f"the {role} frame")
+    columns = zip(cells.headings or (), cells.columns, strict=False)
+    named = [column for heading, column in columns if means(role, "id", heading)]
+    fallback = [table.index] if is_pandas_dataframe(table) else []
+    return [list(dict.fromkeys(map(_text, column))) for column in named or fallback]
 
 
 def _has(frame: Any, role: Role, field: str) -> bool:
@@ -122,11 +124,7 @@ def _are_numbers(frame: Any) -> bool:
 
 def _may_be_ids(frame: Any) -> bool:
     """Of its first column."""
-    return bool(frame.dtypes.iloc[0].kind in "iu")
-
-
-def _is_matrix(table: Any) -> bool:
-    return isinstance(table, list | tuple) and not any(isinstance(row, dict) for row in table[:1])
+    return bool(frame.dtypes.iloc[0].kind in "iu") and isinstance(frame.columns[0], str)
 
 
 def _text(value: Any) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pydantic import PrivateAttr
+from pydantic import BaseModel, PrivateAttr
 
 from queuesite.documents import instance as document
 from queuesite.documents.errors import InputError
@@ -12,8 +12,9 @@ from queuesite.documents.files import file_limits, write_file
 from queuesite.documents.phrases import counted, quoted
 from queuesite.documents.reading import check_staffings, parse_instance, with_options
 from queuesite.library.frames import FrameStyle
-from queuesite.library.keywords import sorted_keywords
+from queuesite.library.keywords import FIELDS, sorted_keywords
 from queuesite.library.plans import given_plan
+from queuesite.library.units import with_limits_as_numbers
 from queuesite.library.values import FilePath, is_frame, json_values, path_of
 from queuesite.planning.sweeps import point_instance
 
@@ -50,6 +51,9 @@ class Instance(document.Instance):
         """Where it was read from does not count."""
         return isinstance(other, document.Instance) and dict(self) == dict(other)
 
+    def __getitem__(self, field: str) -> Any:
+        return vars(self)[field]
+
     @property
     def account(self) -> str:
         """How its tables were read: the columns taken and left, each conversion and each guess. Empty for JSON."""
@@ -59,14 +63,18 @@ class Instance(document.Instance):
         """A new instance, with any of the keywords that `solve` takes."""
         if options.get("start") is not None:
             options["start"] = given_plan(options["start"])
-        keywords = sorted_keywords(options, document.Instance.model_fields)
+        keywords = sorted_keywords(options, FIELDS)
         limits = file_limits()
         instance: document.Instance = self
         if keywords.fields:
-            instance = parsed(keywords.fields, {name: getattr(self, name) for name in self.model_fields_set})
+            instance = parsed(keywords.fields, _given(self))
+        if keywords.access:
+            instance = parsed({}, _given(instance) | {"access_cost": _given(instance.access_cost) | keywords.access})
         if keywords.changes:
             kept = {"start": instance.start, "webhook_url": instance.webhook_url}
-            instance = point_instance(instance, keywords.changes, limits).model_copy(update=kept)
+            unit = instance.time_unit
+            changes = with_limits_as_numbers(keywords.changes, lambda: unit)
+            instance = point_instance(instance, changes, limits).model_copy(update=kept)
             check_staffings(instance, limits)
         return self._of(with_options(instance, keywords.options, limits), self._account, self._style)
 
@@ -90,6 +98,10 @@ def parsed(data: Mapping[str, Any], base: Mapping[str, Any] | None = None) -> do
     if isinstance(access, dict) and access.get("matrix") is not None:
         access["matrix"] = _with_nulls(access["matrix"])
     return parse_instance({**(base or {}), **fields}, file_limits())
+
+
+def _given(model: BaseModel) -> dict[str, Any]:
+    return {name: value for name, value in model if name in model.model_fields_set}
 
 
 def _with_nulls(matrix: Any) -> Any:

@@ -4,11 +4,14 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from queuesite.documents.errors import InputError, pointer_to
-from queuesite.documents.instance import SolveOptions
+from queuesite.documents.instance import Instance, SolveOptions
 from queuesite.documents.phrases import quoted, suggestion
 from queuesite.documents.rules import RULES
 from queuesite.documents.studies import Grid
 from queuesite.library.values import json_values
+
+ACCESS_FIELDS = ("rate", "cutoff", "per_unit_demand")
+FIELDS = (*Instance.model_fields, *ACCESS_FIELDS)
 
 
 class Keywords(NamedTuple):
@@ -16,11 +19,13 @@ class Keywords(NamedTuple):
     changes: dict[str, Any]
     """As one point of a sweep names them, so that a limit may stand alone."""
     fields: dict[str, Any]
+    access: dict[str, Any]
+    """Fields of `access_cost`."""
 
 
 def sorted_keywords(given: Mapping[str, Any], fields: Collection[str]) -> Keywords:
-    """None is as good as no keyword, except that it lifts a limit."""
-    keywords = Keywords({}, {}, {})
+    """None is as good as no keyword, except that it lifts a limit or the cutoff."""
+    keywords = Keywords({}, {}, {}, {})
     for name, value in given.items():
         if name == "options":
             keywords.options.update(_options(value) | keywords.options)
@@ -30,11 +35,11 @@ def sorted_keywords(given: Mapping[str, Any], fields: Collection[str]) -> Keywor
         elif name in Grid.model_fields:
             group = keywords.changes
         elif name in fields:
-            group = keywords.fields
+            group = keywords.access if name in ACCESS_FIELDS else keywords.fields
         else:
             known = [*SolveOptions.model_fields, *Grid.model_fields, *fields]
             raise InputError.at(pointer_to(name), f"There is no option {quoted(name)}.{suggestion(name, known)}")
-        if value is not None or name in RULES:
+        if value is not None or name in RULES or name == "cutoff":
             group[name] = json_values(value)
     return keywords
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from queuesite.documents import instance as document
 from queuesite.documents.errors import InputError
@@ -14,6 +14,9 @@ from queuesite.library.errors import InputWarning
 from queuesite.library.frames import FrameStyle
 from queuesite.library.instance import Instance, parsed
 from queuesite.library.values import FilePath, is_path, json_values, path_of
+
+if TYPE_CHECKING:
+    from queuesite.documents.importing import Role
 
 InstanceLike = document.Instance | Mapping[str, Any] | FilePath
 
@@ -41,7 +44,7 @@ def from_tables(
     """An instance from data frames or files, joined by id. A frame's index is its id where it has no such column.
 
     `options` are those of `queuesite import`, with underscores: `capacity=40`, `service_time="15 minutes"`,
-    `customer_column={"demand": "POP2000"}`. A guess that changes the answer is an `InputWarning`, and the instance's
+    `demand="POP2000"` for a column. A guess that changes the answer is an `InputWarning`, and the instance's
     `account` tells all that was read. Raises `InputError`, which names each fault's table, row and column.
     """
     if is_path(customers) and sites is None and costs is None:
@@ -64,11 +67,12 @@ def as_instance(source: InstanceLike, options: Mapping[str, Any]) -> Instance:
     return instance.changed(**options) if options else instance
 
 
-def _imported(files: list[Path], tables: dict[str, TableLike], options: dict[str, Any]) -> Instance:
+def _imported(files: list[Path], tables: "dict[Role, TableLike]", options: dict[str, Any]) -> Instance:
     # The reader is slow to import, and a JSON instance has no need of it.
     from queuesite.documents.importing import TableLimits, import_tables
     from queuesite.documents.importing.wording import Wording, worded
     from queuesite.library.indexes import with_ids_from_indexes
+    from queuesite.library.tables import as_tables, with_named_columns
 
     tables["settings"] = options.pop("settings", None)
     if (choices := options.pop("choices", None)) is not None:
@@ -79,11 +83,12 @@ def _imported(files: list[Path], tables: dict[str, TableLike], options: dict[str
         values = values.pop("limits") | values
     elif values.pop("limits", None) is not None:
         raise InputError.at("/limits", 'Must be a dict, such as {"max_open_sites": 4}.')
-    sources = {role: path_of(table) if is_path(table) else table for role, table in tables.items()}
+    tables = as_tables({role: path_of(table) if is_path(table) else table for role, table in tables.items()})
+    sources = {str(role): table for role, table in with_ids_from_indexes(tables).items()}
     limits = TableLimits.from_environment(**asdict(file_limits()))
     try:
         with worded(Wording(_as_keyword)):
-            imported = import_tables(*files, **with_ids_from_indexes(sources), limits=limits, **values)
+            imported = import_tables(*files, **sources, limits=limits, **with_named_columns(values, tables))
     except InputError as error:
         raise error.with_traceback(None) from None
     for warning in imported.warnings:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
 
-from queuesite.documents import instance as document
 from queuesite.documents.consistency import given_plan_faults
 from queuesite.documents.errors import InputError, refuse
 from queuesite.documents.files import file_limits
@@ -21,12 +20,13 @@ from queuesite.documents.validation import validated
 from queuesite.library.errors import InputWarning, NoPlanError
 from queuesite.library.instance import Instance
 from queuesite.library.interrupts import either, stop_on_interrupt
-from queuesite.library.keywords import grid_of, sorted_keywords
+from queuesite.library.keywords import FIELDS, grid_of, sorted_keywords
 from queuesite.library.plans import PlanLike, given_plan
 from queuesite.library.progress import Progress, reporting
 from queuesite.library.reading import InstanceLike, as_instance
 from queuesite.library.results import Evaluation, Result
 from queuesite.library.studies import Simulation, Sweep
+from queuesite.library.units import with_limits_as_numbers
 from queuesite.library.values import json_values
 from queuesite.planning import evaluation
 from queuesite.planning.loading import COMPILING, load_method, needs_compiling
@@ -110,27 +110,27 @@ def sweep(
     an interrupt keeps the rows so far. More `workers` are processes, so a script that asks for them must keep its work
     under `if __name__ == "__main__":`.
     """
-    keywords = sorted_keywords(options, document.Instance.model_fields)
-    instance = as_instance(instance, keywords.fields | keywords.options)
+    keywords = sorted_keywords(options, FIELDS)
+    base = as_instance(instance, {name: value for name, value in options.items() if name not in keywords.changes})
     if not isinstance(workers := json_values(workers), int) or workers < 1:
         raise InputError.at("/workers", "Must be a whole number, 1 or more.")
-    values = grid_of(grid, keywords.changes)
+    values = with_limits_as_numbers(grid_of(grid, keywords.changes), lambda: base.time_unit)
     try:
         axes = validated(Grid, values)
     except InputError as error:
         raise error.under("/grid") from None
-    points = sweep_points(axes, file_limits(), instance)
-    _load(instance, progress)
+    points = sweep_points(axes, file_limits(), base)
+    _load(base, progress)
     solved: dict[int, SolvedPoint] = {}
     with (
         stop_on_interrupt() as stop,
         reporting(progress, f"0 of {len(points)} points", lambda _: f"{len(solved)} of {len(points)} points") as tell,
     ):
-        for position, point in solve_points(instance, points, workers, either(stop, should_stop), keep_results=True):
+        for position, point in solve_points(base, points, workers, either(stop, should_stop), keep_results=True):
             solved[position] = point
             tell(point.row)
     rows = [solved[position].row for position in range(len(points))]
-    return Sweep(rows, instance, partial(_point_result, instance, solved))
+    return Sweep(rows, base, partial(_point_result, base, solved))
 
 
 def simulate(

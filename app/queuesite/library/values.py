@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, is_dataclass
 from decimal import Decimal
 from numbers import Integral
 from pathlib import Path
@@ -24,6 +25,8 @@ def json_values(value: Any) -> Any:
         return {_key(key): json_values(item) for key, item in value.items()}
     if isinstance(value, BaseModel):
         return value.model_dump(exclude_unset=True)
+    if is_dataclass(value) and not isinstance(value, type):
+        return json_values(asdict(value))
     if isinstance(value, Decimal):
         return float(value)
     if isinstance(value, str | bytes) or is_frame(value):

@@ -66,7 +66,7 @@ def _pandas(frame: Any, source: str) -> MemoryTable:
     """Only pandas has an index, headings that are no text, and, in GeoPandas, geometry."""
     geometry = None
     if name := getattr(frame, "active_geometry_name", None):
-        system = frame.crs and checked_system(frame.crs.to_string(), source)
+        system = frame.crs and checked_system(":".join(frame.crs.to_authority() or ()) or frame.crs.to_wkt(), source)
         geometry = centroids(np.asarray(frame.geometry.values, dtype=object), system)
         frame = frame.drop(columns=name)
     levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
