@@ -15,7 +15,7 @@ from queuesite.documents.validation import validated
 from queuesite.planning.evaluation import evaluate
 from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.partial_result import solve_or_partial_result
-from queuesite.planning.scenarios import scenario_instance
+from queuesite.planning.scenarios import compare_plans, scenario_instance
 from queuesite.planning.solving import solve_instance
 from queuesite.planning.sweeps import sweep_csv, sweep_points
 from queuesite.solver import solve
@@ -208,3 +208,16 @@ def test_the_independent_checker_accepts_results_under_every_rule():
             assert (again.feasible, again.total_cost) == (True, result.upper_bound), seed
             solved |= {instance.assignment_rule, bool(result.plan.shares)}
     assert solved == {*RULES, True, False}
+
+
+def test_the_comparison_lists_changes_in_the_number_on_duty():
+    old, new = (evaluated(surgery(), sites=rota(central), assignments=APART) for central in ([4, 4], [4, 2]))
+    [change] = compare_plans(old, new).restaffed
+    assert dict(change) == {"site": "Central", "period": "rest", "old_servers": 4, "new_servers": 2}
+
+
+def test_a_start_with_a_rota_is_costed_with_it_and_the_saving_includes_better_staffing():
+    instance = surgery(start={"sites": rota([4, 4], [3, 3]), "assignments": APART})
+    result = solve_instance(instance)
+    assert result.saving.start_cost == evaluate(instance, instance.start).total_cost
+    assert result.saving.amount >= WAGE_BILL * 2 * 7
