@@ -1,6 +1,7 @@
 """Generated problems: the large sizes, data less uniform than the paper's, and rules that bind."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from queuesite.solver import Limits, Plan, Problem
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.costing import cost_plan
-from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate
+from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate, generate_clinics
 from queuesite.solver.queueing import mean_time_in_system
 
 RATE = 0.35
@@ -126,12 +127,16 @@ FAMILIES: dict[str, Callable[..., Problem]] = {
 }
 """Each takes `customers`, `sites` and `seed`."""
 
-LARGE: dict[str, Callable[..., Problem]] = {
-    "1000 × 100 × 3": partial(uniform, 1000, 100),
-    "2500 × 250 × 3": partial(uniform, 2500, 250),
-    "250 × 25 × 24": partial(uniform, 250, 25, periods=24),
-    "20,000 × 500 × 3": partial(from_coordinates, 20_000, 500),
-}
+
+def clinics(customers: int, sites: int, seed: int = 0, **settings: Any) -> Problem:
+    return generate_clinics(customers=customers, sites=sites, seed=seed, **settings).problem
+
+
+def with_slack_rule(problem: Problem, best: Plan, rule: str) -> Problem:
+    """The problem with a `budget` or `max_open_sites` that lies a fifth above what this plan uses."""
+    if rule == "budget":
+        return changed(problem, limits=Limits(budget=1.2 * cost_plan(problem, best).fixed))
+    return changed(problem, limits=Limits(max_open_sites=math.ceil(1.2 * np.count_nonzero(best.levels >= 0))))
 
 
 def with_binding_rules(problem: Problem, best: Plan) -> dict[str, Problem]:

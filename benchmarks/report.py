@@ -14,6 +14,7 @@ import psutil
 
 from benchmarks.bench import Bench
 from benchmarks.tables import Table, markdown
+from benchmarks.techniques import leading_techniques
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -32,6 +33,7 @@ def save(path: Path, bench: Bench, tables: list[Table]) -> None:
         "with_peers": bench.with_peers,
         "contradictions": bench.contradictions(),
         "tables": tables,
+        "techniques": leading_techniques(bench.runs),
         "runs": [dataclasses.asdict(dataclasses.replace(run, plan=None)) for run in bench.runs],
     }
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -41,6 +43,7 @@ def save(path: Path, bench: Bench, tables: list[Table]) -> None:
 def publish(suites: list[str]) -> None:
     """Put the saved results of the full mode on the page. A suite with none keeps the tables that it has."""
     page = PAGE.read_text(encoding="utf-8")
+    techniques = []
     for suite in suites:
         path = results_file("full", suite)
         if not path.exists():
@@ -50,10 +53,14 @@ def publish(suites: list[str]) -> None:
             raise SystemExit(f"The results of {suite} contradict each other, and are not published.")
         page = with_section(page, suite, "\n\n".join(map(markdown, results["tables"])))
         page = with_section(page, "machine", f"{results['machine']} Measured on {results['date']}.")
+        if results["techniques"]:
+            techniques.append({"Suite": f"`{suite}`", **results["techniques"]})
         if suite == "table1":
             from benchmarks.plot import draw_gaps  # Matplotlib is needed for nothing else.
 
             draw_gaps(results["runs"], PLOT)
+    if all(results_file("full", suite).exists() for suite in suites):
+        page = with_section(page, "techniques", markdown(techniques))
     PAGE.write_text(page, encoding="utf-8")
 
 

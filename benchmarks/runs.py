@@ -3,20 +3,24 @@
 import importlib
 import math
 import multiprocessing
+import os
 import resource
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from benchmarks.peers.log import Log
 from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.run import Method, relative_gap
 from queuesite.solver.solving import warm_up
+from queuesite.solver.statistics import TechniqueStatistics
 
 SOLVERS = {
     "auto": "auto",
     "paper": "paper",
     "highs": "HiGHS",
+    "covering": "HiGHS",
     "scip": "SCIP conic",
     "cplex": "CPLEX conic",
     "spopt": "spopt",
@@ -53,6 +57,7 @@ class Run:
     trace: list[tuple[float, float, float]]
     megabytes: float
     """The peak of the whole process so far."""
+    techniques: Mapping[str, TechniqueStatistics] = field(default_factory=dict)
     plan: Plan | None = field(default=None, compare=False)
 
     @property
@@ -69,10 +74,24 @@ class Run:
     def first_plan_seconds(self) -> float:
         return next((seconds for seconds, _, upper in self.trace if upper < math.inf), math.inf)
 
+    @property
+    def best_plan_seconds(self) -> float:
+        """When it first had a plan within 0.01% of its last."""
+        return next((seconds for seconds, _, upper in self.trace if upper <= self.upper * 1.0001), self.seconds)
+
+    def upper_at(self, moment: float) -> float:
+        if self.seconds <= moment or self.cap <= moment:
+            return self.upper
+        return min((upper for seconds, _, upper in self.trace if seconds <= moment), default=math.inf)
+
+    def gap_at(self, moment: float) -> float:
+        gaps = (relative_gap(lower, upper) for seconds, lower, upper in self.trace if seconds <= moment)
+        return min((gap for gap in gaps if gap is not None), default=math.inf)
+
 
 def run_apart(tasks: list[Task]) -> Iterator[Run]:
     """Run the tasks in turn in one fresh process."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    with multiprocessing.get_context("spawn").Pool(1, _silence) as pool:
         for task in tasks:
             try:
                 yield pool.apply_async(_run, (task,)).get(task.cap + PATIENCE)
@@ -80,20 +99,34 @@ def run_apart(tasks: list[Task]) -> Iterator[Run]:
                 raise RuntimeError(f"{task.solver} hung or crashed on {task.case}") from None
 
 
+def _silence() -> None:
+    """HiGHS prints some lines whatever its options say, and they would land among the tables."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _run(task: Task) -> Run:
-    problem, plan = task.build(), None
+    problem = task.build()
+    plan = None
+    techniques: Mapping[str, TechniqueStatistics] = {}
     if task.solver in ("auto", "paper"):
         warm_up()
         method: Method = "auto" if task.solver == "auto" else "paper"
+        started = time.perf_counter()
         result = solve(problem, Options(method=method, gap=task.gap, time_limit=task.cap, threads=task.threads))
+        seconds = time.perf_counter() - started
         trace = [(step.seconds, *_bounds(step.lower_bound, step.upper_bound)) for step in result.iterations]
         lower, upper = _bounds(math.inf if result.outcome == "infeasible" else result.lower_bound, result.upper_bound)
-        proved, seconds, plan = result.outcome in ("optimal", "infeasible"), result.seconds, result.plan
+        proved = result.outcome in ("optimal", "infeasible")
+        plan = result.plan
+        techniques = result.statistics.techniques
     else:
         peer = importlib.import_module(f"benchmarks.peers.{task.solver}")
         log = Log(problem)
         proved = peer.solve(problem, task.gap, task.cap, log)
-        seconds, lower, upper, trace = log.seconds, log.lower, log.upper, log.trace
+        seconds = log.seconds
+        lower = log.lower
+        upper = log.upper
+        trace = log.trace
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Run(
         case=task.case,
@@ -107,6 +140,7 @@ def _run(task: Task) -> Run:
         upper=upper,
         trace=trace,
         megabytes=peak * (1 if sys.platform == "darwin" else 1024) / 1e6,
+        techniques=techniques,
         plan=plan,
     )
 

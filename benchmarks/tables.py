@@ -25,26 +25,17 @@ def figure(value: float) -> str:
     return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
 
 
-def target(measure: str, result: str, wanted: str = "", met: bool | None = None) -> Row:
-    return {
-        "Measure": measure,
-        "Result": result,
-        "Target": wanted,
-        "Met": {True: "yes", False: "**no**", None: ""}[met],
-    }
+def measures(results: Mapping[str, str]) -> Table:
+    return [{"Measure": measure, "Result": result} for measure, result in results.items()]
 
 
-def at_most(measure: str, value: float, limit: float, unit: str) -> Row:
-    return target(measure, f"{figure(value)}{unit}", f"at most {limit:,g}{unit}", value <= limit)
-
-
-def at_least(measure: str, value: float, limit: float, unit: str) -> Row:
-    return target(measure, f"{figure(value)}{unit}", f"at least {limit:,g}{unit}", value >= limit)
-
-
-def all_of(measure: str, checks: Iterable[bool]) -> Row:
+def count(checks: Iterable[bool]) -> str:
     results = list(checks)
-    return target(measure, f"{sum(results)} of {len(results)}", "all", all(results))
+    return f"{sum(results)} of {len(results)}"
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share)}%" if share < math.inf else "no plan"
 
 
 def mean_seconds(runs: Iterable[Run]) -> float:
@@ -62,16 +53,43 @@ def standing(run: Run) -> tuple[bool, float]:
     return not run.proved, run.seconds if run.proved else run.gap
 
 
+def speed_up(ours: Runs, theirs: Iterable[Run]) -> str:
+    """Of geometric means, on the cases that the peers ran."""
+    runs = list(theirs)
+    ratio = mean_seconds(runs) / mean_seconds(ours[run.case] for run in runs)
+    is_ours_whole = all(ours[run.case].proved for run in runs)
+    return f"{'over ' if is_ours_whole and not all(run.proved for run in runs) else ''}{figure(ratio)}×"
+
+
+def against_best_peer(ours: Runs, peers: dict[str, Runs]) -> dict[str, str]:
+    if not peers:
+        return {}
+    best = [best_peer(peers, case) for case in next(iter(peers.values()))]
+    return {
+        "Speed-up over each instance's best peer": speed_up(ours, best),
+        "Ahead of every peer": count(standing(ours[run.case]) <= standing(run) for run in best),
+    }
+
+
+def summary(runs: Runs) -> dict[str, str]:
+    return {
+        "Proved": count(run.proved for run in runs.values()),
+        "Geometric mean": f"{figure(mean_seconds(runs.values()))} s",
+        "Slowest": outcome(max(runs.values(), key=standing)),
+    }
+
+
 def outcome(run: Run) -> str:
     """Seconds to the proof, or what was left at the cap."""
-    if run.proved:
-        return f"{figure(run.seconds)} s"
-    return f"{figure(100 * run.gap)}% at {run.cap:g} s" if run.gap < math.inf else f"no plan at {run.cap:g} s"
+    return f"{figure(run.seconds)} s" if run.proved else f"{percent(run.gap)} at {run.cap:g} s"
 
 
 def side_by_side(heading: str, cases: Iterable[str], ours: Runs, peers: dict[str, Runs]) -> Table:
     columns = {"auto": ours, **peers}
-    return [{heading: case, **{SOLVERS[name]: outcome(runs[case]) for name, runs in columns.items()}} for case in cases]
+    return [
+        {heading: case} | {SOLVERS[name]: outcome(runs[case]) if case in runs else "" for name, runs in columns.items()}
+        for case in cases
+    ]
 
 
 def _cell(value: str | float) -> str:

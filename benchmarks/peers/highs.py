@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.peers.formulation import Formulation
 from benchmarks.peers.log import Log
 from queuesite.solver import Problem
-from queuesite.solver.mip.linear import Rows, stack
+from queuesite.solver.mip.linear import LinearModel, Rows, stack
 
 FIRST_GAP = 5e-3
 """The first round only has to show where the loads lie."""
@@ -30,10 +30,10 @@ RELAXED_ROUNDS = 3
 
 def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
     model = Formulation(problem)
-    highs = _loaded(model)
+    highs = loaded(model)
     plain = not model.queued.any()
     for _ in range(0 if plain else RELAXED_ROUNDS):
-        if _run(highs, cap - log.seconds + highs.getRunTime()):  # The clock of linear solves never restarts.
+        if run(highs, cap - log.seconds + highs.getRunTime()):  # The clock of linear solves never restarts.
             log.bound(highs.getInfo().objective_function_value)
             _add(highs, model.tangents_at(highs.getSolution().col_value))
     # HiGHS would complete a fractional or partial start by a restricted solve, and report its bounds as global.
@@ -56,7 +56,7 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.setOptionValue("mip_rel_gap", gap if plain else max(gap, FIRST_GAP))
     while log.seconds < cap and not log.within(gap):
-        optimal = _run(highs, cap - log.seconds)
+        optimal = run(highs, cap - log.seconds)
         log.bound(highs.getInfo().mip_dual_bound)
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             log.bound(log.upper)
@@ -74,7 +74,7 @@ def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:
     return log.within(gap)
 
 
-def _loaded(model: Formulation) -> Any:
+def loaded(model: LinearModel) -> Any:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     highs.silent()
     highs.setOptionValue("threads", 1)
@@ -89,7 +89,7 @@ def _add(highs: Any, rows: Rows) -> None:
     highs.addRows(len(rows), rows.lower, rows.upper, len(rows.column), rows.starts[:-1], rows.column, rows.coefficient)
 
 
-def _run(highs: Any, seconds: float) -> bool:
+def run(highs: Any, seconds: float) -> bool:
     highs.setOptionValue("time_limit", max(seconds, 0.0))
     highs.run()
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

@@ -3,20 +3,26 @@
 from collections.abc import Callable
 
 from benchmarks.bench import Bench
-from benchmarks.suites import generated, literature, processes
+from benchmarks.suites import clinics, covering, generated, literature, packing, processes
 from benchmarks.tables import Table
 
 SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "table1": literature.table1,
     "sssd": literature.sssd,
-    "location": literature.location,
+    "clinics": clinics.clinics,
+    "large-clinics": clinics.large_clinics,
+    "tbed1": packing.tbed1,
+    "yang": packing.yang,
     "large": generated.large,
     "families": generated.families,
-    "threads": generated.threads,
-    "rules": generated.rules,
-    "p-median": literature.p_median,
     "start-up": processes.start_up,
-    "service": processes.service,
+    "covering": covering.covering,
+    "whole-loads": packing.whole_loads,
+    "location": literature.location,
+    "p-median": literature.p_median,
+    "rules": generated.rules,
+    "threads": generated.threads,
 }
 
-NEED_PUBLIC_DATA = {"table1", "sssd", "location", "p-median"}
+NEED_PUBLIC_DATA = {"table1", "sssd", "location", "p-median", "yang", "tbed1", "whole-loads"}
+NEED_TWO_CORES = {"threads"}

@@ -1,38 +1,35 @@
-"""Suites on generated problems."""
+"""Suites on the paper's generator and its variations."""
 
 from functools import partial
-from statistics import geometric_mean
 
 from benchmarks import public
 from benchmarks.bench import Bench
-from benchmarks.families import FAMILIES, LARGE, uniform, with_binding_rules
+from benchmarks.families import FAMILIES, from_coordinates, uniform, with_binding_rules, with_slack_rule
 from benchmarks.tables import (
     Row,
     Table,
-    all_of,
-    at_most,
     best_peer,
+    count,
     figure,
     mean_seconds,
+    measures,
     outcome,
     side_by_side,
     standing,
-    target,
+    summary,
 )
 from queuesite.solver import Plan, Problem
 
-LARGE_TARGETS = {
-    "1000 × 100 × 3": (1e-3, 30, None),
-    "250 × 25 × 24": (5e-3, 60, 2000),
-    "2500 × 250 × 3": (5e-3, 60, 2000),
-    "20,000 × 500 × 3": (2e-2, 300, 4000),
-}
-"""The gap, the seconds and the megabytes within which to prove it."""
-
-QUICK_START = ("1000 × 100 × 3", "250 × 25 × 24")
-"""These must have a first plan within a second."""
-
 hard = partial(uniform, fixed_cost_ratio=10, load_ratio=0.8)
+
+LARGE = {
+    "250 × 25 × 24": (partial(uniform, 250, 25, periods=24), 5e-3, 60),
+    "2500 × 250 × 3": (partial(uniform, 2500, 250), 5e-3, 60),
+    "1000 × 100 × 3, FCR 10, LR 0.8": (partial(hard, 1000, 100), 2e-4, 45),
+    "10,000 × 500 × 3": (partial(from_coordinates, 10_000, 500), 1e-3, 45),
+    "20,000 × 500 × 3": (partial(from_coordinates, 20_000, 500), 2e-2, 60),
+}
+"""Each problem, the gap to prove, and the cap in seconds."""
 
 RULES = (
     "must_open",
@@ -46,79 +43,62 @@ RULES = (
 
 
 def large(bench: Bench) -> list[Table]:
-    targets: list[Row] = []
-    details: list[Row] = []
-    for case in bench.pick(quick=list(QUICK_START), full=list(LARGE_TARGETS)):
-        gap, cap, megabytes = LARGE_TARGETS[case]
-        run = bench.auto({case: LARGE[case]}, gap=gap, cap=cap)[case]
-        targets.append(target(f"{case} to {100 * gap:g}%", outcome(run), f"at most {cap} s", run.proved))
-        if megabytes is not None:
-            targets.append(at_most(f"{case}, peak memory", run.megabytes, megabytes, " MB"))
-        if case in QUICK_START:
-            targets.append(at_most(f"{case}, first plan", run.first_plan_seconds, 1, " s"))
-        details.append(
-            {"Size": case, "First plan, s": run.first_plan_seconds, "Gap, %": 100 * run.gap, "Peak, MB": run.megabytes}
+    rows: list[Row] = []
+    for case, (build, gap, cap) in list(LARGE.items())[: bench.pick(quick=1, full=None)]:
+        run = bench.auto({case: build}, gap=gap, cap=cap)[case]
+        rows.append(
+            {
+                "Size": case,
+                "Gap asked": f"{100 * gap:g}%",
+                "Proof": outcome(run),
+                "First plan, s": run.first_plan_seconds,
+                "Peak, MB": run.megabytes,
+            }
         )
-    case, seeds = "1000 × 100 × 3", range(1, bench.pick(quick=3, full=13))
-    gap, cap, _ = LARGE_TARGETS[case]
-    more = bench.auto({f"{case}, seed {seed}": partial(LARGE[case], seed) for seed in seeds}, gap=gap, cap=cap).values()
-    result = f"{outcome(max(more, key=standing))}; geometric mean {figure(mean_seconds(more))} s"
-    row = target(
-        f"The slowest of {len(seeds)} more like it", result, f"at most {cap} s", all(run.proved for run in more)
-    )
-    targets.insert(1, row)
-    case = "250 × 25 × 3, FCR 10, LR 0.8"
-    run = bench.auto({case: partial(hard, 250, 25)}, cap=60)[case]
-    targets.append(target(f"{case} to 0.01%", outcome(run), "at most 60 s", run.proved))
-    return [targets, details]
+    cases = {f"seed {seed}": partial(uniform, 1000, 100, seed) for seed in range(bench.pick(quick=1, full=4))}
+    solved = {"no rule": bench.auto(cases, gap=1e-3, cap=20)}
+    for rule in "budget", "max_open_sites":
+        slack = {
+            f"{rule}, {case}": partial(_with_slack_rule, seed, run.plan, rule)
+            for seed, (case, run) in enumerate(solved["no rule"].items())
+            if run.plan is not None
+        }
+        solved[f"slack `{rule}`"] = bench.auto(slack, gap=1e-3, cap=20)
+    for runs in bench.peers(
+        ["highs"], {"seed 0": cases["seed 0"]}, gap=1e-3, cap=bench.pick(quick=1, full=10)
+    ).values():
+        solved["no rule, HiGHS"] = runs
+    return [rows, [{"1000 × 100 × 3 to 0.1%": name, **summary(runs)} for name, runs in solved.items()]]
 
 
 def families(bench: Bench) -> list[Table]:
-    size, cap = bench.pick(quick=((60, 10), 1.5), full=((200, 20), 10))
+    size, cap = bench.pick(quick=((60, 10), 1), full=((200, 20), 10))
     cases = {name: partial(build, *size) for name, build in FAMILIES.items()}
     if public.DATA.is_dir():
         cases["San Francisco"] = partial(public.san_francisco)
-    ours, peers = bench.auto(cases, cap=bench.peer_cap or cap), bench.peers(["highs", "scip"], cases, cap=cap)
-    targets = [
-        target("Proved to 0.01%", f"{sum(run.proved for run in ours.values())} of {len(ours)}"),
-        at_most(
-            "Longest overrun of the time limit", max(0, *(run.seconds - run.cap for run in ours.values())), 1, " s"
-        ),
-        at_most("Slowest first plan", max(run.first_plan_seconds for run in ours.values()), 1, " s"),
-    ]
+    ours = bench.auto(cases, cap=cap)
+    peers = bench.peers(["highs", "scip"], cases, cap=0.4 * cap)
+    results = {
+        "Proved": count(run.proved for run in ours.values()),
+        "Longest overrun of the time limit": f"{figure(max(0, *(run.seconds - cap for run in ours.values())))} s",
+        "Slowest first plan": f"{figure(max(run.first_plan_seconds for run in ours.values()))} s",
+    }
     if peers:
-        ahead = (standing(run) <= standing(best_peer(peers, case)) for case, run in ours.items())
-        targets.append(all_of("Ahead of every peer, in time or else in gap", ahead))
-    seeds = range(1, bench.pick(quick=2, full=4))
-    more = {f"{name}, seed {seed}": partial(FAMILIES[name], *size, seed) for name in FAMILIES for seed in seeds}
-    others = bench.auto(more, cap=cap)
-    worst = {name: max((others[f"{name}, seed {seed}"] for seed in seeds), key=standing) for name in FAMILIES}
-    rows = [
-        {**row, f"auto, worst of {len(seeds)} more": outcome(worst[name]) if name in worst else ""}
-        for name, row in zip(cases, side_by_side(f"Family, {size[0]} × {size[1]} × 3", cases, ours, peers), strict=True)
-    ]
-    return [targets, rows]
+        results["Ahead of every peer at the peers' cap"] = count(
+            standing(run) <= standing(best) if best.proved else run.gap_at(best.cap) <= best.gap
+            for run, best in ((run, best_peer(peers, case)) for case, run in ours.items())
+        )
+    return [measures(results), side_by_side(f"Family, {size[0]} × {size[1]} × 3", cases, ours, peers)]
 
 
 def threads(bench: Bench) -> list[Table]:
     """Long solves on one thread and on two."""
     cases = {
-        f"{customers} × {sites} × 3, FCR 10, LR 0.8": partial(hard, customers, sites)
-        for customers, sites in bench.pick(quick=[(500, 50)], full=[(500, 50), (700, 70), (1000, 100)])
+        f"500 × 50 × 3, FCR 10, LR 0.8, seed {seed}": partial(hard, 500, 50, seed)
+        for seed in range(bench.pick(quick=1, full=2))
     }
-    one, two = (bench.auto(cases, cap=bench.pick(quick=10, full=20), threads=count) for count in (1, 2))
-    rows: list[Row] = []
-    gains = []
-    for case, alone in one.items():
-        # Where one thread proves nothing, the race is to the gap at which it ended.
-        goal = alone.target_gap if alone.proved else alone.gap
-        times = (seconds for seconds, lower, upper in two[case].trace if lower >= upper * (1 - goal))
-        gains.append(alone.seconds / next(times, two[case].seconds))
-        behind = not two[case].proved and two[case].gap > goal
-        gain = "below 1×" if behind else f"{figure(gains[-1])}×"
-        rows.append({"Instance": case, "1 thread": outcome(alone), "2 threads": outcome(two[case]), "Speed-up": gain})
-    mean = geometric_mean(gains)
-    return [[target("Speed-up to the gap that one thread reaches", f"{figure(mean)}×", "above 1×", mean > 1.05)], rows]
+    one, two = (bench.auto(cases, cap=bench.pick(quick=2, full=8), threads=number) for number in (1, 2))
+    return [[{"Instance": case, "1 thread": outcome(one[case]), "2 threads": outcome(two[case])} for case in cases]]
 
 
 def rules(bench: Bench) -> list[Table]:
@@ -131,27 +111,25 @@ def rules(bench: Bench) -> list[Table]:
         if run.plan is not None
         for rule in RULES
     }
-    ruled, base = bench.auto(cases, cap=cap), mean_seconds(free.values())
+    solved = free | bench.auto(cases, cap=cap)
     rows: list[Row] = []
     for rule in ("no rule", *RULES):
-        runs = [run for case, run in (free | ruled).items() if case.startswith(rule)]
-        rises = [run.upper / other.upper - 1 for run, other in zip(runs, free.values(), strict=True)]
+        runs = {case: run for case, run in solved.items() if case.startswith(rule)}
+        rises = [run.upper / other.upper - 1 for run, other in zip(runs.values(), free.values(), strict=True)]
         rows.append(
             {
                 "Rule": rule,
-                "Proved": f"{sum(run.proved for run in runs)} of {len(runs)}",
                 "Change in cost": f"{min(rises):+.2%} to {max(rises):+.2%}",
-                "Geometric mean, s": mean_seconds(runs),
-                "Slowdown": mean_seconds(runs) / base,
+                **summary(runs),
+                "Slowdown": f"{figure(mean_seconds(runs.values()) / mean_seconds(free.values()))}×",
             }
         )
-    targets = [
-        all_of("Proved to 0.01%", (run.proved for run in ruled.values())),
-        at_most("Slowdown over all rules", mean_seconds(ruled.values()) / base, 5, "×"),
-        at_most("Slowdown under the worst rule", max(float(row["Slowdown"]) for row in rows[1:]), 5, "×"),
-    ]
-    return [targets, rows]
+    return [rows]
 
 
 def _with_rule(rule: str, seed: int, best: Plan) -> Problem:
     return with_binding_rules(uniform(250, 25, seed), best)[rule]
+
+
+def _with_slack_rule(seed: int, best: Plan, rule: str) -> Problem:
+    return with_slack_rule(uniform(1000, 100, seed), best, rule)

@@ -46,7 +46,7 @@ def test_a_capped_run_counts_at_its_cap_and_ranks_by_its_gap():
 
 def test_the_page_has_a_section_for_every_suite_and_only_that_is_rewritten():
     page = report.PAGE.read_text(encoding="utf-8")
-    for suite in [*SUITES, "machine"]:
+    for suite in [*SUITES, "machine", "techniques"]:
         assert r"new \1" in report.with_section(page, suite, r"new \1")
     assert report.with_section("a<!-- x -->old<!-- /x -->b", "x", "new") == "a<!-- x -->\n\nnew\n\n<!-- /x -->b"
 
