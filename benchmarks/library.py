@@ -56,7 +56,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--runs", type=int, default=9)
     arguments = parser.parse_args()
-    print("| work | median | worst |\n| --- | --- | --- |")
+    print("| work | median | worst problem |\n| --- | --- | --- |")
     for name, statement in STARTS.items():
         print(f"| {name} | {1000 * start_seconds(statement, arguments.runs):.1f} ms | |")
     problems = [solve_seconds(seed, arguments.runs) for seed in range(arguments.seeds)]

@@ -32,7 +32,7 @@ class FrameStyle:
     def of(cls, tables: Iterable[Any]) -> Self:
         packages = [(type(table).__module__.partition(".")[0], table) for table in tables]
         for package, table in packages:
-            if package == "geopandas" and table.active_geometry_name:
+            if package == "geopandas" and getattr(table, "active_geometry_name", None):
                 return cls("geopandas", table.crs)
         first = next((package for package, _ in packages if package in get_args(FrameKind)), None)
         return cls("polars" if first == "polars" else None)
