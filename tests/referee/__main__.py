@@ -5,6 +5,7 @@ import itertools
 import json
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from tests.referee.campaign import Campaign
@@ -21,12 +22,14 @@ def main():
     campaign = Campaign(**{name: getattr(arguments, name) for name in names})
     started = time.monotonic()
     failures = 0
-    for seed in itertools.islice(itertools.count(arguments.first), arguments.count):
-        for failure in campaign.failures(seed):
-            failures += 1
-            print(f"{failure}\n  {failure.save(arguments.folder)}", flush=True)
-        if time.monotonic() - started > arguments.seconds:
-            break
+    seed = arguments.first
+    with suppress(KeyboardInterrupt):
+        for seed in itertools.islice(itertools.count(arguments.first), arguments.count):
+            for failure in campaign.failures(seed):
+                failures += 1
+                print(f"{failure}\n  {failure.save(arguments.folder)}", flush=True)
+            if time.monotonic() - started > arguments.seconds:
+                break
     print(f"Seeds {arguments.first} to {seed}, {time.process_time():.0f} s of processor time, {failures} failures")
     for heading, counts in itertools.groupby(sorted(campaign.counts.items()), lambda item: item[0][0]):
         print(f"{heading:8}", ", ".join(f"{kind} {count}" for (_, kind), count in counts))

@@ -102,8 +102,8 @@ def _add_features(random, case, features):
     is_staffed = "staffing" in features and random.random() < 0.45
     if is_staffed or ("servers" in features and random.random() < 0.5):
         case.servers = random.integers(1, _pick(random, 3, 5, 5, 9) + 1, shape)
-        if not is_staffed and random.random() < 0.1:
-            case.servers *= 7
+        if random.random() < 0.1:
+            case.servers *= 2 if is_staffed else 7
         if random.random() < 0.5:
             speed = np.ceil(case.capacity.max() / case.servers.max() * 8) / 8
             case.servers = np.maximum(np.round(case.capacity / speed), 1).astype(int)
@@ -339,6 +339,15 @@ def covering(random, case, features):
     if random.random() < 0.4:
         case.unserved_cost[:] = 1
         case.limits["max_open_sites"] = int(random.integers(1, sites + 1))
+    if random.random() < 0.3:
+        case.unserved_cost = random.choice([0, 0.05, 0.3, 1e9, np.inf], customers)
+    if random.random() < 0.3:
+        case.access_value = np.where(reaches, random.integers(0, 3, (len(case.demand), customers, 1)), np.inf)
+        case.rate = 1.0
+    if random.random() < 0.25:
+        case.limits["min_open_sites"] = int(random.integers(1, sites + 1))
+    if random.random() < 0.25:
+        case.limits["budget"] = float(random.integers(1, 2 * sites))
 
 
 FAMILIES = {
