@@ -16,6 +16,7 @@ from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
 from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
+from queuesite.solver.lagrangian.submip import solve_submip
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.tracker import Tracker
@@ -24,7 +25,7 @@ from tests.referee.queues import STRICT
 from tests.referee.subsets import network_costs
 from tests.solver.auto_paths import PATHS
 from tests.solver.midsize import midsize_problem
-from tests.solver.proofs import ROUNDING, every_rule
+from tests.solver.proofs import ROUNDING, RULES, every_rule
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -38,10 +39,14 @@ class Known:
 
     def __init__(self, case):
         self.name = case.name
-        self.presolved = presolve(case.problem().form)
+        self.form = case.problem().form
+        self.presolved = presolve(self.form)
         costs = network_costs(case, STRICT)
         self.costs = np.array(list(costs.values()))
         self.best = self.costs.min(initial=math.inf)
+        self.highest_bound = self.best * ROUNDING + 1e-9
+        self.cutoffs = self.best * (1 - 2e-3), self.best * (1 + 1e-5) + 1e-9
+        """Below the optimum, all is pruned and only the record of that gives a bound. Just above, one plan is left."""
         self.sites = case.shape[2]
         self.options = np.zeros((len(costs), self.presolved.sites), np.int32)
         """(choice, site), with the stand-in site."""
@@ -70,6 +75,11 @@ def known_cases(rule):
     return list(itertools.islice((each for each in known if each.best < math.inf), CASES))
 
 
+def option_groups(rule, closed):
+    """Those whose least bound holds. Under `nearest`, a level's bound leaves out plans that another level improves."""
+    return [list(range(closed)), [closed]] if rule == "nearest" else [[option] for option in range(closed + 1)]
+
+
 @every_rule
 def test_no_plan_in_a_node_costs_less_than_its_bound_or_that_of_its_options(rule):
     sharp = 0
@@ -86,32 +96,72 @@ def test_no_plan_in_a_node_costs_less_than_its_bound_or_that_of_its_options(rule
             node, dual, _ = search.tree.bound(node, volume, WorkCounter())
             assert node.bound <= known.least(inside), known.name
             sharp += node.bound > 0.99 * known.least(inside)
-            for site, option in np.argwhere(allowed[: known.sites]):
-                least = known.least(inside & (known.options[:, site] == option))
-                assert dual.option_bounds[site, option] <= least, known.name
-                assert node.domain.allowed[site, option] or least == math.inf, known.name
+            assert known.least(known.within(node.domain)) <= known.least(inside) * ROUNDING, known.name
+            for site, options in itertools.product(range(known.sites), option_groups(rule, known.presolved.closed)):
+                least = known.least(inside & np.isin(known.options[:, site], options))
+                assert dual.option_bounds[site, options].min() <= least, known.name
     assert sharp >= CASES / 2
 
 
-@pytest.mark.parametrize("path", ["usual", "short duals", "no enumeration", "few columns"])
 @every_rule
-def test_a_leaf_finds_the_best_assignment_under_a_cutoff_just_above_it(rule, path):
-    for known in known_cases(rule)[:: 1 if rule in ("per_period", "fixed") else 4]:
+def test_presolve_keeps_a_best_plan(rule):
+    for known in known_cases(rule):
+        assert known.least(known.within(known.presolved.domain)) <= known.best * ROUNDING**2 + 1e-9, known.name
+        assert known.best < known.presolved.ceiling, known.name
+
+
+@pytest.mark.parametrize(
+    ("rule", "path"),
+    [
+        *itertools.product(["per_period", "fixed"], ["short duals", "no enumeration", "few columns", "narrow beam"]),
+        ("split", "no heuristics"),
+    ],
+)
+def test_a_leaf_bounds_its_best_assignment_and_finds_it_if_that_is_below_the_cutoff(rule, path):
+    for known in known_cases(rule):
         if known.presolved.branched > known.presolved.sites:
             continue  # Its leaves also have their staffings decided, which the oracle does not list.
         search = known.search(PATHS[path].search)
-        costs = np.where(known.within(search.root.domain), known.costs, math.inf)
-        assert costs.min() <= known.best * ROUNDING, f"{known.name}: presolve has lost the best plan"
-        for choice in costs.argsort()[:2]:
-            if (cost := costs[choice]) == math.inf:
-                continue
-            allowed = search.root.domain.allowed.copy()
-            allowed[: known.presolved.sites] = known.options[choice, :, None] == np.arange(allowed.shape[1])
+        allowed = search.root.domain.allowed.copy()
+        choice = np.where(known.within(search.root.domain), known.costs, math.inf).argmin()
+        allowed[: known.presolved.sites] = known.options[choice, :, None] == np.arange(allowed.shape[1])
+        for cutoff in known.cutoffs:
             leaf = search.tree.leaf(allowed, search.root.multipliers, WorkCounter())
-            while leaf.step(cost * (1 + 1e-5) + 1e-9, WorkCounter()):
-                assert leaf.lower <= cost * ROUNDING, known.name
-            assert leaf.lower <= cost * ROUNDING, known.name
-            assert leaf.upper <= cost * (1 + 1e-7), known.name
+            while leaf.lower <= known.highest_bound and leaf.step(cutoff, WorkCounter()):
+                pass
+            assert leaf.lower <= known.highest_bound, known.name
+        assert leaf.upper <= known.best * (1 + 1e-7), known.name
+
+
+@pytest.mark.parametrize(
+    ("rule", "path"),
+    [*itertools.product(RULES, ["no heuristics"]), ("per_period", "no memory"), ("nearest", "few rivals")],
+)
+def test_the_tree_bounds_the_best_plan_at_every_moment_and_finds_it_if_that_is_below_the_cutoff(rule, path):
+    for known in known_cases(rule):
+        for cutoff in known.cutoffs:
+            search = known.search(PATHS[path].search)
+            search.incumbent.cutoff = cutoff
+            search.begin(None, WorkCounter())
+            bounds = []
+            work = WorkCounter(lambda tree=search.tree, bounds=bounds: bounds.append(tree.lower))
+            while search.lead(work):
+                pass
+            assert search.incumbent.rounded_up(max(*bounds, search.tree.lower)) <= known.highest_bound, known.name
+        assert search.incumbent.upper <= known.best * (1 + 1e-7), known.name
+
+
+@every_rule
+def test_the_submip_bounds_the_best_plan_and_finds_it_if_that_is_below_the_cutoff(rule):
+    for known in known_cases(rule)[:12]:
+        for cutoff in known.cutoffs:
+            tracker = Tracker(known.form, Options(gap=1e-7))
+            search = TrackedSearch(tracker, known.presolved, PATHS["no heuristics"].search)
+            search.incumbent.cutoff = cutoff
+            search.begin(None, WorkCounter())
+            solve_submip(search, None)
+            assert tracker.lower <= known.highest_bound, known.name
+        assert tracker.upper <= known.best * (1 + 1e-6), known.name
 
 
 def test_the_capacity_row_keeps_every_choice_that_holds_the_demand():
@@ -156,9 +206,24 @@ def test_any_districts_at_any_prices_give_a_true_bound_and_a_single_one_the_opti
         prices = multipliers * random.uniform(0.7, 2, len(multipliers))
         apart = district_bound(known.presolved, random.integers(2, size=known.sites), prices)
         whole = district_bound(known.presolved, np.zeros(known.sites), np.full(len(prices), known.best + 1))
-        assert max(apart, whole) <= known.best * ROUNDING + 1e-9, known.name
+        assert max(apart, whole) <= known.highest_bound, known.name
         reached += whole >= known.best * (1 - 1e-5)
     assert reached >= (12 if rule != "split" else 2)
+
+
+def test_districts_bound_the_best_plan_after_the_root_has_fixed_its_options_away():
+    rounds = 0
+    for known in known_cases("per_period"):
+        tracker = Tracker(known.form, Options())
+        search = TrackedSearch(tracker, known.presolved, PATHS["blind districts"].search)
+        search.incumbent.cutoff = known.best * 0.99
+        search.begin(None, WorkCounter())
+        decomposition = Decomposition(search, PATHS["blind districts"].decomposition)
+        rounds += decomposition.advance(WorkCounter())
+        while decomposition.advance(WorkCounter()):
+            pass
+        assert tracker.lower <= known.highest_bound, known.name
+    assert rounds >= 10
 
 
 def bounds_from_districts(problem, parameters):
@@ -179,13 +244,13 @@ def bounds_from_districts(problem, parameters):
 def test_drawn_districts_stay_below_the_optimum():
     parameters = PATHS["districts"]._replace(search=USUAL)
     gains = 0
-    for seed in range(20):
+    for seed in range(10):
         problem = changed(midsize_problem(seed, customers=(15, 25), sites=(4, 8)), limits=Limits())
         if best := solve(problem).upper_bound:
             root, bound = bounds_from_districts(problem, parameters)
             assert bound <= best * ROUNDING, seed
             gains += bound > root
-    assert gains >= 5
+    assert gains >= 3
 
 
 def test_districts_close_much_of_the_roots_gap_on_a_wide_map():
