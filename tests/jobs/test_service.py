@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -7,11 +8,13 @@ from sqlalchemy import func, select
 
 from queuesite.db.clock import Now
 from queuesite.db.tables import metadata, sweeps
+from queuesite.db.writes import MOST_JOINED_ROWS
 from queuesite.jobs import removal
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.errors import BadCursor, KeyReused, NotFound, QueueFull, WebhookRefused
 from queuesite.jobs.packing import unpack
-from tests.jobs.acting import OWNER, complete_next, progress, set_columns, submit, submit_sweep
+from queuesite.jobs.requests import NewJob
+from tests.jobs.acting import OWNER, PROVED, complete_next, progress, set_columns, submit, submit_sweep
 from tests.jobs.instances import encoded, small
 from tests.servers.waiting import wait_for
 
@@ -45,6 +48,45 @@ def test_an_idempotency_key_gives_one_job_even_in_a_race(service):
     assert submit_sweep(service, key="once").id == submit_sweep(service, key="once").id
     with pytest.raises(KeyReused):
         submit_sweep(service, scales=[2.0], key="once")
+
+
+def test_jobs_that_wait_together_are_stored_together_and_each_gets_its_own_answer(make_service, receiver):
+    service = make_service(max_queued_jobs=4)
+    earlier = submit(service, key="earlier")
+    requests = [
+        {"key": "twice", "name": "first", "webhook_url": receiver.url},
+        {"key": "earlier"},
+        {"key": "earlier", "name": "other"},
+        {"key": "twice", "name": "first", "webhook_url": receiver.url},
+        {"parent_id": "0" * 32},
+        {"name": "second", "metadata": {"order": 7}},
+        {"name": "third", "parent_id": earlier},
+        {"name": "one too many"},
+    ]
+    with ThreadPoolExecutor(len(requests)) as pool, service.database.turn(OWNER):
+        calls = []
+        for fields in requests:
+            key = fields.pop("key", None)
+            calls.append(pool.submit(service.submit, OWNER, NewJob(document=encoded(small()), **fields), key))
+            wait_for(lambda: len(service._group_commit._waiting) == len(calls), pause=0.001)
+    first, repeat, reused, twin, orphan, second, third, extra = (call.exception() or call.result() for call in calls)
+    assert [type(refusal) for refusal in (reused, orphan, extra)] == [KeyReused, NotFound, QueueFull]
+    assert (repeat.id, twin) == (earlier, first)
+    assert [(job.name, job.queue_position) for job in (first, second, third)] == [
+        ("first", 2),
+        ("second", 3),
+        ("third", 4),
+    ]
+    assert [first, second, third] == [service.get(OWNER, job_id) for job_id in listed(service)[2::-1]]
+    assert first.created_at == third.created_at or service.database.is_sqlite
+
+
+def test_many_iterations_are_stored_as_few_are(service, states):
+    for count in (1, 3, MOST_JOINED_ROWS + 1):
+        job_id = submit(service)
+        report = reduce(Progress.then, (progress(number, lower=number / 1000) for number in range(1, count + 1)))
+        states.finish(states.claim(), report, PROVED)
+        assert tuple(service.get(OWNER, job_id).iterations) == report.iterations
 
 
 def test_the_queue_limit_counts_each_owner_s_waiting_jobs(make_service, states):

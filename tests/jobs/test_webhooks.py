@@ -34,6 +34,16 @@ def webhook_when(service, job_id, state):
     return wait_for(lambda: (webhook := service.get(OWNER, job_id).webhook).state == state and webhook, state)
 
 
+def claim(service, most=10, lease_seconds=600):
+    with service.database.writing() as connection:
+        return outbox.claim(connection, OWNER, most, lease_seconds)
+
+
+def record(service, claimed, result, retry_delays=()):
+    with service.database.writing() as connection:
+        outbox.record(connection, [outbox.Attempted(claimed, result)], retry_delays)
+
+
 def test_the_connection_goes_to_the_address_that_was_checked(receiver):
     url = f"http://me:secret@receiver.invalid:{receiver.port}/done?token=1"
     assert send(url, {}, b"{}", LOOPBACK, PATIENCE, to_loopback) == DeliveryResult(status=200)
@@ -129,11 +139,11 @@ def test_a_silent_receiver_holds_up_no_other_webhook(make_service, receiver):
 
 def test_a_webhook_whose_sender_went_silent_is_taken_again(service, receiver):
     job_id = service.cancel(OWNER, submit(service, webhook_url=receiver.url)).id
-    silent = outbox.claim(service.database, OWNER, lease_seconds=-1)
-    second = outbox.claim(service.database, OWNER, lease_seconds=600)
-    assert outbox.claim(service.database, OWNER, lease_seconds=600) is None
-    outbox.record(service.database, second, DeliveryResult(status=200), [])
-    outbox.record(service.database, silent, DeliveryResult(error="Too late."), [])
+    (silent,) = claim(service, lease_seconds=-1)
+    (second,) = claim(service)
+    assert claim(service) == []
+    record(service, second, DeliveryResult(status=200))
+    record(service, silent, DeliveryResult(error="Too late."))
     webhook = service.get(OWNER, job_id).webhook
     assert (webhook.state, webhook.attempts, webhook.last_error) == ("delivered", 2, None)
 
@@ -148,8 +158,8 @@ def test_a_receiver_s_retry_after_delays_the_next_attempt(service, receiver):
     ]:
         receiver.headers = {"Retry-After": header}
         job = service.cancel(OWNER, submit(service, webhook_url=receiver.url))
-        claimed = outbox.claim(service.database, OWNER, lease_seconds=600)
-        outbox.record(service.database, claimed, send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE), [300])
+        (claimed,) = claim(service)
+        record(service, claimed, send(receiver.url, {}, b"{}", LOOPBACK, PATIENCE), retry_delays=[300])
         delay = service.get(OWNER, job.id).webhook.next_attempt_at - job.finished_at
         assert delay.total_seconds() == pytest.approx(max(seconds, 300), abs=PATIENCE)
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Table, exc, make_url
@@ -38,6 +38,7 @@ class Database:
         self._backend = SQLite(self.url, timeout) if self.is_sqlite else _postgres(self.url, timeout)
         self.engine = self._backend.engine
         self._connections = Gate(CONNECTIONS)
+        self._sole_writer = Gate(1)
         self._lines: dict[str, Gate] = {}
         self._circuit_closed = threading.Event()
         self._circuit_closed.set()
@@ -51,28 +52,31 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(
-        self, exclusive: str | None = None, line: str | None = None, size: int = 0, extra_seconds: float = 0
-    ) -> Iterator[Connection]:
+    def writing(self, exclusive: str | None = None, size: int = 0, extra_seconds: float = 0) -> Iterator[Connection]:
         """A transaction. Those that name the same `exclusive` text run one at a time; on SQLite all do.
 
-        Those that will lock the same row name a `line`, in which this process's threads wait without a connection.
         One that stores `size` bytes, or needs `extra_seconds` for another reason, may take longer than the timeout.
         """
-        timeout = self._timeout + extra_seconds + size / SLOWEST_BYTES_PER_SECOND
-        if self.is_sqlite:
-            line = "all"  # SQLite makes a second writer sleep and poll; a line passes the turn on at once.
+        timeout = self._allowance(size) + extra_seconds
         with (
-            nullcontext() if line is None else self._lines.setdefault(line, Gate(1)).held(timeout),
+            # SQLite makes a second writer sleep and poll; a line passes the turn on at once.
+            self._sole_writer.held(timeout) if self.is_sqlite else nullcontext(),
             self._connections.held(timeout),
             self._reporting_outages(),
             self._backend.transaction(exclusive, timeout) as connection,
         ):
             yield connection
 
+    def turn(self, line: str, size: int = 0) -> AbstractContextManager[None]:
+        """For transactions that will lock the same row: this process's threads wait in `line` without a connection."""
+        return self._lines.setdefault(line, Gate(1)).held(self._allowance(size))
+
     def close(self) -> None:
         self._disposed.set()
         self.engine.dispose()
+
+    def _allowance(self, size: int) -> float:
+        return self._timeout + size / SLOWEST_BYTES_PER_SECOND
 
     @contextmanager
     def _reporting_outages(self) -> Iterator[None]:

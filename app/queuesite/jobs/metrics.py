@@ -11,10 +11,11 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
-from sqlalchemy import Connection, Row, func, select, text
+from sqlalchemy import Connection, Row, func, select
 
 from queuesite.db.clock import Now
 from queuesite.db.tables import counters, jobs, webhooks, workers
+from queuesite.db.writes import Write
 from queuesite.jobs.workers import LIVE
 
 FAILED_ATTEMPTS = "failed_attempts"
@@ -32,16 +33,15 @@ _SOLVE_BUCKETS = (0.01, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600, math.inf)
 _ENDINGS = [("completed", outcome) for outcome in ("optimal", "feasible", "infeasible", "unknown")] + [
     (status, outcome) for status in ("failed", "cancelled") for outcome in ("feasible", "unknown")
 ]
-_INCREASE = text(
+_INCREASE = (
     "INSERT INTO counters (name, value) VALUES (:name, :value)"
     " ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value"
 )
 
 
-def add(connection: Connection, amounts: Mapping[str, float]) -> None:
-    """Call it once in a transaction, last: counters are locked in order of name, which rules out deadlock."""
-    if rows := [{"name": name, "value": amount} for name, amount in sorted(amounts.items()) if amount]:
-        connection.execute(_INCREASE, rows)
+def increase(amounts: Mapping[str, float]) -> Write:
+    """Write it once in a transaction, last: counters are locked in order of name, which rules out deadlock."""
+    return Write(_INCREASE, [{"name": name, "value": amount} for name, amount in sorted(amounts.items()) if amount])
 
 
 def of_endings(ended: Iterable[Row[Any]]) -> dict[str, float]:

@@ -51,6 +51,7 @@ class JobService:
         self.heartbeat = Heartbeat(self.database, settings.concurrency, settings.lease_seconds)
         self.runner = Runner(self._states, settings, self.heartbeat, on_ended=self._job_ended)
         self._notice = QueueNotice()
+        self._group_commit = submitting.GroupCommit(self.database, self._notice)
         self._publisher = _publisher(settings)
         self._tasks: list[PeriodicTask] = []
         self._runs_jobs = False
@@ -86,7 +87,8 @@ class JobService:
             task.stop()
         for task in self._tasks:
             task.join(max(deadline - time.monotonic(), 0))
-        self._dispatcher.await_senders()
+        with suppress(Unavailable):
+            self._dispatcher.finish()
         with suppress(Unavailable):
             self.heartbeat.leave()
         self.database.close()
@@ -100,7 +102,7 @@ class JobService:
 
     def submit(self, owner: str, job: NewJob, idempotency_key: str | None = None) -> Job:
         caller = self._caller(owner, job, idempotency_key)
-        accepted = submitting.add_job(self.database, caller, job, self._notice)
+        accepted = self._group_commit.add_job(caller, job)
         if accepted.queue_position is not None and accepted.queue_position <= ANNOUNCED_POSITIONS:
             self._announce([accepted.id])
         return accepted

@@ -15,19 +15,39 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select, text, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Label,
+    LargeBinary,
+    Row,
+    bindparam,
+    func,
+    literal_column,
+    select,
+    update,
+)
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
 from queuesite.db.errors import Unavailable
-from queuesite.db.tables import iterations, jobs, plans
+from queuesite.db.tables import jobs, plans
+from queuesite.db.writes import Write, write_together
 from queuesite.documents.jobs import UNFINISHED
-from queuesite.jobs import metrics, reading, scheduling
+from queuesite.jobs import metrics, scheduling
 from queuesite.jobs.attempts import Attempt, Ending, Progress
 from queuesite.jobs.scheduling import QUEUE_ORDER, Priority
 from queuesite.jobs.webhooks import outbox
 
 log = logging.getLogger(__name__)
+
+
+def _input(name: str) -> Label[bytes]:
+    """Of the job that a statement returns. SQLAlchemy would drop the names of tables there."""
+    own = f"SELECT {name} FROM instances WHERE instances.job_id = jobs.id"
+    shared = f"SELECT {name} FROM sweeps WHERE sweeps.id = jobs.sweep_id"
+    return literal_column(f"coalesce(({own}), ({shared}))", LargeBinary).label(name)
+
 
 _LEASE_END = Now() + bindparam("lease_seconds", type_=Now.type)
 _EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_expires_at < Now())
@@ -44,17 +64,17 @@ _CLAIM = (
         lease_expires_at=_LEASE_END,
         started_at=func.coalesce(jobs.c.started_at, Now()),
     )
-    .returning(jobs)
+    .returning(jobs, _input("document"), _input("parent_plan"))
 )
 _RENEW = update(jobs).where(_HELD).values(lease_expires_at=_LEASE_END)
 _REQUEUE = update(jobs).where(_HELD).values(status="queued", lease_expires_at=None)
-_END = update(jobs).values(lease_expires_at=None, finished_at=Now()).returning(jobs)
+_END = update(jobs).values(lease_expires_at=None, finished_at=Now()).returning(jobs, outbox.URL_OF_JOB)
 _END_HELD = _END.where(_HELD)
-_ADD_ITERATION = text(
+_ADD_ITERATION = (
     "INSERT INTO iterations (job_id, number, seconds, phase, lower_bound, upper_bound, cuts)"
     " VALUES (:job_id, :number, :seconds, :phase, :lower_bound, :upper_bound, :cuts) ON CONFLICT DO NOTHING"
 )
-_SET_PLAN = text(
+_SET_PLAN = (
     "INSERT INTO plans (job_id, document) VALUES (:job_id, :document)"
     " ON CONFLICT (job_id) DO UPDATE SET document = excluded.document"
 )
@@ -84,15 +104,14 @@ class JobStates:
         with self._database.writing(size=progress.size) as connection:
             held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
             if held:
-                _store(connection, attempt, progress)
+                write_together(connection, _details(attempt, progress))
             return bool(held)
 
     def finish(self, attempt: Attempt, progress: Progress, ending: Ending) -> bool:
         with self._database.writing(size=progress.size) as connection:
             columns = _holder(attempt) | _columns(attempt, progress) | _ending_columns(ending)
             if ended := connection.execute(_END_HELD, columns).all():
-                _store(connection, attempt, progress)
-                _announce(connection, ended, failed_attempts=int(ending.status == "failed"))
+                _announce(connection, ended, int(ending.status == "failed"), _details(attempt, progress))
             return bool(ended)
 
     def hand_back(self, attempt: Attempt, progress: Progress) -> bool:
@@ -100,7 +119,7 @@ class JobStates:
         with self._database.writing(size=progress.size) as connection:
             held = connection.execute(_REQUEUE, _holder(attempt) | _columns(attempt, progress)).rowcount
             if held:
-                _store(connection, attempt, progress)
+                write_together(connection, _details(attempt, progress))
                 log.info("job handed back", extra={"job_id": attempt.job_id, "attempt": attempt.number})
             return bool(held)
 
@@ -108,7 +127,7 @@ class JobStates:
         with self._database.writing(size=progress.size) as connection:
             held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
             if held:
-                _store(connection, attempt, progress)
+                write_together(connection, _details(attempt, progress))
                 self._count_failure(connection, attempt.job_id, reason)
             return bool(held)
 
@@ -172,18 +191,17 @@ class JobStates:
         else:
             priority = Priority.CRASHED_TWICE.value if job.failures > 1 else job.priority
             connection.execute(_REQUEUE, holder | {"priority": priority})
-            metrics.add(connection, {metrics.FAILED_ATTEMPTS: 1})
+            write_together(connection, [metrics.increase({metrics.FAILED_ATTEMPTS: 1})])
 
 
 def _attempt(connection: Connection, job: Row[Any]) -> Attempt:
-    inputs = reading.inputs(connection, job.owner, job.id)
     is_resumed = job.attempt > 1
     return Attempt(
         job_id=job.id,
         number=job.attempt,
-        instance=inputs.document,
+        instance=job.document,
         changes=job.changes if job.sweep_id else None,
-        parent_plan=inputs.parent_plan,
+        parent_plan=job.parent_plan,
         plan=connection.scalar(select(plans.c.document).where(plans.c.job_id == job.id)) if is_resumed else None,
         lower_bound=job.lower_bound,
         seconds_spent=job.solve_seconds or 0.0,
@@ -217,23 +235,27 @@ def _ending_columns(ending: Ending) -> dict[str, Any]:
     return columns | {"lower_bound": None} if ending.outcome == "infeasible" else columns
 
 
-def _store(connection: Connection, attempt: Attempt, progress: Progress) -> None:
+def _details(attempt: Attempt, progress: Progress) -> list[Write]:
     """What has tables of its own. The job's row must be locked already."""
-    if progress.iterations:
-        rows = [iteration.model_dump() | {"job_id": attempt.job_id} for iteration in progress.iterations]
-        connection.execute(_ADD_ITERATION, rows)
-    if progress.plan is not None:
-        connection.execute(_SET_PLAN, {"job_id": attempt.job_id, "document": progress.plan.document})
+    job = {"job_id": attempt.job_id}
+    steps = [iteration.model_dump() | job for iteration in progress.iterations]
+    writes = [Write(_SET_PLAN, [job | {"document": progress.plan.document}])] if progress.plan else []
     if progress.final is not None and progress.final.withdraws_bounds:
-        connection.execute(update(iterations).where(iterations.c.job_id == attempt.job_id).values(lower_bound=None))
+        steps = [step | {"lower_bound": None} for step in steps]
+        writes.append(Write("UPDATE iterations SET lower_bound = NULL WHERE job_id = :job_id", [job]))
+    return [*writes, Write(_ADD_ITERATION, steps)]
 
 
-def _announce(connection: Connection, ended: Sequence[Row[*tuple[Any, ...]]], failed_attempts: int = 0) -> None:
+def _announce(
+    connection: Connection,
+    ended: Sequence[Row[*tuple[Any, ...]]],
+    failed_attempts: int = 0,
+    details: Sequence[Write] = (),
+) -> None:
     """Make the webhooks of these jobs due, and of the sweeps that they complete, and count them."""
-    for job in ended:
-        if job.sweep_id is None:
-            outbox.job_ended(connection, job)
-        log.info(f"job {job.status}", extra={"job_id": job.id, "outcome": job.outcome, "seconds": job.solve_seconds})
     for sweep_id in sorted({job.sweep_id for job in ended} - {None}):
         outbox.sweep_advanced(connection, sweep_id)
-    metrics.add(connection, metrics.of_endings(ended) | {metrics.FAILED_ATTEMPTS: failed_attempts})
+    counted = metrics.increase(metrics.of_endings(ended) | {metrics.FAILED_ATTEMPTS: failed_attempts})
+    write_together(connection, [*details, outbox.jobs_ended(ended), counted])
+    for job in ended:
+        log.info(f"job {job.status}", extra={"job_id": job.id, "outcome": job.outcome, "seconds": job.solve_seconds})

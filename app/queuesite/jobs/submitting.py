@@ -4,25 +4,32 @@ import hashlib
 import json
 import logging
 import os
+import threading
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select, text
+from sqlalchemy import Connection, Row, Table, bindparam, delete, func, insert, select, text
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
-from queuesite.db.tables import instances, jobs, owners, plans, sweeps, webhooks
+from queuesite.db.errors import Unavailable
+from queuesite.db.tables import jobs, owners, plans, sweeps
+from queuesite.db.writes import Write, write_together
 from queuesite.documents.jobs import Job, Sweep
 from queuesite.jobs import reading
 from queuesite.jobs import sweeps as sweep_reading
-from queuesite.jobs.errors import KeyReused, QueueFull
+from queuesite.jobs.errors import KeyReused, NotFound, QueueFull
 from queuesite.jobs.packing import pack
 from queuesite.jobs.requests import NewJob, NewSweep, Submission
 from queuesite.jobs.scheduling import Priority
+from queuesite.jobs.webhooks import outbox
 from queuesite.jobs.workers import QueueNotice
 
 log = logging.getLogger(__name__)
+
+GROUPED_BYTES = 32 * 1024
+"""A job whose packed document is larger is stored by its own request."""
 
 PROBE_BYTES = 8192
 """More than fits in what is left of a page, so that a probe needs new space as a job would."""
@@ -37,14 +44,15 @@ _QUEUED = select(func.count(), func.count().filter(jobs.c.priority == Priority.S
 _NEW_JOB = insert(jobs).values(
     status="queued", outcome="unknown", iteration_count=0, attempt=0, failures=0, created_at=Now()
 )
-_NEW_SINGLE_JOB = _NEW_JOB.returning(jobs)
-_NEW_INSTANCE = insert(instances)
+_NEW_SINGLE_JOBS = _NEW_JOB.returning(jobs)
+_NEW_INSTANCE = "INSERT INTO instances (job_id, document, parent_plan) VALUES (:job_id, :document, :parent_plan)"
 _NEW_WEBHOOK = (
-    insert(webhooks).values(state="waiting", attempts=0, attempts_before_replay=0).returning(*reading.WEBHOOK_COLUMNS)
+    "INSERT INTO webhooks (id, job_id, sweep_id, owner, url, allow_loopback, state, attempts, attempts_before_replay)"
+    " VALUES (:id, :job_id, :sweep_id, :owner, :url, :allow_loopback, 'waiting', 0, 0)"
 )
 _EARLIER = {
-    table: select(table.c.id, table.c.fingerprint).where(
-        table.c.owner == bindparam("owner"), table.c.idempotency_key == bindparam("key")
+    table: select(*table.c["idempotency_key", "id", "fingerprint"]).where(
+        table.c.owner == bindparam("owner"), table.c.idempotency_key.in_(bindparam("keys", expanding=True))
     )
     for table in (jobs, sweeps)
 }
@@ -58,31 +66,80 @@ class Caller:
     allow_loopback: bool = False
 
 
-def add_job(database: Database, caller: Caller, job: NewJob, notice: QueueNotice) -> Job:
-    """The new job, or the one first submitted under the same idempotency key."""
-    fingerprints = _fingerprints(job, job.changes)
-    document = pack(job.document)
-    with database.writing(line=caller.owner, size=len(document)) as connection:
-        number = _take_numbers(connection, caller, 1)
-        if earlier := _earlier(connection, jobs, caller, fingerprints):
-            return reading.job(connection, caller.owner, earlier, notice=notice.read(connection))
-        ahead = _check_room(connection, caller, 1)
-        fields = _insert_job(connection, caller, job, document, number, fingerprints[0])
-        accepted = reading.new_job(fields, ahead + 1, notice.read(connection))
-    log.info("job queued", extra={"job_id": accepted.id})
-    return accepted
+@dataclass(eq=False)
+class _Arrival:
+    caller: Caller
+    job: NewJob
+    document: bytes
+    fingerprints: list[str]
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    outcome: Job | Exception | None = None
+
+
+class GroupCommit:
+    """Adds jobs. One owner's are stored in turn, so whoever has the turn also stores the small ones that wait."""
+
+    def __init__(self, database: Database, notice: QueueNotice) -> None:
+        self._database = database
+        self._notice = notice
+        self._lock = threading.Lock()
+        self._waiting: list[_Arrival] = []
+
+    def add_job(self, caller: Caller, job: NewJob) -> Job:
+        """The new job, or the one first submitted under the same idempotency key."""
+        arrival = _Arrival(caller, job, pack(job.document), _fingerprints(job, job.changes))
+        with self._lock:
+            self._waiting.append(arrival)
+        try:
+            with self._database.turn(caller.owner, len(arrival.document)):
+                if arrival.outcome is None:
+                    self._store(self._group_of(arrival))
+        except Unavailable as outage:
+            arrival.outcome = arrival.outcome or outage  # It may have been stored before the outage began.
+        finally:
+            with self._lock:
+                self._waiting.remove(arrival)
+        if isinstance(arrival.outcome, Exception):
+            raise arrival.outcome
+        assert arrival.outcome is not None
+        if arrival.outcome.id == arrival.id:
+            log.info("job queued", extra={"job_id": arrival.id})
+        return arrival.outcome
+
+    def _group_of(self, leader: _Arrival) -> list[_Arrival]:
+        """In order of arrival. One that repeats another's idempotency key waits, and will then find that job."""
+        with self._lock:
+            waiting = [each for each in self._waiting if each.caller.owner == leader.caller.owner]
+        by_key = {leader.caller.idempotency_key or leader: leader}
+        for each in waiting:
+            if each.outcome is None and len(each.document) <= GROUPED_BYTES:
+                by_key.setdefault(each.caller.idempotency_key or each, each)
+        return sorted(by_key.values(), key=waiting.index)
+
+    def _store(self, group: list[_Arrival]) -> None:
+        """An outage is told to all, since the commit may have gone through. After any other error each tries anew."""
+        try:
+            with self._database.writing(size=sum(len(each.document) for each in group)) as connection:
+                outcomes = _add_jobs(connection, group, self._notice.read(connection))
+        except Unavailable as outage:
+            for each in group:
+                each.outcome = Unavailable(outage.reason, outage.outage)
+            raise
+        for each in group:
+            each.outcome = outcomes[each]
 
 
 def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: QueueNotice) -> Sweep:
     """The new sweep, or the one first submitted under the same idempotency key."""
     fingerprints = _fingerprints(sweep, list(sweep.points))
     document = pack(sweep.document)
-    with database.writing(line=caller.owner, size=len(document)) as connection:
-        first = _take_numbers(connection, caller, len(sweep.points))
-        if earlier := _earlier(connection, sweeps, caller, fingerprints):
-            return sweep_reading.sweep(connection, caller.owner, earlier, notice.read(connection))
-        _check_room(connection, caller, len(sweep.points))
-        header = _header(caller, sweep, fingerprints[0])
+    with database.turn(caller.owner, len(document)), database.writing(size=len(document)) as connection:
+        first = _take_numbers(connection, caller.owner, len(sweep.points))
+        if earlier := _earlier(connection, sweeps, [caller]).get(caller.idempotency_key):
+            _check_repeat(earlier, fingerprints)
+            return sweep_reading.sweep(connection, caller.owner, earlier.id, notice.read(connection))
+        _check_room(caller, connection.execute(_QUEUED, {"owner": caller.owner}).one()[0], len(sweep.points))
+        header = _header(uuid.uuid4().hex, caller, sweep, fingerprints[0])
         documents = {"document": document, "parent_plan": _parent_plan(connection, caller, sweep.parent_id)}
         connection.execute(insert(sweeps).values(created_at=Now()), header | documents)
         shared = header | {"sweep_id": header["id"], "idempotency_key": None, "parent_id": None}
@@ -91,7 +148,7 @@ def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: Queue
             for number, changes in enumerate(sweep.points, start=first)
         ]
         connection.execute(_NEW_JOB, points)
-        _add_webhook(connection, caller, sweep, "sweep_id", header["id"])
+        write_together(connection, [Write(_NEW_WEBHOOK, _webhook(caller, sweep, header["id"]))])
         accepted = sweep_reading.sweep(connection, caller.owner, header["id"], notice.read(connection))
     log.info("sweep queued", extra={"sweep_id": accepted.id, "points": len(points)})
     return accepted
@@ -100,42 +157,71 @@ def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: Queue
 def probe(database: Database) -> None:
     """Raise `Unavailable` unless a job could be stored. One is stored and removed in a transaction, unseen by all."""
     caller = Caller(owner=uuid.uuid4().hex, max_queued_jobs=1)
-    job = NewJob(document=b"", webhook_url="")
+    arrival = _Arrival(caller, NewJob(document=b"", webhook_url=""), os.urandom(PROBE_BYTES), [""])
     with database.writing() as connection:
-        number = _take_numbers(connection, caller, 1)
-        job_id = _insert_job(connection, caller, job, os.urandom(PROBE_BYTES), number, "")["id"]
-        connection.execute(delete(jobs).where(jobs.c.id == job_id))
+        _insert_jobs(connection, {arrival: None}, _take_numbers(connection, caller.owner, 1))
+        connection.execute(delete(jobs).where(jobs.c.id == arrival.id))
         connection.execute(delete(owners).where(owners.c.id == caller.owner))
 
 
-def _insert_job(
-    connection: Connection, caller: Caller, job: NewJob, document: bytes, number: int, fingerprint: str
-) -> dict[str, Any]:
-    """Its columns, and its webhook's."""
-    parent_plan = _parent_plan(connection, caller, job.parent_id)
-    header = _header(caller, job, fingerprint)
-    job_id = header["id"]
-    own = {"number": number, "priority": Priority.SINGLE.value, "changes": job.changes}
-    row = connection.execute(_NEW_SINGLE_JOB, header | own).one()
-    connection.execute(_NEW_INSTANCE, {"job_id": job_id, "document": document, "parent_plan": parent_plan})
-    return row._asdict() | _add_webhook(connection, caller, job, "job_id", job_id)
+def _add_jobs(connection: Connection, group: list[_Arrival], notice: str | None) -> dict[_Arrival, Job | Exception]:
+    """All are one owner's. One that is refused does not stop the others."""
+    owner = group[0].caller.owner
+    first = _take_numbers(connection, owner, len(group))
+    earlier = _earlier(connection, jobs, [each.caller for each in group])
+    queued, ahead = connection.execute(_QUEUED, {"owner": owner}).one()
+    outcomes: dict[_Arrival, Job | Exception] = {}
+    parent_plans: dict[_Arrival, bytes | None] = {}
+    for each in group:
+        try:
+            if repeated := earlier.get(each.caller.idempotency_key):
+                _check_repeat(repeated, each.fingerprints)
+                outcomes[each] = reading.job(connection, owner, repeated.id, notice=notice)
+            else:
+                _check_room(each.caller, queued + len(parent_plans), 1)
+                parent_plans[each] = _parent_plan(connection, each.caller, each.job.parent_id)
+        except (KeyReused, NotFound, QueueFull) as refusal:
+            outcomes[each] = refusal
+    inserted = zip(parent_plans, _insert_jobs(connection, parent_plans, first), strict=True)
+    for position, (each, columns) in enumerate(inserted, start=ahead + 1):
+        outcomes[each] = reading.new_job(columns, position, notice)
+    return outcomes
 
 
-def _add_webhook(
-    connection: Connection, caller: Caller, request: Submission, column: str, subject_id: str
-) -> dict[str, Any]:
-    """Its columns, if there is one."""
+def _insert_jobs(
+    connection: Connection, parent_plans: dict[_Arrival, bytes | None], first_number: int
+) -> list[dict[str, Any]]:
+    """The columns of each, and its webhook's."""
+    rows = []
+    documents = []
+    hooks = []
+    for number, (each, parent_plan) in enumerate(parent_plans.items(), start=first_number):
+        header = _header(each.id, each.caller, each.job, each.fingerprints[0])
+        rows.append(header | {"number": number, "priority": Priority.SINGLE.value, "changes": each.job.changes})
+        documents.append({"job_id": each.id, "document": each.document, "parent_plan": parent_plan})
+        hooks += _webhook(each.caller, each.job, each.id)
+    stored = connection.execute(_NEW_SINGLE_JOBS, rows).all() if rows else []
+    write_together(connection, [Write(_NEW_INSTANCE, documents), Write(_NEW_WEBHOOK, hooks)])
+    urls = {hook["id"]: hook["url"] for hook in hooks}
+    return [
+        outbox.UNSENT | row._asdict() | {"webhook_url": urls.get(row.id), "webhook_state": "waiting"}
+        for row in sorted(stored, key=lambda row: row.number)
+    ]
+
+
+def _webhook(caller: Caller, request: Submission, subject_id: str) -> list[dict[str, Any]]:
+    """Its row, if there is one."""
     if request.webhook_url is None:
-        return {}
-    subject = {"id": subject_id, column: subject_id, "owner": caller.owner}
+        return []
+    subject = {"job_id": None, "sweep_id": None} | {"job_id" if isinstance(request, NewJob) else "sweep_id": subject_id}
     address = {"url": request.webhook_url, "allow_loopback": caller.allow_loopback}
-    return connection.execute(_NEW_WEBHOOK, subject | address).one()._asdict()
+    return [{"id": subject_id, "owner": caller.owner} | subject | address]
 
 
-def _header(caller: Caller, request: Submission, fingerprint: str) -> dict[str, Any]:
+def _header(subject_id: str, caller: Caller, request: Submission, fingerprint: str) -> dict[str, Any]:
     """The columns that jobs and sweeps have in common."""
     return {
-        "id": uuid.uuid4().hex,
+        "id": subject_id,
         "owner": caller.owner,
         "name": request.name,
         "metadata": request.metadata,
@@ -154,30 +240,30 @@ def _fingerprints(request: Submission, changes: object) -> list[str]:
     return [digest.hexdigest() for digest in digests]
 
 
-def _take_numbers(connection: Connection, caller: Caller, count: int) -> int:
+def _take_numbers(connection: Connection, owner: str, count: int) -> int:
     """The first of them. This locks the owner's row, so that one owner's submissions are stored one at a time."""
-    last: int = connection.execute(_TAKE_NUMBERS, {"owner": caller.owner, "count": count}).scalar_one()
+    last: int = connection.execute(_TAKE_NUMBERS, {"owner": owner, "count": count}).scalar_one()
     return last - count + 1
 
 
-def _earlier(connection: Connection, table: Table, caller: Caller, fingerprints: list[str]) -> str | None:
-    if caller.idempotency_key is None:
-        return None
-    row = connection.execute(_EARLIER[table], {"owner": caller.owner, "key": caller.idempotency_key}).first()
-    if row is not None and row.fingerprint not in fingerprints:
+def _earlier(connection: Connection, table: Table, callers: list[Caller]) -> dict[str | None, Row[Any]]:
+    """What these callers, who are one owner, have submitted under their idempotency keys."""
+    keys = [caller.idempotency_key for caller in callers if caller.idempotency_key is not None]
+    rows = connection.execute(_EARLIER[table], {"owner": callers[0].owner, "keys": keys}).all() if keys else []
+    return {row.idempotency_key: row for row in rows}
+
+
+def _check_repeat(earlier: Row[Any], fingerprints: list[str]) -> None:
+    if earlier.fingerprint not in fingerprints:
         raise KeyReused("This Idempotency-Key was first used with a different request. Use a new key.")
-    return row.id if row else None
 
 
-def _check_room(connection: Connection, caller: Caller, wanted: int) -> int:
-    """Returns how many of the caller's jobs a new single one must wait behind."""
-    queued, single = connection.execute(_QUEUED, {"owner": caller.owner}).one()
+def _check_room(caller: Caller, queued: int, wanted: int) -> None:
     if queued + wanted > caller.max_queued_jobs:
         raise QueueFull(
             f"You have {queued} queued and ask for {wanted} more, but the limit is {caller.max_queued_jobs} queued jobs"
             " (QUEUESITE_MAX_QUEUED_JOBS). Wait for some to start, or cancel some."
         )
-    return int(single)
 
 
 def _parent_plan(connection: Connection, caller: Caller, parent_id: str | None) -> bytes | None:

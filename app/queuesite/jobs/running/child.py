@@ -1,5 +1,6 @@
 """The solver process. It solves one job at a time, knows no database, and exits when its parent does."""
 
+import gc
 import os
 import signal
 import sys
@@ -32,6 +33,7 @@ def main() -> NoReturn:
         if needs_compiling():
             send(Compiling())
         solving.warm_up()
+        gc.freeze()  # Or each full collection would go through all of Numba's objects.
         send(Ready())
         while True:
             task, stop = tasks.get()

@@ -1,15 +1,18 @@
-"""Delivers the webhooks that are due, each on a thread of its own, so that a slow receiver holds up no other."""
+"""Delivers the webhooks that are due, each on a thread of its own, so that a slow receiver holds up no other.
+
+It works in rounds. One transaction claims what is due, and records the deliveries that have ended since the last.
+"""
 
 import logging
 import threading
 import time
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from sqlalchemy import Row
 
 from queuesite.db.database import Database
-from queuesite.db.errors import Unavailable
 from queuesite.jobs.fairness import has_room
 from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.webhooks import outbox
@@ -23,6 +26,10 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.5
 PARTING_SECONDS = 0.5
 SENDERS = 64
+PAUSE_PER_WEBHOOK = 0.03
+LONGEST_PAUSE = 0.25
+"""A round is followed by a pause that grows with its size, so that a busy service has few and large ones."""
+
 LEASE_MARGIN_SECONDS = 3
 """Beyond the timeout, for looking up the name and storing the result. Too little only repeats a delivery."""
 
@@ -34,44 +41,54 @@ class Dispatcher:
         self._keys: dict[str | None, bytes] = {}
         self._changed = threading.Condition()
         self._sending: Counter[str] = Counter()
-        self._was_short_of_senders = False
-        self.task = PeriodicTask("webhooks", self._dispatch_next, POLL_SECONDS)
+        self._unrecorded: list[outbox.Attempted] = []
+        self.task = PeriodicTask("webhooks", self._dispatch, POLL_SECONDS)
 
     def prepare(self) -> None:
         self._keys = signing_keys(self._settings)
         check_authorities()
 
-    def await_senders(self) -> None:
+    def finish(self) -> None:
         """Give deliveries under way a moment to end, since any that is cut off will be repeated."""
         with self._changed:
             self._changed.wait_for(lambda: not self._sending.total(), PARTING_SECONDS)
+        self._round(shares={})
 
-    def _dispatch_next(self) -> bool:
-        """For the owner with the fewest deliveries under way, and among equals the one kept waiting longest."""
-        waiting = outbox.due(self._database)
+    def _dispatch(self) -> None:
+        handled = self._round(self._shares(outbox.due(self._database)))
+        time.sleep(min(handled * PAUSE_PER_WEBHOOK, LONGEST_PAUSE))
+
+    def _shares(self, waiting: list[outbox.Due]) -> Counter[outbox.Due]:
+        """Each free sender goes to the owner with the fewest, and among equals to the one kept waiting longest."""
         with self._changed:
-            allowed = [each for each in waiting if has_room(self._sending, each.owner, SENDERS, reserve=SENDERS)]
-            self._was_short_of_senders = len(allowed) < len(waiting)
-            allowed.sort(key=lambda each: (self._sending[each.owner], each.since))
-        for due in allowed:
-            webhook = outbox.claim(self._database, due.owner, self._settings.webhook_timeout + LEASE_MARGIN_SECONDS)
-            if webhook is not None:
-                key = self._keys.get(due.name, self._keys[None])
-                with self._changed:
-                    threading.Thread(target=self._run_sender, args=[webhook, key], name="webhook", daemon=True).start()
-                    self._sending[due.owner] += 1
-                return True
-        return False
+            sending = self._sending.copy()
+        shares: Counter[outbox.Due] = Counter()
+        while allowed := [each for each in waiting if has_room(sending, each.owner, SENDERS, reserve=SENDERS)]:
+            chosen = min(allowed, key=lambda each: (sending[each.owner], each.since))
+            sending[chosen.owner] += 1
+            shares[chosen] += 1
+        return shares
 
-    def _run_sender(self, webhook: Row[Any], key: bytes) -> None:
-        try:
-            self._deliver(webhook, key)
-        finally:
-            with self._changed:
-                self._sending[webhook.owner] -= 1
-                self._changed.notify_all()
-                if self._was_short_of_senders:
-                    self.task.wake()
+    def _round(self, shares: Mapping[outbox.Due, int]) -> int:
+        """Returns how many webhooks it handled. After an outage, the deliveries are still there to record."""
+        with self._changed:
+            attempts = list(self._unrecorded)
+        if not shares and not attempts:
+            return 0
+        lease_seconds = self._settings.webhook_timeout + LEASE_MARGIN_SECONDS
+        with self._database.writing() as connection:
+            outbox.record(connection, attempts, self._settings.webhook_retry_delays)
+            claims = [
+                (webhook, self._keys.get(due.name, self._keys[None]))
+                for due, share in shares.items()
+                for webhook in outbox.claim(connection, due.owner, share, lease_seconds)
+            ]
+        with self._changed:
+            del self._unrecorded[: len(attempts)]
+            for webhook, key in claims:
+                threading.Thread(target=self._deliver, args=[webhook, key], name="webhook", daemon=True).start()
+                self._sending[webhook.owner] += 1
+        return len(attempts) + len(claims)
 
     def _deliver(self, webhook: Row[Any], key: bytes) -> None:
         context = {"job_id" if webhook.job_id else "sweep_id": webhook.id, "attempt": webhook.attempts}
@@ -84,10 +101,11 @@ class Dispatcher:
             log.info("webhook delivered", extra=context)
         else:
             log.warning("webhook failed", extra=context | {"reason": result.error})
-        try:
-            outbox.record(self._database, webhook, result, self._settings.webhook_retry_delays)
-        except Unavailable:
-            log.warning("webhook's result not stored; it will be sent again", extra=context)
+        with self._changed:
+            self._unrecorded.append(outbox.Attempted(webhook, result))
+            self._sending[webhook.owner] -= 1
+            self._changed.notify_all()
+        self.task.wake()
 
     def _send(self, webhook: Row[Any], key: bytes) -> DeliveryResult:
         body = webhook.body.encode()
