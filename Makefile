@@ -23,8 +23,8 @@ lint: .venv/has-test
 servers: .venv/has-test
 	@$(BIN)/python -m tests.servers.programs
 
-test: .venv/has-test .venv/has-simulate .venv/has-gis servers
-	@$(MAKE) --no-print-directory -j2 install lint
+test: .venv/has-test .venv/has-simulate .venv/has-gis
+	@$(MAKE) --no-print-directory -j3 install lint servers
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
@@ -51,8 +51,9 @@ bench: .venv/has-test .venv/has-bench install servers
 bench-service: .venv/has-test install servers
 	$(BIN)/python -m benchmarks.service $(ARGS)
 
+# Without Debian's python3-venv this fails half-way, and what it leaves would pass for an environment.
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 # One stamp for each extra of pyproject.toml that is installed.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python

@@ -5,14 +5,16 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from http import HTTPStatus
 from pathlib import Path
 
 from benchmarks import service_sharing as sharing
 from benchmarks.service_load import KILL_EVERY_SECONDS, measure_load
 from benchmarks.service_reads import measure_reads, store_copies
 from queuesite.settings import Settings
-from tests.jobs.instances import encoded, generated
+from tests.jobs.instances import encoded, generated, small
 from tests.servers.deployment import Deployment
 from tests.servers.postgres import Postgres
 from tests.servers.redis import Redis
@@ -21,11 +23,6 @@ Row = dict[str, str | float]
 
 MODES = ("embedded", "Celery")
 CLIENTS = 20
-
-
-def run(quick: bool) -> list[Row]:
-    """The rows of one table. Raises if a job is lost or finished twice."""
-    return [row for part in PARTS.values() for row in part(quick)]
 
 
 def _latency(quick: bool) -> Iterator[Row]:
@@ -73,10 +70,31 @@ def _sharing(quick: bool) -> Iterator[Row]:
         yield _row(f"POST to webhook, while {deliveries} of another key's deliveries hang", _ms(waited))
 
 
+def _outage(quick: bool) -> Iterator[Row]:
+    requests = 10 if quick else 100
+    with _deployed("Celery") as service:
+        seconds = _seconds_to_refusals(service, requests)
+    yield _row(f"{requests} requests at once to a frozen Postgres", f"all get 503, the last after {max(seconds):.1f} s")
+
+
+def _seconds_to_refusals(service: Deployment, requests: int) -> list[float]:
+    def refusal(number: int) -> float:
+        began = time.perf_counter()
+        method, path = [("POST", "/jobs"), ("GET", "/jobs"), ("GET", "/ready")][number % 3]
+        status = service.client.request(method, path, json=small() if method == "POST" else None).status_code
+        if status != HTTPStatus.SERVICE_UNAVAILABLE:
+            raise RuntimeError(f"{method} {path} answered {status}")
+        return time.perf_counter() - began
+
+    with service.postgres.frozen(), ThreadPoolExecutor(requests) as pool:
+        return list(pool.map(refusal, range(requests)))
+
+
 PARTS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "latency": _latency,
     "throughput": _throughput,
     "sharing": _sharing,
+    "outage": _outage,
     "faults": _faults,
 }
 

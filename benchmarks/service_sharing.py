@@ -14,7 +14,7 @@ import httpx
 from queuesite.api.server import allow_many_connections
 from queuesite.client import Client
 from tests.jobs.instances import encoded, endless, generated, small
-from tests.servers.deployment import Deployment
+from tests.servers.deployment import Deployment, bearer
 from tests.servers.receiver import SILENCE, Receiver
 from tests.servers.waiting import PATIENCE, wait_for
 
@@ -34,7 +34,7 @@ def listing_seconds(service: Deployment, streams: int) -> list[float]:
             seconds = []
             for _ in range(READS):
                 began = time.perf_counter()
-                service.client.get("/jobs", headers=_bearer(BUSY)).raise_for_status()
+                service.client.get("/jobs", headers=bearer(BUSY)).raise_for_status()
                 seconds.append(time.perf_counter() - began)
                 time.sleep(PAUSE_SECONDS)
             client.cancel(job)
@@ -61,7 +61,7 @@ def seconds_behind_uploads(service: Deployment, uploads: int) -> float:
 
     def validate(content: bytes, key: str) -> None:
         with httpx.Client(base_url=service.url, timeout=PATIENCE, trust_env=False) as client:
-            client.post("/validate", content=content, headers=_bearer(key)).raise_for_status()
+            client.post("/validate", content=content, headers=bearer(key)).raise_for_status()
 
     with ThreadPoolExecutor(uploads) as pool:
         sending = pool.map(validate, [body] * uploads, [BUSY] * uploads)
@@ -86,10 +86,6 @@ def seconds_behind_deliveries(service: Deployment, deliveries: int) -> float:
         for job in jobs:
             busy.delete(job)
     return seconds
-
-
-def _bearer(key: str) -> dict[str, str]:
-    return {"Authorization": f"Bearer {key}"}
 
 
 @contextmanager

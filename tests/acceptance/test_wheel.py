@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from queuesite.solver.lagrangian.kernels.compiling import cache_folder
+from tests.library.examples import examples
 from tests.servers.deployment import Deployment, environment
 from tests.servers.waiting import PATIENCE
 
@@ -33,7 +34,7 @@ def output(*command, **options):
 
 def contents(wheel):
     with zipfile.ZipFile(wheel) as archive:
-        return set(archive.namelist())
+        return {entry.filename: entry.CRC for entry in archive.infolist()}
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +82,10 @@ def test_a_git_url_gives_the_same_wheel(wheel, tmp_path):
 def test_the_released_import_path_works(programs, tmp_path):
     script = "from app.solver import Problem, solve; import queuesite.solver as new; print(solve is new.solve)"
     assert output(programs / "python", "-c", script, cwd=tmp_path).strip() == "True"
+
+
+def test_the_readme_s_example_runs(programs, tmp_path):
+    assert "Optimal plan" in output(programs / "python", "-c", examples("README.md")[0], cwd=tmp_path)
 
 
 def test_it_imports_solves_and_serves_beside_another_project_s_packages(programs, tmp_path, monkeypatch):
