@@ -54,6 +54,12 @@ def test_a_sweep_s_points_have_results_in_the_frames_that_went_in(remote):
     assert remote.sweeps()[0].points == 2
 
 
+def test_a_limit_s_unit_is_converted_to_that_of_the_job(remote):
+    job = remote.submit(small(), time_unit="hour")
+    assert remote.scenario(job, max_mean_wait="3 minutes").instance.limits.max_mean_wait == 0.05
+    assert remote.sweep(job, max_mean_wait=["6 minutes"])[0].changes == {"max_mean_wait": 0.1}
+
+
 def test_a_sweep_may_start_from_a_job_s_id(remote, solved):
     sweep = remote.submit_sweep(solved, cv=[1], name="One")
     assert remote.wait_for_sweep(sweep.id)[0].total_cost == pytest.approx(SMALL_OPTIMUM)
