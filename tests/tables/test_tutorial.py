@@ -10,7 +10,7 @@ from queuesite.cli.main import main
 from tests.tables.support import ROOT
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-COST = r"\d,\d{3}\.\d\d"
+COST = r"£(\d,\d{3},\d{3})"
 
 
 def costs(pattern, text):
@@ -24,7 +24,8 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
         with pytest.raises(SystemExit) as ended:
             main(shlex.split(command)[1:])
         assert not ended.value.code, command
-    quoted = costs(rf"(?:Total cost +|costs |rises to |for )({COST})", TUTORIAL)
+    quoted = costs(rf"(?:Total cost a year +|costs |rises to ){COST}", TUTORIAL.partition("## The same")[2])
     assert len(quoted) == 4
-    assert costs(rf"Total cost +({COST})", capsys.readouterr().out) == pytest.approx(quoted, rel=1e-4)
-    assert (tmp_path / "plan.xlsx").exists()
+    assert costs(rf"Total cost a year +{COST}", capsys.readouterr().out) == quoted
+    assert set(costs(COST, TUTORIAL)) == set(quoted)
+    assert (tmp_path / "plan.html").exists()
