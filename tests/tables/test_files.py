@@ -117,7 +117,7 @@ def test_code_pages(encoding, names):
         (b"", "it is empty"),
         (b"id,demand\n", "no rows below a header"),
         (b"\xd0\xcf\x11\xe0" + bytes(40), "is not an xls workbook"),
-        (gzip.compress(b"id"), "gzip archive"),
+        (gzip.compress(b"id")[:-4], "gzip archive"),
         (b"PK\x03\x04broken", "damaged"),
         (bytes(range(256)), "customers.csv"),
         (b'{"a": ' * 100_000, "nested too deeply"),

@@ -232,8 +232,15 @@ def test_every_new_field_of_the_instance_has_an_option():
 def test_travel_keeps_its_price_where_it_has_one():
     assert instance(costs="customer,site,cost\na,a,3\n", **study(**PROMISE))["access_cost"] == {"matrix": [[3]]}
     assert "rate" not in instance(**study(max_mean_wait="5 min"))["access_cost"]
-    seconds = study(costs="customer,site,Drive time (s)\na,a,90\n", rate="30 per hour", cutoff="5 minutes")
-    assert instance(**seconds)["access_cost"] == {"matrix": [[90]], "rate": pytest.approx(30 / 3600), "cutoff": 300}
+    seconds = study(
+        costs="customer,site,Drive time (s)\na,a,90\n", rate="30 per hour", cutoff="5 minutes", per_unit_demand=False
+    )
+    assert instance(**seconds)["access_cost"] == {
+        "matrix": [[90]],
+        "rate": pytest.approx(30 / 3600),
+        "cutoff": 300,
+        "per_unit_demand": False,
+    }
 
 
 @pytest.mark.parametrize(
@@ -321,7 +328,7 @@ def test_a_row_of_totals_is_skipped_where_it_is_the_sum(last, ids):
 
 
 def test_a_table_that_is_not_recognised_is_not_called_missing():
-    book = workbook({"Blatt1": "Ort,Bedarf\na,1\nb,2\n", "Blatt2": "Ort,Platz,Miete\nS,5,1\nT,5,1\n"})
+    book = workbook({"Blatt1": "Ort,Menge\na,1\nb,2\n", "Blatt2": "Ort,Platz,Betrag\nS,5,1\nT,5,1\n"})
     assert "The customers were not recognised among study.xlsx, sheet 'Blatt1', 'Blatt2'" in refusal(book)
     assert "There is no" not in refusal(book)
 

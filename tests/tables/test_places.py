@@ -176,7 +176,7 @@ def test_faults_of_customers_name_their_cell(old, new, message):
         ("52,13,large", "53,13,large", "row 3, column 'lat': the same site has another lat in row 2"),
         ("large", "small", "row 3, column 'level': site 'A' already has this level, in row 2"),
         ("2000", "0", "row 3, column 'capacity': found '0', but it must be above zero"),
-        ("fixed_cost", "Miete", "row 1: found no column for fixed_cost"),
+        ("fixed_cost", "Amount", "row 1: found no column for fixed_cost"),
         ("lat,lon", "y,x", "row 1: it has x and y, and the other table has lat and lon"),
     ],
 )

@@ -73,6 +73,7 @@ def test_a_planners_workbook_is_checked_and_solved_with_no_typing(visit_to, serv
     visit.page.locator("input[type=file]").set_input_files(WORKBOOK)
     expect(visit.field("Column Min doctors of Clinics")).to_have_value("min_servers")
     expect(visit.field("Column Population of Districts")).to_have_value("none")
+    expect(visit.field("Seen in time")).to_have_attribute("placeholder", "80")
     check = visit.card(CHECK)
     for text in ("80% within 20 min", "nearest open clinic", "71.5 of 192 per hour", "'Existing?' as “Must stay open”"):
         expect(check).to_contain_text(text)
@@ -96,7 +97,7 @@ def test_menus_and_numbers_supply_the_rest_and_are_saved_for_next_month(visit, t
     expect(visit.field("Column Population of a.csv")).to_have_value("none")
 
     visit.choose({"a.csv": folk.format(4)})
-    visit.field("Unit of time").select_option("Per hour")
+    visit.field("Unit of Folk in a.csv").select_option("per hour")
     numbers = {"Most servers": 5, "Time for one visit": 15, "Salary of one server": 100, "Seen in time": 80}
     for label, value in (numbers | {"Seen in time: within": 6}).items():
         visit.field(label).fill(str(value))
@@ -117,6 +118,28 @@ def test_menus_and_numbers_supply_the_rest_and_are_saved_for_next_month(visit, t
     for name, content in files.items():
         (tmp_path / name).write_bytes(content)
     assert import_tables(tmp_path).instance == on_the_page
+
+
+def test_one_table_serves_as_both_and_its_columns_get_units(visit):
+    visit.open()
+    visit.choose(
+        {"a.csv": "Yard,Lat,Lon,Trips,Bays,Turn,Lease,Rates\nAsh,52,1,6,1-4,15,100,24\nElm,52,2,1,1-2,15,900,0\n"}
+    )
+    visit.field("What a.csv holds").select_option("Customers and sites")
+    for label, choice in {
+        "Unit of Trips in a.csv as customers": "per hour",
+        "Column Turn of a.csv as sites": "Time for one visit",
+        "Unit of Turn in a.csv as sites": "minutes",
+        "Unit of Lease in a.csv as sites": "per month",
+        "Column Rates of a.csv as sites": "Added to the cost of the site",
+        "Unit of Rates in a.csv as sites": "per year",
+    }.items():
+        visit.field(label).select_option(choice)
+    visit.field("Seen in time").fill("80")
+    visit.field("Seen in time: within").fill("20")
+    expect(visit.card(CHECK)).to_contain_text("7 of 24 per hour")
+    visit.button("Find the best plan").click()
+    assert visit.shown_job()["upper_bound"] == 12 * 100 + 24
 
 
 def test_a_sheet_is_chosen_from_a_menu(visit):

@@ -31,7 +31,7 @@ def read_choices(data: bytes, source: str) -> ImportOptions:
 
 def as_texts(options: ImportOptions) -> dict[str, Any]:
     """The options that are set, as JSON values from which `parse_options` makes them again."""
-    given = {name: value for name, value in options if name in options.model_fields_set and value is not None}
+    given = {name: value for name, value in options if value is not None and value not in ([], {})}
     if options.duration:
         given["duration"] = list({item.id: item for item in options.duration}.values())
     return {name: _text(value) for name, value in given.items()}

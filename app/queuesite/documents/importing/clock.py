@@ -11,6 +11,8 @@ from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.importing.units import CLOCK_UNITS, SECONDS, Unit, plural, rounded
 from queuesite.documents.importing.values import Measure
+from queuesite.documents.importing.wording import option
+from queuesite.documents.phrases import quoted
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,11 @@ class Clock:
         if self.unit and not of_rates:
             findings.warn(
                 f"Demand states no unit of time, so it was taken as per {self.unit}. If it is not, say so in its "
-                f"heading or with {findings.offer('time_unit')}."
+                f"heading or with {option('column_unit', quoted('demand=per day'))}."
             )
 
         spans = [unit.per for unit in stated.fixed_costs] + [self._cycles.per if self._cycles else None]
-        self.span: str | None = max(filter(None, spans), key=SECONDS.__getitem__, default=None)
+        self.span: str | None = max((span for span in spans if span in SECONDS), key=SECONDS.__getitem__, default=None)
         """The time that the fixed costs cover."""
         cycles = [self._cycles.of if self._cycles else None, *(length.per for length in known)]
         self._cycle = _first([unit for unit in cycles if unit not in CLOCK_UNITS]) or "day"
@@ -84,7 +86,7 @@ class Clock:
         if unit.of is None and self._unstated and not self._is_told:
             self._findings.warn(
                 f"No unit is given for {what}, so it was taken in {plural(self._unstated)}, like the demand. If it is "
-                "in another, write that unit beside it."
+                f"in another, write that unit beside it, or for a column use {option('column_unit')}."
             )
         return self.time(unit, what)
 

@@ -24,8 +24,11 @@ STRANGER = -1
 
 FAR_ABOVE = 20
 """A repeated value that is this many times all others is likely to mean "no route"."""
-NO_ROUTE_NUMBERS = {*(10**digits + end for digits in range(3, 16) for end in (-1, 0)), 2**15 - 1, 2**16 - 1, 2**31 - 1}
+NINES = {10**digits - 1 for digits in range(3, 16)}
+NO_ROUTE_NUMBERS = {*NINES, *(nines + 1 for nines in NINES), 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1}
 """These are likely to even once, and at a smaller distance."""
+NEARLY = 0.99
+"""A router may add the way to the nearest road to its number for no route."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,13 @@ class Costs:
         self._columns = list(layout.across.columns) if layout.across else [_value_column(self.table)]
         numbers = Numbers(self.table, options.decimal)
         self._values = np.column_stack([numbers.costs(column, options.no_route) for column in self._columns])
-        self.in_minutes = bool(numbers.in_minutes)
-        for at, column in enumerate(self._columns if self.in_minutes else ()):
-            if column not in numbers.in_minutes:
-                numbers.refuse(column, self._values[:, at] > 0, "other columns hold durations. Write them all alike.")
+        self.unit = next(iter(numbers.units.values()), None)
+        """Of the values, where their cells state one."""
+        for at, column in enumerate(self._columns if self.unit else ()):
+            if numbers.units.get(column) != self.unit:
+                numbers.refuse(
+                    column, self._values[:, at] > 0, "other columns state another unit. Write them all alike."
+                )
 
     @property
     def label(self) -> str:
@@ -155,8 +161,14 @@ class Costs:
             table.warn(f"it has every place at both ends. Took {end} as the customers; to turn it round, use {how}.")
             return
         position = {site: at for at, site in enumerate(axes.sites)}
-        square = values[:, :, [position[customer] for customer in axes.customers]]
-        if not np.array_equal(square, square.transpose(0, 2, 1), equal_nan=True):
+        order = [position[customer] for customer in axes.customers]
+        square = values[:, :, order]
+        mirrored = square.transpose(0, 2, 1)
+        is_apart = ~np.eye(len(order), dtype=bool)
+        if len(order) > 2 and (np.isnan(square) != np.isnan(mirrored))[:, is_apart].all():
+            table.warn("it gives each journey one way only. Took the way back to be the same.")
+            values[:, :, order] = np.fmax(square, mirrored)
+        elif not np.array_equal(square, mirrored, equal_nan=True):
             cause = "customers and sites have the same ids, so the table can be read either way round."
             raise table.error(None, None, f"{cause} Say which with {how}.")
 
@@ -184,14 +196,16 @@ class Costs:
 
     def _question_largest(self, values: Floats, cutoff: float | None) -> None:
         largest = values.max(initial=0)
-        second = values.max(initial=0, where=values < largest)
-        count = int((values == largest).sum())
-        is_odd = (count > 1 and largest >= FAR_ABOVE * second) or (largest in NO_ROUTE_NUMBERS and largest > 3 * second)
-        if second and is_odd and (cutoff is None or cutoff >= largest):
+        second = values.max(initial=0, where=values < NEARLY * largest)
+        count = int((values >= NEARLY * largest).sum())
+        repeats = int((values == largest).sum())
+        is_far = largest >= FAR_ABOVE * second and (count > 1 or largest >= FAR_ABOVE**2 * second)
+        is_usual = (largest in NO_ROUTE_NUMBERS and largest > 3 * second) or (largest in NINES and repeats == count > 1)
+        if second and (is_far or is_usual) and (cutoff is None or cutoff >= largest):
             cut = self.table.offer("cutoff", f"{second:.15g}")
             named = self.table.offer("no_route", f"{largest:.15g}")
             self.table.warn(
-                f"the value {largest:.15g} occurs {counted(count, 'time')}, far above the next, {second:.15g}. If it "
+                f"the value {largest:.15g} occurs {counted(repeats, 'time')}, far above the next, {second:.15g}. If it "
                 f"means that there is no route, forbid those pairs with {cut} or {named}."
             )
 
@@ -207,7 +221,12 @@ class Costs:
         there = quoted(text_of(table.columns[self._columns[first_at]][first_row]))
         earlier = table.row_name(first_row) if first_row != row else "an earlier column"
         cause = f"customer {quoted(customer)} and site {quoted(site)} have {here} here and {there} in {earlier}."
-        return table.error(row, self._columns[at], f"{cause} Keep one value for the pair.")
+        apart = [column for column in table.free() if table.texts(column)[row] != table.texts(column)[first_row]]
+        kinds = [table.column_name(column) for column in apart if not table.holds_numbers(column)]
+        hint = (
+            f" The rows differ in {kinds[0]}: keep one kind, or name it with {table.naming('period')}." if kinds else ""
+        )
+        return table.error(row, self._columns[at], f"{cause} Keep one value for the pair.{hint}")
 
     def _report(self, joined: _Joined, allowed: Flags, axes: Axes) -> None:
         table = self.table

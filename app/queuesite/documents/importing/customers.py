@@ -1,6 +1,7 @@
 """The customers table: an id, a position, and one demand, a column for each period, or a row for each period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,19 @@ class Customers:
         if self._period_column is not None and set(self.demands) - {ALL_PERIODS}:
             raise self.table.error(None, self._period_column, "demand has a column for each period too. Keep one way.")
 
+    def without_needless_scale(self) -> ImportOptions:
+        """Visits for each resident are no factor on a column that counts visits already."""
+        scale = self._options.demand_scale
+        is_given = "demand_scale" in self._options.model_fields_set
+        for column in self.demands.values():
+            is_counted = self.table.unit(column).per or (self.table.heading(column).request and not is_given)
+            if scale and scale.per and is_counted:
+                name = self.table.column_name(column)
+                self.table.warn(f"{name} counts the demand itself, so the factor of {scale} is not used.")
+                self._options = self._options.model_copy(update={"demand_scale": None})
+                break
+        return self._options
+
     @property
     def periods(self) -> dict[str, int]:
         """The periods that the table names, each with the column that does."""
@@ -50,7 +64,11 @@ class Customers:
     @property
     def units(self) -> list[Unit]:
         given = self._options.demand
-        return [self.table.heading(column).unit for column in self.demands.values()] + ([given.unit] if given else [])
+        return list(map(self._unit_of, self.demands.values())) + ([given.unit] if given else [])
+
+    @property
+    def is_flow(self) -> bool:
+        return any(unit.per for unit in self.units)
 
     def read_numbers(self) -> None:
         spared = self._options.demand is not None
@@ -84,9 +102,20 @@ class Customers:
             for (text, rows), amounts in zip(rows_of.items(), demand.tolist(), strict=True)
         ]
 
+    def _unit_of(self, column: int) -> Unit:
+        """Residents become a rate through a factor that is one."""
+        unit = self.table.unit(column)
+        scale = self._options.demand_scale
+        return replace(unit, per=unit.per or (scale.per if scale else None))
+
     def _has_rows_by_period(self) -> bool:
-        found = self.table.candidates("period")
-        return "period" in self.table.named or (bool(found) and len(set(self.table.texts(found[0]))) > 1)
+        table = self.table
+        for column in table.last_resorts("period")[:1]:
+            names = table.texts((table.candidates("id") or [at for at in table.free() if at != column] or [0])[0])
+            if len(set(names)) < len(set(zip(names, table.texts(column), strict=True))) == len(names):
+                table.look_harder("period")
+        found = table.candidates("period")
+        return "period" in table.named or (bool(found) and len(set(table.texts(found[0]))) > 1)
 
     def _demand(self, period: Period, clock: Clock) -> Floats:
         """For each row."""
@@ -95,7 +124,7 @@ class Customers:
         amounts = np.full(len(self.table), np.nan)
         if name is not None:
             column = self.demands[name]
-            factor = clock.per_time(self.table.heading(column).unit, self.table.column_name(column), length)
+            factor = clock.per_time(self._unit_of(column), self.table.column_name(column), length)
             amounts = self._amounts[name] * factor
         if given := self._options.demand:
             self.table.note(f"{sentence(option('demand'))} serves {counted(int(np.isnan(amounts).sum()), 'row')}.")

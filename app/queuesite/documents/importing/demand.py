@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from queuesite.documents.importing.headings import BRACKETS, REQUESTS, WORD_BREAK, Heading, parsed, plain, without_rate
-from queuesite.documents.importing.names import PERIOD_DEMAND, means, named_period, period_key
-from queuesite.documents.importing.numerals import NO_VALUE
+from queuesite.documents.importing.headings import BRACKETS, WORD_BREAK, Heading, parsed, plain, without_rate
+from queuesite.documents.importing.lexicon import REQUESTS, in_english
+from queuesite.documents.importing.names import PERIOD_DEMAND, is_flow, means, named_period, period_key
+from queuesite.documents.importing.numerals import DASHES, NO_VALUE
 from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.importing.table import Table
+from queuesite.documents.importing.units import UNITS
 from queuesite.documents.importing.wording import option
-from queuesite.documents.phrases import quoted
+from queuesite.documents.phrases import plural, quoted
 
 ALL_PERIODS = ""
 
@@ -17,7 +19,7 @@ PLAIN_RANKS = 2
 SURE_RANKS = 3
 """Of the field `demand`: the ranks that can mean nothing else, and those that are not weak."""
 
-_NOUNS = "|".join(sorted(f"{noun}s" for noun in REQUESTS - {"job"}))
+_NOUNS = "|".join(sorted(map(plural, REQUESTS - {"job"})))
 DEMAND_WORD = re.compile(rf"(?<![^\W_])(?:{_NOUNS}|demand|arrival[ _]rate)(?![^\W_])", re.IGNORECASE)
 STATISTIC = re.compile(
     r"std|stdev|stddev|sd|se|sigma|var|variance|cv|err(or)?|min(imum)?|max(imum)?|median|growth|change|"
@@ -33,7 +35,9 @@ TIME_OF = re.compile(
     r"\d:\d\d|\d ?(am|pm|h)\b|\d ?[-–] ?\d\d?\b|\b(am|pm|day|daytime|night|overnight|morning|noon|midday|lunch\w*|"
     r"afternoon|evening|\w*peak|rush|busy|quiet|early|late|shift|period|hours?|week(day|end)s?|spring|summer|autumn|"
     r"fall|winter|season|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|[qhtp]\d+|"
-    r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b"
+    r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(tember)?|oct(ober)?|nov(ember)?|"
+    r"dec(ember)?|morgens?|(vor|nach)?mittags?|abends?|nachts?|matin|midi|soir|nuit|mañana|tarde|noche|mattina|"
+    r"pomeriggio|sera|notte|manhã|noite|ochtend|middag|avond)\b"
 )
 YEAR = re.compile(r"(19|20)\d\d\b.*")
 
@@ -67,14 +71,35 @@ def period_of(heading: Heading) -> str | None:
     if prefixed := PERIOD_DEMAND.match(text):
         name = without_rate(prefixed[2])
         name = name if prefixed[1].islower() else name.lower()
+        name = name or heading.qualifier.lower()
     else:
-        rest, nouns = DEMAND_WORD.subn(" ", without_rate(WORD_BREAK.sub(" ", text)))
-        if not (nouns or means("customers", "demand", heading.text, SURE_RANKS)):
+        rest, nouns = DEMAND_WORD.subn(" ", without_rate(in_english(WORD_BREAK.sub(" ", text))))
+        if not (nouns or is_flow(heading) or means("customers", "demand", heading.text, SURE_RANKS)):
             return None
-        name = "" if means("customers", "demand", heading.text) else without_rate(rest).lower()
-    name = name or heading.qualifier.lower()
-    is_other = NO_PERIOD.fullmatch(name) or STATISTIC.fullmatch(name) or "per" in heading.words.split()
-    return name if name and not is_other else None
+        name = "" if means("customers", "demand", heading.text) else without_rate(rest)
+        name = f"{name} {heading.qualifier}".strip().lower()
+    return name if name and not _is_no_period(name) and "per" not in heading.words.split() else None
+
+
+def _is_no_period(name: str) -> bool:
+    return bool(NO_PERIOD.fullmatch(name) or STATISTIC.fullmatch(name))
+
+
+def _distinctive(names: dict[int, str], periods: Sequence[str]) -> dict[int, str]:
+    """Without the words that all have, as in "walk-in morning" and "walk-in evening"."""
+    words = [name.split() for name in names.values()]
+    if len(names) < 2 or all(period_key(name) in map(period_key, periods) for name in names.values()):
+        return names
+    for end in (0, -1):
+        while min(map(len, words)) > 1 and len({each[end] for each in words}) == 1 and _is_spare(words[0][end]):
+            for each in words:
+                each.pop(end)
+    shortened = (" ".join(each).strip(" ,:-–") for each in words)
+    return {at: name for at, name in zip(names, shortened, strict=True) if name and not _is_no_period(name)}
+
+
+def _is_spare(word: str) -> bool:
+    return not (TIME_OF.search(word) or word in UNITS)
 
 
 def _by_period(table: Table, periods: Sequence[str], options: ImportOptions) -> dict[str, int]:
@@ -85,13 +110,18 @@ def _by_period(table: Table, periods: Sequence[str], options: ImportOptions) -> 
     if prefixed and literal:
         cause = f"there is also demand by period, in {', '.join(map(table.column_name, prefixed))}. Remove one kind, "
         raise table.error(None, literal[0], f"{cause}or choose with {table.naming('demand')}.")
-    found = prefixed or {at: name for at, name in found.items() if table.holds_numbers(at) or _is_empty(table, at)}
+    found = prefixed or {at: name for at, name in found.items() if _may_be_demand(table, at)}
     if not found and not single and options.demand is None:
-        found = {at: table.headings[at].lower() for at in table.free() if table.holds_numbers(at)}
+        found = {at: table.headings[at].lower() for at in table.free() if _may_be_demand(table, at)}
         found = {at: period for at, period in found.items() if _is_period(period, periods) and not _is_rate(period)}
     timely = {at: period for at, period in found.items() if _is_period(period, periods)}
     if not prefixed:
-        found = timely if len(timely) > 1 else found
+        # "Visits (other)" is a period too, beside "Visits (lunchtime)".
+        stems = {table.heading(at).key for at in timely if table.heading(at).qualifier}
+        timely |= {at: period for at, period in found.items() if table.heading(at).key in stems}
+        timely = dict(sorted(timely.items()))
+        found = _distinctive(timely if len(timely) > 1 else found, periods)
+        timely = {at: period for at, period in found.items() if at in timely}
         if len(found) < 2 or literal or (single and found != timely):
             return {}
         if all(map(YEAR.fullmatch, found.values())):
@@ -110,6 +140,7 @@ def _by_period(table: Table, periods: Sequence[str], options: ImportOptions) -> 
 
 def _single(table: Table, options: ImportOptions) -> int | None:
     """A column such as "Visits 2026" beats one of residents, which becomes demand only by a factor."""
+    table.look_harder("demand")
     found = table.candidates("demand")
     if not found or table.is_guess("demand", found[0]):
         qualified = [at for at in table.free() if period_of(table.heading(at)) and table.holds_numbers(at)]
@@ -117,7 +148,7 @@ def _single(table: Table, options: ImportOptions) -> int | None:
             table.warn(f"took {table.column_name(qualified[0])} as demand. If not, use {table.naming('demand')}.")
             return table.use(qualified[0], "demand")
     if len(found) == 1 and table.is_guess("demand", found[0]):
-        if options.demand_scale is None:
+        if options.demand_scale is None and not is_flow(table.heading(found[0])):
             table.warn(
                 f"took {table.column_name(found[0])} as demand, one for one. To turn it into visits, give "
                 f"{table.offer('demand_scale')}; for another column, use {table.naming('demand')}."
@@ -136,17 +167,19 @@ def _question_the_rest(table: Table, taken: dict[str, int]) -> None:
 
     def is_rival(at: int) -> bool:
         heading = table.heading(at)
-        if "total" in heading.words or not table.holds_numbers(at):
+        if "total" in heading.text.casefold() or not table.holds_numbers(at):
             return False
-        return bool(DEMAND_WORD.search(heading.text)) or (not is_plain and means("customers", "demand", heading.text))
+        is_like = means("customers", "demand", heading.text) or is_flow(heading)
+        return bool(DEMAND_WORD.search(in_english(heading.text))) or (is_like and not is_plain)
 
     if rivals := list(filter(is_rival, table.free())):
         names = ", ".join(map(table.column_name, rivals[:6]))
         table.warn(f"left out {names}. If the demand is there, name it with {table.naming('demand')}.")
 
 
-def _is_empty(table: Table, column: int) -> bool:
-    return NO_VALUE.issuperset(map(str.casefold, table.texts(column)))
+def _may_be_demand(table: Table, column: int) -> bool:
+    """A period's column may be empty throughout."""
+    return table.holds_numbers(column) or (NO_VALUE | DASHES).issuperset(map(str.casefold, table.texts(column)))
 
 
 def _is_period(name: str, periods: Sequence[str]) -> bool:

@@ -58,7 +58,7 @@ class Grid:
     """The decimal mark that the file's format makes usual."""
     delimited: bool = False
     """The rows are lines of text, each of which should be as long as the header."""
-    records: Literal["feature", "row"] | None = None
+    records: Literal["feature", "row", "column"] | None = None
     """What the rows are called, where the format itself gives the headings. These are then the first row."""
     system: str | None = None
     """The reference system that the file declares for its geometry, as a code or as WKT."""

@@ -1,9 +1,11 @@
-"""Finding the header below any titles, or that there is none."""
+"""Finding a table's edges: the header below any titles, or that there is none, and the notes underneath."""
 
+import re
 from collections.abc import Iterable
-from itertools import zip_longest
+from dataclasses import replace
+from itertools import islice, zip_longest
 
-from queuesite.documents.importing.grid import Row, is_blank, text_of
+from queuesite.documents.importing.grid import Grid, Row, is_blank, is_filled, text_of
 from queuesite.documents.importing.headings import parsed, plain
 from queuesite.documents.importing.names import is_heading
 from queuesite.documents.importing.numerals import is_number
@@ -16,6 +18,43 @@ HEADINGS_WITHIN = 200
 
 HEADER_FILL = 0.6
 """A row that fills this share of the table's width is no title."""
+
+FOOTNOTE = re.compile(
+    r"((data )?sources?|notes?|n\.?b\.?|key|quelle|stand|fuente|fonte|bron|nota)\s*:|(source|note)s?$|"
+    r"[*†‡©]|[(\[]\d[)\]] ",
+    re.IGNORECASE,
+)
+SENTENCE_WORDS = 5
+MOST_SIDEWAYS_ROWS = 60
+
+
+def upright(grid: Grid) -> Grid:
+    """A table with its headings down the side, and a column for each place, is turned round."""
+    rows = list(islice(filter(is_filled, grid.rows), MOST_SIDEWAYS_ROWS + 1))
+    if grid.records or not rows or len(rows) > MOST_SIDEWAYS_ROWS:
+        return grid
+    across = max(sum(is_heading(text_of(cell)) for cell in row[:HEADINGS_WITHIN]) for row in rows)
+    rows = rows[find_header(rows, ()) :]
+    down = {text_of(row[0]) for row in rows[1:]}
+    if across > 1 or sum(map(is_heading, down)) <= max(1, len(rows) / 2 - 1):
+        return grid
+    turned: list[Row] = [column for column in zip_longest(*rows, fillvalue="") if is_filled(column)]
+    notes = [*grid.notes, "Its headings run down the side, so each column was read as a row."]
+    return replace(grid, rows=turned, notes=notes, records="column", delimited=False)
+
+
+def footnotes(rows: list[Row], body: list[int]) -> int:
+    """How many of the last rows of `body` are notes. The first says so, or is a lone sentence after a blank row."""
+    count = 0
+    for back, at in enumerate(reversed(body[1:][-HEADER_WITHIN:]), 1):
+        texts = list(filter(None, map(text_of, rows[at])))
+        is_marked = bool(texts and FOOTNOTE.match(texts[0])) and not (len(texts) > 1 and texts[0][0] in "*†‡")
+        if len(texts) != 1 and not is_marked:
+            break
+        is_apart = not is_filled(rows[at - 1]) and sum(not is_blank(cell) for cell in rows[body[0]]) > 1
+        if is_marked or (is_apart and len(texts[0].split()) >= SENTENCE_WORDS):
+            count = back
+    return count
 
 
 def find_header(rows: list[Row], named: Iterable[str]) -> int:

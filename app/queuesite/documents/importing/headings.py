@@ -5,7 +5,8 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from queuesite.documents.importing.units import ADVERBS, PLURALS, SHORT, UNITS, Unit, word_set
+from queuesite.documents.importing.lexicon import FILLERS, REQUESTS, SERVERS, SYNONYMS, in_english, singular
+from queuesite.documents.importing.units import ADVERBS, PLURALS, SHORT, UNITS, Unit
 
 LONGEST_NAME = 200
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
@@ -15,34 +16,11 @@ WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 CURRENCIES = {sign: sign for sign in "£$€¥₹"} | {"gbp": "£", "usd": "$", "eur": "€", "euro": "€", "euros": "€"}
 CURRENCIES |= {code.lower(): code for code in ("CHF", "AUD", "CAD", "NZD", "SEK", "NOK", "DKK", "PLN", "INR", "ZAR")}
 SCALES = {"000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
+SCALES |= {"pence": 0.01, "cents": 0.01}
 MONEY_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6}
 """These count only beside a currency."""
 
-SERVERS = word_set(
-    "server doctor gp physician nurse clinician dentist pharmacist vaccinator staff fte employee worker agent "
-    "operator adviser advisor clerk teller cashier technician mechanic desk counter window till checkout booth "
-    "kiosk room bed chair bay lane dock charger pump machine"
-)
-REQUESTS = word_set(
-    "request visit visitor arrival call patient customer client order case incident trip attendance consultation "
-    "appointment ticket job session admission transaction contact parcel referral"
-)
-SYNONYMS = {
-    word: standard
-    for standard, words in {
-        "min": "minimum fewest least",
-        "max": "maximum most longest",
-        "mean": "average avg",
-        "cost": "costs",
-        "wage": "wages",
-        "salary": "salaries",
-        "wait": "waiting",
-        "utilization": "utilisation occupancy",
-        "per": "/ each",
-    }.items()
-    for word in words.split()
-}
-FILLERS = word_set("of the in for to number no num nr n expected estimated forecast typical")
+MONEY_WORDS = "cost rent rental lease hire overhead overheads salary wage pay price fee fees spend revenue income sales"
 PER = ("per", "/", "a", "an", "each")
 PER_TIME = re.compile(
     rf"(?:(?<![^\W_])(?:per|an?|each)[\s_]+|/\s*)(?:\d+[\s_]*)?(?:{'|'.join(UNITS)})(?![^\W_])"
@@ -64,6 +42,14 @@ class Heading:
     server: str | None
     """The user's word for a server, in the singular."""
     request: str | None
+
+    def has(self, words: str) -> bool:
+        """Any of these is among its `words`."""
+        return not set(words.split()).isdisjoint(self.words.split())
+
+    @property
+    def is_money(self) -> bool:
+        return bool(self.unit.currency) or self.has(MONEY_WORDS)
 
 
 def plain(name: str) -> str:
@@ -99,7 +85,7 @@ def parsed(text: str) -> Heading:
             unit = replace(stated, of=unit.of)
             qualifiers.append(without_rate(bracket[1:-1]))
     words = " ".join(_standard(token) for token in tokens if token not in FILLERS)
-    nouns = [token.removesuffix("s") for token in _tokens(text)]
+    nouns = list(map(singular, _tokens(text)))
     return Heading(
         text=text,
         key=heading_key(text),
@@ -111,23 +97,25 @@ def parsed(text: str) -> Heading:
     )
 
 
-def unit_after_number(text: str) -> Unit | None:
-    """The unit in "minutes", "a year" or "visits per hour"; None if the text says anything else."""
-    tokens = _tokens(text)
+def unit_after_number(number: str, text: str) -> Unit | None:
+    """The unit in "minutes", "k a year" or "visits per hour"; None if the text says anything else."""
+    tokens = [sign for sign in number[:1] if sign in CURRENCIES] + _tokens(text)
     unit = Unit()
     if tokens and tokens[0] in UNITS:
         unit = Unit(of=UNITS[tokens.pop(0)])
+    elif tokens[:1] == ["k"]:
+        unit = Unit(scale=MONEY_SCALES[tokens.pop(0)])
     rest, unit = _without_unit(tokens, unit)
     return unit if set(map(_standard, rest)) <= {"request", "requests", "server", "per", "a"} else None
 
 
 def _tokens(text: str) -> list[str]:
-    spaced = WORD_BREAK.sub(" ", text).casefold()
+    spaced = in_english(WORD_BREAK.sub(" ", text)).casefold()
     return ["per" if token == "/" else token for token in TOKEN.findall(spaced.replace("p.a.", "pa"))]
 
 
 def _standard(token: str) -> str:
-    noun = token.removesuffix("s")
+    noun = singular(token)
     if noun in SERVERS:
         return "server"
     if noun in REQUESTS:

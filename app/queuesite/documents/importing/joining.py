@@ -38,6 +38,7 @@ def joined(
         ids = _own_ids(places)
         return Joined(ids["customers"], ids.get("sites"), None)
     rosters = {role: Roster(table) for role, table in places.items()}
+    grid = _with_corner(grid, rosters)
     ids = {}
     if bare := grid if grid.bare else _as_bare(grid, rosters):
         ids = _own_ids(places)
@@ -59,6 +60,18 @@ def _own_ids(places: dict[Role, Table]) -> dict[Role, Ids]:
 
 def _top(grid: Grid) -> list[Row]:
     return list(islice(filter(is_filled, grid.rows), HEADER_WITHIN))
+
+
+def _with_corner(grid: Grid, rosters: dict[Role, Roster]) -> Grid:
+    """R writes a matrix with no cell above its row names."""
+    header, *rows = _top(grid) or [()]
+    if not (grid.delimited and rows) or any(len(row) != len(header) + 1 or is_blank(row[-1]) for row in rows[:1]):
+        return grid
+    is_named = any(all(roster.knows(text_of(row[0])) for row in rows) for roster in rosters.values())
+    is_id = any(roster.knows(text_of(header[0])) for roster in rosters.values())
+    if not (is_named and is_id):
+        return grid
+    return replace(grid, rows=[("", *row) if row is header else row for row in grid.rows])
 
 
 def _as_bare(grid: Grid, rosters: dict[Role, Roster]) -> Grid | None:

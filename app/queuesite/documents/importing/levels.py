@@ -10,13 +10,14 @@ from queuesite.documents.errors import InputError
 from queuesite.documents.importing.clock import Clock
 from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.grid import tidy
+from queuesite.documents.importing.names import ADDED_COST, is_site_cost
 from queuesite.documents.importing.numbers import Numbers
 from queuesite.documents.importing.options import ImportOptions, option_error
 from queuesite.documents.importing.table import Table
 from queuesite.documents.importing.units import Unit, rounded, scaled
 from queuesite.documents.importing.values import Measure
 from queuesite.documents.importing.wording import any_option, field_name, option, sentence
-from queuesite.documents.phrases import counted, plural
+from queuesite.documents.phrases import counted, plural, quoted
 from queuesite.solver.arrays import Floats
 from queuesite.solver.problem import MOST_SERVERS
 
@@ -24,6 +25,7 @@ COUNTS = ("min_servers", "max_servers", "servers")
 SPEEDS = ("capacity", "service_rate", "service_time")
 COSTS = ("fixed_cost", "salary", "server_cost")
 FIELDS = (*SPEEDS, *COSTS, *COUNTS, "cv")
+RIVAL_WORDS = "capacity throughput sd std stdev scv variance deviation variability"
 BESIDE_LEVEL = ("servers", "salary", "server_cost", "cv")
 """The options that the option `level` leaves room for."""
 
@@ -57,7 +59,8 @@ class Sizing:
         return any(map(self._has, names))
 
     def units(self, *names: str) -> list[Unit]:
-        given = (getattr(self._options, name) for name in names)
+        given = [getattr(self._options, name) for name in names]
+        names += tuple(self._added_costs) if "fixed_cost" in names else ()
         return [self._units[name] for name in names if self._has(name)] + [value.unit for value in given if value]
 
     def find_columns(self) -> None:
@@ -65,11 +68,18 @@ class Sizing:
             if name not in BESIDE_LEVEL and self.has(name):
                 self._findings.add(option_error(name, f"{option('level')} already gives it. Use one or the other."))
         if table := self._table:
+            self._look_harder(table)
             for name in FIELDS:
                 is_left_out = self._leaves_servers_out(table) if name == "servers" else self._is_overruled(table, name)
                 if not is_left_out and (column := table.find(name)) is not None:
                     self._columns[name] = column
-                    self._units[name] = table.heading(column).unit
+                    self._units[name] = table.unit(column)
+            if self.has("min_servers") and self._has("servers") and not self.has("max_servers"):
+                self._columns["max_servers"] = table.use(self._columns.pop("servers"), "max_servers")
+                self._units["max_servers"] = self._units.pop("servers")
+            for name in (name for name in table.named if name.startswith(ADDED_COST)):
+                self._columns[name] = table.use(table.named[name], name)
+                self._units[name] = table.unit(table.named[name])
             self._question_the_rest(table)
         if not self._options.level:
             self._check_complete()
@@ -77,7 +87,8 @@ class Sizing:
     def read_numbers(self, numbers: Numbers) -> None:
         for name, column in self._columns.items():
             group = SPEEDS if name in SPEEDS else COUNTS[1:] if name in COUNTS[1:] else (name,)
-            spared = getattr(self._options, name) is not None or any(self.has(each) for each in group if each != name)
+            spared = name in self._added_costs or getattr(self._options, name) is not None
+            spared = spared or any(self.has(each) for each in group if each != name)
             if name == "servers":
                 spared = spared or not self.has("service_rate", "service_time", "salary")
             optional = spared or name in ("cv", "min_servers", "server_cost")
@@ -86,14 +97,16 @@ class Sizing:
             if name in COUNTS:
                 numbers.refuse(column, values % 1 > 0, "servers come in whole numbers.")
                 numbers.refuse(column, values > MOST_SERVERS, f"a site has at most {MOST_SERVERS:,} servers.")
-            if column in numbers.in_minutes:
-                self._units[name] = replace(self._units[name], of="minute")
+            if column in numbers.units:
+                self._units[name] = replace(self._units[name], of=numbers.units[column])
             self._cells[name] = values
 
     def convert(self, clock: Clock) -> None:
         """Fill each field, in the study's units, and check that each row gives a size."""
         self._values = {name: self._filled(name, clock) for name in FIELDS}
         values = self._values
+        for name in self._added_costs:
+            values["fixed_cost"] = np.nansum([values["fixed_cost"], self._filled(name, clock)], axis=0)
         for row, level in enumerate(self._options.level):
             values["capacity"][row] = level.capacity * clock.per_time(Unit(), option("level"))
             values["fixed_cost"][row] = level.fixed_cost
@@ -145,13 +158,32 @@ class Sizing:
         if not self._is_total.all() and self.has("service_time", *COUNTS):
             speeds = np.unique(self._speed[~self._is_total])
             speed = f"{speeds[0]:.6g}" + f" to {speeds[-1]:.6g}" * (len(speeds) > 1)
-            yield f"Capacity is {speed} for each {noun}." + " Each site has one." * (not self.has(*COUNTS))
+            yield f"Capacity is {speed} for each {noun}."
         if self.has("max_servers"):
             yield f"A site has a level for each number of {plural(noun)}, from its fewest to its most."
         if self.has("salary"):
             yield f"The fixed cost includes the salary of each {noun}."
         if self.has("server_cost"):
             yield f"Each period has as many on duty as it needs, from one {noun} to all; only those are paid a wage."
+
+    @property
+    def _added_costs(self) -> list[str]:
+        return [name for name in self._columns if name.startswith(ADDED_COST)]
+
+    def _look_harder(self, table: Table) -> None:
+        """For what the study would otherwise lack."""
+
+        def lacks(*names: str) -> bool:
+            return not any(table.candidates(name) or getattr(self._options, name) is not None for name in names)
+
+        if lacks(*SPEEDS):
+            table.look_harder(*[name for name in SPEEDS if table.last_resorts(name)][:1])
+        if lacks("servers", "max_servers") and not lacks("service_rate", "service_time"):
+            table.look_harder(*("min_servers", "max_servers") if table.last_resorts("max_servers") else ("servers",))
+        if lacks("salary", "server_cost") and not lacks("service_rate", "service_time", "max_servers"):
+            table.look_harder("salary", "server_cost")
+        if lacks("fixed_cost") and (lacks("salary", "server_cost") or len(table.last_resorts("fixed_cost")) == 1):
+            table.look_harder("fixed_cost")
 
     def _has(self, name: str) -> bool:
         return name in self._columns
@@ -178,10 +210,26 @@ class Sizing:
         return False
 
     def _question_the_rest(self, table: Table) -> None:
-        words = {"cost", "rent", "salary", "wage", "capacity"}
-        headings = {at: table.heading(at) for at in table.free()}
-        rivals = [at for at, heading in headings.items() if heading.unit.currency or words & set(heading.words.split())]
-        if rivals := list(filter(table.holds_numbers, rivals)):
+        is_uncounted = self.has("service_rate", "service_time") and not self.has("capacity", *COUNTS)
+        if is_uncounted:
+            table.warn(
+                f"it gives no number of servers, so each site has one. Name their column with {table.naming('servers')}"
+                f", or give {table.offer('max_servers')}."
+            )
+        currencies = sorted({unit.currency for unit in self.units(*COSTS) if unit.currency})
+        if len(currencies) > 1:
+            table.warn(f"its costs are in {' and '.join(currencies)}, and were added up as they stand.")
+        numeric = {at: table.heading(at) for at in table.free() if table.holds_numbers(at)}
+        costs = [at for at, heading in numeric.items() if is_site_cost(heading)]
+        if costs:
+            how = table.naming(f"{ADDED_COST}2", quoted(table.reference(costs[0])))
+            table.warn(
+                f"left out {', '.join(map(table.column_name, costs[:6]))}. To add it to a site's cost, use {how}."
+            )
+        rivals = [
+            at for at, heading in numeric.items() if at not in costs and (heading.is_money or heading.has(RIVAL_WORDS))
+        ]
+        if rivals:
             names = ", ".join(map(table.column_name, rivals[:6]))
             table.warn(f"left out {names}. If it matters, say what it is with {table.naming('FIELD')}.")
 
@@ -210,7 +258,7 @@ class Sizing:
             factor = self._factor(name, self._units[name], table.column_name(self._columns[name]), clock)
             values = np.array([scaled(value, factor) for value in self._cells[name].tolist()])
         empty = int(np.isnan(values).sum())
-        given = getattr(self._options, name)
+        given = getattr(self._options, name, None)
         if isinstance(given, Measure):
             given = scaled(given.value, self._factor(name, given.unit, option(name), clock))
         if table and given is not None and not empty:
@@ -229,12 +277,14 @@ class Sizing:
         if name == "service_time":
             return clock.short_time(unit, what)
         if name == "salary" and unit.per is None and clock.span not in (None, "year"):
-            self._findings.warn(f"Took {what} as the pay for a year. If it is not, write its unit beside it.")
+            self._findings.warn(f"Took {what} as the pay for a year. If not, say so with {option('column_unit')}.")
             unit = replace(unit, per="year")
-        if name in ("fixed_cost", "salary"):
+        if name in ("fixed_cost", "salary", *self._added_costs):
             return clock.money(unit, what)
-        if name == "server_cost" and unit.per is None and clock.unit not in (None, "hour") and not self._is_told:
-            self._findings.warn(f"No unit is given for {what}, so it was taken in that of the demand.")
+        is_doubtful = clock.unit not in (None, "hour") or "wage" in what.casefold()
+        if name == "server_cost" and unit.per is None and is_doubtful and not self._is_told:
+            remedy = option("column_unit", quoted("server_cost=per day"))
+            self._findings.warn(f"Took {what} as a wage in the demand's unit of time. For another, use {remedy}.")
         return clock.per_time(unit, what) if name in (*SPEEDS, "server_cost") else 1
 
     @property
@@ -251,6 +301,11 @@ class Sizing:
         if self._has("servers") or self._has("max_servers"):
             uncounted = np.isnan(self._most) & ~self._is_total
             self._report(uncounted, "max_servers", "the row has no number of servers. Give one.")
+        if ((self._fewest > 1) & (self._fewest < self._most) & ~np.isnan(self._values["server_cost"])).any():
+            self._findings.warn(
+                "With a wage, a period may have as few as one on duty: the fewest servers only limit a site's size. "
+                "To keep them all at work, give their pay as a salary."
+            )
         differing = self._is_total & (np.abs(np.fmax(self._most, 1) * self._speed - total) > 0.01 * total)
         if self._table and differing.any():
             row = self._table.row_name(int(differing.argmax()))

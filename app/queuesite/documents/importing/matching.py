@@ -1,7 +1,6 @@
 """Joining tables by id, and saying why an id has no partner."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -16,6 +15,7 @@ from queuesite.documents.phrases import listed, quoted
 
 NUMERAL = re.compile(r"0*(\d+?)(?:[.,](\d*?)0*)?")
 ROUNDED = re.compile(r"\d[.,]?\d*E\+\d+", re.IGNORECASE)
+WHOLE = re.compile(r"([1-9]\d*|0)(?:\.0)?")
 DIGITS = re.compile(r"\d+")
 MOST_COMPARISONS = 20_000
 
@@ -104,16 +104,28 @@ def matched(ids: Ids, own: Ids, noun: str) -> Match:
 
 
 def _respelled(ids: Ids, own: Ids) -> list[str]:
-    """The cost table's ids. A heading that differs from one id only in case or spacing is that id."""
-    if not ids.across:
-        return ids.texts
+    """The cost table's ids, undoing what programs do to them: 7.0 for 7, and other case or signs in a heading."""
     known = set(own.texts)
-    counts = Counter(map(folded, known))
-    spellings = {folded(text): text for text in known if counts[folded(text)] == 1}
-    texts = [text if text in known else spellings.get(folded(text), text) for text in ids.texts]
-    if texts != ids.texts:
-        ids.table.note(f"Matched headings to the ids of {own.table.source} without regard to case and spacing.")
-    return texts
+    present = set(ids.texts)
+    spellings: dict[str, set[str]] = {}
+    for text in known - present if not ids.across else known:
+        forms = [folded(text), _as_in_r(text).casefold()] if ids.across else []
+        if whole := WHOLE.fullmatch(text):
+            forms += [whole[1], f"{whole[1]}.0"]
+        for form in forms:
+            spellings.setdefault(form, set()).add(text)
+    found = {text: spellings.get(folded(text), set()) for text in present - known}
+    changed = {text: min(twins) for text, twins in found.items() if len(twins) == 1}
+    if not changed:
+        return ids.texts
+    sample = next(text for text in ids.texts if text in changed)
+    ids.table.note(f"Matched ids such as {quoted(sample)} to {quoted(changed[sample])} of {own.table.source}.")
+    return [changed.get(text, text) for text in ids.texts]
+
+
+def _as_in_r(text: str) -> str:
+    """R makes a heading a name that code could use."""
+    return "X" * (not text[:1].isalpha()) + re.sub(r"[^\w.]", ".", text).replace("_", " ")
 
 
 def _misspelling(text: str, others: list[str]) -> str | None:

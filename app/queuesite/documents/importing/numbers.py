@@ -15,13 +15,16 @@ import numpy as np
 from queuesite.documents.fields import LARGEST
 from queuesite.documents.importing.grid import Cell, Minutes, Unreadable, text_of
 from queuesite.documents.importing.numerals import (
+    DASHES,
     LONGEST_NUMBER,
     NO,
     NO_VALUE,
     PATTERNS,
     TO_PYTHON,
     YES,
+    degrees,
     duration,
+    kilometres,
     readings,
 )
 from queuesite.documents.importing.table import CellFault, Table
@@ -29,7 +32,8 @@ from queuesite.documents.phrases import quoted
 from queuesite.solver.arrays import Floats
 
 BLANKS = NO_VALUE | {"NaN", *map(str.upper, NO_VALUE)}
-NO_PATH = frozenset(["inf", "+inf", "infinity", "∞", "1.#inf", "unreachable", "no route"])
+NO_PATH = frozenset(["inf", "+inf", "infinity", "∞", "1.#inf", "unreachable", "no route", "no path"])
+STRUCK_OUT = DASHES | {"x", "×"}
 
 COMMAS = {",": "Commas are decimal marks.", ".": "Commas separate thousands."}
 MARKS = {"point": ".", "comma": ","}
@@ -51,12 +55,12 @@ class Numbers:
         self._table = table
         self._decimal = decimal and MARKS[decimal]
         self._noted = False
-        self.in_minutes: set[int] = set()
-        """The columns that were written as durations."""
+        self.units: dict[int, str] = {}
+        """The columns whose cells state their own unit, and the one that they were brought to."""
 
     def amounts(self, column: int, *, optional: bool = False, positive: bool = False, timed: bool = False) -> Floats:
         """Zero or more; NaN for an empty cell where that is allowed. A `timed` column may hold durations."""
-        cells = self._table.columns[column]
+        cells = self._without_dashes(column, "" if optional or positive else "0")
         values = self._column(column, self._with_durations(column, cells) if timed else cells)
         if not optional:
             self.refuse(column, np.isnan(values), "a number is needed here." + " Write 0 for zero." * (not positive))
@@ -73,7 +77,10 @@ class Numbers:
             ways = ["" if isinstance(cell, str) and text_of(cell).casefold() in NO_PATH else cell for cell in cells]
             if ways != list(cells):
                 self._table.note("Infinity forbids a pair, like an empty cell.")
-            values = self._values(column, self._with_durations(column, ways), small=False)
+            if struck := STRUCK_OUT.intersection(text_of(cell).casefold() for cell in ways if isinstance(cell, str)):
+                self._table.warn(f"took {quoted(min(struck))} to mean that there is no route. For no cost, write 0.")
+                ways = ["" if text_of(cell).casefold() in struck else cell for cell in ways]
+            values = self._values(column, self._with_lengths(column, self._with_durations(column, ways)), small=False)
         if (values > LARGEST).any():
             self._table.note("Infinity forbids a pair, like an empty cell.")
         values[(values > LARGEST) | (values == no_route)] = np.nan
@@ -82,9 +89,13 @@ class Numbers:
             self.refuse(column, values < 0, f"it must be zero or more. {remedy}")
         return values
 
-    def coordinates(self, column: int, *, degrees: bool) -> Floats:
+    def coordinates(self, column: int, *, in_degrees: bool) -> Floats:
         """NaN for an empty cell."""
-        return self._column(column, self._table.columns[column], small=degrees)
+        cells = self._table.columns[column]
+        if in_degrees:
+            angles = (degrees(text_of(cell)) if isinstance(cell, str) else None for cell in cells)
+            cells = [cell if angle is None else angle for cell, angle in zip(cells, angles, strict=True)]
+        return self._column(column, cells, small=in_degrees)
 
     def one(self, row: int, column: int, cell: Cell) -> float:
         """A single cell, or the numeric part of one, in a column that also holds text."""
@@ -97,21 +108,42 @@ class Numbers:
             for row in map(int, np.flatnonzero(wrong))
         )
 
-    def _with_durations(self, column: int, cells: Sequence[Cell]) -> Sequence[Cell]:
-        found = {text: duration(text_of(text)) for text in set(cells) if isinstance(text, str)}
-        timed = [cell if not isinstance(cell, str) or found[cell] is None else found[cell] for cell in cells]
-        if not any(isinstance(cell, Minutes) for cell in timed):
+    def _without_dashes(self, column: int, meaning: str) -> Sequence[Cell]:
+        cells = self._table.columns[column]
+        if DASHES.isdisjoint(map(text_of, cells)):
             return cells
-        self.in_minutes.add(column)
+        if meaning:
+            self._table.warn(f"took the dashes in {self._table.column_name(column)} as {meaning}.")
+        return [meaning if text_of(cell) in DASHES else cell for cell in cells]
+
+    def _with_durations(self, column: int, cells: Sequence[Cell]) -> Sequence[Cell]:
+        is_short = "mm:ss" in self._table.headings[column].casefold().replace("h:mm:ss", "")
+        texts = {cell: text_of(cell) for cell in set(cells) if isinstance(cell, str)}
+        found = {cell: duration("0:" * (is_short and text.count(":") == 1) + text) for cell, text in texts.items()}
+        if not any(isinstance(cell, Minutes) for cell in (*found.values(), *cells)):
+            return cells
         self._table.note("Read durations as minutes.")
         if any(minutes and minutes.text.count(":") == 1 for minutes in found.values()):
             self._table.warn(
                 "took durations such as 1:05 as hours and minutes. For minutes and seconds, write 0:01:05."
             )
-        bare = np.array([not isinstance(cell, Minutes) and any(readings(text_of(cell)).values()) for cell in cells])
-        bare &= [not isinstance(cell, Minutes) for cell in timed]
-        self.refuse(column, bare, "the other cells are durations. Write this one as they are written.")
-        return [float(cell) if isinstance(cell, Minutes) else cast(Cell, cell) for cell in timed]
+        own = [found[cell] if isinstance(cell, str) else cell if isinstance(cell, Minutes) else None for cell in cells]
+        return self._in_unit(column, cells, own, "minute")
+
+    def _with_lengths(self, column: int, cells: Sequence[Cell]) -> Sequence[Cell]:
+        found = {cell: kilometres(text_of(cell)) for cell in set(cells) if isinstance(cell, str)}
+        if all(length is None for length in found.values()):
+            return cells
+        self._table.note("Read lengths as km.")
+        return self._in_unit(column, cells, [found[cell] if isinstance(cell, str) else None for cell in cells], "km")
+
+    def _in_unit(self, column: int, cells: Sequence[Cell], own: Sequence[float | None], unit: str) -> Sequence[Cell]:
+        """`own` has the values of the cells that state a unit. Beside them, no other number but 0 is clear."""
+        self.units[column] = unit
+        pairs = list(zip(cells, own, strict=True))
+        bare = np.array([value is None and any(readings(text_of(cell)).values()) for cell, value in pairs])
+        self.refuse(column, bare, "the other cells state their unit. Write this one as they are written.")
+        return [cell if value is None else float(value) for cell, value in pairs]
 
     def _column(self, column: int, cells: Sequence[Cell], *, small: bool = False) -> Floats:
         values = self._values(column, cells, small)

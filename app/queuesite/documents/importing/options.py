@@ -3,14 +3,17 @@
 import codecs
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import Field, ValidationError, ValidationInfo, create_model, field_validator
 
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.fields import Amount, Count, Metadata, Name, Positive, Servers, Share, Variation
-from queuesite.documents.importing.headings import plain
-from queuesite.documents.importing.names import COLUMNS, ROLES, Role, named_period
+from queuesite.documents.importing.headings import plain, unit_after_number
+from queuesite.documents.importing.names import ADDED_COST, COLUMNS, MEASURED, ROLES, Role, is_field, measured_as
+from queuesite.documents.importing.units import METRES, SECONDS, Unit
 from queuesite.documents.importing.values import (
     AsJson,
     AsPercent,
@@ -23,6 +26,7 @@ from queuesite.documents.importing.values import (
     Rate,
     Recurrence,
     ServiceLevelOption,
+    Speed,
     Time,
     Value,
     Way,
@@ -91,7 +95,9 @@ class ImportOptions(_Limits):
     labels: dict[str, str] = _repeated(STUDY, "A word for reports, as in site=clinic or currency=£.", {})
 
     demand: Rate | None = _option(DEMAND, "Demand of each row", "Demand, where no cell gives it.")
-    demand_scale: Amount | None = _option(DEMAND, "Factor on all demand", "Multiplies all demand.")
+    demand_scale: Rate | None = _option(
+        DEMAND, "Factor on all demand", "Multiplies all demand; from residents to visits, as in 2.5 a year."
+    )
     duration: list[DurationOption] = _repeated(
         DEMAND, "A period's length, as [ID=]LENGTH: peak=3 hours.", [], "Length of the period"
     )
@@ -120,6 +126,9 @@ class ImportOptions(_Limits):
 
     rate: PerWay | None = _option(ACCESS, "Cost of travel", "Cost per unit of distance, or of the cost table's values.")
     cutoff: Way | None = _option(ACCESS, "Longest journey", "Forbid pairs whose value, before the rate, is above this.")
+    speed: Speed | None = _option(
+        ACCESS, "Speed of travel", "Joins a cutoff or a rate in time to travel in distance: 30 km per hour."
+    )
     per_unit_demand: bool | None = _option(
         ACCESS, "Travel is paid for each visit", "Multiply access cost by the customer's demand."
     )
@@ -140,6 +149,7 @@ class ImportOptions(_Limits):
     site_column: dict[str, str] = _repeated(READING, "A sites' column, as FIELD=HEADING.", {})
     cost_column: dict[str, str] = _repeated(READING, "A cost table's column, as FIELD=HEADING.", {})
     period_column: dict[str, str] = _repeated(READING, "A periods' column, as FIELD=HEADING.", {})
+    column_unit: dict[str, str] = _repeated(READING, "A column's unit, as FIELD=UNIT: service_time=minutes.", {})
     ignore: list[str] = _repeated(READING, "A column to leave out, as TABLE=HEADING.", [])
     cost_rows: Literal["customers", "sites"] | None = _option(
         READING, "Rows of the travel table", "customers or sites: what the rows of a wide cost table are."
@@ -156,6 +166,11 @@ class ImportOptions(_Limits):
     def columns(self, role: Role) -> dict[str, str]:
         """The headings that were named for a table's fields."""
         return getattr(self, column_option(role), {})
+
+    def unit_of(self, field: str, stated: Unit) -> Unit:
+        """The unit that the user gives to a field's column, in place of the one that its heading states."""
+        given = unit_after_number("", self.column_unit.get(measured_as(field), "")) or Unit()
+        return replace(stated, of=given.of or stated.of, per=given.per or stated.per, scale=stated.scale * given.scale)
 
     def ignored(self, role: Role) -> list[str]:
         return _values_for(role, self.ignore)
@@ -185,11 +200,13 @@ class ImportOptions(_Limits):
         for name in given.keys() & COLUMN_OPTIONS:
             kept = {field: text for field, text in getattr(weaker, name).items() if text not in given[name].values()}
             given[name] = kept | given[name]
+        if self.column_unit:
+            given["column_unit"] = weaker.column_unit | self.column_unit
         if self.duration and all(item.id for item in self.duration):
             given["duration"] = [*weaker.duration, *self.duration]
         return weaker.model_copy(update=given)
 
-    @field_validator(*COLUMN_OPTIONS, "labels", mode="before")
+    @field_validator(*COLUMN_OPTIONS, "column_unit", "labels", mode="before")
     @classmethod
     def _from_pairs(cls, value: Any) -> Any:
         if not isinstance(value, list | str):
@@ -205,9 +222,21 @@ class ImportOptions(_Limits):
     def _known_fields(cls, named: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         role = next(role for role in ROLES if column_option(role) == info.field_name)
         for field in named:
-            if field not in COLUMNS[role] and not (role == "customers" and named_period(field)):
+            if not is_field(role, field):
                 raise ValueError(f"{quoted(field)} is none of the fields {listed(list(COLUMNS[role]), most=20)}")
         return named
+
+    @field_validator("column_unit")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
+        for field, text in units.items():
+            if field not in MEASURED and not field.startswith(ADDED_COST):
+                raise ValueError(f"{quoted(field)} is none of {listed(sorted(MEASURED), most=20)}")
+            unit = unit_after_number("", text) or Unit()
+            is_length = field in ("service_time", "duration", "travel")
+            if (unit.of if is_length else unit.per) not in SECONDS | (METRES if field == "travel" else {}):
+                raise ValueError(f"write the unit of {field} as {'minutes' if is_length else 'per hour'} is written")
+        return units
 
     @field_validator("labels")
     @classmethod
@@ -290,7 +319,14 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
             raise InputError.at("/options", f"There is no option {quoted(written)}.{nearest_option(written)}")
         if value is None or (isinstance(value, str) and not value.strip(" \r\n")):
             continue
-        if isinstance(value, Mapping) and name in (*COLUMN_OPTIONS, "labels", "sheet", "ignore", "duration"):
+        if isinstance(value, Mapping) and name in (
+            *COLUMN_OPTIONS,
+            "column_unit",
+            "labels",
+            "sheet",
+            "ignore",
+            "duration",
+        ):
             value = value if "length" in value else [f"{key}={item}" for key, item in value.items()]
         if any("\0" in text for text in _texts_in(value)):
             raise option_error(name, "it holds a NUL character.")
@@ -308,6 +344,11 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
 
 def option_error(name: str, cause: str) -> InputError:
     return InputError.at(f"/options/{name}", f"{sentence(option(name))}: {cause}")
+
+
+def is_near_option(written: str) -> bool:
+    """It is likely to be a slip of the keyboard."""
+    return bool(get_close_matches(plain(written), _NAMES, n=1, cutoff=0.8))
 
 
 def nearest_option(written: str) -> str:

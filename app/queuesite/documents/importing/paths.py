@@ -13,7 +13,7 @@ from queuesite.documents.importing.names import Role
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 """In a folder, such a file must be a table."""
 
-OTHER_SUFFIXES = (".xlsm", ".xls", ".ods", ".parquet", ".gpkg", ".shp", ".zip")
+OTHER_SUFFIXES = (".xlsm", ".xls", ".ods", ".parquet", ".gpkg", ".shp", ".zip", ".gz")
 ROUTER_KEYS = (b'"durations"', b'"distances"', b'"sources_to_targets"', b'"origin_addresses"')
 
 ReadFile = Callable[[Path], bytes]

@@ -1,5 +1,6 @@
 """The periods, which the demand, a periods table, the options and the cost table may all name."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,14 +10,16 @@ from queuesite.documents.importing.clock import Clock
 from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.names import period_key
 from queuesite.documents.importing.numbers import Numbers
+from queuesite.documents.importing.numerals import hours_between
 from queuesite.documents.importing.options import ImportOptions, option_error
 from queuesite.documents.importing.table import Table
-from queuesite.documents.importing.units import Unit, scaled
+from queuesite.documents.importing.units import Unit, rounded, scaled
 from queuesite.documents.importing.values import Measure
 from queuesite.documents.importing.wording import option, sentence
 from queuesite.documents.phrases import listed, quoted
 
 ONLY_PERIOD = "1"
+STATED_HOURS = re.compile(r"[,:;] ?([1-9]\d?(?:\.\d+)?) ?(h|hrs?|hours?)$")
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,35 @@ def periods_in(table: Table, options: ImportOptions) -> list[StatedPeriod]:
         column = columns[field]
         is_length = field == "duration"
         values = numbers.amounts(column, optional=spared or field != "delay_cost", positive=is_length, timed=is_length)
-        unit = table.heading(column).unit
-        unit = replace(unit, of="minute") if column in numbers.in_minutes else unit
+        unit = table.unit(column)
+        unit = replace(unit, of=numbers.units.get(column, unit.of))
         return [Measure(**Measure.fields_of(value, unit)) if value >= is_length * 1e-30 else None for value in values]
 
-    rows = zip(names, *map(measures, fields), strict=True)
+    delay_costs, scales, lengths = map(measures, fields)
+    # Beside a price for the whole period, its times are only a label, unless the periods are said to recur.
+    if "duration" not in columns and ("delay_cost" not in columns or options.cycles):
+        lengths = _from_times(table) or lengths
+    rows = zip(names, delay_costs, scales, lengths, strict=True)
     return [StatedPeriod(name, delay, scale and scale.value, length) for name, delay, scale, length in rows if name]
+
+
+def _from_times(table: Table) -> list[Measure | None]:
+    table.look_harder("start", "end")
+    if not (table.candidates("start") and table.candidates("end")):
+        return []
+    columns = [table.require("start"), table.require("end")]
+    starts, ends = ([f"{text}:00" if text.isdecimal() else text for text in table.texts(at)] for at in columns)
+    lengths = [_length(f"{start}-{end}") for start, end in zip(starts, ends, strict=True)]
+    cause = "a period needs two times of day, such as 08:00 and 12:30."
+    table.report((row, columns[1], cause) for row, length in enumerate(lengths) if length is None)
+    return lengths
+
+
+def _length(times: str) -> Measure | None:
+    """From "08:00-11:00", or from a name such as "peak, 3 h"."""
+    stated = STATED_HOURS.search(times)
+    hours = hours_between(times) or (float(stated[1]) if stated else None)
+    return None if hours is None else Measure(value=hours, of="hour")
 
 
 def check_same_periods(table: Table, rows: list[StatedPeriod], customers: Table, demands: dict[str, int]) -> None:
@@ -106,6 +132,10 @@ def with_options(rows: list[StatedPeriod], options: ImportOptions, findings: Fin
         return StatedPeriod(row.id, delay_cost or row.delay_cost, scale, duration)
 
     periods = list(map(completed, rows))
+    if options.cycles and all(not period.duration and _length(period.id) for period in periods):
+        periods = [replace(period, duration=_length(period.id)) for period in periods]
+    if together:
+        periods = _with_the_rest(periods, together)
     lacking = [period.id for period in periods if period.duration is None]
     if lacking and (together or len(lacking) < len(periods)):
         findings.add(option_error("duration", f"give the length of {listed(lacking)} too."))
@@ -116,23 +146,35 @@ def with_options(rows: list[StatedPeriod], options: ImportOptions, findings: Fin
     return periods
 
 
+def _with_the_rest(periods: list[StatedPeriod], together: Measure) -> list[StatedPeriod]:
+    """The only period with no length has what the others leave."""
+    known = [period.duration for period in periods if period.duration and period.duration.of == together.of]
+    rest = rounded(together.value - sum(length.value for length in known))
+    if len(known) != len(periods) - 1 or rest <= 0:
+        return periods
+    return [replace(period, duration=period.duration or Measure(value=rest, of=together.of)) for period in periods]
+
+
 def converted(period: StatedPeriod, clock: Clock, options: ImportOptions) -> Period:
     delay_cost = period.delay_cost or Measure(value=0)
     # A period with no length stands for the whole span, and so does a cost of waiting that is given for that span.
     is_for_span = period.duration is None and options.cycles is None and clock.span in (None, delay_cost.per)
     factor = 1 if is_for_span or not delay_cost.value else clock.per_time(delay_cost.unit, "the cost of waiting")
-    scale = float(np.prod([scale for scale in (period.scale, options.demand_scale) if scale is not None]))
+    scale = (1.0 if period.scale is None else period.scale) * (
+        options.demand_scale.value if options.demand_scale else 1
+    )
     duration = None
     if period.duration:
         duration = scaled(period.duration.value, clock.time(Unit(period.duration.of), "the periods' lengths"))
     return Period(period.id, scaled(delay_cost.value, factor), scale, duration)
 
 
-def check_priced(periods: list[StatedPeriod], has_promise: bool, findings: Findings) -> None:
+def check_priced(periods: list[StatedPeriod], has_promise: bool, unread: Sequence[str], findings: Findings) -> None:
     """Waiting needs a price or a limit. With neither, sites would be filled until their queues never end."""
     unpriced = [period.id for period in periods if period.delay_cost is None]
     if unpriced and not (has_promise and len(unpriced) == len(periods)):
         which = "it is needed" if len(unpriced) == len(periods) else f"the period {quoted(unpriced[0])} has none"
         cause = f"{which}. Give the cost of one request in the system, or 0 to ignore waiting."
         instead = f" {sentence(option('service_level'))} can take its place." * (len(unpriced) == len(periods))
-        findings.add(option_error("delay_cost", cause + instead))
+        remark = f" Among the settings, {listed(unread)} could not be understood." if unread else ""
+        findings.add(option_error("delay_cost", cause + instead + remark))

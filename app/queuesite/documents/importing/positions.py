@@ -37,6 +37,16 @@ class Points:
         return self.system is not None and is_geographic(self.system)
 
 
+def look_for_positions(table: Table, *, needed: bool) -> None:
+    """Unusual headings count where there are no usual ones; if only a map needs them, they must be unambiguous."""
+    for fields in (DEGREES, PLANE, ("wkt",)):
+        if any(all(map(table.candidates, kind)) for kind in (DEGREES, PLANE, ("wkt",))):
+            return
+        counts = [len(table.last_resorts(field)) for field in fields]
+        if all(counts) and (needed or max(counts) == 1):
+            table.look_harder(*fields)
+
+
 def preferred_kind(tables: list[Table], options: ImportOptions) -> Kind:
     """The kind that the options ask for, or else the one that most tables have, and of two, degrees."""
     if options.distance:
@@ -82,8 +92,8 @@ class Positions:
         if self._is_text:
             points = self._from_text(self.columns[0])
         else:
-            degrees = self._system is not None and is_geographic(self._system)
-            x, y = (numbers.coordinates(column, degrees=degrees) for column in self.columns)
+            in_degrees = self._system is not None and is_geographic(self._system)
+            x, y = (numbers.coordinates(column, in_degrees=in_degrees) for column in self.columns)
             points = Points(x, y, self._system)
         no_x = np.isnan(points.x)
         no_y = np.isnan(points.y)

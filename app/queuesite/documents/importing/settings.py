@@ -10,42 +10,67 @@ from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.grid import Grid, Minutes, text_of
 from queuesite.documents.importing.headings import Heading, parsed, unit_after_number
 from queuesite.documents.importing.levels import FIELDS
+from queuesite.documents.importing.lexicon import singular
 from queuesite.documents.importing.limits import TableLimits
-from queuesite.documents.importing.names import means
+from queuesite.documents.importing.names import PREMISES_NOUNS, SITE_NOUNS, means
 from queuesite.documents.importing.numbers import Numbers
-from queuesite.documents.importing.numerals import NO, YES
-from queuesite.documents.importing.options import ImportOptions, nearest_option, option_named, parse_options
+from queuesite.documents.importing.numerals import NO, YES, hours_between
+from queuesite.documents.importing.options import (
+    ImportOptions,
+    is_near_option,
+    nearest_option,
+    option_named,
+    parse_options,
+)
+from queuesite.documents.importing.promises import OF_TRAVEL, promise_in
 from queuesite.documents.importing.table import Table
-from queuesite.documents.importing.units import CLOCK_UNITS, SECONDS, Unit
-from queuesite.documents.importing.values import LEADING_NUMBER, NEAREST, PROMISE, DurationOption, Measure
+from queuesite.documents.importing.units import CLOCK_UNITS, METRES, SECONDS, Unit, word_set
+from queuesite.documents.importing.values import LEADING_NUMBER, NEAREST, DurationOption, Measure
 from queuesite.documents.importing.wording import option, sentence
-from queuesite.documents.phrases import counted, quoted
+from queuesite.documents.phrases import counted, plural, quoted
 
 TOO_LATE = ("delimiter", "encoding", "sheet")
 MOST_SETTINGS = 500
 
-_SITES = r"(open )?(sites|clinics|facilities|stores|depots|branches|centres|centers|locations)( open)?"
-_TRAVEL = r"(travel|drive|driving|journey|walk|walking)( time| distance)?|distance"
+
+def _with(*groups: str) -> str:
+    """A pattern of the phrases that have a word of each group, in any order."""
+    return "".join(rf"(?=.*\b({group})\b)" for group in groups) + ".*"
+
+
+_SITES = "|".join(map(plural, f"{SITE_NOUNS} {PREMISES_NOUNS} location".split()))
+_SITES = rf"(open )?({_SITES})( open)?"
+_TRAVEL = "travel|drive|driving|journey|walk|walking|distance"
+_SEEN = "(seen|served|answered)"
+_PRICE = "cost|value|price"
+_PEOPLE = "person|resident|residents|head|capita|inhabitant|inhabitants|population|people"
 PHRASES = {
     "name": r"title|(study|project)( name| title)?",
-    "max_mean_wait": r"(max|target) mean (wait|queue)( time)?|mean wait( time)? (max|limit|target|at max)",
+    "delay_cost": _with("wait|delay|queue", _PRICE),
+    "rate": _with(f"{_TRAVEL}|transport|transportation|freight|haulage|mileage", f"{_PRICE}|rate"),
+    "max_mean_wait": _with("mean", "wait|queue|answer", "max|target|limit|under|below"),
     "max_mean_time_in_system": r"max mean (stay|time system|time (at )?site)",
-    "max_utilization": r"(max|target) utilization|utilization (max|limit|cap)",
-    "max_open_sites": rf"max {_SITES}",
-    "min_open_sites": rf"min {_SITES}",
+    "max_utilization": _with("utilization", "max|target|limit|cap"),
+    "max_open_sites": rf"max {_SITES}|{_SITES} (max|at max)",
+    "min_open_sites": rf"min {_SITES}|{_SITES} (min|at min)",
+    "speed": rf"(mean )?(({_TRAVEL}|road) )?speed",
+    "cv": _with("variability|variation", "request|service"),
     "budget": r"(total |max )?budget",
-    "cutoff": rf"max ({_TRAVEL})",
-    "rate": r"travel cost|(cost|value) travel( time)?",
-    "delay_cost": r"wait cost|(cost|value) wait( time)?",
+    "cutoff": _with(_TRAVEL, "max|limit"),
+    "demand_scale": rf"requests per (\d+ )?({_PEOPLE})",
     "assignment_rule": r"(\w+ )?go|assignment|allocation( rule)?|catchments?",
-    "share": r"(target |service )?(share|level|percent|percentage|%)( seen| served| answered)?( (on )?time)?( %)?",
-    "within": r"((seen|served|answered) )?within|(target|acceptable) wait( time)?|wait( time)? target",
+    "share": rf"(target |service )?(share|level|percent(age)?|%)( requests)?( {_SEEN})?( (on )?time)?( target| %)*|"
+    rf"(requests )?{_SEEN} (within target|(on )?time)( %)?",
+    "within": rf"({_SEEN} )?within|(target|acceptable|max) (wait|answer)( time)?|"
+    r"(wait|answer|service level)( time)? (target|threshold)",
 }
 """Patterns of `Heading.words`. A share and a time in two rows make a service level."""
 
 WITHIN = re.compile(r"\b(?:within|under) (\d.*?)\s*(?:[(\[].*)?$", re.IGNORECASE)
-OPEN = re.compile(r"(open|opening|working|operating|trading)?")
-LENGTH_WORDS = {"period", "duration", "length", "open", "opening"}
+MEAN_WAIT = re.compile(r"(?:average|mean) wait(?:ing time)?(?: of| is)? (?:under|below|less than|at most|<=?) ?(\d.*)")
+OPEN_WORDS = word_set(f"open opening working operating operation trading business {SITE_NOUNS} {PREMISES_NOUNS}")
+LENGTH_WORDS = word_set("period duration length open opening shift request lasts")
+OPTION_LIKE = re.compile(r"[a-z_-]+|\w+_\w+")
 LONGEST_MONTH = 31
 
 
@@ -60,7 +85,7 @@ def _takes(name: str, *kinds: type) -> bool:
 
 
 class Settings:
-    """A table headed `setting` holds nothing but options. Any other, such as "Assumptions", may hold remarks too."""
+    """Under the heading `setting`, an unknown name that is written like an option's is a fault. Others are remarks."""
 
     def __init__(self, grid: Grid, options: ImportOptions, limits: TableLimits, findings: Findings) -> None:
         top = [list(map(text_of, row)) for row in grid.rows[:MOST_SETTINGS]]
@@ -79,6 +104,8 @@ class Settings:
         """Rows that may give the length of a period."""
         self._parts: dict[str, tuple[int, Any]] = {}
         self._read: list[str] = []
+        self.unread: list[str] = []
+        """The names of the rows that were not understood."""
 
     def options(self) -> ImportOptions:
         """The given options, completed from the table."""
@@ -111,6 +138,7 @@ class Settings:
             words = _period_words(self._names[row])
             named = [name for name in periods if _period_words(name) == words]
             named = named or [name for name in periods if words and words < _period_words(name)]
+            named = named or [name for name in periods if set() < _period_words(name) < words]
             if len(named) == 1 and length.value:
                 found.append(DurationOption(id=named[0], length=length))
                 self._read.append(f"{quoted(self._names[row])} as the length of {quoted(named[0])}")
@@ -142,8 +170,10 @@ class Settings:
             cause = f"{quoted(written)} is needed to read this table. Give it as {option(name)}."
             raise self.table.error(row, self._name_column, cause)
         if not text:
-            return None if name else self._not_understood(row)
-        if name == "service_level" and not PROMISE.search(text.casefold()) and not text.startswith("{"):
+            return None if name or not OPTION_LIKE.fullmatch(written) else self._not_understood(row)
+        if name == "max_mean_wait" and (said := MEAN_WAIT.fullmatch(text.casefold())):
+            return self._add(row, name, said[1])
+        if name == "service_level" and not promise_in(text[:200]) and not text.startswith("{"):
             name = "share"
         if name == "share":
             share = self._number(row, text)
@@ -152,6 +182,8 @@ class Settings:
                 self._parts["within"] = row, within[1]
             return None
         measure = self._measure(row, heading) if name in (None, "within", "duration") or _takes(name, Measure) else None
+        if name == "demand_scale" and measure and (people := re.search(r"per (\d+) ", heading.words)):
+            measure = measure.model_copy(update={"value": measure.value / max(1, int(people[1]))})
         if name == "within":
             self._parts[name] = row, measure or text
         elif name:
@@ -168,7 +200,7 @@ class Settings:
 
     def _add_time(self, row: int, heading: Heading, measure: Measure) -> None:
         """Opening hours, opening days, or perhaps a period's length."""
-        if not OPEN.fullmatch(heading.words):
+        if not OPEN_WORDS.issuperset(map(singular, heading.words.split())):
             self._lengths[row] = measure
         elif measure.of in CLOCK_UNITS:
             self._add(row, "duration", {"length": measure.model_copy(update={"per": measure.per or "day"})})
@@ -189,10 +221,14 @@ class Settings:
             self._add(cycles[0], "cycles", cycles[1])
         halves = {name: parts[name] for name in ("share", "within") if name in parts}
         for row, _ in list(halves.values())[:1]:
-            if len(halves) == 1:
-                cause = "a service level needs both a share and a time. Write it as 80% within 20 minutes."
+            cause = "a service level needs both a share and a time. Write it as 80% within 20 minutes."
+            if len(halves) == 2:
+                self._add(row, "service_level", {name: value for name, (_, value) in halves.items()})
+            elif option_named(self._names[row]) and not self._given.chosen("service_level"):
                 raise self.table.error(row, self._value_column, cause)
-            self._add(row, "service_level", {name: value for name, (_, value) in halves.items()})
+            else:
+                self.unread.append(self._names[row])
+                self.table.warn(f"{quoted(self._names[row])} is not used, as {cause}")
 
     def _add(self, row: int, name: str, value: Any) -> None:
         try:
@@ -220,8 +256,10 @@ class Settings:
         cell = self.table.columns[self._value_column][row]
         if isinstance(cell, Minutes):
             return Measure(value=float(cell), of="minute", per=heading.unit.per)
+        if hours := hours_between(self._values[row]):
+            return Measure(value=hours, of="hour")
         parts = LEADING_NUMBER.fullmatch(self._values[row])
-        own = parts and unit_after_number(parts[2])
+        own = parts and unit_after_number(parts[1], parts[2])
         if not parts or not own:
             return None
         stated = heading.unit
@@ -245,31 +283,46 @@ class Settings:
 
     def _not_understood(self, row: int) -> None:
         written = self._names[row]
-        if self._is_strict:
+        if self._is_strict and (OPTION_LIKE.fullmatch(written) or not written or is_near_option(written)):
             cause = f"there is no option {quoted(written)}.{nearest_option(written) or ' Remove the row.'}"
             self.table.report([(row, self._name_column, cause)])
         elif self.table.has_header or row:
+            self.unread.append(written)
             self.table.warn(
                 f"{self.table.row_name(row)}, {quoted(written)}, was not understood and is not used. If it matters, "
-                f"give it as an option.{nearest_option(written)}"
+                f"give it as an option.{nearest_option(written) * is_near_option(written)}"
             )
+
+
+def holds_settings(rows: list[list[str]]) -> bool:
+    """Some rows are a name and a value, which together make a promise or give two options."""
+    pairs = (list(filter(None, row))[:2] for row in rows)
+    meanings = [_meaning(parsed(pair[0]), pair[1]) for pair in pairs if len(pair) == 2]
+    return "service_level" in meanings or len(set(meanings) - {None}) > 1
 
 
 def _meaning(heading: Heading, text: str) -> str | None:
     """The option that a row names in other words. A promise and "nearest" show in the value, whatever its name."""
     lowered = text.casefold()[:200]
-    promise = PROMISE.search(lowered)
-    if promise and promise[2]:
+    if OF_TRAVEL.search(f"{heading.text.casefold()} {lowered}") and ("%" in lowered or WITHIN.search(heading.text)):
+        return None
+    promise = promise_in(lowered)
+    if promise and any(map(str.isalpha, promise[1])) and not lowered.replace("/", "").isdecimal():
         return "service_level"
     if WITHIN.search(heading.text):
         return "share"
+    if MEAN_WAIT.fullmatch(lowered):
+        return "max_mean_wait"
     if len(lowered) < 60 and NEAREST.fullmatch(lowered) and not re.search(r"\d|round", lowered):
         return "assignment_rule"
+    if heading.unit.per in METRES and heading.is_money:
+        return "rate"
     phrased = (name for name, phrase in PHRASES.items() if re.fullmatch(phrase, heading.words))
     of_sites = (name for name in FIELDS if means("sites", name, heading.text) and heading.key not in ("cap", "cost"))
-    return next(phrased, None) or next(of_sites, None)
+    name = next(phrased, None) or next(of_sites, None)
+    return None if name == "demand_scale" and not heading.unit.per else name
 
 
 def _period_words(name: str) -> set[str]:
     heading = parsed(name)
-    return set(f"{heading.words} {parsed(heading.qualifier).words}".split()) - LENGTH_WORDS
+    return set(f"{heading.words} {parsed(heading.qualifier).words}".split()).difference(LENGTH_WORDS)

@@ -3,16 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
+from queuesite.documents.importing.headings import Heading
 from queuesite.documents.importing.levels import Sizing
 from queuesite.documents.importing.matching import Ids
 from queuesite.documents.importing.numbers import Numbers, flags
+from queuesite.documents.importing.numerals import NO, YES
 from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.importing.places import Shared, rows_by_id, shared_fields
 from queuesite.documents.importing.table import Table
-from queuesite.documents.importing.wording import option
-from queuesite.documents.phrases import counted, quoted
+from queuesite.documents.importing.wording import field_name, option
+from queuesite.documents.phrases import counted, listed, quoted
 
 RULES = ("must_open", "must_close")
+STATUS_HEADINGS = "status existing required open closed use fixed exclude excluded include keep new available eligible"
+STATUS_CELLS = {"existing", "required", "candidate", "closed", "competitor", "proposed"}
+
+
+def _is_status(heading: Heading, states: set[str]) -> bool:
+    return bool(states & STATUS_CELLS) or (heading.has(STATUS_HEADINGS) and states <= YES | NO)
 
 
 class Sites:
@@ -26,6 +34,7 @@ class Sites:
 
     def entries(self, ids: Ids, position: Shared, sizing: Sizing) -> list[dict[str, Any]]:
         """The instance's sites."""
+        self._question_the_rest()
         common = sizing.common_levels()
         if common:
             self.table.note(f"Every site has the {counted(len(common), 'level')} of {option('level')}.")
@@ -37,6 +46,18 @@ class Sites:
                 self.table.report([(rows[0], self._rules["must_close"][0], cause)])
             sites.append(site | {"levels": common or self._levels(ids, rows, sizing)})
         return sites
+
+    def _question_the_rest(self) -> None:
+        table = self.table
+        for at in table.free():
+            states = sorted(set(table.texts(at)))
+            if _is_status(table.heading(at), {state.casefold() for state in states}) and (
+                len(states) > 1 or len(table) == 1
+            ):
+                table.warn(
+                    f"left out {table.column_name(at)} ({listed(states, 4)}). If it says which sites must stay open or "
+                    f"closed, name it with {table.naming('must_open')}, or as {field_name('sites', 'must_close')}."
+                )
 
     def _levels(self, ids: Ids, rows: Sequence[int], sizing: Sizing) -> list[dict[str, Any]]:
         """A level is known by its name or, with none, by its position. Unnamed levels must also differ."""

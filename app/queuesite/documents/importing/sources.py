@@ -11,9 +11,10 @@ from queuesite.documents.importing.grid import file_error, is_filled, text_of
 from queuesite.documents.importing.header import HEADER_WITHIN, HEADINGS_WITHIN
 from queuesite.documents.importing.headings import plain
 from queuesite.documents.importing.limits import TableLimits
-from queuesite.documents.importing.names import ROLES, Role, is_heading, means, role_headed, role_named
+from queuesite.documents.importing.names import ROLES, Role, is_heading, means, role_headed, role_named, role_suggested
 from queuesite.documents.importing.numerals import is_number
 from queuesite.documents.importing.options import UNUSED, ImportOptions, option_error
+from queuesite.documents.importing.settings import holds_settings
 from queuesite.documents.importing.wording import option
 from queuesite.documents.phrases import quoted
 
@@ -60,6 +61,18 @@ class Sources:
         if left := [sheet for sheet in self._left(self.sheets) if _has_data(sheet)]:
             cause = f"The {role} were not recognised among {_described(left)}. Say which table holds them with "
             return InputError.at(f"/{role}", cause + option("sheet", f"{role}=NAME") + ".")
+        guessed = [other for other, sheet in self.chosen.items() if sheet in self._loose()]
+        if others := [other for other in guessed if {other, role} == set(PLACES)]:
+            sheet = self.chosen[others[0]]
+            both = dict.fromkeys(option("sheet", quoted(f"{each}={reference(sheet, self.sheets)}")) for each in PLACES)
+            cause = f"{_described([sheet])} was taken as the {others[0]}, which leaves no table for the {role}. Add one"
+            instead = ", or a cost table that names them" * (role == "sites")
+            return InputError.at(
+                f"/{role}", f"{cause}{instead}; or, if it lists both, say so with {' and '.join(both)}."
+            )
+        if "costs" in guessed and role == "customers":
+            cause = f"{_described([self.chosen['costs']])} was taken as the costs, which leaves no table for the "
+            return InputError.at(f"/{role}", cause + "customers. Add one, with each customer's id and demand.")
         return InputError.at(f"/{role}", remedy)
 
     def _opened(self, uploads: Sequence[Upload], limits: TableLimits) -> list[tuple[Upload, list[Sheet]]]:
@@ -141,11 +154,17 @@ class Sources:
     def _take_leftovers(self) -> None:
         left = [sheet for sheet in self._left(self._loose()) if _has_data(sheet)]
         wanted = [role for role in ROLES if role not in self.chosen and role not in self._settled]
-        places = [role for role in PLACES if role in wanted]
-        maps = list(filter(_has_positions, left))
-        if len(places) == len(maps) == 1 and self._fits_costs(maps[0]):
-            self._take(places[0], maps[0])
-            self._findings.warn(f"Took {_described(maps)} as the {places[0]}, since no other table holds them.")
+        signs: list[tuple[Role, Callable[[Sheet], bool]]] = [
+            ("customers", lambda sheet: role_suggested(sheet.name) == "customers"),
+            ("sites", lambda sheet: role_suggested(sheet.name) == "sites" and self._fits_costs(sheet)),
+            ("settings", lambda sheet: holds_settings(_top(sheet))),
+        ]
+        for role, sign in signs:
+            if role in wanted:
+                self._take_only(role, list(filter(sign, self._left(left))))
+        if len(places := [role for role in PLACES if role in wanted and role not in self.chosen]) == 1:
+            maps = list(filter(_has_positions, self._left(left)))
+            self._take_only(places[0], maps if all(map(self._fits_costs, maps)) else [])
         if "costs" in wanted and (matrices := list(filter(self._has_ids_across, self._left(left)))):
             if len(matrices) > 1:
                 raise _unclear("costs", matrices)
@@ -158,6 +177,11 @@ class Sources:
                 self._findings.add(file_error(sheet.file, cause))
             elif sheet in left and sum(any(map(is_number, row)) for row in _top(sheet)) > 1:
                 self._findings.warn(f"{_described([sheet])} holds numbers, but is not used. {remedy}.")
+
+    def _take_only(self, role: Role, sheets: list[Sheet]) -> None:
+        if len(sheets) == 1:
+            self._take(role, sheets[0])
+            self._findings.warn(f"Took {_described(sheets)} as the {role}, since no other table holds them.")
 
     def _fits_costs(self, sheet: Sheet) -> bool:
         costs = self.chosen.get("costs")

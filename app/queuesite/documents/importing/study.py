@@ -35,11 +35,11 @@ from queuesite.documents.importing.periods import (
 )
 from queuesite.documents.importing.places import rows_by_id
 from queuesite.documents.importing.placing import Located, Placement, placed
-from queuesite.documents.importing.positions import DISTANCES, Positions, preferred_kind
+from queuesite.documents.importing.positions import DISTANCES, Positions, look_for_positions, preferred_kind
 from queuesite.documents.importing.settings import Settings
 from queuesite.documents.importing.sites import Sites
 from queuesite.documents.importing.table import Table
-from queuesite.documents.importing.travel import Travel, priced
+from queuesite.documents.importing.travel import Travel, priced, unpriced
 from queuesite.documents.importing.units import SECONDS, Unit, rounded
 from queuesite.documents.importing.values import Measure, ServiceLevelOption
 from queuesite.documents.importing.wording import option, sentence
@@ -72,6 +72,8 @@ class Study:
         self._closing: list[str] = []
         attempt = findings.attempt
 
+        for role in tables.keys() & {"customers", "sites"}:
+            look_for_positions(tables[role], needed=not costs)
         self.customers = Customers(tables["customers"], options)
         self._joined = attempt(joined, tables, costs.grid() if costs else None, options, limits, findings)
         self._sites = Sites(tables["sites"], options) if "sites" in tables else None
@@ -80,6 +82,7 @@ class Study:
         positions = [attempt(Positions, part.table, self._preferred, options, needed=not costs) for part in places]
         rows = (attempt(periods_in, tables["periods"], options) if "periods" in tables else None) or []
         attempt(self.customers.find_columns, period_names([row.id for row in rows], options=options))
+        self.options = self.customers.without_needless_scale()
         self.sizing = Sizing(tables.get("sites"), options, findings)
         self.sizing.find_columns()
 
@@ -167,7 +170,7 @@ class Study:
             self._tables["periods"].note(f"{sentence(option('delay_cost'))} replaces the table's delay costs.")
         periods = with_options(rows or list(map(StatedPeriod, names)), self.options, self._findings)
         if "periods" not in self._tables or not self._tables["periods"].is_faulty:
-            check_priced(periods, self.options.has_promise, self._findings)
+            check_priced(periods, self.options.has_promise, settings.unread if settings else [], self._findings)
         return periods
 
     def _check_ids(self, ids: Joined) -> None:
@@ -204,8 +207,10 @@ class Study:
     def _travel(self) -> Travel:
         costs = self._joined and self._joined.costs
         if costs and self._cost_sheet:
-            unit = "minute" if costs.in_minutes else self._cost_sheet.grid().unit
-            return Travel.in_table(costs.label, self._cost_sheet.name, unit)
+            given = self.options.unit_of("travel", Unit()).of
+            return Travel.in_table(
+                costs.label, self._cost_sheet.name, costs.unit or given or self._cost_sheet.grid().unit
+            )
         kind = self._placement.kind if self._placement else self._preferred
         unit = self._placement.unit if self._placement and not self._cost_sheet else None
         return Travel(f"the {DISTANCES[kind]} distance on {' and '.join(kind)}", unit, is_money=False)
@@ -226,7 +231,7 @@ class Study:
 
     def _access_cost(self, ids: Joined, placement: Placement, axes: Axes) -> dict[str, Any]:
         is_free = all(period.delay_cost is None for period in self.periods)
-        prices, line = priced(self.travel, self.options, is_free, self._findings)
+        prices, line = priced(self.travel, self.options, is_free, self.customers.is_flow, self._findings)
         self._closing.append(line)
         if ids.costs is None:
             return {"distance": DISTANCES[placement.kind]} | prices
@@ -252,8 +257,8 @@ class Study:
             )
         if not lacking and access_cost.get("rate", 1) and not self.travel.is_money:
             if "rate" not in access_cost:
-                self._findings.warn(f"Each unit of travel costs 1. Give its price, or 0, with {option('rate')}.")
-            if self.options.per_unit_demand is None:
+                self._findings.warn(unpriced())
+            if "per_unit_demand" not in access_cost:
                 self._findings.warn(
                     f"Travel is paid once for each customer and {clock.unit}, however many visits it makes. To pay for "
                     f"each visit, use {self._findings.offer('per_unit_demand')}."

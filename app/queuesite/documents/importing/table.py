@@ -1,5 +1,6 @@
 """A grid with its header found: columns by meaning, and messages that name a cell."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cache
@@ -21,23 +22,36 @@ from queuesite.documents.importing.grid import (
     letters,
     text_of,
 )
-from queuesite.documents.importing.header import HEADER_WITHIN, find_header, is_data, with_subheadings
+from queuesite.documents.importing.header import (
+    HEADER_WITHIN,
+    find_header,
+    footnotes,
+    is_data,
+    upright,
+    with_subheadings,
+)
 from queuesite.documents.importing.headings import Heading, heading_key, parsed, plain
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.names import COLUMNS, ROW_COUNTERS, Rank, Role
-from queuesite.documents.importing.numerals import NO, NO_VALUE, YES, duration, is_number
+from queuesite.documents.importing.numerals import DASHES, NO, NO_VALUE, YES, is_amount
 from queuesite.documents.importing.options import ImportOptions, column_option
+from queuesite.documents.importing.reshaping import reshape
 from queuesite.documents.importing.totals import find_totals
+from queuesite.documents.importing.units import Unit
 from queuesite.documents.importing.wording import field_name, option
 from queuesite.documents.phrases import counted, listed, quoted
 
-ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close")
+ID_FIELDS = ("id", "level", "customer", "site", "period", "setting", "wkt", "must_open", "must_close", "start", "end")
 
 CellFault = tuple[int | None, int | None, str]
 """Row, column and cause. Without a row, the fault is the header's."""
 
+COLUMN_NOUNS = {"feature": "property", "column": "row"}
+"""By what the rows are called."""
+
 SHOWN_REPEATS = 3
 SAMPLE_CELLS = 50
+SHAPE = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING)", re.IGNORECASE)
 
 
 class Table:
@@ -64,6 +78,8 @@ class Table:
         self.meanings: dict[int, str] = {}
         self.is_faulty = False
         self._options = options
+        self._last_resorts: set[str] = set()
+        grid = upright(grid) if role in ("customers", "sites") else grid
         self._records = grid.records
         self._notes = list(grid.notes)
         self._texts: dict[int, list[str]] = {}
@@ -78,7 +94,8 @@ class Table:
             self._check_lengths(len(heading_row), rows)
         rows = self._without_totals([_padded(row, width) for row in rows])
         self.columns: list[Sequence[Cell]] = [[row[at] for row in rows] for at in range(width)]
-        self._present = [at for at in range(width) if self.headings[at] or is_filled(self.columns[at])]
+        reshape(self, options)
+        self._present = [at for at, cells in enumerate(self.columns) if self.headings[at] or is_filled(cells)]
         named = {field: findings.attempt(self._headed, name) for field, name in options.columns(role).items()}
         self.named = {field: column for field, column in named.items() if column is not None}
         """The columns that the options give to fields."""
@@ -90,6 +107,10 @@ class Table:
     def heading(self, column: int) -> Heading:
         return parsed(self.headings[column])
 
+    def unit(self, column: int) -> Unit:
+        """Of a column that has its meaning."""
+        return self._options.unit_of(self.meanings[column], self.heading(column).unit)
+
     def find(self, field: str) -> int | None:
         """The column that the options name for a field, or else the one with the most usual name."""
         found = self.candidates(field)
@@ -97,19 +118,21 @@ class Table:
             self.findings.add(self.ambiguous(field, found))
         if found and self.is_guess(field, found[0]):
             taken = f"took the column {self.column_name(found[0])} as {field_name(self.role, field)}"
+            taken += ", for each server" * (field in ("salary", "server_cost", "service_rate"))
             self.warn(f"{taken}. If it is something else, leave it out with {self.ignoring(found[0])}.")
         return self.use(found[0], field) if found else None
 
     def candidates(self, field: str) -> list[int]:
         """The columns among which `find` would choose."""
-        if field in self.named:
-            return [self.named[field]]
-        free = self.free()
-        for rank in COLUMNS[self.role][field]:
-            found = [at for at in free if self._fits(rank, at) and not self._is_overruled(field, rank, at)]
-            if found:
-                return [at for at in found if rank.names(self.heading(at))] or found
-        return []
+        return self._best(field, with_last_resorts=field in self._last_resorts)
+
+    def last_resorts(self, field: str) -> list[int]:
+        """The candidates that there would be after `look_harder`."""
+        return self._best(field, with_last_resorts=True)
+
+    def look_harder(self, *fields: str) -> None:
+        """From now on, these fields' ranks of last resort count too."""
+        self._last_resorts.update(fields)
 
     def is_guess(self, field: str, column: int) -> bool:
         """Only a weak heading speaks for this column."""
@@ -142,8 +165,8 @@ class Table:
 
     def holds_numbers(self, column: int) -> bool:
         """Most of its first cells that are not empty are numbers or durations."""
-        filled = (cell for cell in self.columns[column] if text_of(cell).casefold() not in NO_VALUE)
-        kinds = [is_number(cell) or duration(text_of(cell)) is not None for cell in islice(filled, SAMPLE_CELLS)]
+        filled = (cell for cell in self.columns[column] if text_of(cell).casefold() not in NO_VALUE | DASHES)
+        kinds = list(map(is_amount, islice(filled, SAMPLE_CELLS)))
         return bool(kinds) and 2 * sum(kinds) >= len(kinds)
 
     def numeric_columns(self) -> dict[int, str]:
@@ -194,12 +217,30 @@ class Table:
             if first.setdefault(key, row) != row
         )
 
+    def split_column(self, column: int, parts: dict[str, Sequence[Cell]]) -> None:
+        """The first part takes its place, and the others come last, so that every column keeps its letter."""
+        self.note(f"Split {self.column_name(column)} into {' and '.join(map(quoted, parts))}.")
+        (self.headings[column], self.columns[column]), *others = parts.items()
+        for heading, cells in others:
+            self.add_column(heading, cells)
+        self._texts.clear()
+
+    def add_column(self, heading: str, cells: Sequence[Cell]) -> int:
+        self.headings.append(heading)
+        self._heading_cells = (*self._heading_cells, heading)
+        self.columns.append(cells)
+        return len(self.columns) - 1
+
+    def take_rows(self, rows: Sequence[int]) -> None:
+        """Each keeps its number in the file."""
+        self.columns = [[cells[row] for row in rows] for cells in self.columns]
+        self._numbers = [self._numbers[row] for row in rows]
+        self._texts.clear()
+
     def add_row_numbers(self) -> int:
         """A new column, for ids where the table has none."""
         self.note(f"It has no ids, so each {self._records or 'row'} is known by its number.")
-        self.headings.append("")
-        self.columns.append(self._numbers)
-        return len(self.columns) - 1
+        return self.add_column("", self._numbers)
 
     def note(self, note: str) -> None:
         if note not in self._notes:
@@ -255,7 +296,8 @@ class Table:
         return heading if heading and self.headings.count(heading) == 1 else letters(column)
 
     def row_name(self, row: int) -> str:
-        return f"{self._records or 'row'} {self._numbers[row]}"
+        number = self._numbers[row]
+        return f"{self._records or 'row'} {letters(number) if self._records == 'column' else number}"
 
     def column_name(self, column: int) -> str:
         return quoted(self.headings[column]) if self.headings[column] else letters(column)
@@ -287,6 +329,10 @@ class Table:
             headed = bool(grid.records) or not is_data(top[start], top[min(start + 1, len(top) - 1)], named)
         self.has_header = headed
         body = filled[start + headed :]
+        if count := 0 if grid.records or self.role == "settings" else footnotes(grid.rows, body):
+            first = next(filter(None, map(text_of, grid.rows[body[-count]])))
+            self.note(f"Skipped {counted(count, 'row')} below the table, from {quoted(first)}.")
+            body = body[:-count]
         if not body:
             raise file_error(grid.source, "it has no rows below a header.")
         if start:
@@ -309,13 +355,26 @@ class Table:
         totals = [] if self.role == "settings" else find_totals(rows)
         for total in totals:
             name = self.row_name(total.row) + (f" ({quoted(total.label)})" if total.label else "")
-            self.note(f"Skipped {name}: it holds the total of {', '.join(map(self.column_name, total.agreeing[:4]))}.")
+            columns = ", ".join(map(self.column_name, total.agreeing[:4]))
+            self.note(
+                f"Skipped {name}: " + (f"it holds the {total.kind} of {columns}." if columns else "it is a title.")
+            )
             if total.differing:
                 columns = ", ".join(map(self.column_name, total.differing[:4]))
                 self.warn(f"{name} was skipped as a total, but is not the sum of {columns}. Is a row missing?")
         skipped = {total.row for total in totals}
         self._numbers = [number for at, number in enumerate(self._numbers) if at not in skipped]
         return [row for at, row in enumerate(rows) if at not in skipped]
+
+    def _best(self, field: str, *, with_last_resorts: bool) -> list[int]:
+        if field in self.named:
+            return [self.named[field]]
+        free = self.free()
+        for rank in (rank for rank in COLUMNS[self.role][field] if with_last_resorts or not rank.last_resort):
+            found = [at for at in free if self._fits(rank, at) and not self._is_overruled(field, rank, at)]
+            if found:
+                return [at for at in found if rank.names(self.heading(at))] or found
+        return []
 
     def _is_overruled(self, field: str, rank: Rank, column: int) -> bool:
         """An option fills a column's gaps. It beats a weak heading, and a phrase whose column has no gap to fill."""
@@ -329,6 +388,8 @@ class Table:
             return False
         if rank.holds == "flags":
             return {text.casefold() for text in self.texts(column)} <= YES | NO
+        if rank.holds == "shapes":
+            return all(SHAPE.match(text) for text in self.texts(column) if text) and any(self.texts(column))
         return rank.holds is None or self.holds_numbers(column)
 
     def _matching(self, name: str) -> list[int]:
@@ -358,7 +419,7 @@ class Table:
         elif not self._records:
             place.append(f"row {self._header_number}")
         if column is not None:
-            place.append(f"{'property' if self._records == 'feature' else 'column'} {self.column_name(column)}")
+            place.append(f"{COLUMN_NOUNS.get(self._records or '', 'column')} {self.column_name(column)}")
         number = self._header_number if row is None else self._numbers[row]
         return Fault(f"/{self.role}/{number}", f"{', '.join(place)}: {cause}")
 

@@ -15,7 +15,9 @@ SETTINGS = {
     "rate": "0.5 per km",
     "per_unit_demand": "yes",
     **dict.fromkeys(name for name in RULES if name != "service_level"),
-    **dict.fromkeys(["cutoff", "demand", "demand_scale", "mean_demand_size", "delay_basis", "crs", "metadata"]),
+    **dict.fromkeys(
+        ["cutoff", "speed", "demand", "demand_scale", "mean_demand_size", "delay_basis", "crs", "metadata"]
+    ),
 }
 
 SHEETS: dict[str, list[Sequence[object]]] = {

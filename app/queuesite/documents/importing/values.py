@@ -3,18 +3,21 @@
 import json
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from queuesite.documents.fields import Amount, Id, Positive, Variation
 from queuesite.documents.importing.headings import unit_after_number
-from queuesite.documents.importing.numerals import DECORATION, duration
-from queuesite.documents.importing.units import METRES, SECONDS, Unit, plural, rounded, scaled
+from queuesite.documents.importing.numerals import DECORATION, duration, readings
+from queuesite.documents.importing.promises import IN_WORDS, promise_in
+from queuesite.documents.importing.units import CLOCK_UNITS, METRES, SECONDS, Unit, plural, rounded, scaled
 
 LEADING_NUMBER = re.compile(r"([£$€¥₹]? ?[+-]?[\d.,'’ \xa0\u202f]*\d(?:[eE][+-]?\d+)?%?)\s*(.*)", re.DOTALL)
-PROMISE = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?(%|percent)?(?: ?[:=@,/] ?|\D{0,80}?\b(?:within|in|under|than) )(.+)")
-NEAREST = re.compile(r"(?!.*\b(not|no)\b).*\b(nearest|closest)\b.*")
+NEAREST = re.compile(
+    r"(?!.*\b(not|no)\b).*\b(nearest|closest|nächste\w*|plus proche|más cercan[oa]|più vicin[oa]|dichtstbijzijnde)\b.*"
+)
 LONGEST_VALUE = 200
 
 
@@ -49,16 +52,23 @@ class Measure(Value):
                 return {"value": value.total_seconds() / 60, "of": "minute"}
             return value if isinstance(value, dict | Measure) else {"value": value}
         text = value.strip()[:LONGEST_VALUE]
-        parts = LEADING_NUMBER.fullmatch(text)
-        unit = unit_after_number(parts[2]) if parts else None
-        if parts and unit:
-            try:
-                return cls.fields_of(float(parts[1].strip(DECORATION)), unit)
-            except ValueError:
-                pass
+        parts = LEADING_NUMBER.fullmatch(IN_WORDS.get(text.casefold(), text))
+        unit = unit_after_number(parts[1], parts[2]) if parts else None
+        if parts and unit and (number := _number(parts[1].strip(), has_unit=unit != Unit())) is not None:
+            return cls.fields_of(number, unit)
         if (minutes := duration(text)) is not None:
             return {"value": float(minutes), "of": "minute"}
         raise ValueError("it should be one number, such as 2.5, and perhaps a unit")
+
+
+def _number(text: str, *, has_unit: bool) -> float | None:
+    """A point is a decimal mark. A bare "20,25" might be a list, and "1,234" has two readings."""
+    with suppress(ValueError):
+        return float(text.strip(DECORATION))
+    found = readings(text)
+    if "." in found and (len(found) == 1 or text.endswith("000")):
+        return found["."]
+    return found[","] if list(found) == [","] and has_unit else None
 
 
 def _measure(*, of: Collection[str] = (), per: Collection[str] = (), positive: bool = False, sample: str) -> Any:
@@ -78,6 +88,7 @@ Time = Annotated[Measure, _measure(of=SECONDS, positive=True, sample="0.25, or 1
 Wait = Annotated[Measure, _measure(of=SECONDS, sample="0.25, or 15 minutes")]
 Recurrence = Annotated[Measure, _measure(of=SECONDS, per=SECONDS, positive=True, sample="300, or 300 days a year")]
 Way = Annotated[Measure, _measure(of=SECONDS | METRES, sample="30, or 30 minutes")]
+Speed = Annotated[Measure, _measure(of=METRES, per=CLOCK_UNITS, positive=True, sample="30, or 30 km per hour")]
 PerWay = Annotated[Measure, _measure(per=SECONDS | METRES, sample="0.5, or 0.5 per km")]
 
 
@@ -118,11 +129,10 @@ class ServiceLevelOption(Value):
             return value
         if value.lstrip().startswith("{"):
             return _from_json(value)
-        promise = PROMISE.search(" ".join(value[:LONGEST_VALUE].casefold().split()))
+        promise = promise_in(value[:LONGEST_VALUE])
         if promise is None:
             raise ValueError("write it as 80% within 20 minutes")
-        share = promise[1].replace(",", ".") + "%" * bool(promise[2])
-        return {"share": share, "within": promise[3].rstrip(".")}
+        return dict(zip(cls.model_fields, promise, strict=True))
 
 
 class DurationOption(Value):

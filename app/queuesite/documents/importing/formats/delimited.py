@@ -11,6 +11,7 @@ from typing import Any
 
 from queuesite.documents.importing.grid import Grid, Row, file_error
 from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.numerals import is_number
 from queuesite.documents.phrases import counted
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -27,12 +28,23 @@ def read_delimited(
     declared = DECLARATION.match(text)
     if declared and declared[1] not in '"\r':
         delimiter, text = delimiter or declared[1], text[declared.end() :]
+    if not delimiter and _is_spaced(text[:SAMPLE_CHARACTERS]):
+        delimiter = " "
+    if delimiter == " ":
+        text = "\n".join(line.strip(" ") for line in text.splitlines())
     delimiter = delimiter or max(DELIMITERS, key=lambda mark: _fit(text[:SAMPLE_CHARACTERS], mark, is_heading))
     limits.require_cells(source, text.count(delimiter) + max(text.count("\n"), text.count("\r")))
     rows, notes = _split(text, delimiter, source)
     if delimiter != ",":
-        notes.insert(0, f"Columns are separated by {DELIMITERS.get(delimiter, repr(delimiter))}.")
-    return Grid(source, rows, notes, decimal="." if delimiter == "," else None, delimited=True)
+        notes.insert(0, f"Columns are separated by {(DELIMITERS | {' ': 'spaces'}).get(delimiter, repr(delimiter))}.")
+    return Grid(source, rows, notes, decimal="." if delimiter in ", " else None, delimited=True)
+
+
+def _is_spaced(sample: str) -> bool:
+    """No usual delimiter occurs, and the rows end in two numbers, which a column of names would not."""
+    rows = [line.split() for line in sample.splitlines()[:SAMPLE_ROWS] if line.strip()][1:]
+    is_numeric = all(len(row) > 1 and all(map(is_number, row[-2:])) for row in rows)
+    return bool(rows) and is_numeric and not any(mark in sample for mark in DELIMITERS)
 
 
 def _fit(sample: str, delimiter: str, is_heading: Callable[[str], bool]) -> tuple[int, int, bool]:

@@ -9,6 +9,8 @@ from queuesite.documents.importing.headings import heading_key
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.systems import WGS84, checked_system
 
+FIRST_ESRI_CODE = 2**15
+
 
 def read_geojson(features: list[Any], crs: Any, source: str, given_system: str | None, limits: TableLimits) -> Grid:
     for number, feature in enumerate(features, 1):
@@ -33,6 +35,24 @@ def read_geojson(features: list[Any], crs: Any, source: str, given_system: str |
             grid.notes.append("It declares no reference system and is not in degrees, so its positions are x and y.")
             return grid
     return feature_grid(source, columns, geometry)
+
+
+def from_esri(document: dict[str, Any]) -> tuple[list[Any], str | None]:
+    """The features and the reference system of an ArcGIS answer. Of a polygon, each ring counts as a part."""
+
+    def feature(esri: Any) -> dict[str, Any]:
+        shape = _members(_members(esri).get("geometry"))
+        geometry = None
+        if isinstance(shape.get("rings"), list):
+            geometry = {"type": "MultiPolygon", "coordinates": [[ring] for ring in shape["rings"]]}
+        elif shape:
+            geometry = {"type": "Point", "coordinates": [shape.get("x"), shape.get("y")]}
+        return {"properties": _members(esri).get("attributes"), "geometry": geometry}
+
+    system = _members(document.get("spatialReference"))
+    code = system.get("latestWkid", system.get("wkid"))
+    authority = "ESRI" if isinstance(code, int) and code >= FIRST_ESRI_CODE else "EPSG"
+    return list(map(feature, document["features"])), f"{authority}:{code}" if code else system.get("wkt")
 
 
 def _declared(crs: Any, source: str) -> str | None:

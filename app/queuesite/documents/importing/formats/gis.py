@@ -20,7 +20,6 @@ from queuesite.documents.importing.formats.opening import SHAPEFILE, SHAPEFILE_P
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.systems import checked_system
-from queuesite.documents.phrases import listed
 
 SHAPEFILE_HEADER_BYTES = 100
 DBF_HEADER = struct.Struct("<4xIHH")
@@ -30,15 +29,14 @@ Layers = dict[str, Callable[[], Grid]]
 
 
 def zipped_layers(archive: Archive, encoding: str | None, limits: TableLimits) -> Layers:
-    names = [name for name in archive.names if not PurePosixPath(name).name.startswith(".")]
-    holds = f"It holds {listed(names, most=8)}." if names else "It is empty."
+    names = archive.names
 
     def shapefile(name: str) -> Grid:
         parts = {suffix: archive.read(part) for suffix, part in shapefile_parts(name, names).items()}
         try:
             return read_shapefile(parts, f"{archive.source}, layer {name!r}", encoding, limits)
         except InputError as error:
-            raise type(error).at("", f"{error} {holds}") from None
+            raise type(error).at("", f"{error} {archive.contents}") from None
 
     layers: Layers = {}
     for name in names:
@@ -48,9 +46,6 @@ def zipped_layers(archive: Archive, encoding: str | None, limits: TableLimits) -
         elif path.suffix.lower() == ".gpkg":
             found = geopackage_layers(archive.read(name), f"{archive.source}, {name!r}", limits)
             layers |= {f"{name} {layer}" if layer in layers else layer: grid for layer, grid in found.items()}
-    if not layers:
-        cause = f"this zip archive is no xlsx or ods workbook, and has no shapefile or GeoPackage. {holds}"
-        raise file_error(archive.source, f"{cause} Unpack it, and give its tables as CSV or as a workbook.")
     return layers
 
 

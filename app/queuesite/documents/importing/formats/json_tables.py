@@ -1,9 +1,10 @@
-"""JSON that holds a table: GeoJSON, or a router's answer."""
+"""JSON that holds a table: GeoJSON, Esri's features, a router's answer, records or a matrix."""
 
 import json
 from typing import Any
 
-from queuesite.documents.importing.formats.geojson import read_geojson
+from queuesite.documents.importing.formats.geojson import from_esri, read_geojson
+from queuesite.documents.importing.formats.memory import memory_grid, memory_table
 from queuesite.documents.importing.formats.routers import read_router_table
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.limits import TableLimits
@@ -16,10 +17,16 @@ def read_json_table(text: str, source: str, options: ImportOptions, limits: Tabl
     if isinstance(document, dict):
         features = [document] if document.get("type") == "Feature" else document.get("features")
         if isinstance(features, list):
+            if any(isinstance(feature, dict) and "attributes" in feature for feature in features[:1]):
+                return read_geojson(*from_esri(document), source, options.crs, limits)
             return read_geojson(features, document.get("crs"), source, options.crs, limits)
         if grid := read_router_table(document, source, options.cost_column.get("value"), limits):
             return grid
-    raise file_error(source, "this JSON is no GeoJSON FeatureCollection, and no router's table of durations.")
+    elif isinstance(document, list) and document:
+        if all(isinstance(row, dict) for row in document):
+            limits.require_cells(source, len(document) * len({name for row in document for name in row}))
+        return memory_grid(memory_table(document, source), source, limits)
+    raise file_error(source, "this JSON is no GeoJSON FeatureCollection, list of records or router's table.")
 
 
 def _document(text: str, source: str) -> Any:

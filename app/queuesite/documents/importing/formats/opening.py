@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import PurePath
 
+from queuesite.documents.importing.formats.archive import Archive, gunzipped
 from queuesite.documents.importing.formats.decoding import decode
 from queuesite.documents.importing.formats.delimited import read_delimited
 from queuesite.documents.importing.formats.json_tables import read_json_table
@@ -21,8 +22,10 @@ XLS = b"\xd0\xcf\x11\xe0"
 SQLITE = b"SQLite format 3\0"
 SHAPEFILE = b"\x00\x00\x27\x0a"
 PARQUET = b"PAR1"
+GZIP = b"\x1f\x8b"
+ZIPPED_TEXTS = (".csv", ".tsv", ".geojson")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-OTHER_FORMATS = {b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF document", b"<?xml": "XML", b"<OGRVRT": "XML"}
+OTHER_FORMATS = {GZIP: "a gzip archive", b"%PDF": "a PDF document", b"<?xml": "XML", b"<OGRVRT": "XML"}
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 Grids = Mapping[str, Callable[[], Grid]]
@@ -66,9 +69,12 @@ def is_sidecar(upload: Upload, uploads: Sequence[Upload]) -> bool:
 def sheets_of(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits) -> list[Sheet]:
     """`uploads` may hold the other files of a shapefile."""
     label = upload.label
+    name = PurePath(label.removesuffix(".gz")).stem
+    if isinstance(upload.data, bytes) and upload.data.startswith(GZIP):
+        upload = replace(upload, data=gunzipped(upload.data, label, limits))
     parts = _parts(upload.data, label, options, limits) if isinstance(upload.data, bytes) else None
     if parts is None:
-        return [Sheet(label, PurePath(label).stem, cache(partial(_grid, upload, uploads, options, limits)), False)]
+        return [Sheet(label, name, cache(partial(_grid, upload, uploads, options, limits)), False)]
     if not parts:
         raise file_error(label, "it holds no table.")
     return [Sheet(label, name, cache(grid), True) for name, grid in parts.items()]
@@ -77,14 +83,14 @@ def sheets_of(upload: Upload, uploads: Sequence[Upload], options: ImportOptions,
 def _parts(data: bytes, label: str, options: ImportOptions, limits: TableLimits) -> Grids | None:
     """None for a format that holds one table. The readers are imported late, as their libraries load slowly."""
     if data.startswith(ZIP):
-        from queuesite.documents.importing.formats import archive, gis, ods, xlsx
+        from queuesite.documents.importing.formats import ods, xlsx
 
-        members = archive.Archive(data, label, limits)
+        members = Archive(data, label, limits)
         if xlsx.INDEX in members.names:
             return xlsx.sheets(members, limits)
         if ods.CONTENT in members.names:
             return ods.sheets(members, limits)
-        return gis.zipped_layers(members, options.encoding, limits)
+        return _zipped(members, options, limits)
     if data.startswith(XLS):
         from queuesite.documents.importing.formats import xls
 
@@ -94,6 +100,24 @@ def _parts(data: bytes, label: str, options: ImportOptions, limits: TableLimits)
 
         return gis.geopackage_layers(data, label, limits)
     return None
+
+
+def _zipped(archive: Archive, options: ImportOptions, limits: TableLimits) -> Grids:
+    """Formats that unpack in their turn are left out, so that one limit bounds the whole."""
+    from queuesite.documents.importing.formats import gis
+
+    def text(name: str) -> Grid:
+        return _text_grid(archive.read(name), f"{archive.source}, {name!r}", options, limits)
+
+    grids = gis.zipped_layers(archive, options.encoding, limits)
+    for name in archive.names:
+        path = PurePath(name)
+        if path.suffix.lower() in ZIPPED_TEXTS:
+            grids[name if path.stem in grids else path.stem] = partial(text, name)
+    if not grids:
+        cause = "this zip archive is no xlsx or ods workbook, and has no shapefile, GeoPackage, GeoJSON or CSV."
+        raise file_error(archive.source, f"{cause} {archive.contents} Unpack it, and give its tables themselves.")
+    return grids
 
 
 def _grid(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, limits: TableLimits) -> Grid:
@@ -111,6 +135,10 @@ def _grid(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, lim
         files = {other.name: other.data for other in uploads if isinstance(other.data, bytes)}
         parts = {suffix: files[name] for suffix, name in shapefile_parts(upload.name, files).items()}
         return read_shapefile(parts, label, options.encoding, limits)
+    return _text_grid(data, label, options, limits)
+
+
+def _text_grid(data: bytes, label: str, options: ImportOptions, limits: TableLimits) -> Grid:
     for start, kind in OTHER_FORMATS.items():
         if data.startswith(start):
             raise file_error(label, f"this is {kind}. Save it as CSV, a workbook, GeoJSON or a GeoPackage.")

@@ -5,7 +5,7 @@ from typing import Any
 
 from queuesite.documents.importing.choices import as_texts
 from queuesite.documents.importing.levels import COSTS, COUNTS, SPEEDS
-from queuesite.documents.importing.names import Role, named_period
+from queuesite.documents.importing.names import ADDED_COST, Role, named_period
 from queuesite.documents.importing.options import COLUMN_OPTIONS, TIME_UNITS, ImportOptions, group_of
 from queuesite.documents.importing.preview.samples import FIELD_TITLES
 from queuesite.documents.importing.reader import Reading
@@ -57,6 +57,8 @@ Units = list[tuple[str, str]]
 def _control(name: str, _: str) -> str:
     if name in (*COLUMN_OPTIONS, "ignore"):
         return "the menu above the column"
+    if name == "column_unit":
+        return "the menu of units above the column"
     if name == "sheet":
         return "the menu beside the table's name"
     title = ImportOptions.model_fields[name].title
@@ -65,6 +67,8 @@ def _control(name: str, _: str) -> str:
 
 def _menu_entry(role: Role, field: str) -> str:
     period = named_period(field)
+    if field.startswith(ADDED_COST):
+        return "“Added to the cost of the site”"
     return f"“Demand: {period}”" if period else f"“{FIELD_TITLES.get(role, {}).get(field, field)}”"
 
 
@@ -102,7 +106,7 @@ def _missing(reading: Reading) -> Iterator[str]:
     if study := reading.study:
         if not study.customers.demands:
             yield "demand"
-        if not any(unit.per for unit in study.customers.units):
+        if not (study.customers.is_flow or study.customers.demands):
             yield "time_unit"
         if not study.sizing.in_table(*SPEEDS):
             yield from ("capacity",) * (not study.sizing.in_table(*COUNTS))
@@ -135,6 +139,8 @@ def _units(name: str, rule_unit: str | None, study: Study | None) -> Units:
         return _rates(span, "in all", "year", "month", "week", "day")
     if name in ("demand", "capacity", "service_rate", "delay_cost"):
         return _rates(time, "as in the tables", "hour", "day", "week", "year", "minute")
+    if name == "demand_scale":
+        return _rates(None, "times", "year", "month", "week", "day", "hour")
     if name == "rate":
         return _rates(way, "per unit", "minute", "hour", "km", "mile")
     if name == "cutoff":
@@ -142,6 +148,7 @@ def _units(name: str, rule_unit: str | None, study: Study | None) -> Units:
         return [(plural(way), plural(way)) if way else ("", "as in the table"), *_named(*others)]
     return {
         "server_cost": _named("per hour", "per day"),
+        "speed": _named("km per hour", "miles per hour"),
         "duration": _named("hours", "minutes", "days"),
         "cycles": [*_named("days per year", "days per week", "weeks per year"), ("", "times")],
     }.get(name, [])

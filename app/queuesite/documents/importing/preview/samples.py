@@ -1,5 +1,6 @@
 """Each table's first rows, and what each of its columns was taken for."""
 
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -7,10 +8,11 @@ from queuesite.documents.errors import InputError
 from queuesite.documents.importing.demand import period_of
 from queuesite.documents.importing.formats.opening import Sheet
 from queuesite.documents.importing.grid import Cell, Unreadable, is_filled, letters, text_of
-from queuesite.documents.importing.names import Role
+from queuesite.documents.importing.names import ADDED_COST, MEASURED, ROLES, Role, measured_as
 from queuesite.documents.importing.reader import Reading
 from queuesite.documents.importing.sources import reference
 from queuesite.documents.importing.table import Table
+from queuesite.documents.importing.units import Unit, plural
 
 ROWS = 4
 SETTINGS_ROWS = 30
@@ -18,6 +20,13 @@ COLUMNS = 150
 COST_COLUMNS = 12
 SHEETS = 40
 LONGEST_CELL = 60
+
+RATES = [f"per {unit}" for unit in ("minute", "hour", "day", "week", "month", "year")]
+LENGTHS = {
+    "service_time": ["seconds", "minutes", "hours", "days"],
+    "duration": ["minutes", "hours", "days"],
+    "travel": ["seconds", "minutes", "hours", "metres", "km", "miles"],
+}
 
 _PLACE = {"id": "Name or id", "lat": "Latitude", "lon": "Longitude", "x": "x (east)", "y": "y (north)", "wkt": "Shape"}
 FIELD_TITLES: dict[Role, dict[str, str]] = {
@@ -42,6 +51,8 @@ FIELD_TITLES: dict[Role, dict[str, str]] = {
     "periods": {
         "id": "Name or id",
         "duration": "Length",
+        "start": "Starts at",
+        "end": "Ends at",
         "delay_cost": "Cost of waiting",
         "demand_scale": "Factor on demand",
     },
@@ -52,35 +63,61 @@ def samples_of(reading: Reading) -> list[dict[str, Any]]:
     if reading.sources is None:
         return []
     sheets = reading.sources.sheets
-    roles = {sheet: role for role, sheet in reading.sources.chosen.items()}
+    chosen = reading.sources.chosen
     tables = dict(reading.tables)
     if reading.settings:
         tables["settings"] = reading.settings.table
     return [
-        {"name": reference(sheet, sheets), "file": sheet.file, "is_part": sheet.is_part, "role": roles.get(sheet)}
-        | (_read(table, sheet) if sheet in roles and (table := tables.get(roles[sheet])) else _unread(sheet))
+        {"name": reference(sheet, sheets), "file": sheet.file, "is_part": sheet.is_part, "role": role}
+        | (_read(tables[role], sheet, reading) if role and role in tables else _unread(sheet))
         for at, sheet in enumerate(sheets)
-        if at < SHEETS or sheet in roles
+        for role in [role for role in ROLES if chosen.get(role) is sheet] or [None]
+        if at < SHEETS or role
     ]
 
 
-def _read(table: Table, sheet: Sheet) -> dict[str, Any]:
+def _read(table: Table, sheet: Sheet, reading: Reading) -> dict[str, Any]:
     present = table.present()
     is_wide = table.role == "costs" and "" in table.meanings.values()
     shown = present[: COST_COLUMNS if is_wide else COLUMNS]
     meanings = {column: field for field, column in table.named.items()} | table.meanings
+    span = reading.study.clock.span if reading.study else None
     columns = [
         {
             "heading": table.headings[at] or letters(at),
+            "letter": letters(at),
             "reference": table.reference(at),
             "meaning": meanings.get(at),
             "period": period_of(table.heading(at)) or (table.headings[at] or letters(at)).lower(),
+            "unit": _unit_menu(meanings.get(at), _assumed(meanings.get(at), table.heading(at).unit, span))
+            if table.role != "costs"
+            else None,
             "cells": list(map(_shown, table.columns[at][: SETTINGS_ROWS if table.role == "settings" else ROWS])),
         }
         for at in shown
     ]
     has_menus = table.role in FIELD_TITLES and not sheet.grid().bare
-    return {"rows": len(table), "width": len(present), "columns": columns, "has_menus": has_menus, "is_wide": is_wide}
+    sample = {"rows": len(table), "width": len(present), "columns": columns, "has_menus": has_menus, "is_wide": is_wide}
+    if table.role == "costs" and reading.study:
+        sample["unit"] = _unit_menu("travel", Unit(of=reading.study.travel.unit))
+    return sample
+
+
+def _assumed(meaning: str | None, stated: Unit, span: str | None) -> Unit:
+    """Where other costs state a span, a salary is for a year, and a site's cost for that span."""
+    if stated.per or not span:
+        return stated
+    return replace(stated, per={"salary": "year", "fixed_cost": span}.get(meaning or ""))
+
+
+def _unit_menu(meaning: str | None, stated: Unit) -> dict[str, Any] | None:
+    """`found` is what the heading says, which holds until the user chooses."""
+    field = measured_as(meaning or "")
+    if field not in MEASURED and not field.startswith(ADDED_COST):
+        return None
+    if field in LENGTHS:
+        return {"field": field, "found": stated.of and plural(stated.of), "choices": LENGTHS[field]}
+    return {"field": field, "found": stated.per and f"per {stated.per}", "choices": RATES}
 
 
 def _unread(sheet: Sheet) -> dict[str, Any]:

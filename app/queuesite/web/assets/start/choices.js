@@ -23,11 +23,12 @@ export class Choices {
     else this.values[name] = value;
   }
 
-  /** `role` is null for a table that is not to be used. Choices of columns belonged to the earlier arrangement. */
-  setRole(table, role) {
-    const isKept = (item) => item.slice(item.indexOf("=") + 1) !== table.name && !item.startsWith(`${role}=`);
-    this.set("sheet", [...(this.values.sheet ?? []).filter(isKept), `${role ?? UNUSED}=${table.name}`]);
-    for (const changed of [table.role, role].filter(Boolean)) {
+  /** No `roles` leave the table out. Choices of columns belonged to the earlier arrangement. */
+  setRoles(table, roles) {
+    const isKept = (item) => item.slice(item.indexOf("=") + 1) !== table.name && !roles.includes(item.split("=")[0]);
+    const named = (roles.length ? roles : [UNUSED]).map((role) => `${role}=${table.name}`);
+    this.set("sheet", [...(this.values.sheet ?? []).filter(isKept), ...named]);
+    for (const changed of [table.role, ...roles].filter(Boolean)) {
       this.set(columnOption(changed), null);
       this.set("ignore", this.values.ignore?.filter((item) => !item.startsWith(`${changed}=`)));
     }
@@ -46,6 +47,15 @@ export class Choices {
     const item = ({ reference }) => `${table.role}=${reference}`;
     const kept = (this.values.ignore ?? []).filter((text) => !changed.map(item).includes(text));
     this.set("ignore", [...kept, ...changed.filter((each) => each.meaning === null).map(item)]);
+  }
+
+  unitOf(field) {
+    return this.values.column_unit?.[field];
+  }
+
+  setUnit(field, unit) {
+    const units = Object.entries({ ...this.values.column_unit, [field]: unit }).filter(([, each]) => each);
+    this.set("column_unit", units.length ? Object.fromEntries(units) : null);
   }
 
   /** The text of a form's control. Periods' lengths share one option, as "ID=LENGTH". */

@@ -4,7 +4,7 @@ import { Problem } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { button } from "../shared/forms.js";
 
-const GEOJSON = /"features"\s*:|"type"\s*:\s*"Feature/;
+const TABLE = /^\s*\[|"features"\s*:|"type"\s*:\s*"Feature/;
 const ROUTER = /"(durations|distances|times|sources_to_targets|origin_addresses|destinations|sources)"\s*:/;
 const CHOICES = /^\s*\{\s*"import_options"\s*:/;
 const INSTANCE = /"(access_cost|delay_cost|levels)"\s*:/;
@@ -33,7 +33,7 @@ async function entryOf(file) {
   const text = start.replace(/[\0\ufffd]/g, ""); // Enough to recognise UTF-16; the service does the real decoding.
   const isJson = /\.json$/i.test(file.name) || /^\s*\{/.test(text);
   const isChoices = CHOICES.test(text);
-  const isTable = /\.geojson$/i.test(file.name) || GEOJSON.test(text) || (ROUTER.test(text) && !INSTANCE.test(text));
+  const isTable = /\.geojson$/i.test(file.name) || TABLE.test(text) || (ROUTER.test(text) && !INSTANCE.test(text));
   return { file, isChoices, isInstance: isJson && !isTable && !isChoices };
 }
 

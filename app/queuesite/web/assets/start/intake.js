@@ -147,7 +147,8 @@ function solveButton(instance, { customers, sites, periods }, signal) {
     if (instance instanceof File) await beginningOf(instance);
     go("jobs", (await post("jobs", instance, signal)).id);
   };
-  const sizes = [counted(customers, "customer"), counted(sites, "candidate site"), counted(periods, "period")];
+  const { customer = "customer", site = "site" } = instance.labels ?? {};
+  const sizes = [counted(customers, customer), counted(sites, `candidate ${site}`), counted(periods, "period")];
   return [
     errors,
     h("div.actions", actionButton("Find the best plan", solve, errors, "primary"), h("span.muted", sizes.join(" · "))),

@@ -5,9 +5,12 @@ import { counted } from "../shared/format.js";
 import { select } from "../shared/forms.js";
 
 const NONE = "none";
+const BOTH = "customers sites";
+const ADDED_COST = "fixed_cost_";
 const ROLES = [
   ["customers", "Customers"],
   ["sites", "Sites"],
+  [BOTH, "Customers and sites"],
   ["costs", "Travel"],
   ["periods", "Periods"],
   ["settings", "Settings"],
@@ -18,19 +21,25 @@ const ROLES = [
 export function showSamples(element, { tables, fields }, choices, onchange) {
   const focused = element.contains(document.activeElement) && document.activeElement.ariaLabel;
   const scrolled = new Map([...element.querySelectorAll(".scroller")].map((box) => [box.ariaLabel, box.scrollLeft]));
-  element.replaceChildren(...tables.map((table) => sample(table, fields[table.role], choices, onchange)));
+  const isShared = (table) => tables.some((other) => other !== table && other.name === table.name);
+  const shown = tables.map((table) => ({ ...table, isShared: isShared(table) }));
+  element.replaceChildren(...shown.map((table) => sample(table, fields[table.role], choices, onchange)));
   for (const box of element.querySelectorAll(".scroller")) box.scrollLeft = scrolled.get(box.ariaLabel) ?? 0;
   [...element.querySelectorAll("select")].find((menu) => menu.ariaLabel === focused)?.focus({ preventScroll: true });
 }
 
 function sample(table, fields, choices, onchange) {
-  const title = table.is_part ? table.name : table.file;
-  const role = select(ROLES, { "aria-label": `What ${title} holds` }, table.role ?? NONE);
+  const title = (table.is_part ? table.name : table.file) + (table.isShared ? ` as ${table.role}` : "");
+  const role = select(ROLES, { "aria-label": `What ${title} holds` }, table.isShared ? BOTH : (table.role ?? NONE));
   role.addEventListener("change", () => {
-    choices.setRole(table, role.value === NONE ? null : role.value);
+    choices.setRoles(table, role.value === NONE ? [] : role.value.split(" "));
     onchange();
   });
-  const menu = (column) => columnMenu(table, column, fields, `Column ${column.heading} of ${title}`, choices, onchange);
+  const menu = (column) => [
+    columnMenu(table, column, fields, `Column ${column.heading} of ${title}`, choices, onchange),
+    column.unit && unitMenu(column.unit, `Unit of ${column.heading} in ${title}`, choices, onchange),
+  ];
+  const unit = table.unit && unitMenu(table.unit, `Unit of ${title}`, choices, onchange);
   const cell = (tag, column, content) => h(table.has_menus && column.meaning == null ? `${tag}.unused` : tag, content);
   const row = (tag, contentOf) =>
     h(
@@ -42,15 +51,30 @@ function sample(table, fields, choices, onchange) {
   const size = [table.rows != null && counted(table.rows, "row"), counted(table.width, "column")].filter(Boolean);
   return h(
     table.role ? "section.sample" : "section.sample.unused",
-    h("header", h("h3", title), role, h("span.muted", size.join(" · "))),
+    h("header", h("h3", title), role, unit, h("span.muted", size.join(" · "))),
     scroller(`First rows of ${title}`, h("table", head, h("tbody", body))),
   );
 }
 
+function unitMenu({ field, found, choices: units }, label, choices, onchange) {
+  const given = choices.unitOf(field);
+  const others = [...new Set([...units, given])].filter((unit) => unit && (unit !== found || unit === given));
+  const first = ["", given && found ? "As in the table" : (found ?? "No unit")];
+  const menu = select([first, ...others.map((unit) => [unit, unit])], { "aria-label": label }, given ?? "");
+  menu.classList.add("unit");
+  menu.addEventListener("change", () => {
+    choices.setUnit(field, menu.value);
+    onchange();
+  });
+  return menu;
+}
+
 function columnMenu(table, column, fields, label, choices, onchange) {
   const own = column.meaning?.match(/^demand_(.+)/s)?.[1] ?? column.period;
+  const added = column.meaning?.startsWith(ADDED_COST) ? column.meaning : ADDED_COST + column.letter;
   const entries = Object.entries(fields).flatMap((entry) => {
     if (entry[0] === "value" && table.is_wide) return [["", entry[1]]];
+    if (entry[0] === "fixed_cost") return [entry, [added, "Added to the cost of the site"]];
     return entry[0] === "demand" ? [entry, [`demand_${own}`, `Demand: ${own}`]] : [entry];
   });
   const menu = select([[NONE, "Not used"], ...entries], { "aria-label": label }, column.meaning ?? NONE);
