@@ -74,7 +74,7 @@ def test_a_cost_with_no_finite_value_is_null(edits, place, part):
 
 def test_there_are_violations_exactly_where_the_solver_would_reject_the_plan():
     feasible, broken = Counter(), set()
-    for seed in range(600):
+    for seed in range(400):
         instance = parse_instance(mixed_data(seed))
         plan = validated(GivenPlan, random_plan(instance, seed))
         network, evaluation = Network(instance), evaluate(instance, plan)

@@ -125,6 +125,20 @@ def test_the_servers_needed_are_the_fewest_that_keep_the_promise(load):
     assert 4 * (needed - 1) <= load or erlang_figures(needed - 1, 4, load, 0.25)["service_level"] < 0.8
 
 
+@pytest.mark.parametrize(
+    ("limits", "load", "needed"),
+    [
+        ({"max_utilization": 0.125}, 300, 600),
+        ({"max_utilization": 0.5}, 20_000, 10_000),
+        ({"max_utilization": 0.5}, 20_001, None),
+        ({"max_mean_time_in_system": 0.2}, 1, None),
+    ],
+)
+def test_the_servers_needed_may_be_many_or_none(limits, load, needed):
+    network = Network(surgery(limits=limits))
+    assert servers_needed(network, network.instance.sites[0].levels[0], 0, load) == needed
+
+
 def test_a_rounded_budget_frontier_still_admits_what_the_budget_can_buy():
     sites = [{"id": n, "levels": [{"capacity": 10 + n**0.5, "fixed_cost": 10 + n**0.5}]} for n in range(40)]
     spend = sum(site["levels"][0]["fixed_cost"] for site in sites[::2])

@@ -8,9 +8,10 @@ from queuesite.documents.instance import Level
 from queuesite.documents.network import Network
 from queuesite.documents.phrases import quoted
 from queuesite.documents.rules import QUEUE_RULES
+from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.problem import MOST_SERVERS, Problem
 
-COUNTS_TRIED = 16
+COUNTS_TRIED = 8
 """Numbers of servers whose caps are worked out together."""
 
 
@@ -44,28 +45,37 @@ def staff_shortage(network: Network, site: int, period: int, load: float, level:
 
 def servers_needed(network: Network, level: Level, period: int, load: float) -> int | None:
     """The fewest servers like this level's that may carry the load, by the solver's caps. None if no number does."""
-    problem = network.problem
-    speed = level.capacity / level.servers
-    low = max(math.floor(min(load / speed, MOST_SERVERS)), 1)
-    high = min(2 * low + 100, MOST_SERVERS)
-    while True:
-        counts = np.unique(np.linspace(low, high, COUNTS_TRIED).round()).astype(int)
-        alone = Problem(
-            demand=[[load]],
-            access_cost=0,
-            delay_cost=problem.delay_cost[period],
-            capacity=[speed * counts],
-            fixed_cost=0,
-            cv=level.cv,
-            servers=counts,
-            mean_demand_size=problem.mean_demand_size,
-            limits=problem.limits,
-        )
-        fits = load <= alone.max_load[0, 0]
-        if not fits.any():
+    low = max(math.floor(min(load * level.servers / level.capacity, MOST_SERVERS)), 1)
+    step = 1  # Most loads need only a few servers to spare, and the caps of few servers are quick to work out.
+    while low <= MOST_SERVERS:
+        counts = np.unique(np.minimum(low + step * np.arange(1, COUNTS_TRIED + 1) - 1, MOST_SERVERS))
+        caps = _caps(network.problem, level, period, counts)
+        if not caps.any():  # The service time alone breaks a limit.
             return None
+        fits = load <= caps
         first = int(fits.argmax())
-        if first == 0 or counts[first] - counts[first - 1] == 1:
+        if not fits.any():
+            low = int(counts[-1]) + 1
+            step *= COUNTS_TRIED
+        elif step == 1:
             return int(counts[first])
-        low = counts[first - 1] + 1
-        high = counts[first]
+        else:
+            low += step * first
+            step //= COUNTS_TRIED
+    return None
+
+
+def _caps(problem: Problem, level: Level, period: int, counts: Ints) -> Floats:
+    """The largest load of so many servers like this level's."""
+    alone = Problem(
+        demand=[[1]],
+        access_cost=0,
+        delay_cost=problem.delay_cost[period],
+        capacity=[level.capacity / level.servers * counts],
+        fixed_cost=0,
+        cv=level.cv,
+        servers=counts,
+        mean_demand_size=problem.mean_demand_size,
+        limits=problem.limits,
+    )
+    return np.asarray(alone.max_load[0, 0])
