@@ -164,6 +164,17 @@ def test_the_workbook_reads_in_the_users_words_and_units():
     assert list(book["Who goes where"].values)[2] == ("south", "Edge 50%, Central 25%, not served 25%", "Edge")
 
 
+def test_many_periods_share_one_column_of_who_goes_where():
+    hours = [f"{hour}h" for hour in range(24)]
+    instance = surgery(
+        {"/customers/0/demand": 1, "/customers/1/demand": 1}, periods=[{"id": hour, "delay_cost": 1} for hour in hours]
+    )
+    served = {hour: {"north": "Central", "south": "Edge" if hour in ("0h", "9h") else "Central"} for hour in hours}
+    plan = evaluate(instance, GivenPlan(sites=[{"id": "Central"}, {"id": "Edge"}], assignments=served))
+    rows = [("District", "Clinic"), ("north", "Central"), ("south", "Central; in '0h', '9h': Edge")]
+    assert list(book_of(instance, plan)["Who goes where"].values) == rows
+
+
 class Markup(HTMLParser):
     def __init__(self, report):
         super().__init__()

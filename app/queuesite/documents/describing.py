@@ -124,7 +124,7 @@ def _warnings(network: Network, sites: list[OpenSite], periods: list[PeriodSumma
 def _approximation_warnings(network: Network, plan: Plan, sites: list[OpenSite]) -> Iterator[str]:
     opened = np.flatnonzero(plan.levels != CLOSED)
     cvs = network.problem.cv[opened, plan.levels[opened]].tolist()
-    for name, rule, _ in network.instance.limits.in_force(QUEUE_RULES):
+    for _, rule, value in network.instance.limits.in_force(QUEUE_RULES):
         figure = FIGURES[rule.figure]
         inexact = [
             site.id
@@ -133,8 +133,8 @@ def _approximation_warnings(network: Network, plan: Plan, sites: list[OpenSite])
         ]
         if inexact:
             yield (
-                f"The promise of {name} rests on an approximation at {listed(inexact)}: the {figure.label} is exact "
-                "there only at a cv of 1. Check the plan with `queuesite simulate`."
+                f"The promise of {rule.promised(value, network.words)} rests on an approximation at {listed(inexact)}: "
+                f"the {figure.label} is exact there only at a cv of 1. Check the plan with `queuesite simulate`."
             )
 
 

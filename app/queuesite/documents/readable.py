@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from queuesite.documents.figures import FIGURES
-from queuesite.documents.phrases import amount, capitalized
+from queuesite.documents.phrases import amount, capitalized, counted, listed
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.result import Saving
 from queuesite.documents.rules import QUEUE_RULES, PlanLimits
@@ -24,6 +24,8 @@ STOPS = {"time_limit": ": the time limit passed", "cancelled": ": cancelled", "e
 
 ENDLESS = "endless"
 """In place of the wait at a site with no spare capacity."""
+
+MOST_PERIOD_COLUMNS = 5
 
 Cell = str | float | None
 
@@ -151,17 +153,30 @@ def period_table(plan: PlanDocument, words: Vocabulary) -> Table:
 
 
 def catchment_table(plan: PlanDocument, words: Vocabulary) -> Table:
-    """A row for each customer. Periods share one column where they do not differ."""
+    """A row for each customer. Periods share one column where they do not differ, or are too many for a page."""
     customers = list(next(iter(plan.assignments.values())))
     destinations = {
         period: [_destination(plan.shares_of(period, customer), words) for customer in customers]
         for period in plan.assignments
     }
     first, *others = destinations.values()
-    if all(other == first for other in others):
-        destinations = {words.heading("site"): first}
+    if len(destinations) > MOST_PERIOD_COLUMNS or all(other == first for other in others):
+        by_customer = zip(*destinations.values(), strict=True)
+        destinations = {words.heading("site"): [_by_period(list(destinations), row) for row in by_customer]}
     columns = [Column(words.heading("customer")), *map(Column, destinations)]
     return Table("Who goes where", columns, list(zip(customers, *destinations.values(), strict=True)))
+
+
+def _by_period(periods: list[str], destinations: Sequence[str]) -> str:
+    """Such as "Quay; in 'night': Hill", with the commonest first."""
+    when: dict[str, list[str]] = {}
+    for period, destination in zip(periods, destinations, strict=True):
+        when.setdefault(destination, []).append(period)
+    usual, *others = sorted(when, key=lambda destination: -len(when[destination]))
+    parts = [usual, *(f"in {listed(when[other])}: {other}" for other in others[:MOST_PERIOD_COLUMNS])]
+    if rest := others[MOST_PERIOD_COLUMNS:]:
+        parts.append(f"and {counted(len(rest), 'more way')}")
+    return "; ".join(parts)
 
 
 def _destination(shares: dict[str, float], words: Vocabulary) -> str:

@@ -88,7 +88,8 @@ def _costed(
         if next(found, None):
             warnings.append(f"Only the first {MOST_VIOLATIONS:,} violations that concern {kind} are listed.")
     if assignment == "feasible":
-        warnings.append("The search did not prove this assignment the best for these sites.")
+        doubt = " Another may break fewer limits." if any(one.period for one in violations) else ""
+        warnings.append(f"The search did not prove this assignment the best for these sites.{doubt}")
     if failures:
         warnings.append("The assignment shown ignores the cutoff and the limits on queues.")
     fields = dict(plan) | {"warnings": warnings}

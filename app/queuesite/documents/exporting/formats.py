@@ -22,7 +22,6 @@ FORMATS = {
 """Each format's name, which is also its file suffix, and its media type."""
 
 SHEET_ROWS = 1_048_576
-SHEET_COLUMNS = 16_384
 
 TABLES = ("assignments", "sites", "summary")
 
@@ -70,7 +69,7 @@ def export_plan(
         return csv_bytes(tables[table])
     from queuesite.documents.exporting.workbook import workbook_bytes  # openpyxl is slow to import.
 
-    is_readable = instance.words != Vocabulary() and len(instance.periods) < SHEET_COLUMNS
+    is_readable = instance.words != Vocabulary()
     return workbook_bytes(tables, Briefing.of(instance, plan, result or {}) if is_readable else None, instance.words)
 
 

@@ -14,6 +14,9 @@ const BOUNDS = [
 /** Early bounds can be far off, so the chart reaches only this far beyond the latest ones. */
 const [MARGIN_IN_GAPS, MARGIN_IN_COST] = [2, 0.03];
 
+/** As a share of the cost. Without it, bounds that differ by rounding would fill the axis with digits. */
+const LEAST_PADDING = 0.0005;
+
 export function boundsCard({ words }, signal) {
   const chart = plot("bounds", "The cost of the best plan and the proved minimum, over time", signal);
   const figures = h("dl.bound-figures");
@@ -79,6 +82,6 @@ function costRange(points) {
   const [lowest, highest] = extent(values(points));
   const margin = Math.max(MARGIN_IN_GAPS * (high - low), MARGIN_IN_COST * high);
   const [from, to] = [Math.max(lowest, low - margin), Math.min(highest, high + margin)];
-  const padding = 0.08 * (to - from || high || 1);
+  const padding = Math.max(0.08 * (to - from), LEAST_PADDING * high) || 1;
   return [from - padding, to + padding];
 }
