@@ -27,6 +27,7 @@ class Cell(NamedTuple):
     """The simulated mean wait over the predicted one."""
 
 
+@numba.njit()
 def _waits(gaps: Floats, services: Floats, free_in: Floats) -> Floats:
     """First come, first served. `free_in` is the heap of times until each server is free, kept from call to call."""
     free_at = [time for time in free_in]  # noqa: C416
@@ -39,9 +40,6 @@ def _waits(gaps: Floats, services: Floats, free_in: Floats) -> Floats:
         waits[request] = start - now
     free_in[:] = np.array(free_at) - now
     return waits
-
-
-compiled_waits = numba.njit(_waits)
 
 
 def measure(servers: int, cv: float, share: float, within: float, requests: int) -> Cell:
@@ -57,7 +55,7 @@ def measure(servers: int, cv: float, share: float, within: float, requests: int)
     ratios = []
     for _ in range(BATCHES + 1):
         services = random.gamma(1 / cv**2, cv**2, size) if cv else np.ones(size)
-        waits = compiled_waits(random.exponential(1 / load, size), services, free_in)
+        waits = _waits(random.exponential(1 / load, size), services, free_in)
         in_time.append(float(np.mean(waits <= within)))
         ratios.append(float(waits.mean()) / predicted)
     return Cell(batch_estimate(in_time[1:]), batch_estimate(ratios[1:]))

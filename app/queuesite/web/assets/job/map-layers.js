@@ -24,6 +24,8 @@ const SHARE_STEPS = 4;
 
 const CROSS = { symbol: "x-thin", line: { color: VERMILION, width: 2 } };
 
+export const closedLabel = (hasPlan, words) => (hasPlan ? "Not open" : words.fill("Candidate {site}"));
+
 const positions = (places) => ({ x: places.map((place) => place.at[0]), y: places.map((place) => place.at[1]) });
 
 /** `period` is an index. `diameterOf(capacity)` is in pixels. Without a plan, only the places are drawn. */
@@ -75,7 +77,7 @@ export function mapLayers({ study, plan }, period, diameterOf) {
       { name: "unserved", ...customerPoints(unserved, words), mode: "markers", marker: { ...CROSS, size: cross } },
       closedSites(
         sites.filter(({ id }) => !open.has(id)),
-        plan ? "Not open" : words.fill("Candidate {site}"),
+        closedLabel(plan, words),
       ),
       openSites(opened, period, study, diameterOf),
     ],

@@ -6,7 +6,7 @@ import { largest } from "../shared/format.js";
 import { select } from "../shared/forms.js";
 import { draw, loadPlotly, plot } from "../shared/plots.js";
 import { streets } from "../shared/streets.js";
-import { mapLayers } from "./map-layers.js";
+import { closedLabel, mapLayers } from "./map-layers.js";
 import { tileLayer } from "./map-tiles.js";
 import { mapWindow } from "./map-window.js";
 import { studyOf } from "./study.js";
@@ -30,6 +30,7 @@ export function mapCard(study, before, signal) {
   const unserved = h("li", h("i.cross", "×"), "Not served");
   const divided = h("li", h("i.share"), "A share of the demand");
   const planned = planLegend(words);
+  const closed = h("span");
 
   function redraw() {
     const shown = [before, { study, plan }].filter(Boolean);
@@ -46,7 +47,9 @@ export function mapCard(study, before, signal) {
     isDrawn = true;
     unserved.hidden = !shown.some((one) => one.plan?.periods[period].unserved_customers);
     divided.hidden = !shown.some((one) => Object.hasOwn(one.plan?.shares ?? {}, study.periods[period].id));
-    for (const item of planned) item.hidden = !shown.some((one) => one.plan);
+    const hasPlan = shown.some((one) => one.plan);
+    for (const item of planned) item.hidden = !hasPlan;
+    closed.textContent = closedLabel(hasPlan, words);
   }
 
   const switcher = periodSwitch(study.periods, (event) => {
@@ -62,7 +65,7 @@ export function mapCard(study, before, signal) {
     h(
       "ul.legend",
       planned,
-      h("li", h("i.closed-site"), "Not open"),
+      h("li", h("i.closed-site"), closed),
       h("li", h("i.customer"), words.heading("customer")),
       divided,
       unserved,
