@@ -47,7 +47,7 @@ _CHANGES = {
     "no heuristics": _BLIND,
     "short duals": _BLIND | _SHORT_ROOT | {"search__tree__node__steps": 3, "search__assignment__exact__steps": 3},
     "no memory": _BLIND | {"search__tree__most_bytes": 1, "search__assignment__most_bytes": 1},
-    "neighbourhoods": _BLIND | _SHORT_ROOT | {"tree_alone": 0, "neighbourhood__fewest_sites": 1},
+    "neighbourhoods": _BLIND | _SHORT_ROOT | {"tree_alone": 0, "neighbourhood__fewest_open": 1},
     "districts": _DISTRICTS | _SHORT_ROOT,
     "blind districts": _BLIND | _DISTRICTS,
     "sub-MIP": _BLIND | _SUBMIP,

@@ -11,6 +11,7 @@ import numpy as np
 from queuesite.solver.lagrangian.covering.solving import CoveringParameters, solve_covering
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition, DecompositionParameters
 from queuesite.solver.lagrangian.heuristics.neighbourhood import NeighbourhoodParameters, NeighbourhoodSearch
+from queuesite.solver.lagrangian.outlook import Outlook, OutlookParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve, to_solution
 from queuesite.solver.lagrangian.submip import StallWatch, SubMipParameters, solve_submip
@@ -26,6 +27,7 @@ class Parameters(NamedTuple):
     decomposition: DecompositionParameters = DecompositionParameters()
     covering: CoveringParameters = CoveringParameters()
     submip: SubMipParameters = SubMipParameters()
+    outlook: OutlookParameters = OutlookParameters()
     tree_alone: float = 1e8
     """Most problems are proved within this much work, and the other techniques would only slow them down."""
 
@@ -60,7 +62,9 @@ def _run(search: TrackedSearch, hint: Plan | None, parameters: Parameters) -> No
     failed = threading.Event()
     work = WorkCounter(lambda: failed.is_set() or tracker.done)
     search.begin(None if hint is None else to_solution(tracker.form, search.presolved, hint, math.inf).options, work)
-    others = NeighbourhoodSearch(search, parameters.neighbourhood), Decomposition(search, parameters.decomposition)
+    outlook = Outlook(search, parameters.outlook)
+    neighbourhoods = NeighbourhoodSearch(search, outlook, parameters.neighbourhood)
+    others = neighbourhoods, Decomposition(search, outlook, parameters.decomposition)
     watch = StallWatch(search, parameters.submip)
 
     def lead(work: WorkCounter) -> bool:
@@ -69,7 +73,7 @@ def _run(search: TrackedSearch, hint: Plan | None, parameters: Parameters) -> No
 
     def run(step: Callable[[WorkCounter], bool], own_work: WorkCounter) -> None:
         try:
-            _alternate(search, step, others, parameters.tree_alone, own_work)
+            _alternate(search, step, others, outlook, parameters.tree_alone, own_work)
         except BaseException:
             failed.set()
             raise
@@ -86,19 +90,21 @@ def _alternate(
     search: TrackedSearch,
     step: Callable[[WorkCounter], bool],
     others: Sequence[NeighbourhoodSearch | Decomposition],
+    outlook: Outlook,
     tree_alone: float,
     work: WorkCounter,
 ) -> None:
     """Step the tree, and give each other technique its share of the work."""
-    owed = dict.fromkeys(others, 0.0)
+    owed = dict.fromkeys(others, 0.0)  # In units of the tree's work.
     before = work.done
     while step(work):
+        outlook.note(work.done - before)
         spent = work.done - before if work.done > tree_alone else 0.0
         for technique in others:
-            owed[technique] += spent * technique.effort
-            while owed[technique] > 0 and not work.stopped():
+            owed[technique] = owed[technique] + spent if technique.effort else 0.0
+            while owed[technique] > 0 and (effort := technique.effort) and not work.stopped():
                 before = work.done
                 with search.recorder.running(technique.name):
                     has_advanced = technique.advance(work)
-                owed[technique] = owed[technique] - (work.done - before) if has_advanced else 0.0
+                owed[technique] = owed[technique] - (work.done - before) / effort if has_advanced else 0.0
         before = work.done

@@ -31,6 +31,8 @@ class ExactKnapsackParameters(NamedTuple):
     lift: float = 0.5
     stuck_lift: float = 0.25
     """The share of the root's gap that they must gain in the best leaf; less if the tree is stuck."""
+    ample_lift: float = 2e-3
+    """A stuck tree never needs more than this share of the bound: a poor plan makes the gap look wide."""
     stuck_work: float = 3e7
     stuck_gap: float = 0.5
     """The tree is stuck if so much work has left this share of the root's gap."""
@@ -47,3 +49,7 @@ class SearchParameters(NamedTuple):
     whole_loads: WholeLoadParameters = WholeLoadParameters()
     diving: DivingParameters = DivingParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+
+    def warm(self) -> "SearchParameters":
+        """For a search that starts from good multipliers."""
+        return self._replace(root=self.root._replace(volume=self.root.warm_volume, steps_per_site=0))

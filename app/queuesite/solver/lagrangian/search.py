@@ -151,7 +151,9 @@ class Search:
         if leaf is None or is_decided or gap < parameters.least_gap * incumbent.gap * incumbent.upper:
             return False
         is_stuck = work.done > parameters.stuck_work and incumbent.cutoff - self.tree.lower > parameters.stuck_gap * gap
-        return leaf.lift > gap * (parameters.stuck_lift if is_stuck else parameters.lift)
+        if is_stuck:
+            return leaf.lift > min(parameters.stuck_lift * gap, parameters.ample_lift * self.root.bound)
+        return leaf.lift > parameters.lift * gap
 
     def _use_exact_knapsacks(self, work: WorkCounter) -> None:
         if not work.stopped() and self.root.bound < self.incumbent.cutoff:

@@ -1,5 +1,6 @@
 """The search of a standard form, whose tracker costs each plan anew and hears of each bound."""
 
+from queuesite.solver.arrays import Floats
 from queuesite.solver.lagrangian.dual import first_multipliers
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolved import Presolved, Solution
@@ -13,11 +14,12 @@ GAP_MARGIN = 0.99
 
 
 class TrackedSearch(Search):
-    def __init__(self, tracker: Tracker, presolved: Presolved, parameters: SearchParameters) -> None:
+    def __init__(
+        self, tracker: Tracker, presolved: Presolved, parameters: SearchParameters, multipliers: Floats | None = None
+    ) -> None:
         gap = GAP_MARGIN * tracker.gap
-        super().__init__(
-            presolved, gap, first_multipliers(presolved), parameters, tracker.recorder, tracker.options.seed
-        )
+        multipliers = first_multipliers(presolved) if multipliers is None else multipliers
+        super().__init__(presolved, gap, multipliers, parameters, tracker.recorder, tracker.options.seed)
         self.tracker = tracker
         self.widest_gap = gap
         """The widest with which anything has been pruned."""

@@ -39,8 +39,8 @@ class Transportation(Subproblem):
         model = self._root.model
         curves = model.curves[:, 0]
         limits = np.minimum(curves["legal_load"] * FULLNESS[self._attempt], curves["max_load"])
-        tolerance = GAP_SHARE * self.tolerance.gap * (self.lower + self.tolerance.overhead)
-        flow = balance(model, self._shares, limits, float(tolerance), float(cutoff), SLICE)
+        gap = GAP_SHARE * self.tolerance.gap
+        flow = balance(model, self._shares, limits, float(gap), float(self.tolerance.overhead), float(cutoff), SLICE)
         work.done += flow.work + CALL
         if flow.cost < self.upper:
             self.best = self._assignment()

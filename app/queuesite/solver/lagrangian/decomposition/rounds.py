@@ -11,6 +11,7 @@ from queuesite.solver.arrays import Ints
 from queuesite.solver.lagrangian.decomposition.borders import BorderParameters, Survey
 from queuesite.solver.lagrangian.decomposition.districts import Division
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
+from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.search import Search
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
@@ -19,7 +20,7 @@ from queuesite.solver.tolerances import BOUND_ERROR, SMALLEST_GAP
 
 
 class DecompositionParameters(NamedTuple):
-    sizes: tuple[int, ...] = (25, 33, 50)
+    sizes: tuple[int, ...] = (14, 25, 33, 50)
     """The sites in a district, round by round. Larger ones lose less at their borders, and take far longer."""
     staffed_sizes: tuple[int, ...] = (8, 12, 17, 25)
     """The same where staff is chosen, which makes each far harder."""
@@ -29,7 +30,7 @@ class DecompositionParameters(NamedTuple):
     """The tree does as well on a smaller map. On a larger one, drawing borders would keep a request to stop waiting."""
     survey: VolumeParameters = VolumeParameters(steps=100, window=100, patience=1000.0, first_target=0.1)
     effort: float = 2.0
-    """Districts get this multiple of the tree's work until their last round ends."""
+    """Districts get this multiple of the tree's work until their last round ends. A vain round halves it."""
     gap_share: float = 0.02
     """Each is searched to this share of the whole problem's present gap."""
     worthwhile: float = 0.1
@@ -59,8 +60,9 @@ class Decomposition:
 
     name = "Lagrangian decomposition"
 
-    def __init__(self, search: TrackedSearch, parameters: DecompositionParameters) -> None:
+    def __init__(self, search: TrackedSearch, outlook: Outlook, parameters: DecompositionParameters) -> None:
         self._search = search
+        self._outlook = outlook
         self._parameters = parameters
         presolved = search.presolved
         sites = search.tracker.form.shape[2]
@@ -68,6 +70,7 @@ class Decomposition:
         is_sized = parameters.fewest_sites <= sites <= parameters.most_sites
         is_possible = is_sized and len(presolved.model.demand) <= parameters.most_rows and presolved.rule != "nearest"
         self._counts = sorted({max(round(sites / size), 2) for size in sizes}) if is_possible else []
+        self._effort = parameters.effort
         self._round: _Round | None = None
         self._lock = threading.Lock()
 
@@ -75,7 +78,7 @@ class Decomposition:
     def effort(self) -> float:
         """Its work for each unit of the tree's."""
         is_active = self._search.incumbent.best is not None and (self._counts or self._round)
-        return self._parameters.effort if is_active else 0.0
+        return self._effort * self._outlook.boost if is_active else 0.0
 
     def advance(self, work: WorkCounter) -> bool:
         """Returns false if there is nothing for this thread to do."""
@@ -95,6 +98,7 @@ class Decomposition:
         with self._lock:
             if current is self._round and current.is_over:
                 self._round = None
+                self._effort = self._parameters.effort if current.bound > search.tree.lower else self._effort / 2
         return stepped
 
 
@@ -111,6 +115,7 @@ class _Round:
         ]
         self._total = float(self._division.prices.sum())
         self._gap = max(parameters.gap_share * (relative_gap(tracker.lower, tracker.upper) or 0.0), SMALLEST_GAP)
+        self.bound = -math.inf
         self._unfinished = len(self._districts)
         self._lock = threading.Lock()
 
@@ -141,6 +146,7 @@ class _Round:
             self._unfinished -= not is_open
             bound = self._total * (1 - BOUND_ERROR)
             bound += sum(each.lower - each.paid * (1 + BOUND_ERROR) for each in self._districts)
+            self.bound = bound
         # The root has dropped options that only plans from the cutoff on can use.
         self._search.report(min(bound, self._search.incumbent.cutoff), "district")
         return True
@@ -150,7 +156,7 @@ class _Round:
         prices = self._division.prices[rows]
         is_home = np.isin(self._survey.homes[rows], district.sites)
         multipliers = np.where(is_home, np.minimum(self._survey.root.multipliers[rows], prices), prices)
-        parameters = self._search.parameters
+        parameters = self._search.parameters.warm()
         tree = parameters.tree._replace(most_bytes=parameters.tree.most_bytes // (2 * len(self._districts)))
         district.paid = float(prices.sum())
         district.search = Search(presolved, self._gap, multipliers, parameters._replace(tree=tree))

@@ -16,7 +16,7 @@ _CHANGE = record_type([("site", np.int32), ("option", np.int32), ("loss", np.flo
 _FRAME = record_type([("change", np.int32), ("best_change", np.int32), ("loss", np.float64), ("spend", np.float64)])
 
 MOST_CHANGES = 64
-MOST_STEPS = 5000
+MOST_STEPS = 1500
 """With more candidate changes or steps than these, the search gives up and the priced bound stands."""
 
 

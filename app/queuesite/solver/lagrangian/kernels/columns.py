@@ -115,7 +115,7 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
 def _critical_rate(model: Model, space: Workspace, queue: int) -> float:
     solution = space.solutions[queue, 0]
     rate = marginal_cost(model.curves[queue, 0], solution.load)
-    refused = model.item_start[queue] + solution.whole
+    refused = space.items.start[queue] + solution.whole
     return max(rate, space.items.efficiency[refused]) if refused < space.items.end[queue] else rate
 
 
@@ -164,7 +164,7 @@ def _list_queue(
     scratch = space.scratch
     curve = model.curves[queue, 0]
     base = model.base[queue]
-    start = wide(model.item_start[queue])
+    start = wide(space.items.start[queue])
     end = wide(items.end[queue])
     least_gain = gain - reach
     rank(items, start, end, multipliers, -math.inf)
@@ -213,7 +213,7 @@ def _list_site(
     found = search_site_sets(model, allowed, site, wide(0), multipliers, gain - reach, 0.0, flag(False), steps, space)
     if found.others == math.inf or count + found.sets >= len(columns.members):
         return len(columns.members), work + found.steps
-    start = wide(model.item_start[site])
+    start = wide(space.items.start[site])
     _write(space.items, start, space.options[site, 0].prefix, space.scratch, found.sets, site, gain, columns, count)
     return count + found.sets, work + found.steps
 

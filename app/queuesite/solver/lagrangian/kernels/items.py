@@ -19,10 +19,16 @@ NO_DEMAND = 1e-100
 MOVES_PER_ITEM = 12
 """Insertion sort gives way to Shell sort when it has moved each item this far on average."""
 
+FEW_PAIRS = 20_000
+ROOM_FACTOR = 2
+SPARE_ROOM = 24
+"""With more pairs, each list gets room for that multiple of its items and so many more. That keeps them in cache."""
+
 
 class Items(NamedTuple):
-    """A knapsack's items lie from `Model.item_start[knapsack]` up to `end[knapsack]`."""
+    """A knapsack's items lie from `start[knapsack]` up to `end[knapsack]`."""
 
+    start: Ints
     end: Ints
     row: Ints
     pair: Ints
@@ -40,6 +46,7 @@ def no_items(model: Model) -> Items:
     rows = len(model.demand)
     pairs = len(model.cost)
     items = Items(
+        np.empty(len(model.item_start), np.int32),
         np.empty(len(model.item_start) - 1, np.int32),
         np.empty(pairs, np.int32),
         np.empty(pairs, np.int32),
@@ -49,11 +56,10 @@ def no_items(model: Model) -> Items:
         np.empty(rows),
         np.empty(rows),
     )
-    for knapsack in range(len(items.end)):
-        items.end[knapsack] = model.item_start[knapsack]
+    for knapsack, start in enumerate(model.item_start):
+        items.start[knapsack] = start if pairs <= FEW_PAIRS else 0
+    _clear(model, items)
     for row in range(rows):
-        items.next_pair[row] = model.first[row]
-        items.next_cost[row] = -math.inf
         items.per_demand[row] = 1 / max(model.demand[row], NO_DEMAND)
     return items
 
@@ -64,14 +70,50 @@ def spare_items(items: Items) -> Items:
     size = len(items.per_demand)
     row = np.empty(size, np.int32)
     pair = np.empty(size, np.int32)
+    cost = np.empty(size)
+    efficiency = np.empty(size)
     return Items(
-        items.end, row, pair, np.empty(size), np.empty(size), items.next_pair, items.next_cost, items.per_demand
+        items.start, items.end, row, pair, cost, efficiency, items.next_pair, items.next_cost, items.per_demand
     )
 
 
 @inner
-def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> None:
-    """List every pair of a live knapsack whose profit is above `-reach`, unless it is captive."""
+def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> bool:
+    """List every pair of a live knapsack whose profit is above `-reach`, unless it is captive.
+
+    Returns whether a list ran out of room, so that all were made anew.
+    """
+    is_anew = False
+    while not _extend(model, items, live, multipliers, reach):
+        is_anew = True
+        counts = items.end
+        for knapsack in range(len(counts)):
+            counts[knapsack] = 0
+        for row in range(len(multipliers)):
+            pair = model.first[row]
+            while pair < model.first[row + 1] and model.cost[pair] < multipliers[row] + reach:
+                counts[model.knapsack[pair]] += 1
+                pair += 1
+        for knapsack, count in enumerate(counts):
+            room = ROOM_FACTOR * count + SPARE_ROOM if live[knapsack] else 0
+            most = model.item_start[knapsack + 1] - model.item_start[knapsack]
+            items.start[knapsack + 1] = items.start[knapsack] + min(room, most)
+        _clear(model, items)
+    return is_anew
+
+
+@inner
+def _clear(model: Model, items: Items) -> None:
+    for knapsack in range(len(items.end)):
+        items.end[knapsack] = items.start[knapsack]
+    for row in range(len(model.demand)):
+        items.next_pair[row] = model.first[row]
+        items.next_cost[row] = -math.inf
+
+
+@inner
+def _extend(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> bool:
+    """Returns false if a list is full."""
     for row in range(len(multipliers)):
         if multipliers[row] + reach <= items.next_cost[row]:
             continue
@@ -81,6 +123,8 @@ def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: f
             knapsack = model.knapsack[pair]
             if live[knapsack] and (len(model.captive) == 0 or model.captive[row] != pair):
                 item = items.end[knapsack]
+                if item == items.start[knapsack + 1]:
+                    return False
                 items.row[item] = row
                 items.pair[item] = pair
                 items.cost[item] = model.cost[pair]
@@ -88,6 +132,7 @@ def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: f
             pair += 1
         items.next_pair[row] = pair
         items.next_cost[row] = model.cost[pair] if pair < last else math.inf
+    return True
 
 
 @inner

@@ -68,7 +68,7 @@ def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
 def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
     span = model.profile.shape[1]
     items = space.items
-    start = wide(model.item_start[site])
+    start = wide(space.items.start[site])
     end = wide(items.end[site])
     count = wide(0)
     for item in range(start, end):
@@ -77,9 +77,10 @@ def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats,
         count += profit > 0
     sort(items, start, end)
     space.ranked[site] = count
-    work = (end - start) + 3 * span * count + 10
+    work = 2 * (end - start) + 10
     for queue in range(site * span, (site + 1) * span):
-        _add_up(model, site, queue, space)
+        count = _add_up(model, site, queue, space)
+        work += 2 * count
         variable = staffing_variable(model, allowed, site, queue)
         work += relax_staffings(model, queue, allowed[variable], space.weights[queue], start, count, space)
     return work
@@ -88,27 +89,35 @@ def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats,
 @inner
 def refine_period(model: Model, site: int, queue: int, staffing: int, space: Workspace) -> int:
     """Lower the gain that a tangent gave to that of the curve. Returns the work done."""
-    start = wide(model.item_start[site])
-    count = wide(space.ranked[site])
-    _add_up(model, site, queue, space)
+    start = wide(space.items.start[site])
+    count = _add_up(model, site, queue, space)
     return count + solve_staffing(model, queue, staffing, space.weights[queue], start, count, space)
 
 
 @inner
-def _add_up(model: Model, site: int, queue: int, space: Workspace) -> None:
-    """Fill the running totals with one period's loads and shares of the profits."""
+def _add_up(model: Model, site: int, queue: int, space: Workspace) -> int:
+    """Fill the running totals with one period's loads and shares of the profits. Returns how many items they hold.
+
+    They end at the first item that no staffing has room for.
+    """
     totals = space.scratch.totals
-    start = model.item_start[site]
+    start = space.items.start[site]
     offset = queue - site * model.profile.shape[1]
     weight = space.weights[queue]
     load = totals[0].load = model.base[queue]
     profit = totals[0].profit = 0.0
+    most = 0.0
+    for staffing in range(model.curves.shape[1]):
+        most = max(most, model.curves[queue, staffing].max_load)
     for item in range(space.ranked[site]):
         own = model.profile[np.uint32(space.items.row[np.uint32(start + item)]), np.uint32(offset)]
         load += own
         profit += space.items.efficiency[np.uint32(start + item)] * (weight * own + NO_DEMAND)
         totals[item + 1].load = load
         totals[item + 1].profit = profit
+        if load > most:
+            return item + 1
+    return wide(space.ranked[site])
 
 
 @inner
@@ -156,7 +165,7 @@ def size_rate(model: Model, space: Workspace, site: int, level: int) -> float:
         staffing = space.picks[queue, level].staffing
         solution = space.solutions[queue, staffing]
         marginal = marginal_cost(model.curves[queue, staffing], solution.load)
-        refused = model.item_start[site] + solution.whole
+        refused = space.items.start[site] + solution.whole
         if solution.whole > 0:
             marginal = min(marginal, space.weights[queue] * space.items.efficiency[refused - 1])
         if refused < space.items.end[site]:
@@ -190,7 +199,7 @@ def search_site_sets(
     stack = scratch.stack
     loads = space.loads
     conjugates = loads[-1]
-    start = wide(model.item_start[site])
+    start = wide(space.items.start[site])
     rate = size_rate(model, space, site, level)
     ceiling = stack[0].profit = 0.0
     for offset in range(span):
@@ -285,7 +294,7 @@ def add_shared(
 ) -> None:
     """Add `weight` to `totals[keys[item]]` for each item, times the share of its profit that some period took."""
     span = model.profile.shape[1]
-    start = model.item_start[site]
+    start = space.items.start[site]
     for offset in range(span):
         queue = site * span + offset
         solution = space.solutions[queue, space.picks[queue, level].staffing]

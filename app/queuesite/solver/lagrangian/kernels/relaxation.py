@@ -24,8 +24,8 @@ from queuesite.solver.lagrangian.kernels.site_choice import ChoiceBound, SiteCho
 from queuesite.solver.lagrangian.kernels.workspace import Workspace, pick_staffing, staffing_variable
 from queuesite.solver.tolerances import BOUND_ERROR
 
-BUDGET_MARGIN = 0.3
-"""The budget's knapsack may leave this share of what all others together may."""
+CHOICE_MARGIN = 0.3
+"""The choice of options may leave this share of what all knapsacks together may."""
 
 
 @inner
@@ -34,16 +34,20 @@ def relax(
 ) -> ChoiceBound:
     """Value the chosen options exactly, until the choice no longer changes. With `steps`, customers stay whole."""
     work = _value_options(model, domain.allowed, multipliers, steps > 0, space)
+    choice_margin = CHOICE_MARGIN * margin * len(space.live)
     while True:
-        chosen = choose(model, domain, space.values, BUDGET_MARGIN * margin * len(space.live), choice)
+        chosen = choose(model, domain, space.values, choice_margin, choice)
         work += chosen.work
         is_final = True
+        rise = 0.0
         for slot in range((1 + (chosen.mix > 0)) * (chosen.bound < math.inf)):
             for site, option in enumerate(choice.options[slot]):
                 if not space.options[site, option].is_exact:
+                    rise -= space.values[site, option]
                     work += _value_exactly(model, domain.allowed, site, wide(option), multipliers, steps, margin, space)
+                    rise += space.values[site, option]
                     is_final = False
-        if is_final:
+        if is_final or (steps == 0 and rise < choice_margin):  # Values only rise, so the last bound holds.
             break
     offset = model.constant
     for multiplier in multipliers:
@@ -70,7 +74,9 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
         for knapsack in range(site * blocks, (site + 1) * blocks):
             space.live[knapsack] = may_open
     work = value_catchments(model, multipliers, space)
-    admit(model, space.items, space.live, multipliers, 0.0)
+    if admit(model, space.items, space.live, multipliers, 0.0) and blocks < periods:
+        for site in range(sites):
+            space.floors[site] = -1.0  # The weights cannot learn from a ranking that is gone.
     for row, pair in enumerate(model.captive):
         for level in range(levels):
             values[model.knapsack[pair] // blocks, level] += model.cost[pair] - multipliers[row]
@@ -167,14 +173,14 @@ def add_taken(
                 for queue in range(site * blocks, (site + 1) * blocks):
                     staffing = space.picks[queue, level].staffing
                     solution = space.solutions[queue, staffing]
-                    start = wide(model.item_start[queue])
+                    start = wide(space.items.start[queue])
                     _add_set(start, solution.whole, space.flips[queue, staffing], share, keys, totals)
                     if solution.part > 0:
                         totals[keys[start + solution.whole]] += share * solution.part
             elif space.options[site, level].prefix == NONE:
                 add_shared(model, space, site, wide(level), share, keys, totals)
             else:
-                start = wide(model.item_start[site])
+                start = wide(space.items.start[site])
                 _add_set(start, space.options[site, level].prefix, space.flips[site, level], share, keys, totals)
 
 

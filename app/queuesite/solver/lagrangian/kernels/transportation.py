@@ -45,8 +45,10 @@ class Flow(NamedTuple):
 
 
 @kernel
-def balance(model: Model, shares: Floats, limits: Floats, tolerance: float, cutoff: float, most_work: int) -> Flow:
-    """Improve each pair's share in place, until the bound is within `tolerance` or reaches `cutoff`."""
+def balance(
+    model: Model, shares: Floats, limits: Floats, gap: float, overhead: float, cutoff: float, most_work: int
+) -> Flow:
+    """Improve the shares in place until the bound reaches `cutoff` or the cost, less `gap` of it and `overhead`."""
     count = len(model.base)
     nodes = np.empty(count, _NODE)
     arcs = np.empty((count, count), _ARC)
@@ -77,7 +79,7 @@ def balance(model: Model, shares: Floats, limits: Floats, tolerance: float, cuto
             cost, dual = _cost_and_bound(model, shares, nodes)
             bound = max(bound, dual)
             work += len(model.cost)
-            is_finished = sink == NONE or bound >= min(cost - tolerance, cutoff)
+            is_finished = sink == NONE or bound >= min(cost - gap * (cost + overhead), cutoff)
             if is_finished or is_stalled:
                 return Flow(cost, bound, False, is_finished, work)
         if not _push(model, shares, nodes, arcs, limits, sink, is_overloaded):
