@@ -30,6 +30,8 @@ class Outlook:
             lower = self._search.tree.lower
             gap = self._search.incumbent.cutoff - lower
             hoped = parameters.hopeful_doublings * (lower - self._lower)
-            self.boost = parameters.most_boost if gap >= parameters.most_boost * hoped or hoped <= 0 else max(gap / hoped, 1.0)
+            self.boost = (
+                parameters.most_boost if gap >= parameters.most_boost * hoped or hoped <= 0 else max(gap / hoped, 1.0)
+            )
             self._lower = lower
             self._next_review = 2 * self._work

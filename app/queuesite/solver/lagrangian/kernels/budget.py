@@ -12,11 +12,20 @@ import numpy as np
 from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, record_type
 
-_CHANGE = record_type([("site", np.int32), ("option", np.int32), ("loss", np.float64), ("spend", np.float64)])
-_FRAME = record_type([("change", np.int32), ("best_change", np.int32), ("loss", np.float64), ("spend", np.float64)])
+_CHANGE = record_type(
+    [
+        ("site", np.int32),
+        ("option", np.int32),
+        ("loss", np.float64),
+        ("spend", np.float64),
+        ("conflicts", np.int64),  # One bit for each other change of the same site.
+        ("needs", np.int64),  # It is worth making only with one of these, if there are any.
+    ]
+)
+_FRAME = record_type([("change", np.int64), ("loss", np.float64), ("spend", np.float64)])
 
-MOST_CHANGES = 64
-MOST_STEPS = 1500
+MOST_CHANGES = 63
+MOST_STEPS = 5000
 """With more candidate changes or steps than these, the search gives up and the priced bound stands."""
 
 
@@ -24,7 +33,7 @@ class Changes(NamedTuple):
     candidates: Records
     """Another option for a site, with its loss and its extra spend, in rising order of loss."""
     stack: Records
-    """The changes now made and those of the best choice, and the totals before each."""
+    """The changes now made, and the totals before each."""
 
 
 @allocating
@@ -46,36 +55,53 @@ def spend_whole(
         spend += spends[site, options[site]]
     best = price * (budget - spend)
     count, unlisted = _list_changes(spends, priced, options, best, candidates)
+    _link_changes(candidates, count)
     stack[0].loss = 0.0
     stack[0].spend = spend
-    depth = best_depth = change = 0
+    depth = change = made = best_made = 0
     for step in range(MOST_STEPS):
         if change == count or stack[depth].loss + candidates[change].loss >= best - margin:
             if change < count:
                 unlisted = min(unlisted, stack[depth].loss + candidates[change].loss)
             if depth == 0:
-                for index in range(best_depth):
-                    taken = candidates[stack[index].best_change]
-                    options[taken.site] = taken.option
+                for index in range(count):
+                    if best_made >> index & 1:
+                        options[candidates[index].site] = candidates[index].option
                 return min(best, unlisted), step
             depth -= 1
+            made ^= 1 << stack[depth].change
             change = stack[depth].change + 1
             continue
-        is_free = True
-        for index in range(depth):
-            is_free &= candidates[stack[index].change].site != candidates[change].site
-        if is_free:
+        needs = candidates[change].needs
+        if made & candidates[change].conflicts == 0 and (needs == 0 or made & needs):
+            made |= 1 << change
             stack[depth].change = change
             loss = stack[depth + 1].loss = stack[depth].loss + candidates[change].loss
             spend = stack[depth + 1].spend = stack[depth].spend + candidates[change].spend
             depth += 1
             if spend <= budget and loss + price * (budget - spend) < best:
                 best = loss + price * (budget - spend)
-                best_depth = depth
-                for index in range(depth):
-                    stack[index].best_change = stack[index].change
+                best_made = made
         change += 1
     return -1.0, MOST_STEPS
+
+
+@inner
+def _link_changes(candidates: Records, count: int) -> None:
+    """Of two changes that spend the same, the earlier loses no more. So the later needs it, or its site to be taken."""
+    for change in range(count):
+        candidates[change].conflicts = 0
+        for earlier in range(change):
+            if candidates[earlier].site == candidates[change].site:
+                candidates[earlier].conflicts |= 1 << change
+                candidates[change].conflicts |= 1 << earlier
+    for change in range(count):
+        candidates[change].needs = 0
+        for earlier in range(change - 1, -1, -1):
+            conflicts = candidates[earlier].conflicts
+            if candidates[earlier].spend == candidates[change].spend and conflicts >> change == 0:
+                candidates[change].needs = conflicts | 1 << earlier
+                break
 
 
 @inner
