@@ -78,7 +78,8 @@ def plan_of_shares(levels: Ints, shape: tuple[int, int], parts: Shares) -> Plan:
     share[is_largest] = 1 - np.bincount(row, share)[row[is_largest]]
     served = site != UNSERVED
     assignment = np.full(shape, UNSERVED, np.int32)
-    assignment.flat[row[served]] = site[served]  # Of several writes to one place, the last and so the largest stays.
+    ascending = np.flatnonzero(served)[share[served].argsort(kind="stable")]  # Taking the rest can break a tie.
+    assignment.flat[row[ascending]] = site[ascending]  # Of several writes to one place, the last stays.
     divided = served & (share < 1)
     period, customer = np.divmod(row[divided], shape[1])
     return Plan(levels, assignment, shares=Shares(period, customer, site[divided], share[divided]))
