@@ -5,7 +5,9 @@ import io
 import random
 import re
 import sqlite3
+import struct
 import sys
+import zipfile
 from contextlib import closing
 
 import geopandas
@@ -21,6 +23,7 @@ from pyproj import CRS
 
 from queuesite.documents.errors import InputError, LimitError
 from queuesite.documents.importing import MemoryTable, TableLimits, Upload, import_tables
+from queuesite.documents.importing.formats.nesting import is_shallow_binary, is_shallow_text
 from queuesite.documents.importing.formats.xlsx_extent import extent
 from queuesite.documents.importing.grid import letters
 from tests.tables.support import (
@@ -408,3 +411,52 @@ def test_tables_in_memory_read_like_files():
     assert bare.parsed.as_data()["access_cost"]["matrix"] == MATRIX
     with pytest.raises(InputError, match="the customers frame, row 2, column 'demand': found '-30'"):
         import_tables(customers=frames(CUSTOMERS.replace(",30", ",-30"))[0], sites=sites, delay_cost=10)
+
+
+def test_texts_that_are_held_once_count_as_often_as_they_occur():
+    limits = TableLimits(max_unpacked_bytes=200_000)
+    ids = ["a" * 10_000] * 30
+    shared = '<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><si><t>%s</t></si></sst>'
+    book = rewritten(
+        workbook({"customers": [["x"]] * 30}),
+        lambda xml: re.sub(rb't="inlineStr"><is><t>x</t></is>', b't="s"><v>0</v>', xml),
+    )
+    with zipfile.ZipFile(io.BytesIO(book.data)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    for data in (zipped(members | {"xl/sharedStrings.xml": shared % ids[0]}), parquet(pa.table({"id": ids}))):
+        with pytest.raises(LimitError, match="MAX_UNPACKED_BYTES"):
+            imported(customers=data, limits=limits)
+
+
+def test_many_sheets_share_the_limits():
+    sheets = {f"s{number}": "a,b\n1,2" for number in range(3)}
+    for book in (workbook(sheets), xls(sheets), Upload("a.zip", zipped({f"{n}.csv": t for n, t in sheets.items()}))):
+        with pytest.raises(LimitError, match="sheets together"):
+            imported(book, limits=TableLimits(max_table_cells=5))
+    assert "501 sheets" in refusal(customers=zipped({f"{number}.csv": "" for number in range(501)}))
+
+
+def test_a_shape_that_is_nested_without_end_is_refused():
+    point = shapely.Point(1, 2)
+    for depth, is_read in ((3, True), (100_000, False)):
+        wkt = "GEOMETRYCOLLECTION (" * depth + point.wkt + ")" * depth
+        wkb = struct.pack("<BII", 1, 7, 1) * depth + point.wkb
+        about = {"geo": '{"primary_column": "shape", "columns": {"shape": {"encoding": "WKB"}}}'}
+        table = pa.table({"id": ["a"], "demand": [1], "shape": [wkb]}).replace_schema_metadata(about)
+        for data in (f"id,demand,wkt\na,1,{wkt}", parquet(table)):
+            if is_read:
+                assert instance(customers=data, distance="haversine_km")["customers"][0]["lat"] == 2
+            else:
+                assert re.search("damaged|not a shape", refusal(customers=data))
+
+
+@pytest.mark.parametrize("flavor", ["iso", "extended"])
+@pytest.mark.parametrize("byte_order", [0, 1])
+def test_ordinary_shapes_are_shallow(flavor, byte_order):
+    ring = shapely.box(0, 0, 9, 9).difference(shapely.box(1, 1, 2, 2))
+    shape = shapely.GeometryCollection([shapely.MultiPolygon([ring] * 40), ring.boundary, shapely.Point(1, 2)])
+    for each in (shape, shapely.set_srid(shapely.force_3d(shape), 4326)):
+        assert is_shallow_text(each.wkt)
+        assert is_shallow_binary(
+            shapely.to_wkb(each, flavor=flavor, byte_order=byte_order, include_srid=flavor != "iso")
+        )

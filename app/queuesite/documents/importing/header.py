@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 
 from queuesite.documents.importing.grid import Grid, Row, is_blank, is_filled, text_of
 from queuesite.documents.importing.headings import parsed, plain
+from queuesite.documents.importing.limits import MOST_COLUMNS
 from queuesite.documents.importing.names import is_heading
 from queuesite.documents.importing.numerals import is_number
 
@@ -31,7 +32,7 @@ MOST_SIDEWAYS_ROWS = 60
 def upright(grid: Grid) -> Grid:
     """A table with its headings down the side, and a column for each place, is turned round."""
     rows = list(islice(filter(is_filled, grid.rows), MOST_SIDEWAYS_ROWS + 1))
-    if grid.records or not rows or len(rows) > MOST_SIDEWAYS_ROWS:
+    if grid.records or not rows or len(rows) > MOST_SIDEWAYS_ROWS or max(map(len, rows)) > MOST_COLUMNS:
         return grid
     across = max(sum(is_heading(text_of(cell)) for cell in row[:HEADINGS_WITHIN]) for row in rows)
     rows = rows[find_header(rows, ()) :]

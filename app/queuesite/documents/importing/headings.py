@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from queuesite.documents.importing.lexicon import FILLERS, REQUESTS, SERVERS, SYNONYMS, in_english, singular
+from queuesite.documents.importing.limits import MOST_COLUMNS
 from queuesite.documents.importing.units import ADVERBS, PLURALS, SHORT, UNITS, Unit
 
 LONGEST_NAME = 200
@@ -66,7 +67,7 @@ def without_rate(text: str) -> str:
     return " ".join(PER_TIME.sub(" ", text).split()).strip(" _,;:.-–")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2 * MOST_COLUMNS)
 def parsed(text: str) -> Heading:
     text = unicodedata.normalize("NFKC", text[:LONGEST_NAME])
     tokens, unit = _without_unit(_tokens(BRACKETS.sub(" ", text)), Unit())

@@ -5,6 +5,12 @@ from dataclasses import dataclass
 from queuesite.documents.errors import LimitError, TooLargeError
 from queuesite.documents.limits import InputLimits
 
+FULL_SHEETS = 2
+"""A file may hold this many sheets of the largest size."""
+MOST_SHEETS = 500
+MOST_COLUMNS = 16_384
+"""Of any table but the costs. No spreadsheet has more."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableLimits(InputLimits):
@@ -22,6 +28,13 @@ class TableLimits(InputLimits):
         except LimitError as error:
             kind = TooLargeError if name.endswith("_bytes") else LimitError
             raise kind.at("", f"{source}: {error}") from None
+
+    def require_together(self, source: str, name: str, found: int) -> None:
+        """For all of a file's sheets that were read."""
+        if found > FULL_SHEETS * getattr(self, name):
+            self.require_of(
+                source, name, found, f"its sheets together may reach {FULL_SHEETS} times the limit, not {{}}"
+            )
 
     def require_cells(self, source: str, cells: int) -> None:
         self.require_of(source, "max_table_cells", cells, "it has at least {} cells")

@@ -168,9 +168,9 @@ class Numbers:
             return None
         blanks = BLANKS.intersection(cells)
         texts = [cell for cell in cast(Sequence[str], cells) if cell not in blanks]
-        joined = "\n".join(texts)
         if max(map(len, texts), default=0) > LONGEST_NUMBER:
             return None
+        joined = "\n".join(texts)
         marks = [mark for mark, pattern in PATTERNS.items() if all(map(pattern.fullmatch, texts))]
         if len(marks) > 1 and any(mark in joined for mark in marks):
             marks = [] if small else [mark for mark in marks if mark == (self._decimal or self._usual_mark)]

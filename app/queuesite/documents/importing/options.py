@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast, get_args, get_origin
 
 from pydantic import Field, ValidationError, ValidationInfo, create_model, field_validator
 
@@ -192,7 +192,7 @@ class ImportOptions(_Limits):
 
     def as_defaults(self) -> Self:
         """The same values, as a table's defaults and not as what the user has said."""
-        return self.model_construct(set(), **dict(self))
+        return cast(Self, type(self).model_construct(_fields_set=set(), **dict(self)))
 
     def over(self, weaker: Self) -> Self:
         """These options, completed from others. Columns and periods' lengths are completed one by one."""

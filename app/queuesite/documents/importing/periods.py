@@ -66,7 +66,9 @@ def periods_in(table: Table, options: ImportOptions) -> list[StatedPeriod]:
     if "duration" not in columns and ("delay_cost" not in columns or options.cycles):
         lengths = _from_times(table) or lengths
     rows = zip(names, delay_costs, scales, lengths, strict=True)
-    return [StatedPeriod(name, delay, scale and scale.value, length) for name, delay, scale, length in rows if name]
+    return [
+        StatedPeriod(name, delay, scale.value if scale else None, length) for name, delay, scale, length in rows if name
+    ]
 
 
 def _from_times(table: Table) -> list[Measure | None]:

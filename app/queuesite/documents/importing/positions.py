@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuesite.documents.importing.formats.features import centroids
+from queuesite.documents.importing.formats.nesting import is_shallow_text
 from queuesite.documents.importing.grid import text_of
 from queuesite.documents.importing.numbers import Numbers
 from queuesite.documents.importing.options import ImportOptions
@@ -21,7 +22,6 @@ PLANE: Kind = ("x", "y")
 DISTANCES = {DEGREES: "haversine_km", PLANE: "euclidean"}
 
 SRID = re.compile(r"SRID=(\d{1,6});", re.IGNORECASE)
-DEEPEST_SHAPE = re.compile(r"(?:COLLECTION.*?){4}", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Positions:
         if len(codes) > 1:
             raise table.error(None, column, f"it mixes the reference systems {' and '.join(codes[:3])}. Keep to one.")
         system = checked_system(codes[0], table.source) if codes else self._system
-        plain = [None if DEEPEST_SHAPE.search(text[:1000]) else SRID.sub("", text, 1) for text in texts]
+        plain = [SRID.sub("", text, 1) if is_shallow_text(text) else None for text in texts]
         shapes = shapely.from_wkt(plain, on_invalid="ignore")
         table.report(
             (row, column, f"{quoted(text)} is not a shape in well-known text, such as POINT (4.3 52.1).")

@@ -17,12 +17,12 @@ PAIR = re.compile(r"[(\[]?\s*([+-]?\d{1,3}\.\d+)\s*[,; ]\s*([+-]?\d{1,3}\.\d+)\s
 ROUTE = re.compile(r"((?:(?! - ).)+) - ((?:(?! - ).)+)")
 SIZED = re.compile(r"(?<![^\W_])(capacity|fixed[ _]?cost|cost|rent|cv|servers)(?![^\W\d_])", re.IGNORECASE)
 YEAR = re.compile(r"(19|20)\d\d")
-MOST_COLUMNS = 100
+WIDEST = 100
 """A wider table is a matrix."""
 
 
 def reshape(table: "Table", options: ImportOptions) -> None:
-    if not table.has_header or len(table.columns) > MOST_COLUMNS:
+    if not table.has_header or len(table.columns) > WIDEST:
         return
     if table.role == "costs":
         _split_routes(table)

@@ -31,7 +31,7 @@ from queuesite.documents.importing.header import (
     with_subheadings,
 )
 from queuesite.documents.importing.headings import Heading, heading_key, parsed, plain
-from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.limits import MOST_COLUMNS, TableLimits
 from queuesite.documents.importing.names import COLUMNS, ROW_COUNTERS, Rank, Role
 from queuesite.documents.importing.numerals import DASHES, NO, NO_VALUE, YES, is_amount
 from queuesite.documents.importing.options import ImportOptions, column_option
@@ -82,12 +82,16 @@ class Table:
         grid = upright(grid) if role in ("customers", "sites") else grid
         self._records = grid.records
         self._notes = list(grid.notes)
+        self._numbers: list[int] = []
+        """Of the rows, as the file counts them."""
         self._texts: dict[int, list[str]] = {}
         self._reported: set[tuple[int | None, int | None]] = set()
 
         heading_row, rows = self._split(grid, headed)
         width = max(len(heading_row), max(map(len, rows)))
         limits.require_cells(grid.source, len(rows) * width)
+        if role != "costs" and width > MOST_COLUMNS:
+            raise file_error(grid.source, f"it has {width:,} columns. Keep those of the study, up to {MOST_COLUMNS:,}.")
         self._heading_cells = _padded(heading_row, width)
         self.headings = list(map(_id, self._heading_cells))
         if grid.delimited and self.has_header:

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from queuesite.documents.importing.grid import Grid, Row, file_error
+from queuesite.documents.importing.header import HEADINGS_WITHIN
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.numerals import is_number
 from queuesite.documents.phrases import counted
@@ -55,7 +56,7 @@ def _fit(sample: str, delimiter: str, is_heading: Callable[[str], bool]) -> tupl
         rows.extend(islice((row for row in reader if len(row) > 1), SAMPLE_ROWS))
     if not rows:
         return 0, 0, delimiter == ","
-    headings = max(sum(map(is_heading, row)) for row in rows)
+    headings = max(sum(map(is_heading, row[:HEADINGS_WITHIN])) for row in rows)
     regular = max(Counter(map(len, rows)).values())
     return headings if headings > 1 else 0, regular, False
 

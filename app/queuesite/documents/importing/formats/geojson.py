@@ -42,7 +42,7 @@ def from_esri(document: dict[str, Any]) -> tuple[list[Any], str | None]:
 
     def feature(esri: Any) -> dict[str, Any]:
         shape = _members(_members(esri).get("geometry"))
-        geometry = None
+        geometry: dict[str, Any] | None = None
         if isinstance(shape.get("rings"), list):
             geometry = {"type": "MultiPolygon", "coordinates": [[ring] for ring in shape["rings"]]}
         elif shape:

@@ -14,6 +14,7 @@ from queuesite.documents.importing.formats.spreadsheets import (
     FORMULA_MARK,
     Area,
     cells_of,
+    refuse_doctype,
     sheet_source,
     spread,
 )
@@ -65,14 +66,11 @@ class _Survey:
         self._cell: tuple[Area, dict[str, str]] | None = None
         self._shown = ""
         parser = expat.ParserCreate()
-        parser.StartDoctypeDeclHandler = self._refuse_doctype
+        parser.StartDoctypeDeclHandler = refuse_doctype
         parser.StartElementHandler = self._start
         parser.CharacterDataHandler = self._text
         parser.EndElementHandler = self._end
         parser.Parse(xml, True)
-
-    def _refuse_doctype(self, *_: object) -> None:
-        raise ValueError("no spreadsheet declares entities")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in CELLS:

@@ -13,7 +13,7 @@ from queuesite.documents.importing.formats.json_tables import read_json_table
 from queuesite.documents.importing.formats.memory import MemoryTable, memory_grid
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.headings import plain
-from queuesite.documents.importing.limits import TableLimits
+from queuesite.documents.importing.limits import MOST_SHEETS, TableLimits
 from queuesite.documents.importing.names import ROLES, Role, is_heading
 from queuesite.documents.importing.options import ImportOptions
 
@@ -77,7 +77,20 @@ def sheets_of(upload: Upload, uploads: Sequence[Upload], options: ImportOptions,
         return [Sheet(label, name, cache(partial(_grid, upload, uploads, options, limits)), False)]
     if not parts:
         raise file_error(label, "it holds no table.")
-    return [Sheet(label, name, cache(grid), True) for name, grid in parts.items()]
+    if len(parts) > MOST_SHEETS:
+        raise file_error(
+            label, f"it has {len(parts):,} sheets or layers. Save those of the study, up to {MOST_SHEETS}."
+        )
+    cells = 0
+
+    def counted(read: Callable[[], Grid]) -> Grid:
+        nonlocal cells
+        grid = read()
+        cells += sum(map(len, grid.rows))
+        limits.require_together(label, "max_table_cells", cells)
+        return grid
+
+    return [Sheet(label, name, cache(partial(counted, read)), True) for name, read in parts.items()]
 
 
 def _parts(data: bytes, label: str, options: ImportOptions, limits: TableLimits) -> Grids | None:

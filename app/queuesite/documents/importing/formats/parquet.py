@@ -4,10 +4,12 @@ import json
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from queuesite.documents.importing.formats.archive import reading
 from queuesite.documents.importing.formats.features import centroids, feature_grid
+from queuesite.documents.importing.formats.nesting import is_shallow_binary
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.systems import WGS84, checked_system
@@ -34,8 +36,8 @@ def read_parquet(data: bytes, source: str, limits: TableLimits) -> Grid:
             if about["encoding"] != "WKB":
                 raise file_error(source, "its geometry is not stored as WKB. Write it again with that encoding.")
             shapes = columns.pop(geo["primary_column"])
-            size = sum(len(shape or b"") for shape in shapes)
-            limits.require_of(source, "max_unpacked_bytes", size, "its shapes unpack to {} bytes")
+            if not all(map(is_shallow_binary, filter(None, shapes))):
+                raise ValueError("a shape is nested too deeply")
             geometry = centroids(shapely.from_wkb(shapes), _system(about.get("crs", WGS84), source))
         # pandas stores an index that has no name under one of its own.
         named = [("" if name.startswith("__index_level_") else name, values) for name, values in columns.items()]
@@ -44,19 +46,26 @@ def read_parquet(data: bytes, source: str, limits: TableLimits) -> Grid:
 
 
 def _columns(file: Any, names: list[str], source: str, limits: TableLimits) -> dict[str, list[Any]]:
-    """Texts stay in their dictionaries, so that a long one that repeats is held once. The footer may understate."""
+    """Texts stay in their dictionaries until it is known what they unfold to. The footer may understate."""
     columns: dict[str, list[Any]] = {name: [] for name in names}
     cells = size = 0
     for group in range(file.num_row_groups):
         table = file.read_row_group(group, columns=names, use_threads=False)
         cells += table.num_rows * table.num_columns
-        size += table.nbytes
+        size += sum(_unfolded_bytes(chunk) for column in table.columns for chunk in column.chunks)
         limits.require_cells(source, cells)
         limits.require_of(source, "max_unpacked_bytes", size, "it unpacks to at least {} bytes")
         for name in names:
             for chunk in table[name].chunks:
                 columns[name] += _values(chunk)
     return columns
+
+
+def _unfolded_bytes(chunk: Any) -> int:
+    is_dictionary = pa.types.is_dictionary(chunk.type)
+    if not is_dictionary or pa.types.is_primitive(chunk.type.value_type) or not len(chunk.dictionary):
+        return int(chunk.nbytes)
+    return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
 
 
 def _values(chunk: Any) -> list[Any]:

@@ -28,8 +28,12 @@ def sheet_source(file: str, sheet: str) -> str:
     return f"{file}, sheet {sheet!r}"
 
 
+def refuse_doctype(*_: object) -> None:
+    raise ValueError("no spreadsheet declares entities")
+
+
 def cells_of(rows: Sequence[Sequence[Any]]) -> list[list[Cell]]:
-    return [[value if type(value) is float else _cell(value) for value in row] for row in rows]
+    return [[value if type(value) is float or value == "" else _cell(value) for value in row] for row in rows]
 
 
 def spread(rows: list[list[Cell]], areas: Iterable[Area], source: str, limits: TableLimits) -> None:

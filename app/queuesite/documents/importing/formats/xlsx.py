@@ -20,13 +20,15 @@ from queuesite.documents.importing.formats.spreadsheets import (
     spread,
 )
 from queuesite.documents.importing.formats.xlsx_extent import extent
+from queuesite.documents.importing.formats.xlsx_texts import SharedTexts
 from queuesite.documents.importing.grid import ZERO_FORMAT, Grid, file_error
 from queuesite.documents.importing.limits import TableLimits
 
 INDEX = "xl/workbook.xml"
 RELATIONS = "xl/_rels/workbook.xml.rels"
 STYLES = "xl/styles.xml"
-SHARED_PARTS = ("_rels/.rels", INDEX, RELATIONS, STYLES, "xl/sharedStrings.xml")
+TEXTS = "xl/sharedStrings.xml"
+SHARED_PARTS = ("_rels/.rels", INDEX, RELATIONS, STYLES, TEXTS)
 KIND = "an xlsx workbook"
 
 LAST_ROW = 1_048_576
@@ -52,6 +54,8 @@ class _Workbook:
         self._limits = limits
         self._names = {name.lower(): name for name in archive.names}
         self._shared = {name: self._read(name) for name in SHARED_PARTS if self._has(name)}
+        self._texts = SharedTexts(self._shared.get(TEXTS, b""))
+        self._read_bytes = 0
         # Programs that write formulas without calculating them store a 0 and ask for a calculation on opening.
         self._zeros_are_placeholders = bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._shared[INDEX]))
 
@@ -72,12 +76,19 @@ class _Workbook:
             if height > LAST_ROW:
                 raise file_error(source, f"it has a row past {LAST_ROW:,}, which no spreadsheet can hold.")
             self._limits.require_cells(source, height * width)
+            self._check_unfolding(xml, source)
             book = CalamineWorkbook.from_filelike(packed(self._shared | {path: self._with_marks(xml)}))
             del xml
             sheet = book.get_sheet_by_name(name)
             rows = cells_of(sheet.to_python(skip_empty_area=False))
             spread(rows, (Area(*start, *end) for start, end in sheet.merged_cell_ranges or ()), source, self._limits)
         return Grid(source, list(rows))
+
+    def _check_unfolding(self, xml: bytes, source: str) -> None:
+        """The parts that sheets share are read again for each."""
+        self._limits.require_of(source, "max_unpacked_bytes", self._texts.unfolded(xml), "its texts unpack to {} bytes")
+        self._read_bytes += len(xml) + sum(map(len, self._shared.values()))
+        self._limits.require_together(self._archive.source, "max_unpacked_bytes", self._read_bytes)
 
     def _has(self, name: str) -> bool:
         return name.lower() in self._names

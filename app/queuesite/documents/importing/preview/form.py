@@ -80,10 +80,15 @@ def form_of(reading: Reading) -> list[dict[str, Any]]:
     study = reading.study
     in_settings = as_texts(reading.options)
     asked = list(dict.fromkeys([*_missing(reading), *QUESTION]))
-    controls = []
+    controls: list[dict[str, Any]] = []
     for name, field in ImportOptions.model_fields.items():
         if field.title:
-            control = {"name": name, "title": field.title, "group": group_of(name), "hint": HINTS.get(name)}
+            control: dict[str, Any] = {
+                "name": name,
+                "title": field.title,
+                "group": group_of(name),
+                "hint": HINTS.get(name),
+            }
             control |= _kind(name, study) | {"order": asked.index(name) if name in asked else None}
             if name == "duration":
                 controls += _lengths(control, study)

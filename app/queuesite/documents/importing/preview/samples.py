@@ -64,6 +64,10 @@ def samples_of(reading: Reading) -> list[dict[str, Any]]:
         return []
     sheets = reading.sources.sheets
     chosen = reading.sources.chosen
+
+    def roles_of(sheet: Sheet) -> list[Role | None]:
+        return [role for role in ROLES if chosen.get(role) is sheet]
+
     tables = dict(reading.tables)
     if reading.settings:
         tables["settings"] = reading.settings.table
@@ -71,7 +75,7 @@ def samples_of(reading: Reading) -> list[dict[str, Any]]:
         {"name": reference(sheet, sheets), "file": sheet.file, "is_part": sheet.is_part, "role": role}
         | (_read(tables[role], sheet, reading) if role and role in tables else _unread(sheet))
         for at, sheet in enumerate(sheets)
-        for role in [role for role in ROLES if chosen.get(role) is sheet] or [None]
+        for role in roles_of(sheet) or [None]
         if at < SHEETS or role
     ]
 
