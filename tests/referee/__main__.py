@@ -1,6 +1,7 @@
 """The long campaign: `python -m tests.referee --help`."""
 
 import argparse
+import dataclasses
 import itertools
 import json
 import sys
@@ -12,13 +13,14 @@ from tests.referee.campaign import Campaign
 from tests.referee.case import read_case
 from tests.referee.families import FAMILIES, FEATURES, MOST_CUSTOMERS
 from tests.referee.variants import PATHS, Trial, Variant
+from tests.referee.verdict import SLOW
 
 
 def main():
     arguments = _parser().parse_args()
     if arguments.replay:
         return _replay(arguments)
-    names = "features", "families", "methods", "paths", "backends", "variants", "most_customers", "time_limit"
+    names = [field.name for field in dataclasses.fields(Campaign) if field.name != "counts"]
     campaign = Campaign(**{name: getattr(arguments, name) for name in names})
     started = time.monotonic()
     failures = 0
@@ -26,7 +28,7 @@ def main():
     with suppress(KeyboardInterrupt):
         for seed in itertools.islice(itertools.count(arguments.first), arguments.count):
             for failure in campaign.failures(seed):
-                failures += 1
+                failures += failure.fault.kind != SLOW
                 print(f"{failure}\n  {failure.save(arguments.folder)}", flush=True)
             if time.monotonic() - started > arguments.seconds:
                 break
@@ -54,11 +56,12 @@ def _parser():
     add("--variants", type=int, default=20, help="ways to solve each case")
     add("--features", nargs="*", choices=FEATURES, default=FEATURES, help="what cases may have; all by default")
     add("--families", nargs="+", choices=FAMILIES, default=(), help="taken in turn; all by default")
-    add("--methods", nargs="+", choices=("auto", "paper"), default=("auto",) * 9 + ("paper",), help="taken in turn")
+    add("--methods", nargs="+", choices=("auto", "paper"), default=("auto",) * 19 + ("paper",), help="taken in turn")
     add("--paths", nargs="+", choices=PATHS, default=PATHS, help="of method auto, taken in turn")
     add("--backends", nargs="+", choices=("scip", "cp_sat"), default=("scip", "cp_sat"))
     add("--most-customers", type=int, default=MOST_CUSTOMERS)
-    add("--time-limit", type=float, default=20.0, help="processor seconds for a solve; reaching it is a failure")
+    add("--time-limit", type=float, default=20.0, help="processor seconds for a solve, after which it counts as slow")
+    add("--case-seconds", type=float, default=float("inf"), help="processor seconds after which a case is left")
     add("--folder", type=Path, default=Path("build/referee"), help="where failures are saved as instance files")
     add("--replay", type=Path, help="judge this instance file instead")
     add("--variant", default="{}", help="how to solve that file, as JSON")

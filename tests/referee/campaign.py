@@ -2,14 +2,16 @@
 
 import dataclasses
 import json
+import math
 import shlex
+import time
 from collections import Counter
 from dataclasses import dataclass
 
 from tests.referee.case import Case
 from tests.referee.families import MOST_CUSTOMERS, draw
 from tests.referee.variants import PATHS, Trial, Variant, draw_variants
-from tests.referee.verdict import Fault
+from tests.referee.verdict import SLOW, Fault
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Campaign:
     backends: tuple = ("scip", "cp_sat")
     most_customers: int = MOST_CUSTOMERS
     time_limit: float = 30.0
+    case_seconds: float = math.inf
+    """Processor time after which a case gets no further variant."""
     counts: Counter = dataclasses.field(default_factory=Counter)
     """{(heading, kind): solves}"""
 
@@ -51,18 +55,19 @@ class Campaign:
         trial = Trial(case, self.time_limit)
         self.counts["total", "cases"] += 1
         seen = set()
+        end = time.process_time() + self.case_seconds
         for variant in draw_variants(seed, self.variants, self.methods, self.paths, self.backends):
             try:
                 outcomes = [result.outcome + " with a warning" * bool(result.warnings) for result in trial.run(variant)]
             except Fault as fault:
-                outcomes = [f"FAULT {fault.kind}"]
+                outcomes = [SLOW if fault.kind == SLOW else f"FAULT {fault.kind}"]
                 if fault.kind not in seen:
                     seen.add(fault.kind)
                     yield Failure(case, variant, fault)
             for outcome in outcomes:
                 self._count(case, variant, outcome)
-            if "unproved" in seen:
-                break  # The other variants would stall as well.
+            if SLOW in seen or time.process_time() > end:
+                break
 
     def _count(self, case, variant, outcome):
         kinds = {

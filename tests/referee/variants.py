@@ -38,14 +38,14 @@ class Variant:
 def draw_variants(seed, count, methods, paths=PATHS, backends=("scip", "cp_sat")):
     """The methods and paths take turns, and the rest is drawn."""
     random = np.random.default_rng([seed, 1])
-    first = int(random.integers(len(paths)))
+    next_paths = itertools.cycle(random.permutation(paths).tolist())
     for number in range(count):
         method = methods[number % len(methods)]
         is_cancelled = random.random() < 0.15
         yield Variant(
             method=method,
             backend=backends[(seed + number // len(methods)) % len(backends)],
-            path=paths[(first + number // len(methods)) % len(paths)] if method == "auto" else USUAL,
+            path=next(next_paths) if method == "auto" else USUAL,
             gap=float(random.choice([0, 0, 1e-6, 1e-4, 1e-4, 1e-2, 0.05])),
             threads=int(random.choice([1, 2, 3], p=[0.85, 0.1, 0.05])),
             seed=int(random.integers(1000)),
@@ -81,10 +81,12 @@ class Trial:
     def _solve(self, variant, should_stop=None, **keywords):
         names = "method", "backend", "gap", "threads", "seed"
         options = Options(time_limit=LONGEST_WAIT, **{name: getattr(variant, name) for name in names})
+        earliest_end = time.monotonic() + self.time_limit  # The processor's clock is slow to read.
         end = time.process_time() + self.time_limit
 
         def is_over():
-            return time.process_time() > end or (should_stop is not None and should_stop())
+            is_late = time.monotonic() > earliest_end and time.process_time() > end
+            return is_late or (should_stop is not None and should_stop())
 
         try:
             return auto_paths.solve_along(variant.path, self.problem, options, should_stop=is_over, **keywords)

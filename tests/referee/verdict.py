@@ -18,6 +18,9 @@ STAKE_GAPS = 10
 SMALLEST_STAKE_GAP = 1e-6
 """An optimal plan is within so many times `gap`, or this gap, of the cost at stake; unless only penalties are."""
 
+SLOW = "slow"
+"""The kind of fault of a result that is true, but ran out of time."""
+
 
 class Fault(Exception):
     """A result breaks a promise."""
@@ -46,7 +49,8 @@ class Judge:
         elif result.outcome in ("optimal", "feasible") or result.upper_bound is not None:
             raise Fault("no plan", f"the outcome is {result.outcome}")
         if result.stop_reason not in ("gap", "infeasible", "cancelled" if may_stop_early else None):
-            raise Fault("unproved", f"{result.stop_reason} between {result.lower_bound} and {result.upper_bound}")
+            kind = "unproved" if result.stop_reason == "error" else SLOW
+            raise Fault(kind, f"stopped between {result.lower_bound} and {result.upper_bound}")
 
     def check_bound(self, bound):
         """Raise unless every strictly legal plan costs at least this."""

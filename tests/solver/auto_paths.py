@@ -35,6 +35,15 @@ _DISTRICTS = {
     "decomposition__staffed_sizes": (2, 3),
     "decomposition__effort": 20.0,
 }
+_NEIGHBOURHOODS = {"tree_alone": 0, "neighbourhood__fewest_open": 1}
+_RESTARTS = {
+    "search__assignment__local_search_work": 0,
+    "covering__is_enabled": False,
+    "outlook__first_work": 1.0,
+    "neighbourhood__effort": 4.0,
+    "neighbourhood__stale_rounds": 0.0,
+    "neighbourhood__restart_boost": 0.0,
+}
 _HASTY = {
     "search__assignment__knapsack_steps": 4,
     "search__exact_knapsacks__steps": 3,
@@ -47,7 +56,8 @@ _CHANGES = {
     "no heuristics": _BLIND,
     "short duals": _BLIND | _SHORT_ROOT | {"search__tree__node__steps": 3, "search__assignment__exact__steps": 3},
     "no memory": _BLIND | {"search__tree__most_bytes": 1, "search__assignment__most_bytes": 1},
-    "neighbourhoods": _BLIND | _SHORT_ROOT | {"tree_alone": 0, "neighbourhood__fewest_open": 1},
+    "neighbourhoods": _BLIND | _SHORT_ROOT | _NEIGHBOURHOODS,
+    "restarts": _SHORT_ROOT | _NEIGHBOURHOODS | _RESTARTS,
     "districts": _DISTRICTS | _SHORT_ROOT,
     "blind districts": _BLIND | _DISTRICTS,
     "sub-MIP": _BLIND | _SUBMIP,
