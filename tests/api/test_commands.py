@@ -70,6 +70,14 @@ def test_submit_prints_the_result_and_writes_the_plan(run, live, saved, tmp_path
     assert "north" in (tmp_path / "plan.csv").read_text()
 
 
+def test_submit_speaks_in_the_instances_units_and_takes_a_rule(run, live, saved):
+    path = saved(small(time_unit="hour", labels={"site": "clinic"}))
+    _, output, _ = run("submit", path, "--server", live.url, "--assignment-rule", "split")
+    assert "Clinic" in output and " min" in output
+    (job,) = live.client.get("/jobs?limit=1").json()["jobs"]
+    assert live.client.get(f"/jobs/{job['id']}/instance").json()["assignment_rule"] == "split"
+
+
 def test_submit_exits_with_1_without_a_plan(run, live, saved):
     code, output, _ = run("submit", saved(small(limits={"budget": 1})), "--server", live.url)
     assert code == 1

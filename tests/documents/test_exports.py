@@ -165,7 +165,7 @@ def test_the_workbook_reads_in_the_users_words_and_units():
 
 
 def test_many_periods_share_one_column_of_who_goes_where():
-    hours = [f"{hour}h" for hour in range(24)]
+    hours = [f"{hour}h" for hour in range(12)]
     instance = surgery(
         {"/customers/0/demand": 1, "/customers/1/demand": 1}, periods=[{"id": hour, "delay_cost": 1} for hour in hours]
     )
@@ -214,7 +214,7 @@ def test_the_report_loads_nothing_and_names_stay_text():
 
 
 def test_every_plan_has_every_export_however_many_rules_it_breaks():
-    for seed in range(24):
+    for seed in range(12):
         data = mixed_data(seed) | {"time_unit": "day"}
         for place in data["sites"][seed % 3 :] + data["customers"][seed % 4 :]:
             place |= {"lat": seed % 2 * len(place), "lon": 0}

@@ -25,6 +25,7 @@ def one_queue(servers, load, cv=1, limits=None):
         customers=[{"id": "all", "demand": load}],
         sites=[{"id": "A", "levels": [level]}],
         access_cost={"matrix": [[0]]},
+        assignment_rule="nearest",
         **{"limits": limits} if limits else {},
     )
     network = Network(instance)

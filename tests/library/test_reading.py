@@ -182,6 +182,7 @@ def test_options_may_be_named_as_in_the_json_and_be_numpy_s():
         capacity=np.int64(9),
         limits={"max_open_sites": np.int32(1), "service_level": {"share": 0.8, "within": 2}},
         time_limit=7,
+        rate=1,
         **OPTIONS,
     )
     assert instance.to_dict()["limits"] == {"max_open_sites": 1, "service_level": {"share": 0.8, "within": 2}}

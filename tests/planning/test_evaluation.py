@@ -11,7 +11,8 @@ from queuesite.documents.plan import RuleName
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.studies import parse_evaluate
 from queuesite.documents.validation import validated
-from queuesite.planning.evaluation import assignment_instance, evaluate
+from queuesite.planning.assigning import assignment_instance
+from queuesite.planning.evaluation import evaluate
 from queuesite.planning.solving import solve_instance
 from queuesite.solver.costing import cost_plan
 from tests.documents.samples import (

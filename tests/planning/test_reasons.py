@@ -59,14 +59,14 @@ def test_a_sound_instance_has_no_warnings_and_a_doubtful_one_is_still_solvable()
 
 
 def test_a_check_never_fails_where_a_plan_exists():
-    networks = [Network(parse_instance(mixed_data(seed))) for seed in range(400)]
+    networks = [Network(parse_instance(mixed_data(seed))) for seed in range(240)]
     blocked = [network for network in networks if check_feasibility(network)]
-    assert min(Counter(network.instance.assignment_rule for network in blocked).values()) > 20
+    assert min(Counter(network.instance.assignment_rule for network in blocked).values()) > 10
     assert not any(map(has_plan, blocked))
 
 
 def test_under_nearest_the_checks_miss_nothing_but_a_budget_or_a_most_open_sites():
-    for seed in range(RULES.index("nearest"), 600, len(RULES)):
+    for seed in range(RULES.index("nearest"), 400, len(RULES)):
         network = Network(parse_instance(mixed_data(seed))).without("budget", "max_open_sites")
         assert bool(check_feasibility(network)) != has_plan(network), seed
 

@@ -10,8 +10,8 @@ from queuesite.documents.exporting import export_plan
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.result import ResultDocument
+from queuesite.planning.comparing import compare_plans
 from queuesite.planning.evaluation import evaluate
-from queuesite.planning.scenarios import compare_plans
 from queuesite.planning.solving import solve_instance
 
 STORED = [json.loads(line) for line in (Path(__file__).parent / "released.jsonl").read_text().splitlines()]

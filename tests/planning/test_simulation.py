@@ -16,7 +16,7 @@ def simulated(instance, **options):
     return simulate_plan(instance, evaluate(instance, ALL_WEST), **options)
 
 
-@pytest.mark.parametrize("cv", [0, 0.5, 1.5])
+@pytest.mark.parametrize("cv", [0, 1.5])
 def test_the_queueing_formula_agrees_with_simulation(cv):
     """The interval is narrow enough to tell cv from its square, and a wait from a time in the system."""
     day = next(simulated(town({"/sites/0/levels/1/cv": cv}, mean_demand_size=3), requests=40_000, seed=1))

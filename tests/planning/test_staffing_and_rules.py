@@ -12,12 +12,14 @@ from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.studies import Grid, parse_evaluate, parse_scenario
 from queuesite.documents.validation import validated
+from queuesite.planning.comparing import compare_plans
 from queuesite.planning.evaluation import evaluate
 from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.partial_result import solve_or_partial_result
-from queuesite.planning.scenarios import compare_plans, scenario_instance
+from queuesite.planning.scenarios import scenario_instance
 from queuesite.planning.solving import solve_instance
-from queuesite.planning.sweeps import sweep_csv, sweep_points
+from queuesite.planning.sweep_table import sweep_csv
+from queuesite.planning.sweeps import sweep_points
 from queuesite.solver import solve
 from tests.documents.samples import RULES, SURGERY, TOWN, edited, faults_of, mixed_data, surgery, town
 from tests.shared_data import needs_shared, plan_checker

@@ -7,11 +7,13 @@ from pytest import approx
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.studies import Grid, parse_evaluate, parse_scenario, parse_sweep
+from queuesite.planning.comparing import compare_plans
 from queuesite.planning.evaluation import evaluate
 from queuesite.planning.parallel_sweep import solve_points
-from queuesite.planning.scenarios import compare_plans, scenario_instance
+from queuesite.planning.scenarios import scenario_instance
 from queuesite.planning.solving import solve_instance
-from queuesite.planning.sweeps import point_instance, sweep_csv, sweep_points
+from queuesite.planning.sweep_table import sweep_csv
+from queuesite.planning.sweeps import point_instance, sweep_points
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, TOWN, TOWN_OPTIMUM, faults_of, random_data, town
 
 

@@ -3,10 +3,10 @@
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import check_plan_file, load_instance, load_plan, save_plan, write_output
+from queuesite.cli.files import check_plan_file, load_instance, load_plan, print_lines, save_plan, write_output
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.cli.summary import print_evaluation
 from queuesite.documents.errors import InputError
+from queuesite.documents.summary import evaluation_lines
 from queuesite.planning.evaluation import evaluate, needs_search
 
 BREAKS_A_RULE = 1
@@ -58,6 +58,6 @@ def command(
         if as_json:
             write_output(None, evaluation.model_dump_json().encode() + b"\n")
         else:
-            print_evaluation(evaluation, instance)
+            print_lines(evaluation_lines(evaluation, instance))
     if not evaluation.feasible:
         raise typer.Exit(BREAKS_A_RULE)

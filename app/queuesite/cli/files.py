@@ -2,7 +2,7 @@
 
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -70,6 +70,11 @@ def write_output(path: Path | None, data: bytes) -> None:
         sys.stdout.buffer.flush()
         return
     write_file(path, data)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Users' text cannot steer the terminal."""
+    print("\n".join(map(printable, lines)), flush=True)
 
 
 def check_plan_file(path: Path | None, instance: Instance, *inputs: Path | None) -> None:

@@ -15,9 +15,9 @@ from queuesite.planning.loading import COMPILING, load_method, needs_compiling
 def compile_if_needed(instance: Instance) -> None:
     """Before a search, while Ctrl-C still has nothing to keep and may end the process at once."""
     if instance.options.method == "auto" and needs_compiling():
-        print(COMPILING, file=sys.stderr, flush=True)
         earlier = signal.signal(signal.SIGINT, signal.SIG_DFL)
         try:
+            print(COMPILING, file=sys.stderr, flush=True)
             with live_line("compiling"):
                 load_method(instance.options)
         finally:

@@ -6,16 +6,15 @@ from typing import Annotated
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import load_instance, load_plan, write_output
+from queuesite.cli.files import load_instance, load_plan, print_lines, write_output
 from queuesite.cli.progress import compile_if_needed, live_line
-from queuesite.cli.summary import print_lines
 from queuesite.documents.errors import InputError
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import counted, printable
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.simulated import LONGEST_RUN, SHORTEST_RUN, Simulation
-from queuesite.documents.study_summary import simulation_lines
+from queuesite.documents.simulation_summary import simulation_lines
 from queuesite.planning.evaluation import evaluate, needs_search
 from queuesite.planning.simulation import NEEDS_CIW, can_simulate, simulate_plan
 from queuesite.planning.solving import solve_instance

@@ -6,10 +6,17 @@ from typing import Annotated
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import check_plan_file, load_instance, load_plan, rescuing, save_plan, write_output
+from queuesite.cli.files import (
+    check_plan_file,
+    load_instance,
+    load_plan,
+    print_lines,
+    rescuing,
+    save_plan,
+    write_output,
+)
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.cli.summary import print_result
-from queuesite.documents.summary import bounds_line
+from queuesite.documents.summary import bounds_line, result_lines
 from queuesite.planning.partial_result import solve_or_partial_result
 
 NO_PLAN = 1
@@ -58,6 +65,6 @@ def command(
                 if as_json:
                     write_output(None, document)
                 else:
-                    print_result(result, instance)
+                    print_lines(result_lines(result, instance))
     if result.plan is None:
         raise typer.Exit(NO_PLAN)

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import check_plan_file, load_instance, save_plan, write_output
+from queuesite.cli.files import check_plan_file, load_instance, print_lines, save_plan, write_output
 from queuesite.cli.progress import live_line
 from queuesite.cli.solve import NO_PLAN
-from queuesite.cli.summary import print_result
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import printable
 from queuesite.documents.result import ResultDocument
-from queuesite.documents.summary import bounds_line
+from queuesite.documents.summary import bounds_line, result_lines
 
 if TYPE_CHECKING:
     from queuesite.client import Client
@@ -44,6 +43,7 @@ def command(
     ] = 120,
     as_json: flags.AsJson = False,
     output: flags.Output = None,
+    assignment_rule: flags.RuleFlag = None,
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     method: flags.MethodFlag = None,
@@ -64,7 +64,14 @@ def command(
         with _client(server, key, patience) as client:
             place = f"{client.url}: "
             instance = load_instance(
-                file, gap=gap, time_limit=time_limit, method=method, backend=backend, threads=threads, seed=seed
+                file,
+                assignment_rule,
+                gap=gap,
+                time_limit=time_limit,
+                method=method,
+                backend=backend,
+                threads=threads,
+                seed=seed,
             )
             check_plan_file(output, instance, file)
             job = client.submit(instance)
@@ -114,7 +121,7 @@ def _report(job: "Job", result: ResultDocument, instance: Instance, as_json: boo
     if as_json:
         write_output(None, json.dumps(fields, ensure_ascii=False).encode() + b"\n")
     else:
-        print_result(result)
+        print_lines(result_lines(result, instance))
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
     if output is not None:

@@ -13,23 +13,25 @@ from queuesite.cli.files import (
     as_flags,
     check_output,
     load_instance,
+    print_lines,
     read_input,
     rescuing,
     write_output,
 )
 from queuesite.cli.plan_folder import PlanFolder
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.cli.summary import print_lines
 from queuesite.documents.errors import InputError
 from queuesite.documents.files import PlanFormat, file_limits
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import quoted
-from queuesite.documents.studies import Grid, SweepRow
-from queuesite.documents.study_summary import sweep_lines
+from queuesite.documents.studies import Grid
+from queuesite.documents.sweep_row import SweepRow
+from queuesite.documents.sweep_summary import sweep_lines
 from queuesite.documents.validation import validated
 from queuesite.planning.parallel_sweep import solve_points
-from queuesite.planning.sweeps import Point, sweep_csv, sweep_points
+from queuesite.planning.sweep_table import sweep_csv
+from queuesite.planning.sweeps import Point, sweep_points
 
 NO_PLAN = 1
 GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'

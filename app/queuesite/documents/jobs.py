@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from queuesite.documents.comparison import Comparison
 from queuesite.documents.result import IterationDocument, Saving, StatisticsDocument
 from queuesite.documents.result import Status as Status
-from queuesite.documents.studies import Comparison, SweepRow
+from queuesite.documents.sweep_row import SweepRow
 from queuesite.documents.validation import Report
 from queuesite.solver.run import Outcome
 

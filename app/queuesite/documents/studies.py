@@ -1,4 +1,4 @@
-"""Requests that build on an instance (scenarios, sweeps, evaluations), and what they report."""
+"""Requests that build on an instance: scenarios, sweeps and evaluations."""
 
 import math
 from collections.abc import Iterator
@@ -23,12 +23,9 @@ from queuesite.documents.instance import EXAMPLE, Instance, LimitsOrNull, Option
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
 from queuesite.documents.phrases import quoted
 from queuesite.documents.reading import parse_instance
-from queuesite.documents.result import Status
-from queuesite.documents.rules import ASSIGNMENT_RULES, RULES, Parameter, PlanLimits, marked
-from queuesite.documents.validation import Document, Report, invalid, validated
-from queuesite.documents.vocabulary import Unit
+from queuesite.documents.rules import RULES, Parameter, PlanLimits, marked
+from queuesite.documents.validation import Document, invalid, validated
 from queuesite.solver.rules import AssignmentRule
-from queuesite.solver.run import Outcome
 
 Item = TypeVar("Item")
 Axis = Annotated[list[Item], Field(min_length=1), FewFaults]
@@ -163,119 +160,6 @@ class EvaluateRequest(Document):
 
     instance: Instance
     plan: GivenPlan
-
-
-class ParameterDocument(Report):
-    """A number that a scenario can change and a sweep can vary."""
-
-    name: str
-    label: str
-    """It may name the user's nouns, as in {site} and {sites}."""
-    is_limit: bool
-    """It belongs inside `limits`, and null lifts it."""
-    unit: Unit
-    parts: dict[str, Unit]
-    """Where the value is an object: its fields and their units. `unit` is that of the first."""
-    figure: str | None
-    """The figure of a plan that the limit bounds."""
-    is_floor: bool
-
-
-class Parameters(Report):
-    parameters: list[ParameterDocument]
-    assignment_rules: dict[str, str]
-    """Each rule in plain words, which may name the user's nouns."""
-
-
-def describe_parameters() -> Parameters:
-    parameters = [
-        ParameterDocument(
-            name=name,
-            label=parameter.label,
-            is_limit=name in RULES,
-            unit=parameter.units[0],
-            parts=parameter.unit if isinstance(parameter.unit, dict) else {},
-            figure=RULES[name].figure if name in RULES else None,
-            is_floor=name in RULES and RULES[name].is_floor,
-        )
-        for name, parameter in PARAMETERS.items()
-    ]
-    return Parameters(parameters=parameters, assignment_rules=dict(ASSIGNMENT_RULES.items()))
-
-
-class SiteChange(Report):
-    """A site's level in the old and the new plan; null where it is closed."""
-
-    id: str
-    old_level: str | None
-    new_level: str | None
-
-
-class StaffChange(Report):
-    """The number on duty at a site that is open in both plans."""
-
-    site: str
-    period: str
-    old_servers: int
-    new_servers: int
-
-
-class Move(Report):
-    """A customer's site in the old and the new plan, or that of its largest share; null where it is unserved."""
-
-    customer: str
-    period: str
-    old_site: str | None
-    new_site: str | None
-
-
-class CostChange(Report):
-    old: float | None
-    new: float | None
-    change: float | None
-
-
-class Comparison(Report):
-    """What changed from one plan to another."""
-
-    opened: list[SiteChange]
-    closed: list[SiteChange]
-    resized: list[SiteChange]
-    customers_moved: int
-    """Customers whose site differs in at least one period."""
-    moves: list[Move]
-    """The first thousand."""
-    costs: dict[str, CostChange]
-    """For the total and each part."""
-    restaffed: list[StaffChange] = Field(default_factory=list)
-    """The first thousand."""
-
-
-class SweepRow(Report):
-    """One point of a sweep. Shares are of the total cost; utilization is over open sites and periods."""
-
-    changes: dict[str, Any]
-    status: Status
-    outcome: Outcome
-    total_cost: float | None = None
-    access_share: float | None = None
-    fixed_share: float | None = None
-    delay_share: float | None = None
-    unserved_share: float | None = None
-    open_sites: int | None = None
-    mean_utilization: float | None = None
-    max_utilization: float | None = None
-    gap: float | None = None
-    iterations: int = 0
-    seconds: float | None = None
-    staff_share: float | None = None
-    peak_servers: int | None = None
-    """On duty at all sites together, in the period that has the most."""
-    longest_wait: float | None = None
-    lowest_service_level: float | None = None
-    """With `longest_wait`, the worst of the loaded sites and periods."""
-    message: str | None = None
-    """Why there is no plan, or what the bounds do not show."""
 
 
 def parse_scenario(data: Any) -> ScenarioRequest:

@@ -36,15 +36,13 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return "-" if share is None else f"{share:.{decimals}%}"
 
 
-def result_lines(result: ResultDocument, instance: Instance | None = None) -> Iterator[str]:
-    """With the instance, it speaks in the user's words and units."""
-    words = instance.words if instance else Vocabulary()
+def result_lines(result: ResultDocument, instance: Instance) -> Iterator[str]:
     if result.name:
         yield result.name
-    yield from result_sentences(result, words)
+    yield from result_sentences(result, instance.words)
     if result.plan is not None:
         yield ""
-        yield from _plan_lines(result.plan, words, instance.limits if instance else PlanLimits())
+        yield from _plan_lines(result.plan, instance.words, instance.limits)
 
 
 def result_sentences(result: ResultDocument, words: Vocabulary) -> Iterator[str]:

@@ -14,8 +14,9 @@ from queuesite.documents.limits import NO_LIMITS
 from queuesite.documents.phrases import quoted
 from queuesite.documents.result import IterationDocument
 from queuesite.documents.simulated import SimulatedQueue, SimulationOptions
-from queuesite.documents.studies import Grid, SweepRow
+from queuesite.documents.studies import Grid
 from queuesite.documents.summary import bounds_line
+from queuesite.documents.sweep_row import SweepRow
 from queuesite.documents.validation import validated
 from queuesite.library.errors import InputWarning, NoPlanError
 from queuesite.library.instance import Instance

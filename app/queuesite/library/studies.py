@@ -6,16 +6,18 @@ from typing import Any
 
 from pydantic import PrivateAttr
 
-from queuesite.documents import simulated, study_summary
+from queuesite.documents import simulated
 from queuesite.documents.errors import InputError
 from queuesite.documents.files import write_file
 from queuesite.documents.phrases import counted, printable
-from queuesite.documents.studies import SweepRow
+from queuesite.documents.simulation_summary import simulation_lines
+from queuesite.documents.sweep_row import SweepRow
+from queuesite.documents.sweep_summary import sweep_lines
 from queuesite.library.frames import Frame, FrameKind
 from queuesite.library.instance import Instance
 from queuesite.library.results import Result
 from queuesite.library.values import FilePath, path_of
-from queuesite.planning.sweeps import axis_heading, sweep_csv
+from queuesite.planning.sweep_table import axis_heading, sweep_csv
 
 
 class Sweep:
@@ -40,7 +42,7 @@ class Sweep:
         return f"<Sweep of {', '.join(self.rows[0].changes)}: {counted(len(self), 'point')}, {planned:,} with a plan>"
 
     def __str__(self) -> str:
-        return "\n".join(map(printable, study_summary.sweep_lines(self.rows, self._instance)))
+        return "\n".join(map(printable, sweep_lines(self.rows, self._instance)))
 
     def _repr_html_(self) -> str | None:
         return _frame_html(self.table)
@@ -89,7 +91,7 @@ class Simulation(simulated.Simulation):
         return f"<Simulation: {counted(len(self.queues), 'queue')}, {counted(requests, 'request')}>"
 
     def __str__(self) -> str:
-        return "\n".join(map(printable, study_summary.simulation_lines(self.queues, self._instance, "requests")))
+        return "\n".join(map(printable, simulation_lines(self.queues, self._instance, "requests")))
 
     def _repr_html_(self) -> str | None:
         return _frame_html(self.table)

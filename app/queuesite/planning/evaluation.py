@@ -14,7 +14,6 @@ from queuesite.documents.network import Network
 from queuesite.documents.plan import Assignment, Costs, Evaluation, PlanDocument, Violation
 from queuesite.documents.rules import QUEUE_RULES, RULES
 from queuesite.planning.assigning import OnAssignment, assign
-from queuesite.planning.assigning import assignment_instance as assignment_instance
 from queuesite.planning.clock import Clock
 from queuesite.planning.violations import customer_violations, load_violations, site_violations
 from queuesite.solver import Plan

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from queuesite.documents.instance import Instance
 from queuesite.documents.limits import NO_LIMITS
 from queuesite.documents.result import ResultDocument
-from queuesite.documents.studies import SweepRow
+from queuesite.documents.sweep_row import SweepRow
 from queuesite.planning.partial_result import solve_or_partial_result
-from queuesite.planning.sweeps import Point, point_instance, sweep_row
+from queuesite.planning.sweep_table import sweep_row
+from queuesite.planning.sweeps import Point, point_instance
 
 POLL_SECONDS = 0.1
 

@@ -11,8 +11,9 @@ from queuesite.api.intake import Validation
 from queuesite.api.openapi import BODY_FAULTS, json_body, problems
 from queuesite.api.routes.jobs import NEW_JOB, Wait, accept
 from queuesite.documents.instance import EXAMPLE, Instance
+from queuesite.documents.parameters import Parameters, describe_parameters
 from queuesite.documents.plan import Evaluation
-from queuesite.documents.studies import EvaluateRequest, Parameters, ScenarioRequest, describe_parameters
+from queuesite.documents.studies import EvaluateRequest, ScenarioRequest
 from queuesite.jobs.errors import NoPlan
 
 router = APIRouter(tags=["Planning"])

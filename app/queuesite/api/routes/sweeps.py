@@ -15,7 +15,7 @@ from queuesite.documents.instance import EXAMPLE
 from queuesite.documents.jobs import Sweep, SweepList
 from queuesite.documents.studies import SweepRequest
 from queuesite.jobs.errors import NotFound, Unavailable
-from queuesite.planning.sweeps import sweep_csv
+from queuesite.planning.sweep_table import sweep_csv
 
 router = APIRouter(tags=["Sweeps"])
 

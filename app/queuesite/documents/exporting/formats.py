@@ -1,7 +1,6 @@
 """The formats, and what each needs of an instance."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.exporting.briefing import Briefing
@@ -24,11 +23,6 @@ FORMATS = {
 SHEET_ROWS = 1_048_576
 
 TABLES = ("assignments", "sites", "summary")
-
-
-def format_of(path: Path) -> str | None:
-    suffix = path.suffix.lower().removeprefix(".")
-    return suffix if suffix in FORMATS else None
 
 
 def check_exportable(format: str, instance: Instance) -> None:

@@ -14,8 +14,9 @@ from queuesite.jobs.packing import pack, unpack
 from queuesite.jobs.running.messages import Began, Finished, Message, Task
 from queuesite.planning import history
 from queuesite.planning import solving as planning
-from queuesite.planning.scenarios import compare_plans
-from queuesite.planning.sweeps import point_instance, sweep_row
+from queuesite.planning.comparing import compare_plans
+from queuesite.planning.sweep_table import sweep_row
+from queuesite.planning.sweeps import point_instance
 from queuesite.solver.solving import warm_up as load_solver
 
 REPORT_SECONDS = 0.1

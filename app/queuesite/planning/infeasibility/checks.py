@@ -39,26 +39,31 @@ def instance_warnings(instance: Instance) -> list[Fault]:
 
 
 def _site_rules(network: Network) -> Iterator[Fault]:
-    problem, limits = network.problem, network.instance.limits
+    problem = network.problem
+    limits = network.instance.limits
+    words = network.words
     forced = [site.id for site in network.instance.sites if site.must_open]
     available = int(problem.capacity.any(axis=1).sum())
     fewest, most = limits.min_open_sites or 0, limits.max_open_sites
     anyone = bool(np.isinf(problem.unserved_cost).any())
     if fewest > available:
-        detail = f"min_open_sites is {fewest}, but only {counted(available, 'site')} can open. Lower it, or add sites."
-        yield Fault("/limits/min_open_sites", detail)
+        detail = f"min_open_sites is {fewest}, but only {words.counted(available, 'site')} can open."
+        yield Fault("/limits/min_open_sites", f"{detail} Lower it, or add {words.noun('site', 2)}.")
     elif most is not None and fewest > most:
         yield Fault("/limits/min_open_sites", f"min_open_sites is {fewest}, above max_open_sites, {most}. Change one.")
     elif most is not None and len(forced) > most:
-        detail = f"max_open_sites is {most}, but {counted(len(forced), 'site')} must open ({listed(forced)})."
+        detail = f"max_open_sites is {most}, but {words.counted(len(forced), 'site')} must open ({listed(forced)})."
         yield Fault("/limits/max_open_sites", f"{detail} Raise it to {len(forced)}, or clear a must_open.")
     elif most == 0 and anyone:
-        yield Fault("/limits/max_open_sites", "max_open_sites is 0, but customers must be served. Raise it.")
+        yield Fault(
+            "/limits/max_open_sites", words.fill("max_open_sites is 0, but {customers} must be served. Raise it.")
+        )
     elif limits.budget is not None and available:
         count = max(fewest, len(forced), anyone)
         if (spend := _least_spend(problem, count)) > problem.max_spend * MARGIN:
             including = f", with {listed(forced)} that must open," if forced else ""
-            detail = f"The budget is {amount(limits.budget)}, but opening {counted(count, 'site')}{including} costs"
+            opening = f"opening {words.counted(count, 'site')}{including}"
+            detail = f"The budget is {words.spelled(limits.budget, 'money')}, but {opening} costs"
             yield Fault(
                 "/limits/budget", f"{detail} at least {rounded_up(spend / MARGIN)}. Raise the budget to that or more."
             )
@@ -73,7 +78,7 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
     stranded = ~allowed.any(axis=2) & np.isinf(network.problem.unserved_cost)
     words = network.words
     can_open = network.problem.capacity.any(axis=1)
-    for period, customer, others in _first_customers(stranded):
+    for period, customer, others in _first_customers(network, stranded):
         values = network.access_values[period, customer]
         reachable = np.isfinite(values) & can_open
         if (np.isfinite(network.nearness[period, customer]) & can_open).any():
@@ -89,7 +94,7 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
             closed = [network.site_ids[site] for site in np.flatnonzero(np.isfinite(values))]
             cause = words.fill("every {site} that it may use is closed ({}). Let one open", listed(closed))
         else:
-            cause = "every pair is forbidden. Give it an access cost to some site"
+            cause = words.fill("every pair is forbidden. Give it an access cost to some {site}")
         when = "" if stranded[:, customer].all() else f" in period {quoted(network.period_ids[period])}"
         who = f"{words.heading('customer')} {quoted(network.customer_ids[customer])}"
         detail = f"{who} has no allowed {words.noun('site')}{when}: {cause}"
@@ -128,7 +133,7 @@ def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
     largest = problem.max_load.max(axis=2)
     caps = np.broadcast_to(largest[:, None], allowed.shape)
     room = caps.sum(axis=2, where=allowed) if is_split else caps.max(axis=2, where=allowed, initial=0)
-    for period, customer, others in _first_customers(required_demand(problem) > room * MARGIN):
+    for period, customer, others in _first_customers(network, required_demand(problem) > room * MARGIN):
         demand = problem.demand[period, customer]
         site = int(np.where(allowed[period, customer], largest[period], -1).argmax())
         holder = words.fill("the largest {site} that it may use, {}, takes", quoted(network.site_ids[site]))
@@ -168,12 +173,13 @@ def _captives(network: Network, allowed: Flags) -> Iterator[Fault]:
         )
 
 
-def _first_customers(affected: Flags) -> Iterator[tuple[int, int, str]]:
+def _first_customers(network: Network, affected: Flags) -> Iterator[tuple[int, int, str]]:
     """A few affected customers, each with its first such period. The last comes with a sentence about the rest."""
     customers = np.flatnonzero(affected.any(axis=0)).tolist()
     rest = len(customers) - MOST_OF_A_KIND
+    more = counted(rest, f"more {network.words.noun('customer')}")
     for number, customer in enumerate(customers[:MOST_OF_A_KIND], 1):
-        others = f" The same holds for {counted(rest, 'more customer')}." if number == MOST_OF_A_KIND and rest else ""
+        others = f" The same holds for {more}." if number == MOST_OF_A_KIND and rest else ""
         yield int(affected[:, customer].argmax()), customer, others
 
 
@@ -183,7 +189,7 @@ def _oddities(network: Network) -> Iterator[Fault]:
         yield Fault("/customers", "Every demand is zero.")
     unused = ~np.isfinite(problem.access_cost).any(axis=(0, 1)) & problem.capacity.any(axis=1)
     if names := [network.site_ids[site] for site in np.flatnonzero(unused)]:
-        yield Fault("/sites", f"No customer may use {listed(names)}.")
+        yield Fault("/sites", network.words.fill("No {customer} may use {}.", listed(names)))
     limits = instance.limits.in_force(QUEUE_RULES)
     unlimited = all((name, value) == ("max_utilization", 1) for name, _, value in limits)
     if unlimited and (free := [period.id for period in instance.periods if period.delay_cost == 0]):

@@ -1,6 +1,6 @@
 // A study's own words and units, from its instance's `labels` and `time_unit`.
 
-import { amount, counted, plural, signed, UNKNOWN } from "./format.js";
+import { amount, counted, plural, UNKNOWN } from "./format.js";
 import { timeUnit } from "./time-unit.js";
 
 const NOUNS = ["site", "customer", "server", "request"];
@@ -9,7 +9,7 @@ export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1
 
 /** `name` is the study's, under which the reader's choice of a unit of time is kept where the instance names none. */
 export function vocabulary({ labels, time_unit: declared } = {}, name = null) {
-  const { currency, cost_span: span, access_unit: accessUnit } = labels ?? {};
+  const { currency, cost_span: span } = labels ?? {};
   const noun = (kind, count = 1) => (count === 1 ? (labels?.[kind] ?? kind) : plural(labels?.[kind] ?? kind));
   const nouns = new Map(NOUNS.flatMap((kind) => [[kind, noun(kind)], [`${kind}s`, noun(kind, 2)]]));
   const time = timeUnit(name, declared);
@@ -29,8 +29,6 @@ export function vocabulary({ labels, time_unit: declared } = {}, name = null) {
     fill: (template) => template.replace(/\{(\w+)\}/g, (whole, kind) => nouns.get(kind) ?? whole),
     currency,
     money,
-    moneyChange: (change) => signed(change, (size) => money(size, 3)),
-    access: (value) => [amount(value, 3), accessUnit === "minute" ? "min" : accessUnit].filter(Boolean).join(" "),
     time,
     perSpan: span ? ` ${per(span)}` : "",
     perTime: declared ? ` ${per(declared)}` : "",

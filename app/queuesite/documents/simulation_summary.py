@@ -1,61 +1,15 @@
-"""Sweeps and simulations as plain text."""
+"""A simulation as plain text."""
 
-import json
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import counted, listed
-from queuesite.documents.readable import Column, cell_text
 from queuesite.documents.simulated import SimulatedQueue
-from queuesite.documents.studies import PARAMETERS, SweepRow
 from queuesite.documents.summary import percent, table
 from queuesite.documents.vocabulary import Vocabulary
 
 FEWEST_DELAYED = 0.01
 """Where a smaller share of requests wait, they come in a few bursts, and batch means are far from normal."""
-
-
-def sweep_lines(rows: list[SweepRow], instance: Instance, files: Sequence[str] = ()) -> Iterator[str]:
-    """`files` names where each row's plan is kept."""
-    words = instance.words
-    columns = {
-        "total_cost": Column("Total cost", "money"),
-        **{
-            f"{part}_share": Column(part.title(), "share") for part in ("access", "fixed", "delay", "unserved", "staff")
-        },
-        "open_sites": Column(words.heading("site", 2), "count"),
-        "peak_servers": Column(words.heading("server", 2), "count"),
-        "mean_utilization": Column("Mean util.", "share"),
-        "max_utilization": Column("Max util.", "share"),
-        "longest_wait": Column("Longest wait", "time"),
-        "lowest_service_level": Column("In time", "share"),
-        "iterations": Column("Iterations", "count"),
-    }
-    for name in ("unserved_share", "staff_share", "lowest_service_level"):
-        if not any(getattr(row, name) for row in rows):
-            del columns[name]
-    if not instance.has_servers:
-        del columns["peak_servers"]
-    cells = [
-        [
-            *(_value(name, value, words) for name, value in row.changes.items()),
-            *(cell_text(getattr(row, name), column.unit, words) for name, column in columns.items()),
-            "-" if row.seconds is None else f"{row.seconds:.2f}",
-            _outcome(row),
-        ]
-        for row in rows
-    ]
-    headings = [*rows[0].changes, *(column.heading for column in columns.values()), "Seconds", "Outcome"]
-    if files:
-        headings.append("Plan")
-        cells = [[*row, file] for row, file in zip(cells, files, strict=True)]
-    yield from table(headings, cells, text_columns=0)
-    for row in rows:
-        if row.message:
-            point = ", ".join(f"{name} {_value(name, value, words)}" for name, value in row.changes.items())
-            yield ""
-            yield f"{point}: {row.message}"
 
 
 def simulation_lines(queues: list[SimulatedQueue], instance: Instance, option: str) -> Iterator[str]:
@@ -89,21 +43,6 @@ def _promise_verdict(queues: list[SimulatedQueue], promised: float, words: Vocab
     if missed := [f"{one.site}, {one.period}" for one in queues if (one.service_level_high or 0) < promised]:
         return f"Clearly fewer than {share} are seen in time at {listed(missed)}."
     return f"No simulated queue clearly misses the promise of {share}."
-
-
-def _outcome(row: SweepRow) -> str:
-    if row.outcome == "feasible" and row.gap is not None:
-        return f"gap {percent(row.gap, 2)}"
-    return row.outcome if row.status == "completed" else row.status
-
-
-def _value(name: str, value: Any, words: Vocabulary) -> str:
-    """Of one axis."""
-    if value is None or isinstance(value, str):
-        return value or "none"
-    if name in PARAMETERS and not isinstance(value, list):
-        return PARAMETERS[name].spelled(value, words)
-    return json.dumps(value, ensure_ascii=False)
 
 
 def _cells(queue: SimulatedQueue, instance: Instance) -> list[tuple[str, str]]:
