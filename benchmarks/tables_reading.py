@@ -1,14 +1,17 @@
 """Time and memory of `queuesite import` on a wide cost table: python -m benchmarks.tables_reading [FORMAT ...]"""
 
 import csv
+import io
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import starmap
 from multiprocessing import get_context
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from benchmarks.tables import Row, markdown
 
@@ -72,14 +75,29 @@ def _headed(header: list[object], rows: Rows) -> Rows:
 
 
 def _xlsx(folder: Path, tables: dict[str, Rows]) -> None:
+    """The costs are written as openpyxl writes them, which would itself take minutes."""
     from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter
+
+    def cell(place: str, value: object) -> str:
+        content = f'"inlineStr"><is><t>{value}</t></is>' if isinstance(value, str) else f'"n"><v>{value}</v>'
+        return f'<c r="{place}" t={content}</c>'
+
+    def row(number: int, values: list[object]) -> str:
+        cells = (cell(f"{get_column_letter(at)}{number}", value) for at, value in enumerate(values, 1))
+        return f'<row r="{number}">{"".join(cells)}</row>'
 
     book = Workbook(write_only=True)
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "study.xlsx")
+        for values in rows if name != "costs" else [["cut"]]:
+            sheet.append(values)
+    book.save(frame := io.BytesIO())
+    costs = "".join(starmap(row, enumerate(tables["costs"], 1)))
+    with ZipFile(frame) as parts, ZipFile(folder / "study.xlsx", "w", ZIP_DEFLATED, compresslevel=1) as output:
+        for name in parts.namelist():
+            xml = parts.read(name).decode()
+            output.writestr(name, xml.replace(row(1, ["cut"]), costs))
 
 
 def _csv(folder: Path, tables: dict[str, Rows]) -> None:

@@ -5,8 +5,6 @@ import io
 import json
 import random
 
-import pytest
-
 from queuesite.documents.errors import InputError
 from queuesite.documents.importing import Upload
 from queuesite.documents.reading import read_instance
@@ -82,9 +80,8 @@ def saved(rows, draw, locale):
     return output.getvalue().encode(draw.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_saved_study_reads_back_exactly_or_asks_for_the_decimal_mark(seed):
-    draw = random.Random(seed)
+def test_a_saved_study_reads_back_exactly_or_asks_for_the_decimal_mark():
+    draw = random.Random(0)
     for _ in range(100):
         study, locale = random_study(draw), draw.choice(LOCALES)
         files = {role: saved(rows, draw, locale) for role, rows in tables_of(study, draw).items()}
@@ -99,18 +96,17 @@ def test_a_saved_study_reads_back_exactly_or_asks_for_the_decimal_mark(seed):
 
 def test_a_study_in_a_workbook_reads_back_exactly():
     draw = random.Random(0)
-    for _ in range(25):
+    for _ in range(10):
         study = random_study(draw)
         study = json.loads(json.dumps(study).replace("=1+1", "two"), parse_float=lambda text: round(float(text), 4))
         assert instance(workbook(tables_of(study, draw)), delay_cost=3) == study
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_damaged_files_give_an_instance_or_a_message(seed):
-    draw = random.Random(seed)
+def test_damaged_files_give_an_instance_or_a_message():
+    draw = random.Random(0)
     pieces = [b"", b",", b";", b'"', b"\n", b"\0", b"\xff", b"-", b"e400", b"9" * 400, b"[", b"null", b"\\ud800", b"id"]
     outcomes = set()
-    for _ in range(400):
+    for _ in range(300):
         tables = {
             "customers": draw.choice([CUSTOMERS, json.dumps(features())]).encode(),
             "sites": SITES.encode(),

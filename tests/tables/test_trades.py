@@ -277,3 +277,110 @@ def test_a_unit_that_is_given_is_converted_and_checked():
 def test_gzip_is_unpacked_within_the_limit():
     limits = TableLimits(max_unpacked_bytes=2**20)
     assert "unpacks to at least" in refusal(customers=gzip.compress(b"," * 2**22), limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("customers", "sites", "capacity", "cost"),
+    [
+        ("Demand (units/month)", {"Capacity (k units/month)": 5, "Cost (kEUR)": 2}, 5000, 2000),
+        ("Demand (kg)", {"Capacity (tonnes)": 5, "Cost ($MM)": 2}, 5000, 2e6),
+        ("Visits per week", {"Capacity per fortnight": 8, "Rent (M)": 2}, 4, 2e6),
+        ("Visits per year", {"Capacity (3 years)": 9, "Rent (p/m)": 2, "Salary (p/a)": 1, "Doctors": 1}, 3, 25),
+        ("Admissions per day", {"Beds": 20, "Length of stay (days)": 5, "Rent (₹ lakh)": 2}, 4, 2e5),
+    ],
+)
+def test_scales_and_measures_of_goods(customers, sites, capacity, cost):
+    (level,) = instance(**study(customers={customers: 1}, sites=sites))["sites"][0]["levels"]
+    assert (level["capacity"], level["fixed_cost"]) == (capacity, cost)
+
+
+def test_a_cv_in_per_cent():
+    assert levels({"capacity": 9, "Rent": 1, "CV (%)": 50})[0]["cv"] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("costs", "cutoff"),
+    [
+        ("customer,site,distance_m,duration_s\na,a,1,1", ("15 minutes", 900)),
+        ("customer,site,Distance (ft)\na,a,1", ("1 mile", 5280)),
+        ("Drive time in minutes\nid,a\na,1", ("2 hours", 120)),
+    ],
+)
+def test_the_unit_of_travel(costs, cutoff):
+    assert instance(**study(costs=costs, cutoff=cutoff[0]))["access_cost"]["cutoff"] == cutoff[1]
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        ",0,1\n0,0,2.5\n1,3,4\n2,,6",
+        "0,1\n0,2.5\n3,4\n,6",
+        '"","V1","V2"\n"1",0,2.5\n"2",3,4\n"3",NA,6',
+        ",B,A\n0,2.5,0\n1,4,3\n2,6,",
+        "B,A\n2.5,0\n4,3\n6,",
+    ],
+)
+def test_a_matrix_that_pandas_or_r_has_numbered_follows_the_tables(costs):
+    found = imported(costs=costs)
+    assert found.instance["access_cost"]["matrix"] == MATRIX
+    assert "row order" in found.warnings[0]
+
+
+def test_numbers_that_are_the_ids_are_joined_on():
+    given = {"customers": "id,demand\n1,1\n0,1\n2,1", "sites": "id\n1\n0", "level": "9:1"}
+    assert matrix(",0,1\n0,1,2\n1,3,4\n2,5,6", **given) == [[4, 3], [2, 1], [6, 5]]
+    assert "site 'V1' is not in" in refusal(costs=",V1,V2\n0,1,2\n1,3,4\n2,5,6", **given)
+
+
+def test_columns_beside_a_matrix_are_no_sites():
+    costs = "id,Easting,A,B,Min,Nearest time\na,451000,1,2,1,1"
+    found = imported(customers="id,demand\na,1", sites=None, costs=costs, level="9:1")
+    assert [site["id"] for site in found.instance["sites"]] == ["A", "B"]
+    assert "not all its columns of numbers are sites" in found.warnings[0]
+
+
+def test_a_table_of_nodes_is_split_by_their_type():
+    nodes = b"id,type,x,y,demand,capacity,fixed_cost\nD,depot,0,0,0,9,5\na,customer,1,1,4,,\nb,customer,2,1,5,,"
+    found = instance(Upload("nodes.csv", nodes), delay_cost=1)
+    assert [[place["id"] for place in found[kind]] for kind in ("customers", "sites")] == [["a", "b"], ["D"]]
+
+
+def test_a_row_that_describes_the_columns_is_skipped():
+    found = imported(customers="id,lat,lon,demand\n#adm2+code,#geo+lat,#geo+lon,#affected\na,52,13,3")
+    assert [customer["id"] for customer in found.instance["customers"]] == ["a"]
+    assert "skipped row 2" in found.warnings[0]
+
+
+THREE_BY_THREE = {"customers": "id,demand\np,1\nq,1\nr,1", "sites": None, "level": "9:1"}
+
+
+@pytest.mark.parametrize(
+    ("given", "warning"),
+    [
+        (study(customers={"Patients 0-17": 1, "Patients 18-64": 2}), "as the demand of periods"),
+        (study(customers={"Visits (per 1000 people)": 1}), "'per 1000 people' is no known unit"),
+        (study(customers={"demand": 1, "Max distance": 5}), "left out 'Max distance'"),
+        (study({"Demand (pallets)": 1}, {"Capacity (kg)": 9, "Rent": 1}), "one kg in 'Capacity (kg)' to be one pallet"),
+        ({"customers": "Visits in thousands\nid,lat,lon,Visits\na,52,13,3"}, "a scale that was not applied"),
+        ({"customers": "id,lat,lon,demand\na,52,13,1\nb,13,52,1\nc,52.1,13,1\nd,52,13.1,1"}, "row 3 lies far"),
+        ({"customers": "id,lat,lon,demand\nSaxony,52,13,12\na,52,13,3\nb,52,13,4\nc,52,13,5"}, "all others together"),
+        (THREE_BY_THREE | {"costs": "id,A,B,C\np,1,0,1\nq,0,1,0\nr,1,0,0"}, "only 0 and 1"),
+        (THREE_BY_THREE | {"costs": "id,A,B,C\np,5,0,7\nq,0,0,0\nr,4,8,6"}, "every site is at 0 from 'q'"),
+    ],
+)
+def test_what_public_data_leaves_in_doubt_stands_out(given, warning):
+    assert warning in warnings(**given)
+
+
+@pytest.mark.parametrize(
+    ("upload", "message"),
+    [
+        (workbook({"Sheet1": [], "Sheet2": []}), "study.xlsx: it is empty."),
+        (Upload("study.xlsx", b""), "study.xlsx: it is empty."),
+        (Upload("a.csv", b"\n,,\n"), "a.csv: it is empty."),
+        (workbook({"Customers": "id,demand"}), "sheet 'Customers': it has no rows below a header."),
+        (Upload("zones.xls", b"\n<!DOCTYPE html><p>Sign in"), "this is a web page"),
+    ],
+)
+def test_a_file_with_no_table_is_called_what_it_is(upload, message):
+    assert message in refusal(upload)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.options import ImportOptions
-from queuesite.documents.importing.units import CLOCK_UNITS, SECONDS, Unit, plural, rounded
+from queuesite.documents.importing.units import CLOCK_UNITS, SECONDS, Unit, fixed_ratio, plural, rounded
 from queuesite.documents.importing.values import Measure
 from queuesite.documents.importing.wording import option
 from queuesite.documents.phrases import quoted
@@ -35,6 +35,7 @@ class Clock:
         self._cycles = options.cycles
         self._is_told = options.time_unit is not None
 
+        self._goods = _first([unit.goods for unit in stated.rates])
         of_rates = options.time_unit or _first([unit.per for unit in stated.rates if unit.per in SECONDS])
         known = [length for length in durations if length]
         others = [unit.of for unit in (*stated.times, *(length.unit for length in known))]
@@ -66,6 +67,18 @@ class Clock:
 
     def per_time(self, unit: Unit, what: str, period_length: float | None = None) -> float:
         """The factor that turns a rate into the study's unit. A period's visits a day all come within that period."""
+        return self._in_goods(unit.goods, what) * self._per_time(unit, what, period_length)
+
+    def _in_goods(self, goods: str | None, what: str) -> float:
+        if not goods or not self._goods or goods == self._goods:
+            return 1
+        if ratio := fixed_ratio(goods, self._goods):
+            return self._noted(what, goods, self._goods, ratio)
+        remedy = f"To convert the demand, give {self._findings.offer('demand_scale')}."
+        self._findings.warn(f"Took one {goods} in {what} to be one {self._goods}. {remedy}")
+        return 1
+
+    def _per_time(self, unit: Unit, what: str, period_length: float | None) -> float:
         per = unit.per if unit.per in SECONDS else self._unstated
         if per is None or self.unit is None:
             return self._noted(what, "", "", unit.scale)

@@ -13,6 +13,8 @@ from queuesite.documents.importing.names import period_key
 from queuesite.documents.importing.numbers import Numbers
 from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.importing.table import Table
+from queuesite.documents.importing.units import fixed_ratio
+from queuesite.documents.importing.wording import option
 from queuesite.documents.phrases import counted, listed, quoted
 from queuesite.solver.arrays import Flags, Floats
 
@@ -64,8 +66,13 @@ class Costs:
             layout.sites.report_totals()
         for ids, meaning in ((layout.customers, "customer"), (layout.sites, "site")):
             for column in ids.columns:
-                self.table.use(column, "" if ids.across else meaning)
-        self._columns = list(layout.across.columns) if layout.across else [_value_column(self.table)]
+                self.table.use(column, meaning if self.table.headings[column] and not ids.across else "")
+        if sites is None and layout.sites.across and any(map(self.table.holds_numbers, self.table.free())):
+            self.table.warn(
+                f"not all its columns of numbers are sites. Took {listed(layout.sites.texts, 12)}; to leave one out, "
+                f"use {option('ignore', 'costs=HEADING')}."
+            )
+        self._columns = list(layout.across.columns) if layout.across else [_value_column(self.table, options)]
         numbers = Numbers(self.table, options.decimal)
         self._values = np.column_stack([numbers.costs(column, options.no_route) for column in self._columns])
         self.unit = next(iter(numbers.units.values()), None)
@@ -91,6 +98,7 @@ class Costs:
         allowed = ~np.isnan(joined.values)
         self._report(joined, allowed, axes)
         self._question_largest(joined.values[allowed], cutoff)
+        self._question_zeros(joined.values, allowed, axes)
         summary = f"{counted(int(allowed.sum()), 'value')} in {self._layout.shape}"
         by_period = len(joined.values) > 1
         if 0 < allowed.mean() < SPARSE:
@@ -209,6 +217,17 @@ class Costs:
                 f"means that there is no route, forbid those pairs with {cut} or {named}."
             )
 
+    def _question_zeros(self, values: Floats, allowed: Flags, axes: Axes) -> None:
+        """A table of coverage, and a router that failed to find a place, write 0 where there is no way."""
+        is_zero = values == 0
+        if len(axes.sites) < 3 or not is_zero.any() or (is_zero == allowed).all():
+            return
+        remedy = f"If 0 means that there is no route, say so with {option('no_route', '0')}."
+        if ((is_zero | (values == 1)) == allowed).all():
+            self.table.warn(f"it holds only 0 and 1. {remedy}")
+        elif everywhere := [axes.customers[at] for at in np.flatnonzero(is_zero.all(axis=(0, 2)))]:
+            self.table.warn(f"every site is at 0 from {listed(everywhere)}. {remedy}")
+
     def _clash(self, cells: np.ndarray) -> InputError:
         """`cells` all give one pair, and not all the same value."""
         table = self.table
@@ -257,10 +276,15 @@ def _positions(ids: Ids, texts: list[str], order: list[str]) -> np.ndarray:
     return found[None, :] if ids.across else found[:, None]
 
 
-def _value_column(table: Table) -> int:
-    column = table.find("value")
+def _value_column(table: Table, options: ImportOptions) -> int:
+    """Between a time and a distance, the unit of the cutoff or the rate decides."""
+    units = {at: unit for at in table.free() if (unit := table.heading(at).unit.of) and table.holds_numbers(at)}
+    wanted = (options.cutoff and options.cutoff.of) or (options.rate and options.rate.per)
+    alike = [at for at, unit in units.items() if wanted and fixed_ratio(unit, wanted)]
+    is_decided = len(alike) == 1 and units.keys() >= set(table.candidates("value")) and "value" not in table.named
+    column = table.use(alike[0], "value") if is_decided else table.find("value")
     if column is not None:
-        if "value" not in table.named and (rivals := table.candidates("value")):
+        if "value" not in table.named and (rivals := sorted({*table.candidates("value"), *units} - {column})):
             others = ", ".join(map(table.column_name, rivals))
             table.warn(f"took {table.column_name(column)}, and not {others}. To choose, use {table.naming('value')}.")
         return column

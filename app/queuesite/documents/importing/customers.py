@@ -16,10 +16,13 @@ from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.importing.periods import Period
 from queuesite.documents.importing.places import Shared, rows_by_id, shared_fields
 from queuesite.documents.importing.table import Table
+from queuesite.documents.importing.totals import ROUNDING
 from queuesite.documents.importing.units import Unit, rounded
 from queuesite.documents.importing.wording import option, sentence
 from queuesite.documents.phrases import counted, quoted
 from queuesite.solver.arrays import Floats
+
+FEWEST_PARTS = 3
 
 
 class Customers:
@@ -73,6 +76,7 @@ class Customers:
     def read_numbers(self) -> None:
         spared = self._options.demand is not None
         self._amounts = {period: self.numbers.amounts(at, optional=spared) for period, at in self.demands.items()}
+        self._question_sum()
         if self._unserved_column is not None:
             self._penalties = self.numbers.amounts(self._unserved_column, optional=True)
         if self._options.unserved_cost is not None:
@@ -101,6 +105,17 @@ class Customers:
             | shared_fields(self.table, shared, rows)
             for (text, rows), amounts in zip(rows_of.items(), demand.tolist(), strict=True)
         ]
+
+    def _question_sum(self) -> None:
+        """Statistics put the whole region above or below its parts, under its own name."""
+        if not self._amounts or len(self.table) <= FEWEST_PARTS:
+            return
+        demand = np.nansum(list(self._amounts.values()), axis=0)
+        row = int(demand.argmax())
+        is_sum = abs(demand.sum() - 2 * demand[row]) < ROUNDING * demand[row]
+        if is_sum and row in (0, len(demand) - 1) and np.count_nonzero(demand) > FEWEST_PARTS:
+            name = self.table.row_name(row)
+            self.table.warn(f"{name} has the demand of all others together. If it is their total, call it Total.")
 
     def _unit_of(self, column: int) -> Unit:
         """Residents become a rate through a factor that is one."""

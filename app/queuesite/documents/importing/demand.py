@@ -39,6 +39,8 @@ TIME_OF = re.compile(
     r"dec(ember)?|morgens?|(vor|nach)?mittags?|abends?|nachts?|matin|midi|soir|nuit|mañana|tarde|noche|mattina|"
     r"pomeriggio|sera|notte|manhã|noite|ochtend|middag|avond)\b"
 )
+AGES = re.compile(r"\baged?\b|\d ?\+|(?<![\d:])\d\d? ?[-–] ?(2[5-9]|[3-9]\d)\b")
+"""Beside "18-64" or "65+", "0-17" is no time of day."""
 YEAR = re.compile(r"(19|20)\d\d\b.*")
 
 
@@ -114,7 +116,8 @@ def _by_period(table: Table, periods: Sequence[str], options: ImportOptions) -> 
     if not found and not single and options.demand is None:
         found = {at: table.headings[at].lower() for at in table.free() if _may_be_demand(table, at)}
         found = {at: period for at, period in found.items() if _is_period(period, periods) and not _is_rate(period)}
-    timely = {at: period for at, period in found.items() if _is_period(period, periods)}
+    are_ages = any(map(AGES.search, found.values()))
+    timely = {at: period for at, period in found.items() if _is_period(period, periods) and not are_ages}
     if not prefixed:
         # "Visits (other)" is a period too, beside "Visits (lunchtime)".
         stems = {table.heading(at).key for at in timely if table.heading(at).qualifier}

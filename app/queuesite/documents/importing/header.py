@@ -9,7 +9,7 @@ from queuesite.documents.importing.grid import Grid, Row, is_blank, is_filled, t
 from queuesite.documents.importing.headings import parsed, plain
 from queuesite.documents.importing.limits import MOST_COLUMNS
 from queuesite.documents.importing.names import is_heading
-from queuesite.documents.importing.numerals import is_number
+from queuesite.documents.importing.numerals import NO_VALUE, is_amount, is_number
 
 HEADER_WITHIN = 40
 """The header is looked for among this many rows that are not blank."""
@@ -102,6 +102,13 @@ def with_subheadings(header: Row, second: Row, data: Row) -> Row | None:
         is_own = not spanning or (not above and is_heading(under) and not parsed(under).unit.of)
         joined.append(above if not under else under if is_own else f"{spanning} ({under.strip('()[]')})")
     return joined
+
+
+def describes(second: Row, data: list[Row]) -> bool:
+    """Census tables and HXL tags say in a second row what each column holds: words stand above the numbers."""
+    above = [text_of(cell) for cell, *cells in zip(second, *data, strict=False) if all(map(is_number, cells))]
+    words = {text for text in above if _has_letter(text) and text.casefold() not in NO_VALUE}
+    return len(words) > 1 and not any(map(is_amount, second))
 
 
 def _has_letter(text: str) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from queuesite.documents.importing.lexicon import FILLERS, REQUESTS, SERVERS, SYNONYMS, in_english, singular
 from queuesite.documents.importing.limits import MOST_COLUMNS
-from queuesite.documents.importing.units import ADVERBS, PLURALS, SHORT, UNITS, Unit
+from queuesite.documents.importing.units import ADVERBS, GOODS, PLURALS, SHORT, UNITS, Unit
 
 LONGEST_NAME = 200
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
@@ -17,8 +17,9 @@ WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 CURRENCIES = {sign: sign for sign in "£$€¥₹"} | {"gbp": "£", "usd": "$", "eur": "€", "euro": "€", "euros": "€"}
 CURRENCIES |= {code.lower(): code for code in ("CHF", "AUD", "CAD", "NZD", "SEK", "NOK", "DKK", "PLN", "INR", "ZAR")}
 SCALES = {"000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
-SCALES |= {"pence": 0.01, "cents": 0.01}
-MONEY_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6}
+SCALES |= {"billion": 1e9, "billions": 1e9, "bn": 1e9, "mn": 1e6, "mln": 1e6, "mio": 1e6, "tsd": 1e3}
+SCALES |= {"lakh": 1e5, "lakhs": 1e5, "crore": 1e7, "crores": 1e7, "hundreds": 100, "pence": 0.01, "cents": 0.01}
+MONEY_SCALES = {"k": 1e3, "m": 1e6}
 """These count only beside a currency."""
 
 MONEY_WORDS = "cost rent rental lease hire overhead overheads salary wage pay price fee fees spend revenue income sales"
@@ -79,7 +80,7 @@ def parsed(text: str) -> Heading:
             tokens += inside
         elif len(inside) == 1 and inside[0] in UNITS and inside[0] != "day":
             unit = replace(unit, of=UNITS[inside[0]])
-        elif set(map(_standard, rest)) <= {"request", "requests", "server", "per", "%", "s", *FILLERS}:
+        elif set(map(_standard, rest)) <= {"request", "requests", "server", "per", "%", "s", "units", *FILLERS}:
             unit = stated
             tokens += rest[rest.index("per") :] if "per" in rest else []
         else:
@@ -87,11 +88,14 @@ def parsed(text: str) -> Heading:
             qualifiers.append(without_rate(bracket[1:-1]))
     words = " ".join(_standard(token) for token in tokens if token not in FILLERS)
     nouns = list(map(singular, _tokens(text)))
+    goods = (
+        GOODS[noun] for before, noun in zip(["", *nouns], nouns, strict=False) if noun in GOODS and before != "per"
+    )
     return Heading(
         text=text,
         key=heading_key(text),
         words=words,
-        unit=unit,
+        unit=replace(unit, goods=next(goods, None)),
         qualifier=" ".join(qualifiers),
         server=next((noun for noun in nouns if noun in SERVERS), None),
         request=next((noun for noun in nouns if noun in REQUESTS), None),

@@ -1,7 +1,7 @@
 """The ids of customers and sites, and the cost table that ties them together."""
 
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, permutations
 
 from queuesite.documents.importing.costs import Costs
 from queuesite.documents.importing.findings import Findings
@@ -40,7 +40,7 @@ def joined(
     rosters = {role: Roster(table) for role, table in places.items()}
     grid = _with_corner(grid, rosters)
     ids = {}
-    if bare := grid if grid.bare else _as_bare(grid, rosters):
+    if bare := grid if grid.bare else _without_counters(grid, rosters) or _as_bare(grid, rosters):
         ids = _own_ids(places)
         grid = _with_ids(bare, ids, options.cost_rows == "sites", findings)
         options = options.model_copy(update={"cost_rows": options.cost_rows or "customers", "cost_column": {}})
@@ -72,6 +72,41 @@ def _with_corner(grid: Grid, rosters: dict[Role, Roster]) -> Grid:
     if not (is_named and is_id):
         return grid
     return replace(grid, rows=[("", *row) if row is header else row for row in grid.rows])
+
+
+def _without_counters(grid: Grid, rosters: dict[Role, Roster]) -> Grid | None:
+    """The matrix, if its rows have no ids, but only the numbers that pandas and R give them, or nothing.
+
+    Its columns are numbered too, or are headed by just the sites.
+    """
+    header, *rows = list(filter(is_filled, grid.rows)) or [()]
+    if "sites" not in rosters or not rows:
+        return None
+    across = list(map(text_of, header if text_of(header[0]) else header[1:]))
+    down = [text_of(row[0]) for row in rows] if len(across) < len(rows[0]) else []
+    if sorted([len(across), len(rows)]) != sorted(roster.count() for roster in rosters.values()) or not _counts(down):
+        return None
+
+    def are_ids(texts: list[str], roster: Roster) -> bool:
+        return all(roster.knows(text) or roster.knows(text.removeprefix("X")) for text in texts)
+
+    if down and any(are_ids(across, one) and are_ids(down, other) for one, other in permutations(rosters.values())):
+        return None
+    customers = rosters["customers"].usual_ids()
+    if down != customers and sorted(down) == sorted(customers):
+        return None
+    values = [row[bool(down) :] for row in rows]
+    sites = rosters["sites"].usual_ids()
+    if sorted(across) == sorted(sites) and all(len(row) == len(sites) for row in values):
+        order = list(map(across.index, sites))
+        return replace(grid, rows=[[row[at] for at in order] for row in values], bare=True)
+    return replace(grid, rows=values, bare=True) if _counts(across) else None
+
+
+def _counts(labels: list[str]) -> bool:
+    """0, 1, 2, or 1, 2, 3, or V1, V2, V3."""
+    forms = (("", 0), ("", 1), ("V", 1), ("X", 1))
+    return any(all(text == f"{letter}{at}" for at, text in enumerate(labels, first)) for letter, first in forms)
 
 
 def _as_bare(grid: Grid, rosters: dict[Role, Roster]) -> Grid | None:
@@ -129,7 +164,7 @@ def _with_ids(grid: Grid, ids: dict[Role, Ids], by_site: bool, findings: Finding
             * ((width, len(rows)) == (len(down), len(across))),
         )
     findings.warn(
-        f"{grid.source}: it has no ids, so its rows were taken as the {order[0]} and its columns as the {order[1]}, "
+        f"{grid.source}: it lacks ids, so its rows were taken as the {order[0]} and its columns as the {order[1]}, "
         "in the row order of their tables."
     )
     labelled: list[Row] = [(name, *row) for name, row in zip(down, rows, strict=True)]

@@ -12,6 +12,8 @@ from queuesite.documents.importing.totals import TOTAL
 
 MOST_CANDIDATES = 12
 """A long table with more unknown columns than this must have its id columns named."""
+SUMMARY = re.compile(r"(min(imum)?|max(imum)?|mean|average|avg|median|nearest|closest)([ _].*)?", re.IGNORECASE)
+"""Planners add such columns beside a matrix."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,8 @@ class _Finder:
         heading = self.table.headings[column]
         if across and heading and across.knows(heading):
             return True
-        is_other = any(means("customers", field, heading) for field in ("lat", "lon", "demand"))
+        is_other = any(means("customers", field, heading) for field in ("lat", "lon", "x", "y", "demand"))
+        is_other = (is_other and len(heading) > 1) or bool(SUMMARY.fullmatch(heading))
         if (is_other or TOTAL.fullmatch(heading) or self.table.is_counter(column)) and (heading or column < id_column):
             return False
         cells = self.table.columns[column]

@@ -10,6 +10,7 @@ from queuesite.documents.errors import InputError
 from queuesite.documents.importing.clock import Clock
 from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.grid import tidy
+from queuesite.documents.importing.headings import MONEY_SCALES
 from queuesite.documents.importing.names import ADDED_COST, is_site_cost
 from queuesite.documents.importing.numbers import Numbers
 from queuesite.documents.importing.options import ImportOptions, option_error
@@ -97,6 +98,9 @@ class Sizing:
             if name in COUNTS:
                 numbers.refuse(column, values % 1 > 0, "servers come in whole numbers.")
                 numbers.refuse(column, values > MOST_SERVERS, f"a site has at most {MOST_SERVERS:,} servers.")
+            if name == "cv" and self._table and "%" in self._table.headings[column] and (values > 2).any():
+                self._table.note(f"Converted {self._table.column_name(column)} from per cent: ÷ 100.")
+                values = values / 100
             if column in numbers.units:
                 self._units[name] = replace(self._units[name], of=numbers.units[column])
             self._cells[name] = values
@@ -276,20 +280,19 @@ class Sizing:
     def _factor(self, name: str, unit: Unit, what: str, clock: Clock) -> float:
         if name == "service_time":
             return clock.short_time(unit, what)
+        if name in (*COSTS, *self._added_costs) and unit.of == "metre":
+            self._findings.warn(f"Took the m in {what} as millions.")
+            unit = replace(unit, scale=unit.scale * MONEY_SCALES["m"])
         if name == "salary" and unit.per is None and clock.span not in (None, "year"):
             self._findings.warn(f"Took {what} as the pay for a year. If not, say so with {option('column_unit')}.")
             unit = replace(unit, per="year")
         if name in ("fixed_cost", "salary", *self._added_costs):
             return clock.money(unit, what)
         is_doubtful = clock.unit not in (None, "hour") or "wage" in what.casefold()
-        if name == "server_cost" and unit.per is None and is_doubtful and not self._is_told:
+        if name == "server_cost" and unit.per is None and is_doubtful and self._options.time_unit is None:
             remedy = option("column_unit", quoted("server_cost=per day"))
             self._findings.warn(f"Took {what} as a wage in the demand's unit of time. For another, use {remedy}.")
         return clock.per_time(unit, what) if name in (*SPEEDS, "server_cost") else 1
-
-    @property
-    def _is_told(self) -> bool:
-        return self._options.time_unit is not None
 
     def _check_rows(self) -> None:
         total = self._values["capacity"]

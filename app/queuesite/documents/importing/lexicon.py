@@ -36,6 +36,7 @@ SYNONYMS = _by_word(
         "lon": "longitude lng",
         "easting": "eastings",
         "northing": "northings",
+        "distance": "dist",
         "coord": "coords coordinate coordinates",
     }
 )
@@ -105,12 +106,22 @@ _IDIOMS = {
     re.compile(r"\bday rate\b", re.IGNORECASE): "daily rate",
     re.compile(r"\bAHT\b", re.IGNORECASE): "handling time",
     re.compile(r"\bhalf[ -]hour\b", re.IGNORECASE): "30 minutes",
+    re.compile(r"\bp/m\b"): "per month",
+    re.compile(r"\bp/([ahw])\b"): r"p\1",
     re.compile(r"\bp(?= ?/| per )"): "pence",
+    re.compile(r"\bfortnight\b", re.IGNORECASE): "2 weeks",
+    re.compile(r"(?:(?<=\()|(?<=s )in )(\d+ (?:years|months|weeks))(?=\)|$)"): r"per \1",
+    re.compile(r"(?<=\$)MM\b|\bMM(?= ?\$)"): " million ",
+    re.compile(r"\bT(?=€|EUR\b)"): "thousand ",
     re.compile(r"\b(hh?:)?mm:ss\b", re.IGNORECASE): "minutes",
     re.compile(r"\bhh?:mm\b", re.IGNORECASE): "hours",
     re.compile(r"\bmph\b", re.IGNORECASE): "miles per hour",
     re.compile(r"\bkph\b", re.IGNORECASE): "km per hour",
     re.compile(r"(?<=\d),(?=000)"): "",
+    re.compile(r"(?<=[(\[])[kK](?=\s*[)\]/]| [^\W\d])|\b[x×] ?1000\b|× ?1000\b|(?<!per )\b1000s\b"): "thousand",
+    re.compile(r"(?<=[(\[])(in )?1000(?=[)\]]| [^\W\d])|(?<=[^\W\d]_)k$"): "thousand",
+    re.compile(r"(?<![^\W_])[kK](eur|usd|gbp|chf)\b", re.IGNORECASE): r"thousand \1",
+    re.compile(r"(?<![^\W_])M(EUR|USD|GBP|CHF)\b"): r"million \1",
 }
 
 

@@ -165,9 +165,12 @@ class Roster:
         """From 0 to 1: how nearly these ids are the table's."""
         return self._best(texts)[0]
 
+    def usual_ids(self) -> list[str]:
+        """One for each place, which may have several rows."""
+        return list(dict.fromkeys(self.table.texts(self._usual[0]))) if self._usual else []
+
     def count(self) -> int:
-        """How many places there are, each of which may have several rows."""
-        return len(set(self.table.texts(self._usual[0]))) if self._usual else len(self.table)
+        return len(self.usual_ids()) or len(self.table)
 
     def knows(self, text: str) -> bool:
         return any(loose(text) in self._keys_of(column) for column in self._usual + self._unique)

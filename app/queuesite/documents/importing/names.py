@@ -1,9 +1,9 @@
 """The names that people give to tables and columns."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal, get_args
 
 from queuesite.documents.importing.headings import LONGEST_NAME, Heading, parsed
@@ -12,7 +12,6 @@ from queuesite.documents.importing.units import CLOCK_UNITS, METRES, SECONDS, wo
 
 Role = Literal["customers", "sites", "costs", "periods", "settings"]
 ROLES: tuple[Role, ...] = get_args(Role)
-
 
 BY_AREA = re.compile(r"(per|/)\s*(sq|square|m2|ft)", re.IGNORECASE)
 
@@ -34,12 +33,21 @@ class Rank:
     """It goes by the heading's unit or one of its words, and counts only where the study would lack the field."""
 
     def fits(self, heading: Heading) -> bool:
-        is_phrased = bool(self.phrase and re.fullmatch(self.phrase, heading.words))
-        return (self.names(heading) or is_phrased) and self.when(heading)
+        return bool(self.names(heading) or (self.phrase and self._pattern.fullmatch(heading.words))) and self.when(
+            heading
+        )
 
     def names(self, heading: Heading) -> bool:
         """The heading is one of the very names, which says more than a phrase."""
-        return bool(heading.key) and f" {heading.key} " in f" {self.keys} "
+        return heading.key in self._keys
+
+    @cached_property
+    def _keys(self) -> frozenset[str]:
+        return word_set(self.keys)
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return re.compile(self.phrase)
 
 
 def _ranks(*groups: str | Rank) -> tuple[Rank, ...]:
@@ -201,6 +209,7 @@ COLUMNS: dict[Role, dict[str, tuple[Rank, ...]]] = {
             Rank("servicetime", r"(mean )?(service|request|treatment|handling|handle) (time|length|duration)"),
             Rank(phrase=r"(mean )?((time|length|duration) )?(per |a )?request|(mean )?service", when=_is_time),
             Rank(phrase=r"(mean )?(a |one )?request (takes|lasts)|mean request .*time", when=_is_short_time),
+            Rank(phrase="(mean )?(length stay|stay|los)", when=_is_time, holds="numbers", weak=True),
             _guess(r".*\b(time|length|duration|per)\b.*", _is_short_time),
         ),
         "capacity": _ranks(
@@ -292,6 +301,9 @@ _LIKELY_TABLE_WORDS: dict[Role, str] = {
     "sites": f"{PREMISES_NOUNS} premise branche",
 }
 
+KIND_WORDS = "type kind role category class"
+MOST_KINDS = 4
+
 PERIOD_DEMAND = re.compile(r"(demand)[\s_.:-]+(\w.*)", re.IGNORECASE)
 MEASURED = word_set(
     "demand capacity service_rate service_time fixed_cost salary server_cost duration delay_cost travel"
@@ -353,6 +365,15 @@ def role_suggested(name: str) -> Role | None:
     """A name such as "Wards" or "Centres" says less than any heading."""
     roles = [role for role, known in _LIKELY_TABLE_WORDS.items() if words_of(name).intersection(known.split())]
     return roles[0] if len(roles) == 1 else None
+
+
+def roles_of_rows(kinds: Iterable[str]) -> dict[str, Role] | None:
+    """For a column that tells the customers from the sites, with words such as "client" and "depot"."""
+    distinct = set(kinds)
+    if not 1 < len(distinct) <= MOST_KINDS or any(char.isdigit() for kind in distinct for char in kind):
+        return None
+    roles = {kind: role for kind in distinct if len(kind.split()) < 3 and (role := role_named(kind))}
+    return roles if len(roles) == len(distinct) and set(roles.values()) == {"customers", "sites"} else None
 
 
 def role_headed(headings: list[str]) -> Role | None:

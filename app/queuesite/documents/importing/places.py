@@ -1,16 +1,21 @@
 """What customers and sites have alike: an id, and perhaps several rows for one place."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from queuesite.documents.importing.names import AREA_NOUNS, PREMISES_NOUNS, means
+from queuesite.documents.importing.headings import parsed
+from queuesite.documents.importing.names import AREA_NOUNS, MEASURED, PREMISES_NOUNS, means, measured_as
 from queuesite.documents.importing.table import Table
+from queuesite.documents.phrases import quoted
 
 Shared = dict[str, tuple[int, Sequence[Any]]]
 """For each field of a place, its column and its value on each row."""
 
 ID_ENDINGS = ("id", "code", "key")
 PLACE_NOUNS = frozenset(f"{noun}{end}" for noun in f"{AREA_NOUNS} {PREMISES_NOUNS}".split() for end in ("", "name"))
+PER_OTHER = re.compile(r"\bper \w.*", re.IGNORECASE)
+OWN_RULE = re.compile(r"\b(radius|penalty|cutoff|max (distance|travel|drive|time|wait)|service time)\b|^open(ing)?$")
 
 
 def id_column(table: Table) -> int:
@@ -56,6 +61,19 @@ def shared_fields(table: Table, shared: Shared, rows: list[int]) -> dict[str, An
         if given and values[given[0]] is not False:
             fields[name] = values[given[0]]
     return fields
+
+
+def question_the_rest(table: Table) -> None:
+    """What a table says that the study cannot follow: a unit that is not known, or a rule for single places."""
+    measured = [at for at, meaning in table.meanings.items() if measured_as(meaning) in MEASURED]
+    if parsed(table.title).unit.scale != 1 and measured and all(table.unit(at).scale == 1 for at in measured):
+        table.warn(f"its title, {quoted(table.title)}, states a scale that was not applied. Put it in the heading.")
+    for at in measured:
+        if per := PER_OTHER.search(table.heading(at).qualifier):
+            table.warn(f"took the numbers in {table.column_name(at)} as they stand: {quoted(per[0])} is no known unit.")
+    if rules := [at for at in table.free() if OWN_RULE.search(table.heading(at).words) and table.holds_numbers(at)]:
+        names = ", ".join(map(table.column_name, rules[:6]))
+        table.warn(f"left out {names}. If it matters, give it as an option, or say which field it is.")
 
 
 def _identifies(table: Table, column: int) -> bool:

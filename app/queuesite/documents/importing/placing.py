@@ -19,6 +19,9 @@ SAME_DEGREES = 5e-5
 MOST_STRETCH = 1.05
 FAR_SIZES = 5
 """Two clouds of points are far apart if the gap is this many times the larger one's size."""
+STRAY_SIZES = 15
+"""A stray is this many times as far from the middle as three in four places are, and in degrees at least one."""
+FEWEST_FOR_STRAYS = 4
 
 Located = dict[Positions, Points]
 
@@ -55,8 +58,12 @@ def placed(located: Located, preferred: Kind, options: ImportOptions) -> Placeme
             shared |= _fields(positions, on_earth, DEGREES)
             if plane and positions.needed:
                 _check_stretch(positions, plane, on_earth)
+    for positions, points in common.items():
+        _check_strays(positions, points)
     _check_nearness(common, kind)
-    return Placement(fields, kind, "km" if kind == DEGREES else plane and UNITS.get(unit_of(plane)))
+    return Placement(
+        fields, kind, "km" if kind == DEGREES else plane and UNITS.get(unit_of(plane).removeprefix("US survey "))
+    )
 
 
 def _with_known_systems(located: Located, preferred: Kind) -> Located:
@@ -113,6 +120,21 @@ def _check_stretch(positions: Positions, system: str, on_earth: Points) -> None:
             f"Here {described(system)} makes distances {factor:.1f} times their length on the ground. For true "
             f"distances, set {positions.table.offer('distance')} to {DISTANCES[DEGREES]}."
         )
+
+
+def _check_strays(positions: Positions, points: Points) -> None:
+    """A lost sign, a swapped pair or a geocoder's namesake puts one place far away. 0, 0 is questioned already."""
+    rows = np.flatnonzero(~np.isnan(points.x + points.y) & ((points.x != 0) | (points.y != 0)))
+    if len(rows) < FEWEST_FOR_STRAYS:
+        return
+    x, y = points.x[rows], points.y[rows]
+    away = np.hypot(x - np.median(x), y - np.median(y))
+    usual = np.sort(away)[len(rows) * 3 // 4 - 1]
+    strays = rows[away > max(STRAY_SIZES * usual, 1 if points.in_degrees else 0)]
+    if usual and len(strays):
+        table = positions.table
+        more = f", like {len(strays) - 1:,} more" * (len(strays) > 1)
+        table.warn(f"{table.row_name(int(strays[0]))} lies far from the rest{more}. Check its position.")
 
 
 def _check_nearness(common: Located, kind: Kind) -> None:

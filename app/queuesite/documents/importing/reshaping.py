@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from queuesite.documents.importing.grid import Cell, is_blank
 from queuesite.documents.importing.headings import parsed
-from queuesite.documents.importing.names import means
+from queuesite.documents.importing.names import KIND_WORDS, means, roles_of_rows
 from queuesite.documents.importing.options import ImportOptions
 from queuesite.documents.phrases import listed
 
@@ -27,6 +27,7 @@ def reshape(table: "Table", options: ImportOptions) -> None:
     if table.role == "costs":
         _split_routes(table)
     if table.role in ("customers", "sites"):
+        _keep_own_rows(table, options)
         _split_positions(table)
     if table.role == "sites" and not options.level:
         _split_ranges(table)
@@ -53,6 +54,24 @@ def _split_routes(table: "Table") -> None:
     is_arcgis = {"name", "originid", "destinationid"} <= set(keys) or {"name", "incidentid", "facilityid"} <= set(keys)
     if is_arcgis and (halves := _halves(table, keys.index("name"), ROUTE)):
         table.split_column(keys.index("name"), dict(zip(("Origin name", "Destination name"), halves, strict=True)))
+
+
+def _keep_own_rows(table: "Table", options: ImportOptions) -> None:
+    """One table of nodes may list both the customers and the sites."""
+    for column, heading in enumerate(table.headings):
+        if (
+            heading not in options.ignored(table.role)
+            and parsed(heading).has(KIND_WORDS)
+            and (roles := roles_of_rows(kinds := table.texts(column)))
+        ):
+            own = sorted(kind for kind, role in roles.items() if role == table.role)
+            table.warn(
+                f"took as the {table.role} only the rows whose {table.column_name(column)} is {listed(own)}. For all "
+                f"rows, use {table.ignoring(column)}."
+            )
+            table.take_rows([row for row, kind in enumerate(kinds) if kind in own])
+            table.use(column, "")
+            return
 
 
 def _split_positions(table: "Table") -> None:

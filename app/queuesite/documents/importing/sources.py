@@ -1,7 +1,7 @@
 """Which file, sheet or layer holds which table."""
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import islice, permutations, zip_longest
 from pathlib import PurePath
 
 from queuesite.documents.errors import InputError, LimitError
@@ -9,9 +9,19 @@ from queuesite.documents.importing.findings import Findings
 from queuesite.documents.importing.formats.opening import Sheet, Upload, is_sidecar, sheets_of
 from queuesite.documents.importing.grid import file_error, is_filled, text_of
 from queuesite.documents.importing.header import HEADER_WITHIN, HEADINGS_WITHIN
-from queuesite.documents.importing.headings import plain
+from queuesite.documents.importing.headings import parsed, plain
 from queuesite.documents.importing.limits import TableLimits
-from queuesite.documents.importing.names import ROLES, Role, is_heading, means, role_headed, role_named, role_suggested
+from queuesite.documents.importing.names import (
+    KIND_WORDS,
+    ROLES,
+    Role,
+    is_heading,
+    means,
+    role_headed,
+    role_named,
+    role_suggested,
+    roles_of_rows,
+)
 from queuesite.documents.importing.numerals import is_number
 from queuesite.documents.importing.options import UNUSED, ImportOptions, option_error
 from queuesite.documents.importing.settings import holds_settings
@@ -70,6 +80,10 @@ class Sources:
             return InputError.at(
                 f"/{role}", f"{cause}{instead}; or, if it lists both, say so with {' and '.join(both)}."
             )
+        if headed := [sheet for sheet in self.sheets if _role_by_name(sheet) == role and not _has_data(sheet)]:
+            return InputError.at(
+                f"/{role}", f"{_described(headed)}: it has no rows below a header. Fill in the {role}."
+            )
         if "costs" in guessed and role == "customers":
             cause = f"{_described([self.chosen['costs']])} was taken as the costs, which leaves no table for the "
             return InputError.at(f"/{role}", cause + "customers. Add one, with each customer's id and demand.")
@@ -84,8 +98,7 @@ class Sources:
             same = (sheets for other, sheets in files if other.name == upload.name and other.data == upload.data)
             try:
                 sheets = next(same, None) or sheets_of(upload, uploads, self._options, limits)
-                if not sheets[0].is_part:
-                    sheets[0].grid()
+                _check_filled(upload, sheets)
                 files.append((upload, sheets))
             except InputError as error:
                 if upload.is_incidental:
@@ -149,6 +162,7 @@ class Sources:
                 self._passed_over += found
                 self._findings.add(_unclear(role, filled))
             elif not (upload.is_incidental and role in self.chosen):
+                self._passed_over += filled
                 self._findings.attempt(self._take, role, filled[0])
 
     def _take_leftovers(self) -> None:
@@ -162,6 +176,9 @@ class Sources:
         for role, sign in signs:
             if role in wanted:
                 self._take_only(role, list(filter(sign, self._left(left))))
+        for role, other in permutations(PLACES):
+            if role in wanted and role not in self.chosen and other in self.chosen and _lists_both(self.chosen[other]):
+                self._take(role, self.chosen[other])
         if len(places := [role for role in PLACES if role in wanted and role not in self.chosen]) == 1:
             maps = list(filter(_has_positions, self._left(left)))
             self._take_only(places[0], maps if all(map(self._fits_costs, maps)) else [])
@@ -204,6 +221,11 @@ def _check_size(uploads: Sequence[Upload], limits: TableLimits) -> None:
     for upload in uploads:
         size += len(upload.data) if isinstance(upload.data, bytes) else 0
         limits.require_of(upload.label, "max_body_bytes", size, "with it the files have {} bytes")
+
+
+def _check_filled(upload: Upload, sheets: list[Sheet]) -> None:
+    if not any(map(_top, sheets)):
+        raise file_error(upload.label, "it is empty. Was it saved with its tables?")
 
 
 def reference(sheet: Sheet, sheets: list[Sheet]) -> str:
@@ -253,6 +275,15 @@ def _headings(sheet: Sheet) -> list[str]:
 
 def _has_positions(sheet: Sheet) -> bool:
     return any(means("sites", field, text) for field in ("lat", "x", "wkt") for text in _headings(sheet))
+
+
+def _lists_both(sheet: Sheet) -> bool:
+    """A column such as "type" says of each row whether it is a customer or a site."""
+    header, *rows = filter(is_filled, sheet.grid().rows)
+    return any(
+        parsed(text_of(heading)).has(KIND_WORDS) and roles_of_rows(map(text_of, cells))
+        for heading, *cells in islice(zip_longest(header, *rows, fillvalue=""), HEADINGS_WITHIN)
+    )
 
 
 def _role_by_headings(sheet: Sheet) -> Role | None:

@@ -33,7 +33,7 @@ from queuesite.documents.importing.periods import (
     periods_in,
     with_options,
 )
-from queuesite.documents.importing.places import rows_by_id
+from queuesite.documents.importing.places import question_the_rest, rows_by_id
 from queuesite.documents.importing.placing import Located, Placement, placed
 from queuesite.documents.importing.positions import DISTANCES, Positions, look_for_positions, preferred_kind
 from queuesite.documents.importing.settings import Settings
@@ -86,6 +86,8 @@ class Study:
         self.sizing = Sizing(tables.get("sites"), options, findings)
         self.sizing.find_columns()
 
+        for part in places:
+            question_the_rest(part.table)
         self.customers.read_numbers()
         if self._sites:
             self.sizing.read_numbers(self._sites.numbers)
@@ -209,7 +211,10 @@ class Study:
         if costs and self._cost_sheet:
             given = self.options.unit_of("travel", Unit()).of
             return Travel.in_table(
-                costs.label, self._cost_sheet.name, costs.unit or given or self._cost_sheet.grid().unit
+                costs.label,
+                costs.table.title,
+                self._cost_sheet.name,
+                costs.unit or given or self._cost_sheet.grid().unit,
             )
         kind = self._placement.kind if self._placement else self._preferred
         unit = self._placement.unit if self._placement and not self._cost_sheet else None

@@ -24,6 +24,7 @@ from queuesite.documents.importing.grid import (
 )
 from queuesite.documents.importing.header import (
     HEADER_WITHIN,
+    describes,
     find_header,
     footnotes,
     is_data,
@@ -77,6 +78,8 @@ class Table:
         self.offer = findings.offer
         self.meanings: dict[int, str] = {}
         self.is_faulty = False
+        self.title = ""
+        """What stands above the header."""
         self._options = options
         self._last_resorts: set[str] = set()
         grid = upright(grid) if role in ("customers", "sites") else grid
@@ -340,8 +343,9 @@ class Table:
         if not body:
             raise file_error(grid.source, "it has no rows below a header.")
         if start:
-            title = next(filter(None, map(text_of, top[0])), "")
-            self.note(f"Skipped {counted(start, 'row')} above the table, from {quoted(title)}.")
+            titles = [text for row in top[:start] for text in map(text_of, row) if text] or [""]
+            self.title = " ".join(titles)
+            self.note(f"Skipped {counted(start, 'row')} above the table, from {quoted(titles[0])}.")
         if not headed:
             self.note("It has no header.")
         header = top[start] if headed else ()
@@ -350,6 +354,9 @@ class Table:
             header = joined
             body = body[1:]
             self.note("Its header has two rows.")
+        elif may_go_on and describes(grid.rows[body[0]], [grid.rows[at] for at in body[1:4]]):
+            self.warn(f"skipped row {body[0] + 1}, which has words where the rows below it have numbers.")
+            body = body[1:]
         first_number = 0 if grid.records else 1
         self._header_number = filled[start] + first_number
         self._numbers = [at + first_number for at in body]

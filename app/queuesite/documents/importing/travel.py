@@ -24,10 +24,10 @@ class Travel:
     """The heading says so, as "Cost per truck" does."""
 
     @classmethod
-    def in_table(cls, heading: str, sheet: str, unit: str | None) -> "Travel":
-        """The heading of the values says most, then the name of their sheet or file."""
+    def in_table(cls, heading: str, title: str, sheet: str, unit: str | None) -> "Travel":
+        """The heading of the values says most, then the title, then the name of their sheet or file."""
         names = (parsed(heading), parsed(sheet))
-        unit = unit or names[0].unit.of or names[1].unit.of
+        unit = unit or names[0].unit.of or parsed(title).unit.of or names[1].unit.of
         is_money = None
         if names[0].unit.currency or names[1].unit.currency:
             is_money = True

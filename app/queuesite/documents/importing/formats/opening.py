@@ -26,6 +26,8 @@ GZIP = b"\x1f\x8b"
 ZIPPED_TEXTS = (".csv", ".tsv", ".geojson")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 OTHER_FORMATS = {GZIP: "a gzip archive", b"%PDF": "a PDF document", b"<?xml": "XML", b"<OGRVRT": "XML"}
+OTHER_FORMATS |= dict.fromkeys([b"<html", b"<!DOCTYPE html", b"<!doctype html", b"<table"], "a web page")
+OTHER_FORMATS |= {b"version https:": "a Git LFS pointer, and not the file that it stands for"}
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 Grids = Mapping[str, Callable[[], Grid]]
@@ -153,7 +155,7 @@ def _grid(upload: Upload, uploads: Sequence[Upload], options: ImportOptions, lim
 
 def _text_grid(data: bytes, label: str, options: ImportOptions, limits: TableLimits) -> Grid:
     for start, kind in OTHER_FORMATS.items():
-        if data.startswith(start):
+        if data[:100].lstrip().startswith(start):
             raise file_error(label, f"this is {kind}. Save it as CSV, a workbook, GeoJSON or a GeoPackage.")
     text, notes = decode(data, label, options.encoding)
     if JSON_START.match(text):

@@ -15,7 +15,7 @@ def extent(xml: bytes, most_cells: int) -> tuple[int, int]:
     places = PLACED_CELL.findall(xml[:SAMPLE_BYTES] + xml[-SAMPLE_BYTES:])
     if places and not re.search(rb":c[\s>/]", xml):
         height = max(int(row) for _, row in places)
-        last = max((column for column, _ in places), key=_column_number)
+        last = max({column for column, _ in places}, key=_column_number)
         within = rb' r="%s%s"(?: s="\d+")?(?: t="\w+")? ?/?>' % (
             _up_to(last.decode(), string.ascii_uppercase),
             _up_to(str(height), string.digits),
