@@ -1,5 +1,6 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
+EXTRAS := gis,simulate
 LOWEST := .venv-lowest
 COMPILE := from queuesite.solver.solving import warm_up; warm_up()
 
@@ -8,7 +9,7 @@ COMPILE := from queuesite.solver.solving import warm_up; warm_up()
 run: install
 	$(BIN)/queuesite serve $(ARGS)
 
-install: .venv/has-simulate .venv/has-gis
+install: .venv/has-$(EXTRAS)
 	@echo "Loading the solver. The first time, compiling it takes about a minute."
 	@$(BIN)/python -m compileall -q app worker migrations
 	@$(BIN)/python -c "$(COMPILE)"
@@ -20,15 +21,16 @@ lint: .venv/has-test
 	$(BIN)/mypy
 
 # Postgres, Redis and the other programs that tests run. It installs them as root, and otherwise names the packages.
-servers: .venv/has-test
-	@$(BIN)/python -m tests.servers.programs
+servers:
+	@$(PYTHON) -m tests.servers.programs
 
-test: .venv/has-test .venv/has-simulate .venv/has-gis
-	@$(MAKE) --no-print-directory -j3 install lint servers
+# The test extra holds the other two, so pip runs once, beside apt; then the solver compiles beside the linters.
+test:
+	@$(MAKE) --no-print-directory -j3 EXTRAS=test servers install lint
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
-lowest: .venv/has-test servers
+lowest: servers
 	$(PYTHON) -m venv --clear $(LOWEST)
 	sed -nE 's/.*"([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -c $(LOWEST)/constraints.txt -e ".[test,gis,simulate]"
@@ -55,7 +57,7 @@ bench-service: .venv/has-test install servers
 $(BIN)/python:
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
-# One stamp for each extra of pyproject.toml that is installed.
+# One stamp for each list of pyproject.toml's extras that is installed.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
 	@touch $@

@@ -10,6 +10,7 @@ from queuesite.jobs.service import JobService
 from queuesite.settings import Settings
 from tests.api.threaded import serving
 from tests.jobs.instances import small
+from tests.servers.waiting import PATIENCE
 
 KEY = {"Authorization": "Bearer the-only-key"}
 CHECKS = [
@@ -82,7 +83,7 @@ def test_generated_requests_get_documented_answers(inert, mode):
         case = data.draw(operation.as_strategy(generation_mode=mode))
         if exists:
             case.path_parameters = {name: known[name] for name in case.path_parameters}
-        case.call_and_validate(base_url=str(inert.base_url), headers=KEY, checks=CHECKS)
+        case.call_and_validate(base_url=str(inert.base_url), headers=KEY, checks=CHECKS, timeout=PATIENCE)
 
     for operation in sorted(operations(inert), key=lambda operation: operation.method == "delete"):
         # A queued job's stream never ends, and an operation without input has nothing to get wrong.

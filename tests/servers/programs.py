@@ -5,8 +5,6 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
-
 DEBIAN_PACKAGES = {
     "initdb": "postgresql",
     "pg_dump": "postgresql-client",
@@ -31,6 +29,8 @@ def find(name):
 
 def require(name):
     """The program's path. Without it the test is skipped; in CI it fails."""
+    import pytest  # `make servers` runs this file while pip is still installing pytest.
+
     if (path := find(name)) is None:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up(f"{name} is not installed. On Debian: apt-get install {DEBIAN_PACKAGES[name]}")
