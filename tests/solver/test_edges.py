@@ -33,6 +33,8 @@ MET_EXACTLY = {
     ),
     "time near saturation": one_period([333333.3] * 3, 1000000.0, limits=Limits(max_mean_time_in_system=10)),
     "time with one digit to spare": one_period([0.1, 0.2], 0.300001, limits=Limits(max_mean_time_in_system=1e6)),
+    "budget of one level": one_period([1], 1, fixed_cost=0.3, limits=Limits(budget=0.3)),
+    "capacity of two sites": one_period([0.3], [[0.1], [0.2]], assignment_rule="split"),
     "budget": one_period([1], [[1], [1]], fixed_cost=[[0.1], [0.2]], must_open=True, limits=Limits(budget=0.3)),
 }
 
@@ -138,3 +140,24 @@ def test_the_cheaper_plan_is_known_where_a_huge_cost_rounds_both_totals_alike():
     problem = one_period([1], [[2, 2]], fixed_cost=[[2, 1]], access_cost=1e18)
     dear, cheap = (cost_plan(problem, Plan([level], [[0]])) for level in range(2))
     assert (dear.total == cheap.total, cheap.is_cheaper_than(dear), dear.is_cheaper_than(cheap)) == (True, True, False)
+
+
+@every_solver
+def test_a_tie_under_nearest_goes_to_the_first_site(solver):
+    problem = one_period([1, 1], [[5], [5]], access_cost=[[1, 1], [2, 1]], must_open=True, assignment_rule="nearest")
+    assert solve(problem, Options(**solver)).plan.assignment.tolist() == [[0, 1]]
+
+
+def test_rounding_lifts_no_bound_above_a_plan_that_costs_nothing():
+    problem = Problem(
+        demand=np.zeros((2, 9)),
+        access_cost=np.where([[1, 1], [1, 1], [1, 0], [0, 1], [1, 0], [0, 1], [1, 0], [0, 1], [1, 1]], 0, np.inf),
+        delay_cost=[0.002, 1e-6],
+        duration=[2.1, 0.03],
+        capacity=[[414, 567, 324], [603, 468, 459]],
+        fixed_cost=[[0, 0.9, 0.6], [1.2, 0, 0.9]],
+        cv=3,
+        servers=[[3, 2, 3], [2, 2, 1]],
+        assignment_rule="fixed",
+    )
+    assert searched(problem.form, "no heuristics").upper == 0

@@ -128,6 +128,26 @@ def test_a_shortage_turns_away_those_who_are_dearest_to_serve(solver, penalty):
     assert result.plan.assignment.tolist() == [[-1, 0, -1, 0]]
 
 
+def test_the_rest_is_searched_again_when_a_better_plan_changes_the_scale():
+    """A search with shrunk penalties closes its gap on the stake of the plan that it started from, and no finer."""
+    levels = {"capacity": [[1.5] * 3], "fixed_cost": [[3e3, 2, 1]]}
+    problem = Problem(demand=[[1, 1]], access_cost=0, delay_cost=0, unserved_cost=1e15, **levels)
+    plans = iter([Plan([1], [[0, -1]]), Plan([2], [[0, -1]])])
+
+    def one_step_at_a_time(tracker, _):
+        if tracker.form is not problem.form and (plan := next(plans, None)):
+            tracker.offer(plan)
+        tracker.raise_lower(tracker.upper * (1 - tracker.gap / 2))
+
+    result = solve_by(one_step_at_a_time, problem, Options(), start=Plan([0], [[0, -1]]))
+    assert (result.outcome, result.plan.levels.tolist()) == ("optimal", [2])
+
+
+def test_a_known_bound_that_meets_the_plan_only_by_rounding_does_not_prove_the_rest():
+    result = solve(with_island(TOWN, 1e18), start=unserved_last(BOTH), known_lower_bound=1e18)
+    assert (result.outcome, result.plan.levels.tolist()) == ("optimal", BEST.levels.tolist())
+
+
 @pytest.mark.parametrize("stop_reason", ["cancelled", "time_limit"])
 def test_a_stop_between_the_two_tests_gives_a_warning(stop_reason):
     options = Options(time_limit=0 if stop_reason == "time_limit" else 60)

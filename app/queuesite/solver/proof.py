@@ -123,13 +123,18 @@ class Proof(Tracker):
             gap=relative_gap(lower, upper),
             seconds=self.deadline.seconds,
             iterations=tuple(iterations),
-            warnings=(warning.format(stake=self.stake, spread=self.upper - self.lower),) if warning else (),
+            warnings=(warning.format(stake=self.stake, spread=self._spread),) if warning else (),
             statistics=self.recorder.statistics(),
         )
 
     @cached_property
     def _unavoidable(self) -> UnavoidableCosts:
         return UnavoidableCosts(self.form)
+
+    @property
+    def _spread(self) -> float:
+        """The most by which another plan can be cheaper. Beside a huge cost, the bounds' last digit counts."""
+        return self.upper - self.lower + math.ulp(self.upper)
 
     @property
     def _negligible_cost(self) -> float:
@@ -144,7 +149,7 @@ class Proof(Tracker):
 
     def _passes_stake_test(self) -> bool:
         is_within_gap = self.stake_tolerance >= NARROWING * self._asked * self.upper and self.proved
-        return self._is_stake_settled or is_within_gap or self.upper - self.lower <= self.stake_tolerance
+        return self._is_stake_settled or is_within_gap or self._spread <= self.stake_tolerance
 
     def _known_bounds(self) -> tuple[float | None, float | None]:
         is_trusted = math.isfinite(self.lower) and not self.is_contradicted
@@ -156,7 +161,7 @@ class Proof(Tracker):
         if self.lower == math.inf:
             return "infeasible", "infeasible", None
         if self.proved and self._passes_stake_test():
-            is_hidden = self._was_shrunk and self.upper - self.lower > self.stake_tolerance
+            is_hidden = self._was_shrunk and self._spread > self.stake_tolerance
             return "optimal", "gap", STAKE_TOO_SMALL if is_hidden else None
         outcome: Outcome = "optimal" if self.closes(self._asked) else "feasible" if self.plan else "unknown"
         if not self.interrupted:

@@ -11,6 +11,7 @@ import numpy as np
 from queuesite.solver.lagrangian.covering.solving import CoveringParameters, solve_covering
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition, DecompositionParameters
 from queuesite.solver.lagrangian.heuristics.neighbourhood import NeighbourhoodParameters, NeighbourhoodSearch
+from queuesite.solver.lagrangian.kernels.model import Packing
 from queuesite.solver.lagrangian.outlook import Outlook, OutlookParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve, to_solution
@@ -28,6 +29,7 @@ class Parameters(NamedTuple):
     covering: CoveringParameters = CoveringParameters()
     submip: SubMipParameters = SubMipParameters()
     outlook: OutlookParameters = OutlookParameters()
+    packing: Packing = Packing()
     tree_alone: float = 1e8
     """Most problems are proved within this much work, and the other techniques would only slow them down."""
 
@@ -40,7 +42,7 @@ def solve_auto(tracker: Tracker, hint: Plan | None = None, parameters: Parameter
     if tracker.done:
         return
     with tracker.recorder.running("presolve"):
-        presolved = presolve(tracker.form, lambda: tracker.interrupted)
+        presolved = presolve(tracker.form, lambda: tracker.interrupted, parameters.packing)
     if presolved is None:
         return
     if not np.diff(presolved.model.first).all():

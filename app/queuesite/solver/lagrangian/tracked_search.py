@@ -12,6 +12,9 @@ from queuesite.solver.tracker import Tracker
 GAP_MARGIN = 0.99
 """The search aims at a slightly smaller gap than asked, so that rounding cannot leave the true one open."""
 
+NOISE = 1e-24
+"""A bound below this share of the cutoff may be rounding error in an allowance for rounding. A plan may cost 0."""
+
 
 class TrackedSearch(Search):
     def __init__(
@@ -30,7 +33,8 @@ class TrackedSearch(Search):
         self.incumbent.take_verified(to_solution(self.tracker.form, self.presolved, plan, self._costed(plan)))
 
     def report(self, bound: float, phase: str, cuts: int = 0) -> None:
-        self.tracker.raise_lower(self.incumbent.rounded_up(bound))
+        is_noise = bound < NOISE * self.incumbent.cutoff
+        self.tracker.raise_lower(0.0 if is_noise else self.incumbent.rounded_up(bound))
         self.tracker.record(phase, cuts, always=cuts > 0)
 
     def _verify(self, solution: Solution) -> float:

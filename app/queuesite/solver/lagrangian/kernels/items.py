@@ -19,11 +19,6 @@ NO_DEMAND = 1e-100
 MOVES_PER_ITEM = 12
 """Insertion sort gives way to Shell sort when it has moved each item this far on average."""
 
-FEW_PAIRS = 20_000
-ROOM_FACTOR = 2
-SPARE_ROOM = 24
-"""With more pairs, each list gets room for that multiple of its items and so many more. That keeps them in cache."""
-
 
 class Items(NamedTuple):
     """A knapsack's items lie from `start[knapsack]` up to `end[knapsack]`."""
@@ -57,7 +52,7 @@ def no_items(model: Model) -> Items:
         np.empty(rows),
     )
     for knapsack, start in enumerate(model.item_start):
-        items.start[knapsack] = start if pairs <= FEW_PAIRS else 0
+        items.start[knapsack] = start if pairs <= model.packing.few_pairs else 0
     _clear(model, items)
     for row in range(rows):
         items.per_demand[row] = 1 / max(model.demand[row], NO_DEMAND)
@@ -95,7 +90,7 @@ def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: f
                 counts[model.knapsack[pair]] += 1
                 pair += 1
         for knapsack, count in enumerate(counts):
-            room = ROOM_FACTOR * count + SPARE_ROOM if live[knapsack] else 0
+            room = model.packing.room_factor * count + model.packing.spare_room if live[knapsack] else 0
             most = model.item_start[knapsack + 1] - model.item_start[knapsack]
             items.start[knapsack + 1] = items.start[knapsack] + min(room, most)
         _clear(model, items)

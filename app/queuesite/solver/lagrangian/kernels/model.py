@@ -49,6 +49,14 @@ class Pairs(NamedTuple):
     """(knapsack + 1,): running total of the number of pairs of each."""
 
 
+class Packing(NamedTuple):
+    """With more than a few pairs, a list of items gets only so much room. That keeps the lists in cache."""
+
+    few_pairs: int = 20_000
+    room_factor: int = 2
+    spare_room: int = 24
+
+
 class Model(NamedTuple):
     demand: Floats
     """(row,): the sum of its profile, in a unit that makes the largest entry about one."""
@@ -80,6 +88,7 @@ class Model(NamedTuple):
     """(site, option): what it takes of the budget, which is of money or of capacity; see `presolve.budget_row`."""
     budget: float
     constant: float
+    packing: Packing = Packing()
 
     @property
     def knapsacks(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
-from queuesite.solver.lagrangian.kernels.model import CATCHMENT, CONTESTED, Domain, Model
+from queuesite.solver.lagrangian.kernels.model import CATCHMENT, CONTESTED, Domain, Model, Packing
 from queuesite.solver.lagrangian.presolve.budget_row import budget_row
 from queuesite.solver.lagrangian.presolve.curves import free_curves, searched_curves
 from queuesite.solver.lagrangian.presolve.dominance import symmetry_classes, undominated_levels
@@ -15,8 +15,12 @@ from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares, plan_of_shares
 from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.tolerances import sum_error
 
+USUAL_PACKING = Packing()
 
-def presolve(form: StandardForm, interrupted: Callable[[], bool] = lambda: False) -> Presolved | None:
+
+def presolve(
+    form: StandardForm, interrupted: Callable[[], bool] = lambda: False, packing: Packing = USUAL_PACKING
+) -> Presolved | None:
     """None if interrupted. Unserved customers go to a last, stand-in site that is free and always open."""
     periods, customers, sites, levels = form.shape
     all_sites = sites + bool(form.optional.any())
@@ -65,6 +69,7 @@ def presolve(form: StandardForm, interrupted: Callable[[], bool] = lambda: False
         spend=spend,
         budget=float(row.budget),
         constant=0.0,
+        packing=packing,
     )
     return Presolved(
         model=model,
