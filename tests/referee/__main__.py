@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import gc
 import itertools
 import json
 import sys
@@ -9,6 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from queuesite.solver.solving import warm_up
 from tests.referee.campaign import Campaign
 from tests.referee.case import read_case
 from tests.referee.families import FAMILIES, FEATURES, MOST_CUSTOMERS
@@ -23,6 +25,8 @@ def main():
     names = [field.name for field in dataclasses.fields(Campaign) if field.name != "counts"]
     campaign = Campaign(**{name: getattr(arguments, name) for name in names})
     started = time.monotonic()
+    warm_up()
+    gc.freeze()  # Each full collection would go through all that Numba has loaded.
     failures = 0
     seed = arguments.first
     with suppress(KeyboardInterrupt):

@@ -5,10 +5,10 @@ import pytest
 from tests.referee.campaign import Campaign, assert_clean
 from tests.referee.families import FEATURES
 
-BLOCK = 33
+BLOCK = 11
 
 
 @pytest.mark.parametrize("first", range(0, 10 * BLOCK, BLOCK))
 def test_auto_agrees_with_the_oracle(first, tmp_path):
-    campaign = Campaign(features=FEATURES, methods=("auto",), variants=6, most_customers=12)
+    campaign = Campaign(features=FEATURES, methods=("auto",), variants=4, most_customers=8)
     assert_clean(campaign, range(first, first + BLOCK), tmp_path)

@@ -145,7 +145,8 @@ def test_each_kind_of_false_result_is_a_fault():
         "wrong cost": {"upper_bound": 1e6 + 11},
         "gap not met": {"lower_bound": 9e5},
         "poor plan": {"plan": poor, "upper_bound": 1e6 + 16},
-        "unproved": {"outcome": "feasible", "stop_reason": "time_limit"},
+        "unproved": {"outcome": "feasible", "stop_reason": "error"},
+        "slow": {"outcome": "feasible", "stop_reason": "time_limit"},
     }
     for kind, changes in wrongs.items():
         with pytest.raises(Fault) as caught:

@@ -44,6 +44,7 @@ _RESTARTS = {
     "neighbourhood__stale_rounds": 0.0,
     "neighbourhood__restart_boost": 0.0,
 }
+_PACKED = {"packing__few_pairs": 0, "packing__room_factor": 1, "packing__spare_room": 0}
 _HASTY = {
     "search__assignment__knapsack_steps": 4,
     "search__exact_knapsacks__steps": 3,
@@ -72,6 +73,8 @@ _CHANGES = {
     "covering sub-MIP": _BLIND_COVERING | {"covering__tree_work": 0},
     "dynamic program": _PROGRAM,
     "narrow beam": _PROGRAM | {"search__whole_loads__first_width": 1, "search__whole_loads__width_growth": 2},
+    "packed items": _BLIND | _PACKED,
+    "packed exact knapsacks": _BLIND | _EXACT | _PACKED,
     "early plan": {"search__root__early_plan_pairs": 0},
 }
 

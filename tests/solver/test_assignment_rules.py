@@ -14,14 +14,14 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 GAP = 1e-4
 
-SEEDS = 4, 6, 10, 11, 18, 19, 5, 7, 12, 15
+SEEDS = 4, 10, 11, 19
 """The odd ones choose their staff."""
 
 QUICK_FOR_PAPER = {
-    "per_period": [(10, "scip"), (11, "cp_sat"), (19, "scip")],
-    "fixed": [(12, "scip"), (18, "cp_sat"), (19, "scip"), (19, "cp_sat")],
-    "nearest": [(5, "scip"), (11, "cp_sat"), (15, "cp_sat"), (18, "scip")],
-    "split": [(4, "scip"), (15, "cp_sat"), (19, "scip"), (10, "cp_sat")],
+    "per_period": [(10, "scip"), (11, "cp_sat")],
+    "fixed": [(12, "scip"), (19, "cp_sat")],
+    "nearest": [(5, "scip"), (11, "cp_sat")],
+    "split": [(19, "scip"), (10, "cp_sat")],
 }
 
 

@@ -13,6 +13,7 @@ from queuesite.solver.lagrangian.decomposition.districts import Division
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition
 from queuesite.solver.lagrangian.dual import first_multipliers
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
+from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
@@ -211,6 +212,10 @@ def test_any_districts_at_any_prices_give_a_true_bound_and_a_single_one_the_opti
     assert reached >= (12 if rule != "split" else 2)
 
 
+def decomposition_of(search, parameters):
+    return Decomposition(search, Outlook(search, parameters.outlook), parameters.decomposition)
+
+
 def test_districts_bound_the_best_plan_after_the_root_has_fixed_its_options_away():
     rounds = 0
     for known in known_cases("per_period"):
@@ -218,7 +223,7 @@ def test_districts_bound_the_best_plan_after_the_root_has_fixed_its_options_away
         search = TrackedSearch(tracker, known.presolved, PATHS["blind districts"].search)
         search.incumbent.cutoff = known.best * 0.99
         search.begin(None, WorkCounter())
-        decomposition = Decomposition(search, PATHS["blind districts"].decomposition)
+        decomposition = decomposition_of(search, PATHS["blind districts"])
         rounds += decomposition.advance(WorkCounter())
         while decomposition.advance(WorkCounter()):
             pass
@@ -235,7 +240,7 @@ def bounds_from_districts(problem, parameters):
     search.incumbent.cutoff *= 1.5
     bounds = [-math.inf]
     search.report = lambda bound, _: bounds.append(bound)
-    decomposition = Decomposition(search, parameters.decomposition)
+    decomposition = decomposition_of(search, parameters)
     while decomposition.effort:
         decomposition.advance(work)
     return search.root_bound, max(bounds)

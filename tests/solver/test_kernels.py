@@ -6,11 +6,13 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.families import changed
 from queuesite.solver import Limits, Problem
 from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParameters, enumerate_assignments
 from queuesite.solver.lagrangian.assignment.node import block_node
 from queuesite.solver.lagrangian.kernels.columns import Columns, list_columns
 from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
+from queuesite.solver.lagrangian.kernels.model import Packing
 from queuesite.solver.lagrangian.kernels.set_partitioning import partition
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
@@ -187,6 +189,42 @@ def test_the_partition_of_least_reduced_cost_is_found(rows):
     assert outcomes >= {"found", "none", "gave up"}
 
 
+def root_dual(presolved, multipliers, volume=NO_STEP):
+    search = Search(presolved, 0.0, multipliers, SearchParameters())
+    search.tree.knapsack_steps = AMPLE_STEPS
+    return search.tree.bound(search.root, volume, WorkCounter()).dual
+
+
+@both_kinds
+@pytest.mark.parametrize("packing", [Packing(), Packing(0, 1, 0)], ids=["ample lists", "lists that overflow"])
+def test_lists_and_tangents_that_are_kept_from_step_to_step_leave_the_bound_exact(periods, packing):
+    volume = NO_STEP._replace(steps=25, window=25, patience=1e9, aim=20.0)
+    for seed in range(30):
+        problem, multipliers = contested(seed, 8, 3, periods, levels=2, unserved_cost=1e3)
+        dual = root_dual(presolve(problem.form, packing=packing), multipliers * 0.3, volume)
+        values = problem.fixed_cost.copy()
+        for site, level in np.ndindex(values.shape):
+            values[site, level] += set_costs(problem, site, level, dual.multipliers).min()
+        assert dual.bound == pytest.approx(values.min(axis=1, initial=0).sum() + dual.multipliers.sum()), seed
+
+
+def test_the_budgets_bound_allows_for_changes_that_are_too_many_to_list():
+    """Each site has its own customer. The best choice is the first site and the last, whose change loses most."""
+    fixed_cost = np.append(np.full(70, 2.0), 1)
+    gains = np.append(2 - 0.005 * np.arange(70), 0.5)
+    problem = Problem(
+        demand=np.ones((1, 71)),
+        access_cost=np.where(np.eye(71), 0, np.inf),
+        delay_cost=0,
+        capacity=np.ones((71, 1)),
+        fixed_cost=fixed_cost[:, None],
+        unserved_cost=1e3,
+        limits=Limits(budget=3),
+    )
+    multipliers = fixed_cost + gains
+    assert -3 < root_dual(presolve(problem.form), multipliers).bound - multipliers.sum() <= -2.5
+
+
 @pytest.mark.parametrize("rules", ["budget", "count", "budget and count"])
 def test_sites_are_chosen_within_the_budget_and_the_count(rules):
     sites = np.arange(5)
@@ -195,12 +233,13 @@ def test_sites_are_chosen_within_the_budget_and_the_count(rules):
     binding = 0
     for seed in range(60):
         random = np.random.default_rng(seed)
-        fixed_cost = np.pad(contested(seed, 8, 5, levels=2)[0].fixed_cost, ((0, 0), (0, 1)))
+        problem, multipliers = contested(seed, 8, 5, levels=2, unserved_cost=1e3)
+        fixed_cost = np.pad(problem.fixed_cost.round(-1 if seed % 2 else 9), ((0, 0), (0, 1)))
         fewest, most = sorted(random.integers(0, 6, 2).tolist()) if "count" in rules else (0, 5)
         budget = fixed_cost.sum() * random.uniform(0.1, 0.4) if "budget" in rules else None
         # Nobody has to be served, so that no row on capacity joins the rules.
         limits = Limits(min_open_sites=fewest, max_open_sites=most, budget=budget)
-        problem, multipliers = contested(seed, 8, 5, levels=2, limits=limits, unserved_cost=1e3)
+        problem = changed(problem, fixed_cost=fixed_cost[:, :2], limits=limits)
         multipliers *= 1.5
         values = fixed_cost.copy()
         for site, level in np.ndindex(5, 2):
@@ -210,9 +249,7 @@ def test_sites_are_chosen_within_the_budget_and_the_count(rules):
         totals = np.where(kept, free, math.inf)
         binding += totals.min() > free.min()
 
-        search = Search(presolve(problem.form), 0.0, multipliers, SearchParameters())
-        search.tree.knapsack_steps = AMPLE_STEPS
-        dual = search.tree.bound(search.root, NO_STEP, WorkCounter()).dual
+        dual = root_dual(presolve(problem.form), multipliers)
         assert dual.bound <= totals.min() + ERROR, seed
         if "and" not in rules:
             assert dual.bound == pytest.approx(totals.min(), abs=ERROR), seed
