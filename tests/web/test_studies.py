@@ -66,6 +66,18 @@ def test_an_infeasible_job_says_why_and_its_limit_can_be_lifted(visit):
     assert (job["changes"], job["outcome"]) == ({"limits": {"budget": None}}, "optimal")
 
 
+def test_a_reason_calls_each_limit_what_the_form_does_and_leaves_ids_alone(visit):
+    instance = two_towns(limits={"max_open_sites": 1})
+    level = {"capacity": 1, "fixed_cost": 1}
+    instance["sites"] += [
+        {"id": name, "x": 0, "y": 0, "must_open": True, "levels": [level]} for name in ("St Anne's", "max_open_sites")
+    ]
+    visit.solve(instance)
+    expect(visit.page.get_by_role("alert")).to_contain_text(
+        """“Most open sites” is 1, but 2 sites must open ("St Anne's", 'max_open_sites')."""
+    )
+
+
 def test_a_sweep_is_a_curve_whose_points_open(visit):
     visit.solve(two_towns())
     visit.field("Vary").select_option("Most open sites")

@@ -4,6 +4,7 @@ import { h, whenChanged } from "../shared/dom.js";
 import { counted, duration, gapPercent, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 import { badge } from "../shared/status.js";
+import { withFieldLabels } from "../studies/changes.js";
 import { priceOfFreeChoice } from "./free-choice.js";
 
 const MOST_WARNINGS = 5;
@@ -35,7 +36,7 @@ export function verdict({ words }, before) {
     const warnings = new Set([...(job.warnings ?? []), ...(plan?.warnings ?? [])]);
     showNotices({
       price: before && priceOfFreeChoice(job, before),
-      reason: isBad ? message : null,
+      reason: isBad && message ? withFieldLabels(message, words) : null,
       warnings: shortened([...warnings]),
     });
   }

@@ -93,6 +93,14 @@ function phraseOf(name, value, words) {
   return `${quantity.phrase} ${[value].flat().map(quantity.text).join(" / ")}`;
 }
 
+/** A message of the service's, with each parameter called what its field is. Ids are quoted, and stay as they are. */
+export function withFieldLabels(message, words) {
+  const labels = new Map(catalogue.parameters.map(({ name, label }) => [name, capitalized(words.fill(label))]));
+  labels.set("assignment_rule", RULE_LABEL);
+  const quotedOrName = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\w+_\w+/g;
+  return message.replace(quotedOrName, (text) => (labels.has(text) ? `“${labels.get(text)}”` : text));
+}
+
 /** The function that names the field which a JSON Pointer into a scenario or a sweep is about. */
 export const fieldAt = (words) => (pointer) => {
   const steps = pointer.split("/");
