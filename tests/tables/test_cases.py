@@ -98,6 +98,13 @@ def test_no_demand_column(case):
     assert [customer["demand"] for customer in found.study["customers"]] == [1, 1]
 
 
+def test_a_limit_that_does_not_exist_is_not_taken_for_its_opposite(queuesite):
+    result = queuesite("solve", CASES / "opposite-field-suggested" / "instance.json")
+    assert result.returncode == 2
+    assert "no such limit" in result.stderr.casefold()
+    assert "Did you mean" not in result.stderr
+
+
 def test_polygons(case):
     found = case("polygons", WITH_COSTS.replace("customers.csv", "customers.geojson"))
     (ash,) = found.study["customers"]
@@ -144,6 +151,8 @@ def test_sentinel_cost(case):
     (check,) = case("sentinel-cost", arguments).checks
     assert "2147483647 occurs 3 times" in check
     assert "--cutoff 13.89" in check
+    island = 2147483647
+    assert case("sentinel-cost", arguments).solve()["gap"] * island < 0.01
     assert case("sentinel-cost", f"{arguments} --cutoff 13.89").checks == []
     assert case("sentinel-cost", f"{arguments} --no-route 2147483647").study["access_cost"]["matrix"][-1] == [None] * 3
 

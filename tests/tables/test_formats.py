@@ -1,9 +1,12 @@
 """Workbooks of every kind, GIS files, Parquet, routers' answers and tables in memory."""
 
 import datetime
+import gzip
 import io
 import random
 import re
+import select
+import socket
 import sqlite3
 import struct
 import sys
@@ -275,6 +278,30 @@ class TestAFileOpensNothingElse:
             customers=features(crs={"type": "link", "properties": {"href": str(other)}})
         )
 
+    def test_no_address_is_asked_for(self, tmp_path):
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            address = f"http://127.0.0.1:{server.getsockname()[1]}/other"
+            doctype = f'<!DOCTYPE x [<!ENTITY e SYSTEM "{address}">]>'.encode()
+            grid = CRS(f"+proj=longlat +ellps=airy +nadgrids={address} +type=crs").to_wkt()
+            saved(layer(), tmp_path, "zones.shp")
+            shapefile = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+            def with_entity(xml):
+                return doctype + xml.replace(b"north", b"&e;") if b"north" in xml else xml
+
+            for data in (
+                rewritten(workbook(SHEETS), with_entity).data,
+                rewritten(ods(SHEETS), with_entity).data,
+                rewritten(
+                    workbook(SHEETS), lambda xml: xml.replace(b"/xl/worksheets/sheet1.xml", address.encode())
+                ).data,
+                zipped(shapefile | {"zones.prj": grid}),
+                features(crs=reference(address)),
+                features(crs={"type": "link", "properties": {"href": address}}),
+            ):
+                assert "customers.csv" in refusal(customers=data)
+            assert select.select([server], [], [], 0)[0] == []
+
     def test_a_member_is_never_written_under_its_own_name(self, tmp_path):
         saved(layer(), tmp_path / "gis", "zones.shp")
         members = {str(tmp_path / path.name): path.read_bytes() for path in (tmp_path / "gis").iterdir()}
@@ -290,10 +317,15 @@ def parquet(table):
 
 def test_limits_cover_every_format(tmp_path):
     files = [saved(layer(), tmp_path / name, name) for name in ("a.shp", "b.gpkg", "c.parquet")]
-    for data in (*files, xls(SHEETS).data, ods(SHEETS).data, b'{"durations": [[1, 2, 3], [4, 5, 6]]}'):
+    records = b'[{"id": "a", "demand": 1}, {"id": "b", "demand": 1}, {"id": "c", "demand": 1}]'
+    texts = (CUSTOMERS, features(), records, b'{"durations": [[1, 2, 3], [4, 5, 6]]}', zipped({"a.csv": CUSTOMERS}))
+    for data in (*files, *texts, *(book(SHEETS).data for book in (xls, ods, workbook))):
+        with pytest.raises(LimitError, match="MAX_BODY_BYTES"):
+            imported(customers=data, limits=TableLimits(max_body_bytes=20))
         with pytest.raises(LimitError, match="MAX_TABLE_CELLS"):
             imported(customers=data, limits=TableLimits(max_table_cells=5))
-    for data in (files[0], files[2], ods(SHEETS).data):
+    packed = (workbook(SHEETS).data, ods(SHEETS).data, zipped({"a.gpkg": files[1]}), gzip.compress(files[1]))
+    for data in (files[0], files[2], *packed):
         with pytest.raises(LimitError, match="MAX_UNPACKED_BYTES"):
             imported(customers=data, limits=TableLimits(max_unpacked_bytes=100))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
+from pydantic_core import to_json
 
 from queuesite.cli.files import check_output, read_input, write_output
 from queuesite.documents.errors import Fault, InputError
@@ -109,4 +110,6 @@ def _json_lines(value: Any, indent: str = "") -> str:
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + ("" if indent else "\n")
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
         return "[\n" + ",\n".join(inner + _json_lines(item, inner) for item in value) + f"\n{indent}]"
+    if isinstance(value, list):
+        return to_json(value).decode().replace(",", ", ")  # A matrix's row, which the standard encoder writes slowly.
     return json.dumps(value, ensure_ascii=False)

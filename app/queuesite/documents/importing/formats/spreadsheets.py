@@ -33,7 +33,7 @@ def refuse_doctype(*_: object) -> None:
 
 
 def cells_of(rows: Sequence[Sequence[Any]]) -> list[list[Cell]]:
-    return [[value if type(value) is float or value == "" else _cell(value) for value in row] for row in rows]
+    return list(map(_row, rows))
 
 
 def spread(rows: list[list[Cell]], areas: Iterable[Area], source: str, limits: TableLimits) -> None:
@@ -52,6 +52,13 @@ def spread(rows: list[list[Cell]], areas: Iterable[Area], source: str, limits: T
         for row in covered:
             row.extend([""] * (area.right + 1 - len(row)))
             row[area.left : area.right + 1] = [value] * width
+
+
+def _row(values: Sequence[Any]) -> list[Cell]:
+    """Most of a large sheet is rows of an id and numbers."""
+    if set(map(type, rest := values[1:])) == {float}:
+        return [_cell(values[0]), *rest]
+    return [value if type(value) is float or value == "" else _cell(value) for value in values]
 
 
 def _cell(value: Any) -> Cell:
