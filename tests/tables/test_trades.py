@@ -200,6 +200,7 @@ def test_a_price_of_something_else_is_not_the_cost_of_a_site(heading):
         "id,lat,lon,demand\na,52.1 N,W1.25,3",
         "id,INTPTLAT,INTPTLON,demand\na,+52.1,-001.25,3",
         "id,Store latitude,Store longitude,demand\na,52.1,-1.25,3",
+        "id,lat,lon,demand\n,-,-,-\na,52.1,-1.25,3",
         "id,lat,lon,pickup_lat,pickup_lon,demand\na,52.1,-1.25,0,0,3",
         "id   lat   lon demand\n a  52.1 -1.25      3 \n",
         "Name,a\nLatitude,52.1\nLongitude,-1.25\nDemand,3",
@@ -209,7 +210,7 @@ def test_a_price_of_something_else_is_not_the_cost_of_a_site(heading):
         gzip.compress(b"id,lat,lon,demand\na,52.1,-1.25,3", mtime=0),
         zipped({"a/zones.csv": "id,lat,lon,demand\na,52.1,-1.25,3", "__MACOSX/a/._zones.csv": "\0"}),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_ways_to_give_one_customer(customers):
     assert instance(customers=customers)["customers"] == [{"id": "a", "demand": 3, "lat": 52.1, "lon": -1.25}]
@@ -246,6 +247,8 @@ def test_sizes_side_by_side():
         "site,X007,Köln,north\nA,0,3,\nB,2.5,4,6",
         "id,A,B\n007,0,2500 m\nKöln,3 km,4km\nnorth,,6 km",
         b"[[0, 2.5], [3, 4], [null, 6]]",
+        LONG.upper(),
+        LONG.replace("cost\n", "cost\n---,---,---\n"),
     ],
 )
 def test_matrices_from_gis_and_statistics_programs(costs):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice, zip_longest
 
-from queuesite.documents.importing.grid import Grid, Row, is_blank, is_filled, text_of
+from queuesite.documents.importing.grid import Grid, Row, Unreadable, is_blank, is_filled, text_of
 from queuesite.documents.importing.headings import parsed, plain
 from queuesite.documents.importing.limits import MOST_COLUMNS
 from queuesite.documents.importing.names import is_heading
@@ -102,6 +102,13 @@ def with_subheadings(header: Row, second: Row, data: Row) -> Row | None:
         is_own = not spanning or (not above and is_heading(under) and not parsed(under).unit.of)
         joined.append(above if not under else under if is_own else f"{spanning} ({under.strip('()[]')})")
     return joined
+
+
+def is_rule(row: Row) -> bool:
+    """Only dashes: a line under the header, or a row of units that has none."""
+    return not "".join(map(text_of, row[:HEADINGS_WITHIN])).strip("-–—=") and not any(
+        isinstance(cell, Unreadable) for cell in row
+    )
 
 
 def describes(second: Row, data: list[Row]) -> bool:

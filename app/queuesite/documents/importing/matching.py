@@ -24,7 +24,7 @@ CLEAR_FIT = 0.5
 
 
 def folded(text: str) -> str:
-    """A heading's id without the case and spacing that programs change."""
+    """An id without the case and spacing that programs change."""
     return " ".join(normalize("NFKC", text).casefold().replace("_", " ").replace("’", "'").split())
 
 
@@ -104,12 +104,12 @@ def matched(ids: Ids, own: Ids, noun: str) -> Match:
 
 
 def _respelled(ids: Ids, own: Ids) -> list[str]:
-    """The cost table's ids, undoing what programs do to them: 7.0 for 7, and other case or signs in a heading."""
+    """The cost table's ids, undoing what programs do to them: 7.0 for 7, other case throughout, and R's headings."""
     known = set(own.texts)
     present = set(ids.texts)
     spellings: dict[str, set[str]] = {}
     for text in known - present if not ids.across else known:
-        forms = [folded(text), _as_in_r(text).casefold()] if ids.across else []
+        forms = [folded(text), *[_as_in_r(text).casefold()] * ids.across]
         if whole := WHOLE.fullmatch(text):
             forms += [whole[1], f"{whole[1]}.0"]
         for form in forms:

@@ -28,6 +28,7 @@ from queuesite.documents.importing.header import (
     find_header,
     footnotes,
     is_data,
+    is_rule,
     upright,
     with_subheadings,
 )
@@ -340,6 +341,8 @@ class Table:
             first = next(filter(None, map(text_of, grid.rows[body[-count]])))
             self.note(f"Skipped {counted(count, 'row')} below the table, from {quoted(first)}.")
             body = body[:-count]
+        if headed and body and not grid.records and is_rule(grid.rows[body[0]]):
+            body = body[1:]
         if not body:
             raise file_error(grid.source, "it has no rows below a header.")
         if start:
