@@ -122,7 +122,7 @@ def test_a_sparse_table_becomes_pairs():
             LONG.replace("007", "7"),
             "row 3, column 'customer': customer '7' is not in customers.csv. It has '007': a spreadsheet seems",
         ),
-        (LONG.replace("north", "North"), "It has 'north', which differs in case"),
+        (LONG.replace("north", "North", 1), "It has 'north', which differs in case"),
         (LONG + "007,B,9\n", "row 8, column 'cost': customer '007' and site 'B' have '9' here and '2.5' in row 4"),
         (LONG + "007,A,\n", "row 8, column 'cost': customer '007' and site 'A' have '' here and '0' in row 3"),
         (LONG.replace("2.5", "-2"), "row 4, column 'cost': found '-2'"),

@@ -118,11 +118,6 @@ class Clock:
             return given.value
         return rounded(self._cycles_in(self.span) if self.span else self._given_cycles(given))
 
-    @property
-    def covers_a_cycle(self) -> bool:
-        """The periods' lengths are known, and fill the open part of a day or a week."""
-        return self._cycle_seconds is not None
-
     def _noted(self, what: str, before: str, after: str, factor: float) -> float:
         change = f" from {before} to {after}" if before != after else ""
         by = f"÷ {1 / factor:,.6g}" if factor < 1 else f"× {factor:,.6g}"
