@@ -4,7 +4,7 @@ EXTRAS := gis,simulate
 LOWEST := .venv-lowest
 COMPILE := from queuesite.solver.solving import warm_up; warm_up()
 
-.PHONY: run install lint servers test lowest clients referee mutants bench bench-service
+.PHONY: run install lint servers test test-all lowest clients referee mutants bench bench-service
 
 run: install
 	$(BIN)/queuesite serve $(ARGS)
@@ -28,6 +28,10 @@ servers:
 test:
 	@$(MAKE) --no-print-directory -j3 EXTRAS=test servers install lint
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+# Also the tests that are marked as slow.
+test-all:
+	@$(MAKE) --no-print-directory test ARGS="-m '' $(ARGS)"
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
 lowest: servers

@@ -35,7 +35,7 @@ def _latency(quick: bool) -> Iterator[Row]:
 def _throughput(quick: bool) -> Iterator[Row]:
     jobs = 200 if quick else 1_500
     with _deployed("Celery") as service:
-        load = measure_load(service, jobs, CLIENTS, with_faults=False)
+        load = measure_load(service, jobs, (12, 3), CLIENTS, with_faults=False)
     yield _row(
         f"{jobs:,} jobs of 12 × 3 with webhooks, from {CLIENTS} clients on two workers",
         f"{jobs / load.seconds:.0f} jobs/s",
@@ -45,10 +45,10 @@ def _throughput(quick: bool) -> Iterator[Row]:
 def _faults(quick: bool) -> Iterator[Row]:
     jobs = 1_000 if quick else 10_000
     with _deployed("Celery") as service:
-        load = measure_load(service, jobs, CLIENTS, with_faults=True)
+        load = measure_load(service, jobs, (4, 2), CLIENTS, with_faults=True)
     kills = ", ".join(f"{victim} {count}" for victim, count in load.kills.items())
     yield _row(
-        f"{jobs:,} such jobs; every {KILL_EVERY_SECONDS} s a worker, the API, Postgres or Redis is killed, in turn",
+        f"{jobs:,} jobs of 4 × 2; every {KILL_EVERY_SECONDS} s a worker, the API, Postgres or Redis is killed, in turn",
         f"none lost or finished twice, and every webhook delivered; {jobs / load.seconds:.0f} jobs/s;"
         f" kills: {kills}; jobs resumed: {load.resumed}",
     )

@@ -32,11 +32,11 @@ class Load:
     resumed: int
 
 
-def measure_load(service: Deployment, jobs: int, clients: int, with_faults: bool) -> Load:
+def measure_load(service: Deployment, jobs: int, size: tuple[int, int], clients: int, with_faults: bool) -> Load:
     """The service must be fresh. Raises unless each job ends once, proved, and has its webhook delivered."""
     workers = [service.worker, service.run("worker")]
     service.wait_for_solver(workers[1])
-    instances = [generated(12, 3, seed=seed) for seed in range(min(jobs, INSTANCES))]
+    instances = [generated(*size, seed=seed) for seed in range(min(jobs, INSTANCES))]
     kills: Counter[str] = Counter()
     victims = itertools.cycle(VICTIMS)
     with Receiver() as receiver, Client(service.url) as client, ThreadPoolExecutor(clients) as pool:

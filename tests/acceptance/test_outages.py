@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from queuesite.settings import Settings
-from tests.acceptance.watching import assert_carries_on, cancel_and_check, in_mid_solve, metric
+from tests.acceptance.watching import SLOW_EMBEDDED, assert_carries_on, cancel_and_check, in_mid_solve, metric
 from tests.api.answers import problem
 from tests.jobs.instances import small
 from tests.servers.deployment import Deployment, events, new_secret
@@ -17,7 +17,6 @@ from tests.servers.postgres import Postgres
 from tests.servers.redis import Redis
 from tests.servers.waiting import PATIENCE, wait_for
 
-MODES = ["embedded", "celery"]
 LEASE_SECONDS = 4
 
 
@@ -50,7 +49,7 @@ def assert_unharmed(service, receiver, before):
     assert metric(service, "queuesite_failed_attempts_total") == 0
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", SLOW_EMBEDDED)
 def test_a_database_that_does_not_answer_gives_503_harms_no_solve_and_lets_a_worker_stop(mode, tmp_path, receiver):
     with deployed(mode, tmp_path, disk=None) as service:
         before = in_mid_solve(service, webhook_url=receiver.url)
@@ -68,7 +67,7 @@ def test_a_database_that_does_not_answer_gives_503_harms_no_solve_and_lets_a_wor
             assert [process.popen.wait(PATIENCE) for process in (service.api, service.runner)] == [0, 0]
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ["embedded", pytest.param("celery", marks=pytest.mark.slow)])
 def test_a_full_disk_is_not_ready_harms_no_solve_and_all_resumes(mode, tmp_path, receiver):
     with small_disk(megabytes=100) as disk, deployed(mode, tmp_path, disk) as service:
         before = in_mid_solve(service, webhook_url=receiver.url)

@@ -20,6 +20,7 @@ from tests.acceptance.watching import (
     in_mid_solve,
     metric,
     resumed,
+    slow_embedded,
     solver_of,
 )
 from tests.jobs.instances import endless, memory_hungry, small
@@ -30,6 +31,7 @@ from tests.servers.waiting import PATIENCE, wait_for
 from tests.shared_data import SHARED, needs_shared, plan_checker
 
 
+@slow_embedded
 def test_a_killed_solver_s_job_resumes(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
     solver_of(service.runner, before["id"], before["attempts"]).kill()
@@ -48,6 +50,7 @@ def test_a_killed_worker_takes_its_solver_with_it_and_the_job_resumes(service, r
     cancel_and_check(service, receiver, before)
 
 
+@pytest.mark.slow
 @celery_only
 def test_a_job_does_not_notice_that_the_api_was_killed(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
@@ -88,6 +91,7 @@ def pause(service):
         service.runner.wait_until(lambda: service.runner.is_paused, "the pause")
 
 
+@slow_embedded
 def test_a_paused_worker_wakes_to_find_its_job_gone_and_writes_nothing(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
     pause(service)
@@ -101,6 +105,7 @@ def test_a_paused_worker_wakes_to_find_its_job_gone_and_writes_nothing(service, 
     assert cancel_and_check(service, receiver, before)["attempts"] == before["attempts"] + 1
 
 
+@slow_embedded
 def test_a_job_that_always_crashes_fails_and_lets_others_pass(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)
     behind = service.submit(small())
@@ -122,6 +127,7 @@ def test_a_job_over_the_memory_limit_fails_at_once_with_the_remedy(service, rece
     assert_still_solves(service)
 
 
+@slow_embedded
 @pytest.mark.parametrize("solver_answers", [True, False])
 def test_cancelling_frees_the_worker_even_if_the_solver_hangs(service, receiver, solver_answers):
     before = in_mid_solve(service, webhook_url=receiver.url)
@@ -142,6 +148,7 @@ def test_deleting_a_running_job_frees_the_worker(service):
     assert service.client.get(f"/jobs/{job_id}").status_code == 404
 
 
+@slow_embedded
 def test_webhook_retries_show_on_the_job_survive_a_restart_and_can_be_replayed(service, receiver):
     def failed_with(text):
         return service.job_when(job_id, lambda job: text in (job["webhook"]["last_error"] or ""), text)["webhook"]
@@ -201,6 +208,7 @@ def test_messages_alone_are_enough_to_run_jobs(service):
         assert_still_solves(service)
 
 
+@pytest.mark.slow
 @celery_only
 def test_a_job_survives_the_loss_of_its_message(service):
     service.worker.end(signal.SIGTERM)
@@ -212,6 +220,7 @@ def test_a_job_survives_the_loss_of_its_message(service):
     assert service.finished(job_id)["outcome"] == "optimal"
 
 
+@pytest.mark.slow
 @celery_only
 def test_a_message_delivered_again_changes_nothing(service, receiver):
     before = in_mid_solve(service, webhook_url=receiver.url)

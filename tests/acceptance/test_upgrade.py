@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.acceptance.watching import assert_announced, cancel_and_check, in_mid_solve, resumed
+from tests.acceptance.watching import SLOW_EMBEDDED, assert_announced, cancel_and_check, in_mid_solve, resumed
 from tests.jobs.instances import SMALL_OPTIMUM, small
 from tests.servers.deployment import QUEUESITE, Deployment, bearer, environment, new_secret
 from tests.servers.programs import require
@@ -55,7 +55,7 @@ def move_to_a_restored_copy(service, request):
         follow_manual("pg_restore", service)
 
 
-@pytest.mark.parametrize("mode", ["embedded", "celery"])
+@pytest.mark.parametrize("mode", SLOW_EMBEDDED)
 def test_what_the_release_left_carries_on(mode, release, request, tmp_path, receiver):
     settings = {"api_keys": KEY, "webhook_secret": new_secret(), "concurrency": 1, "lease_seconds": 3}
     settings["webhook_retry_delays"] = ",".join(["0.3"] * 2000)

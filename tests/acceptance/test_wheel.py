@@ -67,6 +67,7 @@ def test_the_wheel_owns_only_its_own_names(wheel):
     assert not [name for name in contents(wheel) if "__pycache__" in name]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_a_git_url_gives_the_same_wheel(wheel, tmp_path):
     """Of the files as they are now, committed to a repository of the test's own."""

@@ -15,6 +15,11 @@ SOUTH = "the-southern-team-s-key"
 
 celery_only = pytest.mark.parametrize("running", ["celery"], indirect=True)
 
+SLOW_EMBEDDED = [pytest.param("embedded", marks=pytest.mark.slow), "celery"]
+"""The modes, for a test that starts processes to reach code which both share."""
+
+slow_embedded = pytest.mark.parametrize("running", SLOW_EMBEDDED, indirect=True)
+
 
 def in_mid_solve(service, time_limit=3600, **extras):
     """Submit a long job, and return it once it has a plan and a bound."""

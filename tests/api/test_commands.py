@@ -120,6 +120,7 @@ def test_submit_gives_up_on_a_server_that_stays_away_and_never_changes_its_key(r
     assert (code, "No answer" in errors) == (3, True)
 
 
+@pytest.mark.slow
 def test_submit_follows_its_job_through_a_restart(tmp_path, saved):
     with Deployment(tmp_path, concurrency=1) as server:
         server.start()

@@ -65,6 +65,7 @@ def test_every_example_works_and_every_answer_fits_its_schema(live, receiver):
         operation.Case(path_parameters=ids).validate_response(response, checks=CHECKS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", list(GenerationMode))
 def test_generated_requests_get_documented_answers(inert, mode):
     known = {"job_id": inert.post("/jobs", json=small()).json()["id"]}
