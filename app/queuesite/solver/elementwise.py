@@ -10,4 +10,4 @@ def select(condition: Any, if_true: Any, if_false: Any) -> Any:
 
 
 def anywhere(condition: Any) -> bool:
-    return bool(np.any(condition))
+    return bool(np.count_nonzero(condition))

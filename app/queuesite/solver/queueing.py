@@ -24,6 +24,10 @@ _NEWTON_STEPS = 200
 _NEWTON_PRECISION = 1e-5
 """After a step this short, the load is exact to ten digits, and the gain at that load to twenty."""
 
+_TRIALS_AT_ONCE = 1024
+_MOST_TRIALS = 63
+"""A formula takes hardly longer on so many loads than on one."""
+
 
 class Queue(NamedTuple):
     """Any record with these fields will do."""
@@ -121,15 +125,20 @@ def load_holding(queue: Queue, number: Values) -> Values:
 
 
 def largest_load(is_allowed: Callable[[Values], Values], highest: Values) -> Values:
-    """The last load up to `highest` that is allowed, or 0. It bisects the floats themselves, so to the last digit."""
+    """The last load up to `highest` that is allowed, or 0. It bisects the floats themselves, so to the last digit.
+
+    `is_allowed` gets several trial loads for each, along a new first axis.
+    """
     high = np.array(highest, np.float64).view(np.int64)
     low = np.zeros_like(high)
-    while (low < high).any():
-        middle = high - (high - low) // 2
-        allowed = is_allowed(middle.view(np.float64))
-        low = np.where(allowed, middle, low)
-        high = np.where(allowed, high, np.maximum(middle - 1, low))
-    return low.view(np.float64)
+    trials = min(max(_TRIALS_AT_ONCE // max(high.size, 1), 1), _MOST_TRIALS)
+    places = np.arange(1, trials + 1).reshape(-1, *(1,) * high.ndim)
+    while anywhere(low < high):
+        tried = low + np.minimum(places * ((high - low) // (trials + 1) + 1), high - low)
+        allowed = np.logical_and.accumulate(is_allowed(tried.view(np.float64)))
+        low = np.where(allowed, tried, low).max(axis=0)
+        high = np.maximum(np.where(allowed, high, tried - 1).min(axis=0), low)
+    return np.asarray(low).view(np.float64)
 
 
 def _wait_if_delayed(queue: Queue, load: Values, request_size: float) -> Values:

@@ -7,16 +7,10 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
-from queuesite.solver.lagrangian.kernels.volume import PROGRESS, SHIFT, Dual, VolumeParameters, take_steps
+from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters, new_dual, take_steps
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
 from queuesite.solver.queueing import Queue, mean_in_system
-
-EVEN_SCALE = 0.3
-"""A multiplier's step is in proportion to what it pays above its cheapest access, plus this share of the mean."""
-
-FIRST_SHIFTS = 0.01, 0.07
-"""The first length of each kind of shift, as a share of the mean price of demand."""
 
 TRIAL_LOADS = np.array([0.3, 0.6, 0.8, 0.9, 0.97])
 """Shares of a level's largest load, among which its lowest cost per unit is sought."""
@@ -51,15 +45,14 @@ def solve_dual(
     weights: Floats | None = None,
 ) -> Dual:
     """Raise the bound from these multipliers, forbidding in `domain` each option whose bound reaches `cutoff`."""
-    dual = _start(model, domain, multipliers, weights, parameters)
-    progress = dual.progress[0]
+    dual = new_dual(model, domain, multipliers, weights, parameters.tracks_usage)
     step_work = 30 * len(model.demand) + (parameters.knapsack_steps + 20 * model.curves.shape[1]) * len(model.base) + 1
     step_work += len(model.catchments)
     done = steps = 0
     while True:
         count = int(min(parameters.steps - steps, max(SLICE // step_work, 3)))
         is_promising = take_steps(model, domain, dual, parameters, count, float(cutoff))
-        spent = int(progress["work"]) - done
+        spent = dual.work - done
         work.done += spent + CALL
         done += spent
         steps += count
@@ -68,23 +61,3 @@ def solve_dual(
         if not is_promising or steps >= parameters.steps or work.stopped():
             return dual
         step_work = spent // count + 1
-
-
-def _start(
-    model: Model, domain: Domain, multipliers: Floats, weights: Floats | None, parameters: VolumeParameters
-) -> Dual:
-    multipliers = multipliers.astype(np.float64)
-    markup = np.abs(multipliers - model.cheapest)
-    total = markup.sum()
-    rate = total / (model.demand.sum() or 1.0)
-    return Dual(
-        multipliers=multipliers,
-        weights=np.zeros(len(model.base) * (model.profile.shape[1] > 1)) if weights is None else weights.copy(),
-        scale=markup / total * len(markup) + EVEN_SCALE if total > 0 else np.ones(len(markup)),
-        direction=np.zeros(len(markup)),
-        shares=np.zeros(domain.allowed.shape),
-        usage=np.zeros(len(model.cost) if parameters.tracks_usage else 0),
-        option_bounds=np.full(domain.allowed.shape, -math.inf),
-        progress=np.array([(-math.inf, -math.inf, parameters.first_target * parameters.aim, 0, 0, 1.0)], PROGRESS),
-        shifts=np.array([(rate * share, 0, 0) for share in FIRST_SHIFTS], SHIFT),
-    )

@@ -36,6 +36,8 @@ class ExactKnapsackParameters(NamedTuple):
     stuck_work: float = 3e7
     stuck_gap: float = 0.5
     """The tree is stuck if so much work has left this share of the root's gap."""
+    least_work: float = 3e6
+    """A new root costs about this much, and many searches end sooner."""
     least_gap: float = 10.0
     leaves: int = 50
     """They never pay below a gap of so many tolerances, and always once the tree has reached so many leaves."""

@@ -146,6 +146,8 @@ class Search:
             return False
         if self.tree.leaves_reached > parameters.leaves:
             return True
+        if work.done < parameters.least_work:
+            return False
         gap = incumbent.upper - self.root.bound
         is_decided = np.count_nonzero(self.root.domain.allowed[: self.presolved.branched]) == self.presolved.branched
         if leaf is None or is_decided or gap < parameters.least_gap * incumbent.gap * incumbent.upper:

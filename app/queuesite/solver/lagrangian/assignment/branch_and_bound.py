@@ -1,7 +1,6 @@
 """Branch and bound on one block's generalized assignment problem. It assumes whole customers and known staffings."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +52,9 @@ class AssignmentSearch(Subproblem):
     def __init__(
         self, root: AssignmentNode, tolerance: Tolerance, parameters: AssignmentParameters, work: WorkCounter
     ) -> None:
-        super().__init__(tolerance, root.valued(work).bound)
+        valuation = root.valued(work)
+        super().__init__(tolerance, valuation.bound)
+        self._centred = valuation.centred
         self._parameters = parameters
         self._core = root
         """Holds every assignment that is not ruled out."""
@@ -93,13 +94,15 @@ class AssignmentSearch(Subproblem):
         """Solve the relaxation with split customers, which is cheap and a good start for whole ones."""
         parameters = self._parameters
         given = node
+        node = node.at(self._centred)
         for _ in range(parameters.fractional_rounds):
-            dual = self._solve_dual(node.centred(work), known, parameters.fractional, cutoff, work)
-            node = replace(node, multipliers=dual.multipliers)
+            dual = self._solve_dual(node, known, parameters.fractional, cutoff, work)
+            node = node.at(dual.multipliers)
             known = self.split_bound = max(known, dual.bound)
             if known >= cutoff or work.stopped():
                 return self._push(known, node)
-        starts = node.centred(work), given
+            node = node.centred(work)
+        starts = node, given
         node = max(starts, key=lambda start: start.valued(work, parameters.quick_knapsack_steps, self._margin).bound)
         node, dual = self._bound(node, known, parameters.exact, cutoff, work)
         return self._push(max(known, dual.bound), node)
@@ -147,7 +150,7 @@ class AssignmentSearch(Subproblem):
         """Raise a node's bound with exact knapsacks, and round its relaxation to an assignment."""
         volume = volume._replace(knapsack_steps=self._parameters.knapsack_steps, tracks_usage=True)
         dual = self._solve_dual(node, known, volume, cutoff, work)
-        node = replace(node, multipliers=dual.multipliers)
+        node = node.at(dual.multipliers)
         if dual.bound < self.threshold(cutoff) and not work.stopped():
             self._improve(node, most_used(node.model, dual.usage), work)
         return node, dual

@@ -1,15 +1,19 @@
 """One block's generalized assignment problem, and the smaller ones that are left as pairs are ruled out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Records
+from queuesite.solver.elementwise import anywhere
 from queuesite.solver.lagrangian.kernels.columns import Valuation, value_pairs
 from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Filtered, Model, filter_pairs
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
 
 ALL_PAIRS = np.zeros(0, np.bool_)
+
+_ONLY_STAFFING = np.array([[[0, 1]]], np.int32)
+_OPEN = np.array([[True, False]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +31,8 @@ class AssignmentNode:
 
     @property
     def domain(self) -> Domain:
-        allowed = np.zeros(self.model.fixed.shape, np.bool_)
-        allowed[:, 0] = True
-        return Domain(allowed, 0, len(allowed))
+        sites = len(self.model.fixed)
+        return Domain(_OPEN.repeat(sites, axis=0), 0, sites)
 
     @property
     def size(self) -> int:
@@ -41,8 +44,11 @@ class AssignmentNode:
         work.done += valuation.work + 2 * len(self.model.cost) + CALL // 2
         return valuation
 
+    def at(self, multipliers: Floats) -> "AssignmentNode":
+        return AssignmentNode(self.model, multipliers, self.rows, self.settled, self.profile)
+
     def centred(self, work: WorkCounter) -> "AssignmentNode":
-        return replace(self, multipliers=self.valued(work).centred)
+        return self.at(self.valued(work).centred)
 
     def assignment(self, knapsacks: Ints) -> Ints:
         """(customer,): every customer's knapsack, given each row's."""
@@ -87,7 +93,7 @@ def block_node(
         block=np.zeros_like(staying),
         base=base,
         curves=curves[:, None].copy(),
-        staffings=np.tile(np.arange(2, dtype=np.int32), (count, 1, 1)),
+        staffings=_ONLY_STAFFING.repeat(count, axis=0),
         fixed=np.zeros((count, 2)),
         counted=np.zeros(count, np.bool_),
         spend=np.zeros((count, 2)),
@@ -100,4 +106,4 @@ def block_node(
 
 def _strands_a_row(filtered: Filtered) -> bool:
     first = filtered.pairs.first
-    return bool((first[1:] == first[:-1]).any())
+    return anywhere(first[1:] == first[:-1])

@@ -81,7 +81,8 @@ class Diver:
             for subproblem in leaf.subproblems:
                 if not work.stopped():
                     subproblem.improvise(work)
-            tree.update_incumbent(leaf)
+            if leaf.upper < math.inf:  # The tree would keep the leaf, which holds a copy of nearly every pair.
+                tree.incumbent.offer(leaf.solution())
 
     def _decide(self, node: Node, variables: Ints, favourites: Ints, work: WorkCounter) -> Bounded:
         """Give the first of these variables their favourite options; if even one is too many, perhaps deny it that."""

@@ -7,6 +7,7 @@ may go anywhere.
 import math
 import threading
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,6 @@ class NeighbourhoodSearch:
         self._outlook = outlook
         self._parameters = parameters
         self._form = search.tracker.form
-        self._random = np.random.default_rng(search.tracker.options.seed)
         self._sites = self._open_sites = self._form.shape[2]
         self._visits = np.zeros(self._sites + 1)
         self._size = parameters.first_open
@@ -98,6 +98,10 @@ class NeighbourhoodSearch:
         effort = parameters.large_effort if self._sites >= parameters.large_sites else parameters.effort
         effort *= math.pow(0.5, self._failures / min(self._round, parameters.patience))
         return effort * parameters.restart_fading**self._vain_restarts * self._boost
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(self._search.tracker.options.seed)
 
     @property
     def _boost(self) -> float:

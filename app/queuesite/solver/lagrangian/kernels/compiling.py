@@ -103,6 +103,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(function, **_INNER))
 
 
+def inlined(function: Function) -> Function:
+    """As `inner`, for a function on the hottest path that LLVM would otherwise call."""
+    return cast(Function, numba.njit(function, forceinline=True, **_INNER))
+
+
 def summing(function: Function) -> Function:
     """As `inner`, but sums may be reordered, so that they run on vector registers."""
     return cast(Function, numba.njit(function, fastmath={"reassoc", "contract"}, **_INNER))

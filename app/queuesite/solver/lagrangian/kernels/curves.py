@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from queuesite.solver.lagrangian.kernels.compiling import inner, record_type
+from queuesite.solver.lagrangian.kernels.compiling import inlined, inner, record_type
 from queuesite.solver.queueing import load_at_slope, mean_in_system, slope, slope_is_within
 from queuesite.solver.tolerances import BOUND_ERROR
 
@@ -55,7 +55,7 @@ def tangent_at(curve: Curve, load: float) -> Tangent:
     return Tangent(rate, delay_cost(curve, load) - rate * (load + BOUND_ERROR * curve.capacity))
 
 
-@inner
+@inlined
 def is_worth_loading(curve: Curve, load: float, rate: float) -> bool:
     """Whether this load is allowed, and its marginal cost is at most `rate`."""
     return load <= curve.max_load and (rate >= curve.steepest or slope_is_within(curve, load, curve.price, rate))

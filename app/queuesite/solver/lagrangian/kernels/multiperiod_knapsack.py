@@ -295,10 +295,15 @@ def add_shared(
     """Add `weight` to `totals[keys[item]]` for each item, times the share of its profit that some period took."""
     span = model.profile.shape[1]
     start = space.items.start[site]
+    agreed = wide(space.items.end[site])
+    for queue in range(site * span, (site + 1) * span):
+        agreed = min(agreed, start + space.solutions[queue, space.picks[queue, level].staffing].whole)
+    for item in range(start, agreed):
+        totals[np.uint32(keys[np.uint32(item)])] += weight
     for offset in range(span):
         queue = site * span + offset
         solution = space.solutions[queue, space.picks[queue, level].staffing]
-        for item in range(start, start + solution.whole + (solution.part > 0)):
+        for item in range(agreed, start + solution.whole + (solution.part > 0)):
             row = space.items.row[item]
             share = space.weights[queue] * model.profile[row, offset] + NO_DEMAND
             share /= size_of(model, space, site, row)

@@ -34,6 +34,8 @@ BY_DEMAND, BY_HEAD = range(2)
 
 
 class _Tuning(NamedTuple):
+    even_scale: float = 0.3
+    """A multiplier's step is in proportion to what it pays above its cheapest access, plus this share of the mean."""
     growth: float = 1.35
     """Of the step target, after a rise that agrees with the direction."""
     decay: float = 0.05
@@ -48,6 +50,8 @@ class _Tuning(NamedTuple):
     """Each step without a rise makes both calmer by this share: leaving a sharp corner takes a long average."""
     settled: float = 0.1
     """A window counts as gaining at least this share of the target: with steps too long, no rise proves nothing."""
+    first_shifts: tuple[float, float] = (0.01, 0.07)
+    """The first length of each kind, as a share of the mean price of demand."""
     shift_growth: float = 2.0
     shift_decay: float = 0.3
     shift_wait: int = 4
@@ -102,6 +106,25 @@ class Dual(NamedTuple):
     def bound(self) -> float:
         return float(self.progress["bound"][0])
 
+    @property
+    def work(self) -> int:
+        return int(self.progress["work"][0])
+
+
+def new_dual(model: Model, domain: Domain, multipliers: Floats, weights: Floats | None, tracks_usage: bool) -> Dual:
+    """The first call of `take_steps` fills in the rest."""
+    return Dual(
+        multipliers=multipliers.astype(np.float64),
+        weights=np.zeros(len(model.base) * (model.profile.shape[1] > 1)) if weights is None else weights.copy(),
+        scale=np.empty(len(multipliers)),
+        direction=np.zeros(len(multipliers)),
+        shares=np.zeros(domain.allowed.shape),
+        usage=np.zeros(len(model.cost) * tracks_usage),
+        option_bounds=np.empty(domain.allowed.shape),
+        progress=np.zeros(1, PROGRESS),
+        shifts=np.zeros(2, SHIFT),
+    )
+
 
 @kernel
 def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParameters, steps: int, cutoff: float) -> bool:
@@ -111,6 +134,8 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
     for queue, weight in enumerate(dual.weights):
         space.weights[queue] = weight
     progress = dual.progress[0]
+    if progress.steps == 0:
+        _start(model, dual, settings.first_target * settings.aim)
     trial = np.empty(len(model.demand))
     gradient = np.empty(len(model.demand))
     unmet = np.empty((2, len(space.live) // len(model.fixed)))
@@ -165,6 +190,27 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
             progress.window_bound = progress.bound
         length = progress.step_target / norm
     return True
+
+
+@inner
+def _start(model: Model, dual: Dual, step_target: float) -> None:
+    progress = dual.progress[0]
+    progress.bound = progress.window_bound = -math.inf
+    progress.step_target = step_target
+    progress.usage_weight = 1.0
+    for variable in range(dual.option_bounds.shape[0]):
+        for option in range(dual.option_bounds.shape[1]):
+            dual.option_bounds[variable, option] = -math.inf
+    rows = len(dual.scale)
+    markup = demand = 0.0
+    for row in range(rows):
+        dual.scale[row] = abs(dual.multipliers[row] - model.cost[model.first[row]])
+        markup += dual.scale[row]
+        demand += model.demand[row]
+    for row in range(rows):
+        dual.scale[row] = dual.scale[row] / markup * rows + _TUNING.even_scale if markup > 0 else 1.0
+    for kind, share in enumerate(_TUNING.first_shifts):
+        dual.shifts[kind].length = share * markup / (demand if demand > 0 else 1.0)
 
 
 @summing

@@ -51,11 +51,10 @@ def _in_whole_units(loads: Floats, needed: float) -> tuple[Floats, float]:
     """Capacities, and the demand rounded up. That is valid for any units, as none holds more than the roomiest."""
     finest = needed / FINE_UNITS
     units = np.ceil(loads / finest)
-    for parts in range(1, MOST_PARTS + 1):
-        if (unit := loads.min() / parts) < finest:
-            break
-        counts = loads / unit
-        if np.allclose(counts[loads < needed], counts[loads < needed].round(), rtol=0, atol=0.01):
-            units = np.where(loads < needed, counts.round(), np.ceil(counts))
-            break
+    candidates = loads.min() / np.arange(1, MOST_PARTS + 1)
+    counts = loads / candidates[candidates >= finest, None]
+    is_dividing = ((np.abs(counts - counts.round()) <= 0.01) | (loads >= needed)).all(axis=1)
+    if is_dividing.any():
+        counts = counts[is_dividing.argmax()]
+        units = np.where(loads < needed, counts.round(), np.ceil(counts))
     return units, float(np.ceil(needed / (loads / units).max() * (1 - TOTAL_ERROR)))

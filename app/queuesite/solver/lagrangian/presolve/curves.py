@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queuesite.solver.arrays import Floats, Records
+from queuesite.solver.arrays import Flags, Floats, Records
 from queuesite.solver.lagrangian.kernels.curves import CURVE
 from queuesite.solver.lagrangian.kernels.workspace import FEW_STAFFINGS
 from queuesite.solver.queueing import Queue, mean_in_system, slope
@@ -54,10 +54,15 @@ def free_curves(shape: tuple[int, ...], max_load: Floats | float) -> Records:
 def _reachable(max_load: Floats, demand: Floats) -> Floats:
     """Lower one period's caps to a multiple of any unit that divides every demand. It assumes whole customers."""
     positive = demand[demand > 0]
-    for scale in (*DEMAND_SCALES, 1 / positive.min()) if len(positive) else ():
-        whole = np.round(positive * scale)
-        if whole.max() < 2**31 and (np.abs(positive * scale - whole) <= LIMIT_ERROR * whole).all():
-            unit = np.gcd.reduce(whole.astype(np.int64)) / scale
+    largest = float(demand.max())
+    for scale in (*DEMAND_SCALES, 1 / float(positive.min())) if len(positive) else ():
+        if largest * scale < 2**31 and _is_whole(largest * scale) and _is_whole(positive * scale).all():
+            unit = np.gcd.reduce(np.rint(positive * scale).astype(np.int64)) / scale
             multiple = np.floor(max_load / unit * (1 + TOTAL_ERROR)) * unit * (1 + TOTAL_ERROR)
             return np.asarray(np.minimum(max_load, multiple))
     return np.asarray(max_load)
+
+
+def _is_whole(values: Floats | float) -> Flags:
+    whole = np.rint(values)
+    return np.asarray(abs(values - whole) <= LIMIT_ERROR * whole)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Ints
+from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.standard_form import StandardForm
 
 SAMPLE = 64
@@ -22,7 +22,7 @@ def undominated_levels(form: StandardForm) -> Flags:
     speed = queues.capacity / queues.servers
     staff_cost = form.staff_cost[:, sites, top]
     useful = form.usable.copy()
-    for level in range(useful.shape[1]):
+    for level in _outbid_levels(queues.capacity, form.fixed_cost, useful):
         own = np.s_[..., level, None]
         offers_all = (form.first_staffing <= form.first_staffing[own]) & (form.end_staffing >= form.end_staffing[own])
         is_faster = (queues.servers >= queues.servers[own]) & (speed >= speed[own])
@@ -33,6 +33,12 @@ def undominated_levels(form: StandardForm) -> Flags:
         as_good[:, level] = False
         useful[:, level] &= ~(as_good & useful).any(axis=1)
     return useful
+
+
+def _outbid_levels(capacity: Floats, cost: Floats, usable: Flags) -> list[int]:
+    """Those that, at some site, have another with no less capacity at no more cost. Usually there is none."""
+    is_rival = (capacity[:, None] >= capacity[..., None]) & (cost[:, None] <= cost[..., None]) & usable[:, None]
+    return list(((is_rival.sum(axis=2) > 1) & usable).any(axis=0).nonzero()[0])
 
 
 def symmetry_classes(form: StandardForm) -> Ints:
