@@ -36,7 +36,7 @@ class ExactKnapsackParameters(NamedTuple):
     stuck_work: float = 3e7
     stuck_gap: float = 0.5
     """The tree is stuck if so much work has left this share of the root's gap."""
-    least_work: float = 3e6
+    least_work: float = 2e6
     """A new root costs about this much, and many searches end sooner."""
     least_gap: float = 10.0
     leaves: int = 50

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import allocating, inlined, inner, wide
 from queuesite.solver.lagrangian.kernels.model import Model
 
 NO_DEMAND = 1e-100
@@ -134,7 +134,7 @@ def _extend(model: Model, items: Items, live: Flags, multipliers: Floats, reach:
 def rank(items: Items, start: int, end: int, multipliers: Floats, floor: float) -> None:
     """Sort one knapsack's items, the most efficient first. Efficiencies below `floor` count as equal to it."""
     for index in range(start, end):
-        item = np.uint32(index)
+        item = np.uint64(index)
         row = np.uint32(items.row[item])
         items.efficiency[item] = max((multipliers[row] - items.cost[item]) * items.per_demand[row], floor)
     sort(items, start, end)
@@ -142,38 +142,40 @@ def rank(items: Items, start: int, end: int, multipliers: Floats, floor: float) 
 
 @inner
 def sort(items: Items, start: int, end: int) -> None:
-    stride = wide(1)
-    moves = MOVES_PER_ITEM * (end - start)
-    while True:
-        if not _insertion_sort(items, start, end, stride, moves):
-            stride = (end - start) // 3 + 1
-            moves = 1 << 62
-        elif stride == 1:
-            return
-        else:
-            stride = max(stride * 3 // 8, 1) | 1
+    if not _insertion_sort(items, start, end, wide(1), MOVES_PER_ITEM * (end - start)):
+        _shell_sort(items, start, end)
 
 
 @inner
+def _shell_sort(items: Items, start: int, end: int) -> None:
+    stride = (end - start) // 3 + 1
+    while _insertion_sort(items, start, end, stride, wide(1 << 62)) and stride > 1:
+        stride = max(stride * 3 // 8, 1) | 1
+
+
+@inlined
 def _insertion_sort(items: Items, start: int, end: int, stride: int, moves: int) -> bool:
     """Sort the items that lie `stride` apart. Gives up after so many moves. Unsigned indices need no wrapping."""
     for index in range(start + stride, end):
-        here = np.uint32(index)
+        here = np.uint64(index)
+        there = np.uint64(index - stride)
         efficiency = items.efficiency[here]
-        if efficiency <= items.efficiency[np.uint32(index - stride)]:
+        if efficiency <= items.efficiency[there]:
             continue
         moving = efficiency, items.cost[here], items.row[here], items.pair[here]
-        before = index - stride
-        while before >= start and items.efficiency[np.uint32(before)] < efficiency:
-            there = np.uint32(before)
+        while True:
             items.efficiency[here] = items.efficiency[there]
             items.cost[here] = items.cost[there]
             items.row[here] = items.row[there]
             items.pair[here] = items.pair[there]
             here = there
-            before -= stride
-            moves -= 1
+            if wide(here) < start + stride:
+                break
+            there -= np.uint64(stride)
+            if items.efficiency[there] >= efficiency:
+                break
         items.efficiency[here], items.cost[here], items.row[here], items.pair[here] = moving
+        moves -= index - wide(here)
         if moves < 0:
             return False
     return True
