@@ -85,7 +85,7 @@ class _QuickCache(FunctionCache):
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy", pipeline_class=_KernelCompiler)
     config: Any = numba.config
     if not config.DISABLE_JIT and cache_folder() is not None:
         compiled._cache = _QuickCache(function)
@@ -129,6 +129,27 @@ class _LinkedOnly(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+
+class _WholeProgram(JITCodeLibrary):
+    """A kernel with all that it calls.
+
+    Numba passes each field of each array as an argument, which makes some 400 for a model and its workspace.
+    LLVM drops those that a function does not use, but only if nothing outside the module can call it.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and "queuesite" in function.name:
+                function.linkage = llvm.Linkage.internal
+        super()._optimize_final_module()  # type: ignore[no-untyped-call]
+
+
+class _KernelCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _WholeProgram(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
 
 
 class _InnerCompiler(Compiler):
