@@ -11,7 +11,7 @@ from queuesite.solver.lagrangian.whole_loads.search import WholeLoadParameters
 
 
 class RootParameters(NamedTuple):
-    volume: VolumeParameters = VolumeParameters(steps=180, window=25, patience=400.0, first_target=1.0, decay=1.25)
+    volume: VolumeParameters = VolumeParameters(steps=180, window=15, patience=250.0, first_target=1.0, decay=1.25)
     steps_per_site: int = 1
     """It may take so many more steps: prices spread only slowly over a large map."""
     aim: float = 0.009

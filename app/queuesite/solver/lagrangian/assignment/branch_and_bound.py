@@ -19,9 +19,7 @@ from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
 
 
 class AssignmentParameters(NamedTuple):
-    fractional: VolumeParameters = VolumeParameters(steps=40, window=20, patience=20.0, first_target=0.3)
-    fractional_rounds: int = 2
-    """Centring the multipliers frees a dual that has jammed; a third round gains little."""
+    fractional: VolumeParameters = VolumeParameters(steps=25, window=12, patience=20.0, first_target=0.3)
     exact: VolumeParameters = VolumeParameters(steps=150, window=20, patience=25.0, first_target=0.16)
     review: VolumeParameters = VolumeParameters(steps=900, window=300, patience=1000.0, first_target=0.15, decay=0.2)
     first_review: int = 10
@@ -93,16 +91,11 @@ class AssignmentSearch(Subproblem):
     def _start(self, node: AssignmentNode, known: float, cutoff: float, work: WorkCounter) -> None:
         """Solve the relaxation with split customers, which is cheap and a good start for whole ones."""
         parameters = self._parameters
-        given = node
-        node = node.at(self._centred)
-        for _ in range(parameters.fractional_rounds):
-            dual = self._solve_dual(node, known, parameters.fractional, cutoff, work)
-            node = node.at(dual.multipliers)
-            known = self.split_bound = max(known, dual.bound)
-            if known >= cutoff or work.stopped():
-                return self._push(known, node)
-            node = node.centred(work)
-        starts = node, given
+        dual = self._solve_dual(node.at(self._centred), known, parameters.fractional, cutoff, work)
+        known = self.split_bound = max(known, dual.bound)
+        if known >= cutoff or work.stopped():
+            return self._push(known, node.at(dual.multipliers))
+        starts = node.at(dual.multipliers).centred(work), node
         node = max(starts, key=lambda start: start.valued(work, parameters.quick_knapsack_steps, self._margin).bound)
         node, dual = self._bound(node, known, parameters.exact, cutoff, work)
         return self._push(max(known, dual.bound), node)
