@@ -87,7 +87,10 @@ def outcome(run: Run) -> str:
 def side_by_side(heading: str, cases: Iterable[str], ours: Runs, peers: dict[str, Runs]) -> Table:
     columns = {"auto": ours, **peers}
     return [
-        {heading: case} | {SOLVERS[name]: outcome(runs[case]) if case in runs else "" for name, runs in columns.items()}
+        {
+            heading: case,
+            **{SOLVERS[name]: outcome(runs[case]) if case in runs else "" for name, runs in columns.items()},
+        }
         for case in cases
     ]
 

@@ -6,7 +6,7 @@ queue with k times the capacity and k times the price, and the same number of se
 
 import numpy as np
 
-from queuesite.solver.arrays import Ints, Records
+from queuesite.solver.arrays import Ints, Positions, Records
 from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentParameters, AssignmentSearch
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
@@ -16,7 +16,7 @@ GAP_SHARE = 0.5
 """The pooled search gets this share of the gap. The rest is for loads that cannot be shared quite evenly."""
 
 
-def pooled_curves(firsts: Records, pools: Ints) -> Records:
+def pooled_curves(firsts: Records, pools: Positions) -> Records:
     """(queue,), from the (pool, period) curves of one knapsack of each pool."""
     curves = firsts.copy()
     for name in "capacity", "max_load", "price", "staff_cost":
@@ -32,7 +32,7 @@ class PooledSearch(AssignmentSearch):
         self,
         root: AssignmentNode,
         pooled: AssignmentNode,
-        pools: Ints,
+        pools: Positions,
         tolerance: Tolerance,
         parameters: AssignmentParameters,
         work: WorkCounter,

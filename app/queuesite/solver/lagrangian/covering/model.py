@@ -80,7 +80,7 @@ def as_covering(form: StandardForm) -> Covering | None:
     if form.delay_price.any() or not _is_flat(form.access_cost[:1, :_FIRST_LOOK]):
         return None
     periods, customers, sites, _ = form.shape
-    exists = form.usable.any(axis=1)
+    exists = np.asarray(form.usable.any(axis=1))
     access_cost = unrepeated(form.access_cost)
     access_cost = np.broadcast_to(access_cost, (len(access_cost), customers, sites))
     if not exists.any() or (form.must_open & ~exists).any() or not _is_flat(access_cost):

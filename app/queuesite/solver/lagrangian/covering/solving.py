@@ -43,7 +43,7 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
     with tracker.recorder.running("covering presolve"):
         reduced = reduce_covering(whole, tracker.form.shape[2], lambda: tracker.interrupted)
         core = reduced.core
-        if not core.reaches.any(axis=1)[np.isinf(core.penalty)].all():
+        if not core.reaches[np.isinf(core.penalty)].any(axis=1).all():
             tracker.raise_lower(math.inf)
         if tracker.done:
             return

@@ -127,7 +127,7 @@ class NeighbourhoodSearch:
             upper = walk.upper
             plan = walk.plan
             assert plan is not None
-            self._open_sites = max(np.count_nonzero(plan.levels != CLOSED), 1)
+            self._open_sites = max(int(np.count_nonzero(plan.levels != CLOSED)), 1)
             self._size = min(self._size, self._largest)
             sites = self._pick(plan)
         neighbourhood = _cut_out(self._form, plan, sites)
@@ -179,7 +179,7 @@ class NeighbourhoodSearch:
         sites = sites[is_useful[sites] & (is_open[sites].cumsum() <= self._size)]
         sites = sites[is_open[sites] | ((~is_open[sites]).cumsum() <= self._parameters.closed_per_open * self._size)]
         self._visits[sites] += 1
-        return sites.astype(np.int32)
+        return np.asarray(sites, np.int32)
 
     def _solve(self, neighbourhood: _Neighbourhood, work: WorkCounter) -> Plan | None:
         """A better plan for it, if one is found."""

@@ -147,14 +147,14 @@ class _WholeProgram(JITCodeLibrary):
 
 class _KernelCompiler(Compiler):
     def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+        super().__init__(*arguments)  # type: ignore[no-untyped-call]
         self.state.library = _WholeProgram(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
 
 
 class _InnerCompiler(Compiler):
     def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+        super().__init__(*arguments)  # type: ignore[no-untyped-call]
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "inner")
 
 
