@@ -66,8 +66,9 @@ class _Hunt:
         if session.testsfailed or not Path(solving.__file__).is_relative_to(COPY):
             pytest.exit("the tests of the copy could not be collected")
         solving.warm_up()
-        for rule in RULES:
-            known_cases(rule)  # Each process inherits them.
+        if any("lagrangian/" in fault.file for fault in self._faults):
+            for rule in RULES:
+                known_cases(rule)  # Each process inherits them.
         passing = set()
         for fault in self._faults:
             started = time.monotonic()

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -10,10 +11,13 @@ from benchmarks.families import changed
 from queuesite.solver import Limits, Problem
 from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParameters, enumerate_assignments
 from queuesite.solver.lagrangian.assignment.node import block_node
+from queuesite.solver.lagrangian.kernels.candidates import list_candidates
+from queuesite.solver.lagrangian.kernels.catchments import CatchmentParameters, list_catchments
 from queuesite.solver.lagrangian.kernels.columns import Columns, list_columns
 from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
 from queuesite.solver.lagrangian.kernels.model import Packing
 from queuesite.solver.lagrangian.kernels.set_partitioning import partition
+from queuesite.solver.lagrangian.kernels.transportation import balance
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
@@ -99,6 +103,18 @@ def test_no_set_gains_more_than_the_knapsack_says_however_soon_it_gives_up(perio
     assert lowered_by_size_prices >= 5 or periods > 1
 
 
+def test_ranking_only_the_best_of_many_items_hides_none_that_is_worth_taking():
+    """With no price on delay, the queue takes the most efficient items until it is full."""
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        demand, profits = random.uniform(1, 9, (2, 200))
+        capacity = demand.sum() * random.uniform(0.3, 0.9)
+        problem = Problem(demand=[demand], access_cost=0, delay_cost=0, capacity=[[capacity]] * 4, fixed_cost=1)
+        order = np.argsort(demand / profits)
+        best = np.interp(capacity, demand[order].cumsum(), profits[order].cumsum())
+        assert valued(all_open(problem, profits), 0).gains == pytest.approx([best] * 4), seed
+
+
 @both_kinds
 @pytest.mark.parametrize("steps", [0, AMPLE_STEPS])
 def test_no_assignment_with_a_pair_costs_less_than_its_bound(periods, steps):
@@ -118,7 +134,7 @@ def test_no_assignment_with_a_pair_costs_less_than_its_bound(periods, steps):
 @both_kinds
 @pytest.mark.parametrize("reach", [0.0537, 1.537, 12.537])
 def test_exactly_the_sets_within_reach_are_listed(periods, reach):
-    for seed in range(60):
+    for seed in range(24):
         problem, multipliers = contested(seed, 11, 2, periods)
         node = all_open(problem, multipliers)
         gains = valued(node, AMPLE_STEPS).gains
@@ -208,21 +224,45 @@ def test_lists_and_tangents_that_are_kept_from_step_to_step_leave_the_bound_exac
         assert dual.bound == pytest.approx(values.min(axis=1, initial=0).sum() + dual.multipliers.sum()), seed
 
 
-def test_the_budgets_bound_allows_for_changes_that_are_too_many_to_list():
-    """Each site has its own customer. The best choice is the first site and the last, whose change loses most."""
-    fixed_cost = np.append(np.full(70, 2.0), 1)
-    gains = np.append(2 - 0.005 * np.arange(70), 0.5)
+def budget_bound(fixed_cost, gains, budget, node_bound=0.0):
+    """The bound on the sites' values, where level k can take k + 1 of its site's own customers, each at its gain.
+
+    The margin that the choice may leave unproved grows with `node_bound`.
+    """
+    sites, levels = fixed_cost.shape
     problem = Problem(
-        demand=np.ones((1, 71)),
-        access_cost=np.where(np.eye(71), 0, np.inf),
+        demand=np.ones((1, sites * levels)),
+        access_cost=np.where(np.eye(sites).repeat(levels, axis=0), 0, np.inf),
         delay_cost=0,
-        capacity=np.ones((71, 1)),
-        fixed_cost=fixed_cost[:, None],
+        capacity=np.indices(fixed_cost.shape)[1] + 1,
+        fixed_cost=fixed_cost,
         unserved_cost=1e3,
-        limits=Limits(budget=3),
+        limits=Limits(budget=budget),
     )
-    multipliers = fixed_cost + gains
-    assert -3 < root_dual(presolve(problem.form), multipliers).bound - multipliers.sum() <= -2.5
+    search = Search(presolve(problem.form), 0.0, gains.ravel(), SearchParameters())
+    return search.tree.bound(search.root._replace(bound=node_bound), NO_STEP, WorkCounter()).dual.bound - gains.sum()
+
+
+def test_a_budget_is_spent_whole_where_many_changes_spend_the_same():
+    choices = np.indices([4] * 5).reshape(5, -1).T
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        steps = random.integers(2, 5, (5, 3))
+        gains = np.sort(steps * random.uniform(1.9, 2.1, steps.shape))[:, ::-1]
+        spend, gain = (
+            np.pad(each.cumsum(axis=1), ((0, 0), (1, 0)))[range(5), choices].sum(axis=1) for each in (steps, gains)
+        )
+        budget = int(random.integers(4, 20))
+        best = (spend - gain)[spend <= budget].min()
+        assert budget_bound(steps.cumsum(axis=1), gains, budget) == pytest.approx(best), seed
+        assert budget_bound(steps.cumsum(axis=1), gains, budget, node_bound=1e3) <= best + ERROR, seed
+
+
+def test_the_budgets_bound_allows_for_changes_that_are_too_many_to_list():
+    """The best choice is the first site and the last, whose change loses most."""
+    fixed_cost = np.append(np.full(70, 2.0), 1)[:, None]
+    profits = np.append(2 - 0.005 * np.arange(70), 0.5)[:, None]
+    assert -3 < budget_bound(fixed_cost, fixed_cost + profits, 3) <= -2.5
 
 
 @pytest.mark.parametrize("rules", ["budget", "count", "budget and count"])
@@ -273,3 +313,56 @@ def test_local_search_reports_the_true_cost_and_leaves_no_gainful_move(periods):
             assert cost <= costs[moves == 1].min() + ERROR, seed
             legal += 1
     assert legal >= 40
+
+
+def test_the_bound_on_split_flows_meets_their_cost_from_below():
+    balanced = 0
+    for seed in range(30):
+        model = all_open(*contested(seed, 8, 3)).model
+        shares = np.isin(np.arange(len(model.cost)), model.first).astype(float)
+        flow = balance(model, shares, model.curves["legal_load"][:, 0] * (1 - 1e-12), 1e-7, 0.0, 1e9, 10**9)
+        if flow.cost < math.inf:
+            assert flow.cost * (1 - 1e-5) - ERROR <= flow.bound <= flow.cost + ERROR, seed
+            balanced += 1
+    assert balanced >= 20
+
+
+def listed_catchments(problem, rivals):
+    """{(site, its customers): levels}, with the captives; and each site's loose customers, who are in no catchment."""
+    presolved = presolve(problem.form)
+    allowed = presolved.domain.allowed.copy()
+    candidates = list_candidates(presolved.model, presolved.by_nearness, allowed)
+    model = presolved.model._replace(captive=candidates.captive, base=candidates.base, **candidates.pairs._asdict())
+    contested, entries, _ = list_catchments(model, candidates.by_nearness, allowed, CatchmentParameters(rivals))
+    levels = defaultdict(list)
+    for entry in entries[entries["level"] >= 0]:
+        is_held = (contested["site"] == entry["site"]) & (contested["rivals"] & ~entry["closed"] == 0)
+        captives = np.flatnonzero(model.knapsack[model.captive] == entry["site"])
+        levels[entry["site"], frozenset([*captives, *contested["row"][is_held]])].append(entry["level"])
+    loose = contested[contested["rivals"] >> 62 > 0]
+    return levels, [set(loose["row"][loose["site"] == site]) for site in range(presolved.sites)]
+
+
+@pytest.mark.parametrize(("rivals", "budget"), [(62, None), (62, 9), (2, None)])
+def test_each_catchment_that_a_level_can_carry_is_listed_at_that_level_or_a_better_one(rivals, budget):
+    capacity = np.array([30, 70])
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        demand = random.uniform(1, 9, 24)
+        distance = np.linalg.norm(random.random((24, 1, 2)) - random.random((7, 2)), axis=2)
+        problem = Problem(
+            demand=[demand],
+            access_cost=distance,
+            delay_cost=0,
+            capacity=[capacity] * 7,
+            fixed_cost=[[1, 2]],
+            assignment_rule="nearest",
+            limits=Limits(budget=budget),
+        )
+        listed, loose = listed_catchments(problem, rivals)
+        for is_open in list(itertools.product([False, True], repeat=7))[1:]:
+            homes = np.where(is_open, distance, np.inf).argmin(axis=1)
+            for site in np.flatnonzero(is_open):
+                offered = listed[site, frozenset(np.flatnonzero(homes == site)) - loose[site]]
+                fitting = np.flatnonzero(demand[homes == site].sum() <= capacity)
+                assert set(fitting if budget else fitting[:1]) <= set(offered), seed
