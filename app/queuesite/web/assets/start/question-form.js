@@ -72,7 +72,7 @@ const INPUTS = {
     const first = select([["", ""], ...choices.map(([value, label]) => [String(value), label])]);
     const update = ({ found }, given) => {
       const label = choices.find(([value]) => value === found)?.[1];
-      first.options[0].text = label ? `${label} (from the tables)` : "Not chosen";
+      first.options[0].text = label ? `As read: ${label}` : "Not chosen";
       if (given != null) first.value = String(given);
     };
     return { first, update, text: () => first.value || null };

@@ -6,7 +6,7 @@ import { amount, counted, moment } from "../shared/format.js";
 import { actionButton } from "../shared/forms.js";
 import { nameOf } from "../shared/heading.js";
 import { badge } from "../shared/status.js";
-import { describeChanges } from "../studies/changes.js";
+import { describeChanges, loadParameters } from "../studies/changes.js";
 
 const ROWS_AT_A_TIME = 10;
 const PAGE = 200;
@@ -28,6 +28,7 @@ export function recentStudies(signal) {
     const { sweeps } = await get(`sweeps?limit=${PAGE}`, signal);
     const all = [...jobs, ...sweeps].sort((a, b) => new Date(b.created_at) - new Date(a.created_at));
     items = all.slice(0, wanted);
+    if (items.some((item) => item.changes)) await loadParameters(signal);
     show(items);
     element.hidden = !items.length;
     more.hidden = !hasOlder && all.length <= wanted;
