@@ -2,6 +2,7 @@ import gzip
 import json
 import socket
 import subprocess
+import sys
 import tempfile
 import zlib
 from shutil import which
@@ -87,6 +88,7 @@ def test_a_large_body_is_parsed_in_another_process_and_leaves_no_file(idle, tmp_
         raise AssertionError("parsed in the server's process")
 
     monkeypatch.setattr("queuesite.api.intake.read_instance", parse_here)
+    monkeypatch.delattr(sys.modules["__main__"], "__file__", raising=False)  # As under `python -c`.
     monkeypatch.setattr(tempfile, "tempdir", str(spool := tmp_path / "spool"))
     spool.mkdir()
     client, body = idle(), encoded(generated(300, 20))

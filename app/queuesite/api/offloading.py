@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import ModuleType
 from typing import ParamSpec, TypeVar
 
 import psutil
@@ -83,6 +84,8 @@ async def cleanup_in_thread() -> AsyncIterator[ExitStack]:
 def _run_capped(payload: bytes, folder: str, allowance: int) -> bytes:
     for number in (signal.SIGINT, signal.SIGTERM):  # A server that is stopping lets its requests finish.
         signal.signal(number, signal.SIG_IGN)
+    # anyio leaves a helper no main module if the server's has no file, as under `python -c`. `inspect` needs one.
+    sys.modules.setdefault("__main__", ModuleType("__main__"))
     Path(folder, STARTED).touch()
     try:
         _cap_memory(None)
