@@ -54,14 +54,14 @@ def bracket_split(case):
             if margin == 0:
                 return (math.inf if solution.status == INFEASIBLE and best is None else lower), best
             continue
-        bound = solution.mip_dual_bound * model.money
-        lower = max(lower, bound) if margin == 0 else lower
+        if margin == 0:
+            lower = max(lower, solution.mip_dual_bound * model.money)
         plan = model.plan(solution.x)
         with suppress(Illegal):
             if (cost := float(audit(case, plan, STRICT).total)) < upper:
                 upper = cost
                 best = plan
-        if bound >= upper * (1 - GAP):
+        if lower >= upper * (1 - GAP):
             break
         model.refine(solution.x)
     return lower, best

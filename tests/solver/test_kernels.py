@@ -320,7 +320,8 @@ def test_the_bound_on_split_flows_meets_their_cost_from_below():
     for seed in range(30):
         model = all_open(*contested(seed, 8, 3)).model
         shares = np.isin(np.arange(len(model.cost)), model.first).astype(float)
-        flow = balance(model, shares, model.curves["legal_load"][:, 0] * (1 - 1e-12), 1e-7, 0.0, 1e9, 10**9)
+        limits = np.minimum(model.curves["legal_load"], model.curves["max_load"])[:, 0] * (1 - 1e-12)
+        flow = balance(model, shares, limits, 1e-7, 0.0, 1e9, 10**9)
         if flow.cost < math.inf:
             assert flow.cost * (1 - 1e-5) - ERROR <= flow.bound <= flow.cost + ERROR, seed
             balanced += 1
