@@ -75,6 +75,11 @@ _CHANGES = {
     "narrow beam": _PROGRAM | {"search__whole_loads__first_width": 1, "search__whole_loads__width_growth": 2},
     "packed items": _BLIND | _PACKED,
     "packed exact knapsacks": _BLIND | _EXACT | _PACKED,
+    "dives on few pairs": {
+        "search__diving__large_leaf": 0,
+        "search__diving__spare_sites": 0,
+        "covering__is_enabled": False,
+    },
     "early plan": {"search__root__early_plan_pairs": 0},
 }
 

@@ -176,7 +176,6 @@ _LAGRANGIAN = {
         ("a pruned node leaves no bound", "«self.prune(bound)»\n        elif", "None"),
         ("a finished leaf leaves no bound", "«self.prune(max(bound, leaf.lower))»", "None"),
         ("a node in hand leaves no bound", "*«self._in_hand.values()»", "()"),
-        ("a known leaf serves for more staffings", "«known.covers(allowed)»", "True"),
         (
             "a variable takes its dearest option",
             "«dual.option_bounds.min(axis=1, where=domain.allowed, initial=math.inf)»",
@@ -192,6 +191,8 @@ _LAGRANGIAN = {
         ("the stack hides its lowest bound", "«min(bound, self._stack[-1].key)»", "bound"),
     ],
     "assignment/leaf.py": [
+        ("a known leaf serves for more staffings", "«not (allowed & ~self._allowed).any()»", "True"),
+        ("a leaf with few pairs serves the tree", "«presolved is self._presolved»", "True"),
         ("a block must find all that is to be gained", "step(lowers[subproblem] + «spare»", "0.0"),
         (
             "a level offers one staffing too few",

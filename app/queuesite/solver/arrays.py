@@ -33,3 +33,8 @@ def ranges(starts: NDArray[Any], ends: NDArray[Any]) -> tuple[Ints, Ints]:
     counts = ends - starts
     owners = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
     return owners, (np.arange(len(owners)) + (ends - counts.cumsum())[owners]).astype(np.int32)
+
+
+def starts(keys: Positions, count: int) -> Ints:
+    """(count + 1,): where each key's entries would start if they were sorted."""
+    return np.append(0, np.bincount(keys, minlength=count).cumsum()).astype(np.int32)

@@ -162,12 +162,12 @@ class Search:
             self.tree.knapsack_steps = self.parameters.exact_knapsacks.steps
             self.bound_root(self.parameters.exact_knapsacks.volume, work)
 
-    def _make_leaf(self, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
-        return Leaf(self.presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
+    def _make_leaf(self, presolved: Presolved, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
+        return Leaf(presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
 
     def _open_block(self, block: Block, work: WorkCounter) -> Subproblem | None:
         """The one place that knows which subproblem each assignment rule leaves."""
-        model = self.presolved.model
+        model = block.presolved.model
         if self.presolved.rule == "nearest":
             return NearestAssignment(block)
         if np.count_nonzero(block.staffings) > len(block.staffings):

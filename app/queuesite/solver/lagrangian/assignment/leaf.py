@@ -49,6 +49,7 @@ class Leaf:
         self.key = allowed[: presolved.branched].tobytes()
         self.options = allowed[: presolved.sites].argmax(axis=1).astype(np.int32)
         self.subproblems: list[Subproblem] = []
+        self._presolved = presolved
         self._allowed = allowed
         self._sites = sites = np.flatnonzero(self.options != presolved.closed).astype(np.int32)
         self._rows = np.arange(len(model.demand), dtype=np.int32).reshape(model.blocks, -1)
@@ -106,8 +107,9 @@ class Leaf:
     def is_started(self) -> bool:
         return all(subproblem.is_started for subproblem in self.subproblems)
 
-    def covers(self, allowed: Flags) -> bool:
-        return not (allowed & ~self._allowed).any()
+    def covers(self, presolved: Presolved, allowed: Flags) -> bool:
+        """Whether its bound holds there. A heuristic's leaf may be of a model with fewer pairs."""
+        return presolved is self._presolved and not (allowed & ~self._allowed).any()
 
     def solution(self) -> Solution:
         upper = self.upper

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Floats, Ints, ranges
-from queuesite.solver.lagrangian.kernels.model import Domain, Model, Pairs
+from queuesite.solver.arrays import Floats, Ints, ranges, starts
+from queuesite.solver.lagrangian.kernels.model import Domain, Pairs
 from queuesite.solver.lagrangian.presolve.curves import free_curves
+from queuesite.solver.lagrangian.presolve.pairs import cheaper_ends
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 
 
@@ -36,7 +37,7 @@ class Division:
         self.prices = np.where(is_optional, np.minimum(prices, model.cost[last]), prices)
         self._presolved = presolved
         self._allowed = domain.allowed
-        self._rows, self._pairs = _cheaper_pairs(model, self.prices)
+        self._rows, self._pairs = ranges(model.first[:-1], cheaper_ends(model, self.prices))
         self._sites = model.knapsack[self._pairs] // model.blocks
 
     def district(self, sites: Ints) -> District:
@@ -54,7 +55,7 @@ class Division:
         order = owner.argsort(kind="stable")
         knapsack = (site * blocks + whole.block[kept][owner])[order].astype(np.int32)
         cost = np.append(whole.cost[self._pairs[inside]], self.prices[kept])[order]
-        pairs = Pairs(_starts(owner, len(kept)), knapsack, cost, _starts(knapsack, (len(sites) + 1) * blocks))
+        pairs = Pairs(starts(owner, len(kept)), knapsack, cost, starts(knapsack, (len(sites) + 1) * blocks))
 
         curves = whole.curves.reshape(presolved.sites, presolved.periods, -1)[sites]
         curves = np.concatenate([curves, free_curves((1, *curves.shape[1:]), float(whole.demand[kept].sum()))])
@@ -83,19 +84,3 @@ class Division:
             load_error=presolved.load_error,
         )
         return District(part, kept)
-
-
-def _cheaper_pairs(model: Model, prices: Floats) -> tuple[Ints, Ints]:
-    """The rows and the pairs that cost less than their row's price, found by bisecting all rows at once."""
-    low = model.first[:-1]
-    high = model.first[1:]
-    while (low < high).any():
-        middle = low + (high - low) // 2
-        is_cheaper = (low < high) & (model.cost.take(middle, mode="clip") < prices)
-        low = np.where(is_cheaper, middle + 1, low)
-        high = np.where(is_cheaper, high, middle)
-    return ranges(model.first[:-1], low)
-
-
-def _starts(keys: Ints, count: int) -> Ints:
-    return np.append(0, np.bincount(keys, minlength=count).cumsum()).astype(np.int32)

@@ -1,13 +1,16 @@
 """Diving: decide the variables that the relaxation is surest of, solve it again, and so on down to a leaf."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.lagrangian.assignment.leaf import Leaf
 from queuesite.solver.lagrangian.heuristics.rounding import enlarged_options
 from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
+from queuesite.solver.lagrangian.presolve.pairs import nearest_pairs
 from queuesite.solver.lagrangian.tree.branch_and_bound import Bounded, Node, Tree
 from queuesite.solver.lagrangian.work import WorkCounter
 
@@ -24,6 +27,9 @@ class DivingParameters(NamedTuple):
     enlargements: int = 4
     worth_enlarging: float = 0.01
     """Sites too tight to pack are enlarged a few times, if their bound is this share below the best plan."""
+    large_leaf: int = 1_000_000
+    spare_sites: int = 24
+    """A leaf of more pairs than that is tried with those within each row's multiplier, and about so many more."""
     effort: float = 0.15
     most_failures: int = 6
     """Dives get this share of the work, and less after each of so many in a row that find nothing."""
@@ -63,7 +69,7 @@ class Diver:
         for attempt in range(self._parameters.enlargements):
             if work.stopped():
                 return
-            leaf = tree.leaf(allowed, multipliers, work)
+            leaf = self._leaf(allowed, multipliers, work)
             tree.update_incumbent(leaf)
             while not leaf.is_started and not work.stopped() and tree.advance(leaf, work):
                 pass
@@ -77,12 +83,24 @@ class Diver:
         """Seek any plan with these options, as fast as possible."""
         tree = self._tree
         if options is not None and not work.stopped():
-            leaf = tree.leaf(tree.presolved.with_options(options, all_on_duty=True), multipliers, work)
+            leaf = self._leaf(tree.presolved.with_options(options, all_on_duty=True), multipliers, work)
             for subproblem in leaf.subproblems:
                 if not work.stopped():
                     subproblem.improvise(work)
-            if leaf.upper < math.inf:  # The tree would keep the leaf, which holds a copy of nearly every pair.
+            if leaf.upper < math.inf:
                 tree.incumbent.offer(leaf.solution())
+
+    def _leaf(self, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
+        """A leaf copies its pairs, and on a large map most of them are too far to matter to a plan."""
+        tree = self._tree
+        presolved = tree.presolved
+        open_share = 1 - allowed[: presolved.sites, -1].mean()
+        if presolved.rule == "nearest" or open_share * len(presolved.model.cost) <= self._parameters.large_leaf:
+            return tree.leaf(allowed, multipliers, work)
+        pairs = nearest_pairs(presolved.model, multipliers, math.ceil(self._parameters.spare_sites / open_share))
+        return tree.make_leaf(
+            replace(presolved, model=presolved.model._replace(**pairs._asdict())), allowed, multipliers, work
+        )
 
     def _decide(self, node: Node, variables: Ints, favourites: Ints, work: WorkCounter) -> Bounded:
         """Give the first of these variables their favourite options; if even one is too many, perhaps deny it that."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Floats, Ints
-from queuesite.solver.lagrangian.kernels.model import Pairs
+from queuesite.solver.arrays import Floats, Ints, ranges, starts
+from queuesite.solver.lagrangian.kernels.model import Model, Pairs
 from queuesite.solver.standard_form import StandardForm
 
 PAIRS_PER_CHUNK = 1 << 19
@@ -53,6 +53,28 @@ def sorted_pairs(
     first = np.concatenate(counts).cumsum().astype(np.int32)
     item_start = np.append(0, per_knapsack.cumsum()).astype(np.int32)
     return SortedPairs(Pairs(first, knapsack[:end], cost[:end], item_start), by_nearness[:end])
+
+
+def cheaper_ends(model: Model, prices: Floats) -> Ints:
+    """(row,): the end of its pairs that cost less than its price, found by bisecting all rows at once."""
+    low = model.first[:-1]
+    high = model.first[1:]
+    while (low < high).any():
+        middle = low + (high - low) // 2
+        is_cheaper = (low < high) & (model.cost.take(middle, mode="clip") < prices)
+        low = np.where(is_cheaper, middle + 1, low)
+        high = np.where(is_cheaper, high, middle)
+    return low
+
+
+def nearest_pairs(model: Model, prices: Floats, spare: int) -> Pairs:
+    """For heuristics only: each row's pairs below its price, so many more, and its last, which may be a stand-in."""
+    ends = np.minimum(cheaper_ends(model, prices) + spare + 1, model.first[1:])
+    rows, pairs = ranges(model.first[:-1], ends)
+    first = starts(rows, len(ends))
+    pairs[first[1:] - 1] = model.first[1:] - 1
+    knapsack = model.knapsack[pairs]
+    return Pairs(first, knapsack, model.cost[pairs], starts(knapsack, model.knapsacks))
 
 
 def _useful_costs(form: StandardForm, periods: slice, customers: slice) -> Floats:

@@ -23,7 +23,7 @@ from queuesite.solver.lagrangian.tree.pseudocosts import Branch, BranchingParame
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
 from queuesite.solver.statistics import Recorder
 
-MakeLeaf = Callable[[Flags, Floats, WorkCounter], Leaf]
+MakeLeaf = Callable[[Presolved, Flags, Floats, WorkCounter], Leaf]
 
 
 class TreeParameters(NamedTuple):
@@ -77,7 +77,7 @@ class Tree:
         """Above zero, nodes are bounded with exact knapsacks."""
         self.leaves_reached = 0
         self.best_leaf: Leaf | None = None
-        self._make_leaf = make_leaf
+        self.make_leaf = make_leaf
         self._parameters = parameters
         self._recorder = recorder
         self._pseudocosts = Pseudocosts(presolved, parameters.branching)
@@ -137,9 +137,9 @@ class Tree:
         """One that is known will do if it covers these options."""
         key = allowed[: self.presolved.branched].tobytes()
         for known in self._leaves.get(key), self.best_leaf:
-            if known is not None and known.key == key and known.covers(allowed):
+            if known is not None and known.key == key and known.covers(self.presolved, allowed):
                 return known
-        return self._make_leaf(allowed, multipliers, work)
+        return self.make_leaf(self.presolved, allowed, multipliers, work)
 
     def advance(self, leaf: Leaf, work: WorkCounter) -> bool:
         """Take one step in a leaf. Returns false if there is none to take."""
