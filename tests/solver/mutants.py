@@ -23,7 +23,7 @@ from tests.solver.planting import SWITCH, SWITCH_MODULE, planted
 ROOT = Path(__file__).parents[2]
 SOLVER = Path("app/queuesite/solver")
 COPY = ROOT / "build" / "mutants"
-COPIED = "app", "worker", "benchmarks", "tests"
+COPIED = "app", "worker", "benchmarks", "docs", "tests"
 CATCHERS = ROOT / "build" / "mutants.json"
 """The test that last caught each fault. It is tried first."""
 
