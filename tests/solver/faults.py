@@ -118,6 +118,7 @@ _LAGRANGIAN = {
         ("twins may differ in cv", "*«form.queues», cost", "$[:2]"),
     ],
     "presolve/pairs.py": [
+        ("a district leaves out rows that it could serve", 'mode="clip") < «prices»)', "0.9 * $"),
         ("a pair near the penalty is dropped", "(access < «unserved»)", "0.9 * $"),
         ("pairs are dropped under nearest", 'if «form.rule != "nearest"»', "True"),
         ("a tie under nearest goes to the last", "np.lexsort((«order»,", "-$"),
@@ -259,7 +260,6 @@ _LAGRANGIAN = {
     ],
     "decomposition/districts.py": [
         ("a price may pass the penalty", "np.where(«is_optional»,", "False"),
-        ("a district leaves out rows that it could serve", 'mode="clip") < «prices»)', "0.9 * $"),
     ],
     "decomposition/rounds.py": [
         (

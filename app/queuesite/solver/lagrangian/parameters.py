@@ -28,7 +28,7 @@ class ExactKnapsackParameters(NamedTuple):
     volume: VolumeParameters = VolumeParameters(steps=300, window=50, patience=100.0, first_target=0.3)
     steps: int = 2500
     """Above the leaves a knapsack gets fewer steps, since it is solved far more often."""
-    lift: float = 0.5
+    lift: float = 0.9
     stuck_lift: float = 0.25
     """The share of the root's gap that they must gain in the best leaf; less if the tree is stuck."""
     ample_lift: float = 2e-3
