@@ -44,7 +44,8 @@ def main():
     for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
         del sys.modules[name]
     hunt = _Hunt(chosen, catchers, arguments.likeliest)
-    pytest.main(["-qq", "--tb=no", "--capture=no", "-p", "no:cacheprovider", *SAMPLE], [hunt])
+    options = "-qq", "--tb=no", "--capture=no", "-p", "no:cacheprovider", "--ignore=tests/solver/test_mutants.py"
+    pytest.main([*options, *SAMPLE], [hunt])
     print(f"{hunt.caught} of {len(chosen)} planted faults were caught")
     return int(hunt.caught < len(chosen))
 
