@@ -80,6 +80,8 @@ def test_the_core_has_the_optimum_and_a_match_for_every_set():
         {"access_cost": 3, "unserved_cost": 1},
         {"limits": Limits(max_utilization=0.4)},
         {"servers": 3, "server_cost": 1},
+        {"demand": [[2, 2]] * 2, "access_cost": [[[0, 0], [0, 0]], [[0, 0], [1, 2]]]},
+        {"capacity": [[9, 9]] * 2, "fixed_cost": [1, 3], "server_cost": [5, 0], "limits": Limits(budget=4)},
     ],
     ids=str,
 )
@@ -87,6 +89,20 @@ def test_a_problem_in_which_more_than_reach_matters_is_no_covering(changes):
     settings = {"demand": [[2, 2]], "access_cost": 0, "delay_cost": 0, "capacity": [[9], [9]], "fixed_cost": 1}
     assert as_covering(Problem(**settings).form) is not None
     assert as_covering(Problem(**settings | changes).form) is None
+
+
+def test_a_dearer_site_stays_if_it_takes_less_of_the_budget():
+    problem = Problem(
+        demand=[[1, 1]],
+        access_cost=[[0, 0, np.inf], [np.inf, np.inf, 0]],
+        delay_cost=0,
+        capacity=[[9]] * 3,
+        fixed_cost=[[1], [3], [3]],
+        server_cost=[[5], [0], [0]],
+        limits=Limits(budget=4),
+    )
+    assert reduce_covering(as_covering(problem.form), 3, lambda: False).substitutes[0] == 0
+    assert solve(problem).upper_bound == 9
 
 
 def test_tabu_search_keeps_the_limits_and_knows_its_cost():

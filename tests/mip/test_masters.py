@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from queuesite.solver import Options, Problem, solve
+from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.reduction import Reduction
 from tests.referee.case import read_case
@@ -42,3 +42,10 @@ def test_chords_price_whole_loads_exactly_from_the_first_round():
     assert result.upper_bound == pytest.approx(3 * 33 / 0.5)
     assert result.iterations[-1].lower_bound >= 0.999 * result.upper_bound
     assert sum(iteration.cuts for iteration in result.iterations) <= 3
+
+
+@pytest.mark.parametrize("backend", ["scip", "cp_sat"])
+def test_a_plan_that_is_only_a_little_cheaper_than_the_start_is_found(backend):
+    problem = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1], [1]], fixed_cost=[[100.1], [100]])
+    result = solve(problem, Options(method="paper", backend=backend), start=Plan([0, -1], [[0]]))
+    assert result.upper_bound == 100

@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from queuesite.solver import Options
+from queuesite.solver import Options, Problem
 from queuesite.solver.mip.backends import load_backend
 from queuesite.solver.mip.backends.interface import Request
-from queuesite.solver.mip.cuts import WholeCustomerCuts
-from queuesite.solver.mip.formulations.benders import BendersMaster
+from queuesite.solver.mip.cuts import WholeCustomerCuts, no_good
+from queuesite.solver.mip.formulations.benders import BendersMaster, lagrangian_cut
 from queuesite.solver.mip.formulations.linearization import LinearizedMaster
 from queuesite.solver.mip.formulations.master import Solution
 from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
@@ -96,3 +96,57 @@ def check_masters(seed):
 def test_no_master_cuts_off_a_legal_plan_or_prices_it_too_high(first):
     for seed in range(first, first + BLOCK):
         check_masters(seed)
+
+
+def prices(problem, ceiling, plan, cuts=None, before=None):
+    """What each master asks for the plan, after `cuts` have been made against the plan `before`."""
+    reduction = Reduction(problem.form)
+    found = []
+    for master, backend in masters(reduction, ceiling, plan):
+        if before is not None:
+            master.model.blocks.append(cuts(master, Solution(before, before.levels[None])))
+        found.append(least_price(master, backend, plan))
+    return found
+
+
+def test_a_no_good_cut_bars_only_its_own_plan():
+    def cut(master, solution):
+        return no_good(master, solution, master.takes[master.reduction.taken_by(solution.plan)])
+
+    settings = {"demand": [[2, 2]], "access_cost": [[1, 2]] * 2, "delay_cost": 0}
+    problem = Problem(capacity=[[3, 4], [3, 0]], fixed_cost=[[0.5, 1], [1, 0]], **settings)
+    both = Plan([1, 0], [[0, 0]])
+    assert prices(problem, 9, Plan([1, -1], [[0, 0]]), cut, both) == pytest.approx([3] * 3)
+    assert prices(problem, 9, both, cut, both) == [math.inf] * 3
+
+
+def test_a_capacity_cut_admits_the_smallest_enlargement():
+    def cut(master, solution):
+        cuts = SplitCuts(master.reduction, lambda: False)
+        cuts.add_valid_cuts(master, solution, 1e-6)
+        return cuts.rows(master)
+
+    settings = {"demand": [[10.4]], "access_cost": 0, "delay_cost": 0, "assignment_rule": "split"}
+    problem = Problem(capacity=[[5, 5.5]] * 2, fixed_cost=[1, 2], **settings)
+    assert prices(problem, 9, Plan([1, 0], [[0]]), cut, Plan([0, 0], [[0]])) == pytest.approx([3] * 3)
+
+
+def test_a_small_share_may_take_all_the_room_below_the_ceiling():
+    settings = {"demand": [[10]], "delay_cost": 0, "fixed_cost": 0, "assignment_rule": "split"}
+    problem = Problem(access_cost=[[0, 10]], capacity=[[9], [9]], **settings)
+    assert max(prices(problem, 1.001, Plan([0, 0], [[0]]))) <= 1 + 1e-9
+
+
+def test_a_benders_cut_counts_what_customers_without_demand_save():
+    settings = {"demand": [[0, 1]], "delay_cost": 0, "capacity": [[9], [9]], "assignment_rule": "split"}
+    problem = Problem(access_cost=[[0, 4], [0, 0]], fixed_cost=1, **settings)
+    cut = lagrangian_cut(Reduction(problem.form), 0, np.array([4.0, 0.0]))
+    assert cut.constant - cut.savings[:, 0] == pytest.approx([0, 4], abs=1e-9)
+
+
+def test_no_master_opens_the_nearest_site_of_a_customer_who_does_not_fit_there():
+    settings = {"demand": [[5, 1]], "delay_cost": 0, "fixed_cost": 1, "assignment_rule": "nearest"}
+    problem = Problem(access_cost=[[1, 2], [1, 9]], capacity=[[4], [9]], **settings)
+    reduction = Reduction(problem.form)
+    for master, backend in masters(reduction, 99, None):
+        assert master.opens[0, 0] == ABSENT or least_price(master, backend, Plan([0, 0], [[1, 0]])) == math.inf

@@ -2,7 +2,7 @@
 
 from tests.solver.planting import Mutant
 
-SAMPLE = "tests/solver", "tests/mip", "tests/referee/test_auto.py", "tests/referee/test_paper.py"
+SAMPLE = "tests/solver", "tests/mip", *(f"tests/referee/test_{name}.py" for name in ("cases", "auto", "paper"))
 """All of it runs in CI."""
 
 _EDGES = "met_exactly", "last_digit", "that_differs"
@@ -14,13 +14,13 @@ _LIKELIEST = {
         "knapsack_says",
     ],
     "lagrangian/kernels/transportation": ["split_flows", "cutoff[split-"],
-    "lagrangian/kernels/budget": ["budget"],
-    "lagrangian/kernels/items": ["step_to_step", "knapsack_says"],
+    "lagrangian/kernels/budget": ["budget", "a_change_needs"],
+    "lagrangian/kernels/items": ["step_to_step", "knapsack_says", "many_items"],
     "lagrangian/kernels/single": ["many_items"],
     "lagrangian/kernels/curves": ["knapsack_says", "in_a_node"],
     "lagrangian/kernels/columns": ["with_a_pair", "within_reach"],
     "lagrangian/kernels/set_": ["partition_of", "enumeration_finds"],
-    "lagrangian/kernels/site_": ["within_the_budget", "met_exactly", "in_a_node"],
+    "lagrangian/kernels/site_": ["within_the_budget", "exactly_the_demand", "met_exactly", "in_a_node"],
     "lagrangian/kernels/pro": ["in_a_node"],
     "lagrangian/kernels/reduced": ["in_a_node"],
     "lagrangian/heuristics/": ["restarts"],
@@ -28,13 +28,20 @@ _LIKELIEST = {
     "lagrangian/kernels/": ["knapsack_says", "step_to_step", "within_reach", "in_a_node"],
     "lagrangian/covering/": ["test_covering"],
     "lagrangian/whole_loads/": ["test_whole_loads", "narrow beam]"],
-    "lagrangian/presolve/": ["test_edges", "presolve_keeps", "capacity_row", "in_a_node"],
+    "lagrangian/presolve/": [
+        "test_edges",
+        "presolve_keeps",
+        "a_fraction",
+        "test_assignment_rules",
+        "capacity_row",
+        "in_a_node",
+    ],
     "lagrangian/decomposition/": ["districts_bound", "any_districts", "drawn_districts"],
-    "lagrangian/assignment/": ["a_leaf_bounds", *_EDGES, "enumeration_finds"],
+    "lagrangian/assignment/": ["a_leaf_", "against_a_cutoff", *_EDGES, "enumeration_finds"],
     "lagrangian/submip": ["submip_bounds"],
-    "lagrangian/": ["the_tree_bounds", "test_node_queue", "that_differs"],
+    "lagrangian/": ["twin_sites", "bound_behind", "the_tree_bounds", "test_node_queue", "that_differs"],
     "mip/backends/": ["test_integers"],
-    "mip/": ["test_relaxation", *_EDGES],
+    "mip/": ["test_relaxation", "test_masters", "median_problem", "test_submip", "test_cases", *_EDGES],
     "": ["test_tracker", "test_costing", "test_stake", "test_edges"],
 }
 """Parts of the ids of the tests to try first, by the start of the file's name."""

@@ -2,13 +2,14 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 
-from queuesite.solver import Options, solve
+from queuesite.solver import Options, Problem, solve
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import generate_clinics
 from tests.solver.midsize import midsize_problem, shuffled, with_servers
-from tests.solver.proofs import RULES, every_rule, overlap, proved
+from tests.solver.proofs import RULES, every_rule, every_solver, overlap, proved
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -73,3 +74,26 @@ def test_a_stricter_rule_never_costs_less(staffed):
                 if results[loose].upper_bound < results[strict].lower_bound:
                     dearer.add(strict)
     assert dearer == {"per_period", "fixed", "nearest"}
+
+
+@every_solver
+def test_people_go_to_the_nearest_site_even_if_it_is_dearer_than_no_service(solver):
+    problem = Problem(
+        demand=[[1, 1]],
+        access_cost=[[5, 1], [np.inf, 1]],
+        nearness=[[1, 2], [np.inf, 1]],
+        unserved_cost=[3, np.inf],
+        delay_cost=0,
+        capacity=[[1], [1]],
+        fixed_cost=1,
+        must_open=True,
+        assignment_rule="nearest",
+    )
+    assert proved(problem, **solver) == pytest.approx((8, 8))
+
+
+@every_solver
+def test_nearest_with_room_to_spare_is_a_median_problem(solver):
+    access_cost = [[0, 5, 9], [4, 0, 6], [8, 7, 0]]
+    settings = {"demand": [[1] * 3], "delay_cost": 0, "capacity": [[9]] * 3, "assignment_rule": "nearest"}
+    assert proved(Problem(access_cost=access_cost, fixed_cost=5, **settings), **solver) == pytest.approx((14, 14))

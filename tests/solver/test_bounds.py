@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from benchmarks.families import changed, uniform
-from queuesite.solver import Limits, Options, solve
+from queuesite.solver import Limits, Options, Problem, solve
 from queuesite.solver.lagrangian.decomposition.districts import Division
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition
 from queuesite.solver.lagrangian.dual import first_multipliers
+from queuesite.solver.lagrangian.heuristics.diving import Diver, DivingParameters
+from queuesite.solver.lagrangian.heuristics.rounding import closest_options
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
 from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
@@ -163,6 +165,65 @@ def test_the_submip_bounds_the_best_plan_and_finds_it_if_that_is_below_the_cutof
             solve_submip(search, None)
             assert tracker.lower <= known.highest_bound, known.name
         assert tracker.upper <= known.best * (1 + 1e-6), known.name
+
+
+def search_of(**fields):
+    presolved = presolve(Problem(**fields).form)
+    return Search(presolved, 1e-8, first_multipliers(presolved), USUAL)
+
+
+def settled_bound(leaf):
+    while leaf.step(1e9, WorkCounter()):
+        pass
+    return leaf.lower
+
+
+def test_a_split_plan_may_cost_a_fraction_though_all_costs_are_whole():
+    settings = {"demand": [[4]], "access_cost": [[0, 1]], "delay_cost": 0, "capacity": [[3], [9]], "fixed_cost": 0}
+    assert search_of(**settings).incumbent.rounded_up(0.25) == 1
+    assert search_of(**settings, assignment_rule="split").incumbent.rounded_up(0.25) == 0.25
+
+
+@pytest.mark.parametrize("levels", [(0, 1), (1, 0)])
+def test_twin_sites_at_different_levels_keep_their_own_capacities(levels):
+    search = search_of(demand=[[3] * 6], access_cost=1, delay_cost=0, capacity=[[5, 15]] * 2, fixed_cost=[[1, 2]])
+    leaf = search.tree.leaf(search.presolved.with_options(np.array(levels)), search.root.multipliers, WorkCounter())
+    assert settled_bound(leaf) == pytest.approx(9)
+
+
+def test_a_node_that_only_the_whole_budget_prunes_leaves_its_bound_behind():
+    """The budget buys one site and a half. Splitting the second would cost 4.5, and the best plan costs 5."""
+    settings = {"demand": [[1, 1]], "delay_cost": 0, "capacity": [[1], [1]], "fixed_cost": 2, "unserved_cost": 3}
+    search = search_of(access_cost=[[0, np.inf], [np.inf, 0]], limits=Limits(budget=3), **settings)
+    search.incumbent.cutoff = 4.9
+    search.tree.restart(search.root._replace(multipliers=np.full(2, 3.0)))
+    while search.tree.step(WorkCounter()):
+        pass
+    assert 4.9 <= search.tree.lower <= 5
+
+
+def test_sites_may_be_chosen_that_hold_exactly_the_demand():
+    search = search_of(demand=[[5, 5]], access_cost=[[1, 2], [2, 1]], delay_cost=0, capacity=[[5], [5]], fixed_cost=9)
+    assert closest_options(search.presolved, np.ones(2, int)).tolist() == [0, 0]
+
+
+def test_the_tree_takes_no_bound_from_a_leaf_with_fewer_pairs_or_staffings():
+    """The second customer does better to pass its nearest site, which a dive on few pairs cannot see."""
+    access_cost = [[0, 9, 9], [0, 1, 5]]
+    settings = {"demand": [[1, 1]], "delay_cost": 0, "capacity": [[1]] * 3, "fixed_cost": 0, "must_open": True}
+    search = search_of(access_cost=access_cost, **settings)
+    allowed = search.root.domain.allowed
+    diver = Diver(search.tree, DivingParameters(large_leaf=0, spare_sites=1))
+    diver.try_leaf(allowed, np.zeros(2), WorkCounter())
+    assert search.incumbent.upper == 5
+    assert settled_bound(search.tree.leaf(allowed, np.zeros(2), WorkCounter())) == pytest.approx(1)
+
+    search = search_of(access_cost=access_cost, **settings | {"capacity": [[4]] * 3}, servers=2, server_cost=1)
+    multipliers = search.root.multipliers
+    allowed = search.presolved.with_options(np.zeros(3, int), all_on_duty=True)
+    Diver(search.tree, DivingParameters()).try_leaf(allowed, multipliers, WorkCounter())
+    assert search.incumbent.upper == 6
+    assert settled_bound(search.tree.leaf(search.root.domain.allowed, multipliers, WorkCounter())) == pytest.approx(3)
 
 
 def test_the_capacity_row_keeps_every_choice_that_holds_the_demand():

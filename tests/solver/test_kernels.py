@@ -9,8 +9,10 @@ import pytest
 
 from benchmarks.families import changed
 from queuesite.solver import Limits, Problem
+from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentParameters, AssignmentSearch
 from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParameters, enumerate_assignments
 from queuesite.solver.lagrangian.assignment.node import block_node
+from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
 from queuesite.solver.lagrangian.kernels.candidates import list_candidates
 from queuesite.solver.lagrangian.kernels.catchments import CatchmentParameters, list_catchments
 from queuesite.solver.lagrangian.kernels.columns import Columns, list_columns
@@ -24,6 +26,7 @@ from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
 from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.queueing import mean_in_system
+from tests.solver.auto_paths import tuned
 
 ERROR = 1e-8
 AMPLE_STEPS = 1_000_000
@@ -107,7 +110,7 @@ def test_ranking_only_the_best_of_many_items_hides_none_that_is_worth_taking():
     """With no price on delay, the queue takes the most efficient items until it is full."""
     for seed in range(10):
         random = np.random.default_rng(seed)
-        demand, profits = random.uniform(1, 9, (2, 200))
+        demand, profits = random.uniform(1, 9, (2, 200)) * [[1], [0.1 ** (seed % 3)]]
         capacity = demand.sum() * random.uniform(0.3, 0.9)
         problem = Problem(demand=[demand], access_cost=0, delay_cost=0, capacity=[[capacity]] * 4, fixed_cost=1)
         order = np.argsort(demand / profits)
@@ -172,6 +175,21 @@ def test_enumeration_finds_the_best_assignment_exactly_if_it_is_below_the_limit(
             assert costs[(choices == node.model.knapsack[result.pairs]).all(axis=1)] == pytest.approx(best), seed
         found += 1
     assert found >= 40
+
+
+@both_kinds
+def test_pairs_that_are_fixed_against_a_cutoff_leave_their_bound_behind(periods):
+    parameters = tuned(AssignmentParameters(), knapsack_steps=0, local_search_work=0, enumeration__most_rows=0)
+    for seed in range(30):
+        problem, multipliers = contested(seed, 7, 3, periods)
+        best = assignment_costs(problem)[1].min()
+        if best < math.inf:
+            search = AssignmentSearch(
+                all_open(problem, multipliers), Tolerance(0.0, 0.0, 0.0), parameters, WorkCounter()
+            )
+            while not search.is_exhausted and search.lower < 0.99 * best:
+                search.step(0.99 * best, WorkCounter())
+            assert search.lower <= best + ERROR, seed
 
 
 def random_columns(random, rows, knapsacks):
@@ -256,6 +274,13 @@ def test_a_budget_is_spent_whole_where_many_changes_spend_the_same():
         best = (spend - gain)[spend <= budget].min()
         assert budget_bound(steps.cumsum(axis=1), gains, budget) == pytest.approx(best), seed
         assert budget_bound(steps.cumsum(axis=1), gains, budget, node_bound=1e3) <= best + ERROR, seed
+
+
+def test_a_change_needs_no_cheaper_one_of_a_site_that_changes_in_another_way():
+    """The second site sets the price. The third's first level is a cheaper way than the last to spend 2."""
+    fixed_cost = np.array([[10.0, 14], [10, 14], [2, 3], [2, 6]])
+    gains = np.array([[50, 0], [20, 0], [3.99, 1.98], [3.9, 0]])
+    assert budget_bound(fixed_cost, gains, 15) == pytest.approx(15 - 50 - 3.99 - 1.98 - 3.9)
 
 
 def test_the_budgets_bound_allows_for_changes_that_are_too_many_to_list():

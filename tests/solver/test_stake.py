@@ -54,6 +54,12 @@ def test_the_stake_leaves_out_penalties_and_what_every_plan_pays():
     assert stake(changed(TOWN, limits=Limits(min_open_sites=2)), BOTH) == 48 - 9 - 30
 
 
+def test_a_customers_only_site_is_unavoidable_unless_the_customer_may_go_unserved():
+    captive = changed(TOWN, access_cost=[[2, 5], [7, 3], [np.inf, 4]])
+    assert stake(captive, BOTH) == 48 - 9 - 20
+    assert stake(changed(captive, unserved_cost=[np.inf, np.inf, 50]), BOTH) == 48 - 9 - 10
+
+
 def test_a_routers_no_route_counts_as_a_penalty():
     problem = changed(TOWN, access_cost=[[2, 5], [7, 3], [4, 1e9]])
     assert stake(problem, BOTH) == 48 - 19
