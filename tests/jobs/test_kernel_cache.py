@@ -31,7 +31,7 @@ def output(script, kernels, **variables):
 
 
 def test_on_another_processor_compiling_is_announced(kernels):
-    assert output("print(needs_compiling())", kernels, NUMBA_CPU_NAME="generic") == ["True"]
+    assert output("print(needs_compiling())", kernels, NUMBA_CPU_NAME="nocona") == ["True"]
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")

@@ -167,9 +167,9 @@ def test_the_submip_bounds_the_best_plan_and_finds_it_if_that_is_below_the_cutof
         assert tracker.upper <= known.best * (1 + 1e-6), known.name
 
 
-def search_of(**fields):
+def search_of(parameters=USUAL, **fields):
     presolved = presolve(Problem(**fields).form)
-    return Search(presolved, 1e-8, first_multipliers(presolved), USUAL)
+    return Search(presolved, 1e-8, first_multipliers(presolved), parameters)
 
 
 def settled_bound(leaf):
@@ -186,9 +186,11 @@ def test_a_split_plan_may_cost_a_fraction_though_all_costs_are_whole():
 
 @pytest.mark.parametrize("levels", [(0, 1), (1, 0)])
 def test_twin_sites_at_different_levels_keep_their_own_capacities(levels):
-    search = search_of(demand=[[3] * 6], access_cost=1, delay_cost=0, capacity=[[5, 15]] * 2, fixed_cost=[[1, 2]])
+    """It is best to send one of the eight customers to the smaller."""
+    settings = {"demand": [[1] * 8], "access_cost": 0, "delay_cost": 1, "capacity": [[5, 15]] * 2}
+    search = search_of(PATHS["no heuristics"].search, fixed_cost=[[1, 2]], **settings)
     leaf = search.tree.leaf(search.presolved.with_options(np.array(levels)), search.root.multipliers, WorkCounter())
-    assert settled_bound(leaf) == pytest.approx(9)
+    assert settled_bound(leaf) == pytest.approx(3 + 1 / 4 + 7 / 8)
 
 
 def test_a_node_that_only_the_whole_budget_prunes_leaves_its_bound_behind():

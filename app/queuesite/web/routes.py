@@ -20,9 +20,9 @@ MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css
 
 POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src 'self'"
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src data: 'self'"
 )
-"""The page can run, load and call nothing but this server. Inline styles are allowed because Plotly writes them.
+"""The page can run, load and call nothing but this server. Plotly writes inline styles and images.
 
 Images come last, so that the origin of the operator's map tiles can follow."""
 
