@@ -7,7 +7,8 @@ from typing import Any
 
 from queuesite.documents.importing.choices import is_choices
 from queuesite.documents.importing.formats.memory import memory_table
-from queuesite.documents.importing.formats.opening import SHAPEFILE_PARTS, Upload
+from queuesite.documents.importing.formats.opening import Upload
+from queuesite.documents.importing.formats.signatures import SHAPEFILE_PARTS
 from queuesite.documents.importing.names import Role
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")

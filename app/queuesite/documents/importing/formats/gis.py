@@ -16,7 +16,7 @@ from typing import Any
 from queuesite.documents.errors import InputError
 from queuesite.documents.importing.formats.archive import Archive, reading
 from queuesite.documents.importing.formats.features import centroids, feature_grid
-from queuesite.documents.importing.formats.opening import SHAPEFILE, SHAPEFILE_PARTS, SQLITE
+from queuesite.documents.importing.formats.signatures import SHAPEFILE, SHAPEFILE_PARTS, SQLITE
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.limits import TableLimits
 from queuesite.documents.importing.systems import checked_system

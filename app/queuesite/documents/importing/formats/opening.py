@@ -11,23 +11,23 @@ from queuesite.documents.importing.formats.decoding import decode
 from queuesite.documents.importing.formats.delimited import read_delimited
 from queuesite.documents.importing.formats.json_tables import read_json_table
 from queuesite.documents.importing.formats.memory import MemoryTable, memory_grid
+from queuesite.documents.importing.formats.signatures import (
+    GZIP,
+    OTHER_FORMATS,
+    PARQUET,
+    SHAPEFILE,
+    SHAPEFILE_PARTS,
+    SQLITE,
+    XLS,
+    ZIP,
+)
 from queuesite.documents.importing.grid import Grid, file_error
 from queuesite.documents.importing.headings import plain
 from queuesite.documents.importing.limits import MOST_SHEETS, TableLimits
 from queuesite.documents.importing.names import ROLES, Role, is_heading
 from queuesite.documents.importing.options import ImportOptions
 
-ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-XLS = b"\xd0\xcf\x11\xe0"
-SQLITE = b"SQLite format 3\0"
-SHAPEFILE = b"\x00\x00\x27\x0a"
-PARQUET = b"PAR1"
-GZIP = b"\x1f\x8b"
 ZIPPED_TEXTS = (".csv", ".tsv", ".geojson")
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-OTHER_FORMATS = {GZIP: "a gzip archive", b"%PDF": "a PDF document", b"<?xml": "XML", b"<OGRVRT": "XML"}
-OTHER_FORMATS |= dict.fromkeys([b"<html", b"<!DOCTYPE html", b"<!doctype html", b"<table"], "a web page")
-OTHER_FORMATS |= {b"version https:": "a Git LFS pointer, and not the file that it stands for"}
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 Grids = Mapping[str, Callable[[], Grid]]
