@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from queuesite.solver import Options, Plan, Problem, solve
+from queuesite.solver.mip.backends import solve_model
 from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.reduction import Reduction
 from tests.referee.case import read_case
@@ -49,3 +50,21 @@ def test_a_plan_that_is_only_a_little_cheaper_than_the_start_is_found(backend):
     problem = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1], [1]], fixed_cost=[[100.1], [100]])
     result = solve(problem, Options(method="paper", backend=backend), start=Plan([0, -1], [[0]]))
     assert result.upper_bound == 100
+
+
+def test_a_back_end_may_overlook_a_saving_that_is_lost_in_its_tolerances(monkeypatch):
+    """Beside a start plan of 1e9, it takes the second site for as cheap as the first."""
+    spans = []
+
+    def overlooking(request):
+        master = request.listener.master
+        spans.append(master.span)
+        if master.span > 1e8:
+            master.model.upper[master.opens[0, 0]] = 0
+        return solve_model(request)
+
+    monkeypatch.setattr("queuesite.solver.mip.outer_approximation.solve_model", overlooking)
+    problem = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1]] * 3, fixed_cost=[[10], [10.1], [1e9]])
+    result = solve(problem, Options(method="paper"), start=Plan([-1, -1, 0], [[2]]))
+    assert max(spans) > 1e8
+    assert (result.outcome, result.upper_bound) == ("optimal", 10)
