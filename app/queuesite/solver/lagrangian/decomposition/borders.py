@@ -18,7 +18,7 @@ NO_DISTRICT = -1
 class BorderParameters(NamedTuple):
     nearest: int = 12
     """Only so many of each row's pairs are looked at."""
-    rise: float = 0.4
+    rise: float = 0.25
     most_rise: float = 10.0
     """A row's price lies this share of the way to where a second district wants it, or to so many multipliers."""
     width: float = 0.07

@@ -28,7 +28,8 @@ class DecompositionParameters(NamedTuple):
     most_sites: int = 1000
     most_rows: int = 150_000
     """The tree does as well on a smaller map. On a larger one, drawing borders would keep a request to stop waiting."""
-    survey: VolumeParameters = VolumeParameters(steps=100, window=100, patience=1000.0, first_target=0.1)
+    survey: VolumeParameters = VolumeParameters(steps=400, window=40, patience=300.0, first_target=0.02)
+    """Prices at the borders need multipliers that have settled, which the root's need not have."""
     effort: float = 2.0
     """Districts get this multiple of the tree's work until their last round ends. A vain round halves it."""
     gap_share: float = 0.02
@@ -71,6 +72,7 @@ class Decomposition:
         is_possible = is_sized and len(presolved.model.demand) <= parameters.most_rows and presolved.rule != "nearest"
         self._counts = sorted({max(round(sites / size), 2) for size in sizes}) if is_possible else []
         self._effort = parameters.effort
+        self._root = search.root
         self._round: _Round | None = None
         self._lock = threading.Lock()
 
@@ -85,7 +87,10 @@ class Decomposition:
         search = self._search
         with self._lock:
             if self._round is None and self._counts:
-                root, dual, _ = search.tree.bound(search.root, self._parameters.survey, work)
+                root = max(self._root, search.root, key=lambda node: node.bound)
+                volume = self._parameters.survey._replace(aim=search.incumbent.cutoff - root.bound)
+                root, dual, _ = search.tree.bound(root, volume, work)
+                self._root = root
                 if root.bound >= search.incumbent.cutoff or work.stopped():
                     self._counts = []
                     return False
