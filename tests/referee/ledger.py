@@ -114,6 +114,8 @@ def audit(case, plan, reading):
                 _require(is_optional, f"customer {customer} must be served")
                 terms["unserved", period, customer] = left * penalty
                 noise += TERM_NOISE * float(penalty) if shares else 0.0
+            elif is_optional:
+                noise += float(abs(left) * penalty)  # The solver may charge for a crumb that this reading forgives.
         for site, level in opened.items():
             staffings = case.staffings(site, level)
             if plan.servers is not None:

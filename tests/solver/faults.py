@@ -100,7 +100,7 @@ _CORE = {
         ("penalties are at stake", "running = «costing.delay»", "$ + costing.unserved"),
         ("a router's no route is at stake", "terms < «_first_outlier(terms, ratios, running)»", "math.inf"),
         ("what a penalty spares is shrunk with it", "«costs * factor > 2 * least»", "False"),
-        ("ordinary costs are shrunk with the penalties", "«UNSHRUNK * stake»", "0"),
+        ("ordinary costs are shrunk with the penalties", "excess, «UNSHRUNK * stake»", "0"),
     ],
 }
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from queuesite.solver import Options, Problem, solve
+from queuesite.solver import Limits, Options, Problem, solve
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import generate_clinics
 from tests.solver.midsize import midsize_problem, shuffled, with_servers
@@ -97,3 +97,14 @@ def test_nearest_with_room_to_spare_is_a_median_problem(solver):
     access_cost = [[0, 5, 9], [4, 0, 6], [8, 7, 0]]
     settings = {"demand": [[1] * 3], "delay_cost": 0, "capacity": [[9]] * 3, "assignment_rule": "nearest"}
     assert proved(Problem(access_cost=access_cost, fixed_cost=5, **settings), **solver) == pytest.approx((14, 14))
+
+
+@every_solver
+def test_a_customer_who_meets_a_limit_exactly_is_not_split_for_a_crumb(solver):
+    settings = {"delay_cost": 0, "fixed_cost": 1, "unserved_cost": 2, "assignment_rule": "split"}
+    limits = Limits(max_mean_time_in_system=100)
+    problem = Problem(
+        demand=[[81.8, 5]], access_cost=[[0, 1], [1, 0]], capacity=[[81.81], [9]], limits=limits, **settings
+    )
+    result = solve(problem, Options(**solver))
+    assert (result.plan.shares, result.upper_bound) == (None, 2)

@@ -80,7 +80,8 @@ def test_no_plan_costs_more_in_the_rescaled_problem_with_its_offset(largest_tota
         form = trial.problem.form
         costing = cost_plan(form, best)
         unavoidable = UnavoidableCosts(form)
-        rescaled = unavoidable.rescaled(costing, unavoidable.stake(costing), largest_total)
+        at_stake = unavoidable.stake(costing)
+        rescaled = unavoidable.rescaled(at_stake, unavoidable.shrink_factors(costing, at_stake, largest_total)[-1])
         shrunk += not rescaled.is_exact
         for plan in best, trial.start("poor"):
             true = cost_plan(form, plan).total

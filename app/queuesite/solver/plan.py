@@ -1,6 +1,6 @@
 """The decisions of a plan. Periods, customers, sites and levels are known by position."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ UNSERVED = -1
 """The site of a customer who is left unserved."""
 
 _SHARE_UNIT = 2.0**-52
+_CRUMB = 1e-9
 """Multiples of this add up to 1 exactly, in any order."""
 
 
@@ -48,6 +49,14 @@ class Plan:
             kinds = np.int32, np.int32, np.int32, np.float64
             columns = (frozen("shares", self.shares[place], shape, kind) for place, kind in enumerate(kinds))
             vars(self)["shares"] = Shares(*columns) if shape[0] else None
+
+    def without_crumbs(self) -> "Plan":
+        """With each customer whole who is whole but for rounding error; the same object if there is none."""
+        if self.shares is None or not (is_nearly_whole := self.shares.share > 1 - _CRUMB).any():
+            return self
+        rows = self.shares.period.astype(np.int64) * self.assignment.shape[1] + self.shares.customer
+        is_divided = ~np.isin(rows, rows[is_nearly_whole])
+        return replace(self, shares=Shares._make(column[is_divided] for column in self.shares))
 
     def served(self) -> Shares:
         """All that is served, with a share of 1 for each whole customer."""

@@ -13,7 +13,7 @@ from queuesite.solver.plan import Plan
 from queuesite.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
 from queuesite.solver.stake import Rescaled, UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import COST_ERROR, SMALLEST_GAP
+from queuesite.solver.tolerances import COST_ERROR, SHARE_ERROR, SMALLEST_GAP
 from queuesite.solver.tracker import Deadline, ShouldStop, Tracker
 
 OnProgress = Callable[[Iteration, Plan | None], None]
@@ -77,11 +77,12 @@ class Proof(Tracker):
         while self.costing is not None and self.proved and not self._passes_stake_test() and not self.interrupted:
             plan = self.plan
             largest_total = STAKE_FACTOR * max(self._asked, FINEST_STAKE_GAP) * self.stake / RESOLUTION
-            rescaled = self._unavoidable.rescaled(self.costing, self.stake, largest_total)
-            search = _RescaledSearch(self, rescaled)
-            with self.recorder.running("rescaled search"):
-                method(search, plan)
-            self.is_contradicted |= search.is_contradicted
+            for factor in self._unavoidable.shrink_factors(self.costing, self.stake, largest_total):
+                rescaled = self._unavoidable.rescaled(self.stake, factor)
+                search = _RescaledSearch(self, rescaled)
+                with self.recorder.running("rescaled search"):
+                    method(search, self.plan)
+                self.is_contradicted |= search.is_contradicted
             self._was_shrunk = not rescaled.is_exact
             self._is_stake_settled = search.proved and (rescaled.is_exact or self.plan is plan)
             if not search.proved:
@@ -195,3 +196,6 @@ class _RescaledSearch(Tracker):
         self._proof.offer(plan)
         narrowed = self._proof.stake_tolerance / self.upper if self.upper else math.inf
         self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
+        if plan.shares is not None and self.upper:  # All that is left may be the penalty for a share's last digits.
+            penalties = self.form.unserved_cost[plan.shares.period, plan.shares.customer]
+            self.gap = max(self.gap, SHARE_ERROR * float(penalties.sum(where=penalties < math.inf)) / self.upper)

@@ -21,6 +21,9 @@ FIXED_OUTLIER = 1e4
 UNSHRUNK = 10.0
 """No cost shrinks below this multiple of the cost at stake, or it would begin to look like a bargain."""
 
+EVEN_RANGE = 1e4
+"""To shrink alike, penalties may stay up to this many times as large as was asked."""
+
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -61,6 +64,10 @@ class UnavoidableCosts:
         further = max(form.min_open, not form.optional.all()) - int(self._must_open.sum())
         self._further_sites = np.sort(cheapest_level[~self._must_open])[: max(further, 0)]
 
+    @property
+    def _offset(self) -> list[float]:
+        return [*self.by_row.ravel().tolist(), *self.by_site.tolist()]
+
     def stake(self, costing: Costing) -> float:
         """Of a legal plan. Where penalties are the only costs that differ between plans, they are what is at stake."""
         if not self._varies:
@@ -82,15 +89,24 @@ class UnavoidableCosts:
         is_ordinary = terms < _first_outlier(terms, ratios, running)
         return float(np.maximum(terms - unavoidable, 0.0)[is_ordinary].sum()) + running
 
-    def rescaled(self, costing: Costing, stake: float, largest_total: float) -> Rescaled:
-        """The problem without these costs. Penalties shrink as well, if this plan would still cost more than given.
+    def shrink_factors(self, costing: Costing, stake: float, largest_total: float) -> list[float]:
+        """The last brings this plan's avoidable cost down to the total given.
+
+        If that leaves some penalties at `UNSHRUNK`, which upsets their ratios, a milder one comes first.
+        """
+        left = math.fsum([*costing.terms().tolist(), *(-term for term in self._offset)])
+        factor = largest_total / left if left > largest_total > 0 else 1.0
+        penalties = self._form.unserved_cost
+        needed = (UNSHRUNK * stake + 2 * self.by_row[penalties > 0]) / penalties[penalties > 0]
+        even = float(needed.max(where=needed < min(EVEN_RANGE * factor, 1), initial=0))
+        return [even, factor] if even > factor else [factor]
+
+    def rescaled(self, stake: float, factor: float) -> Rescaled:
+        """The problem without these costs, and with its penalties shrunk by the factor.
 
         Shrinking a cost keeps every bound valid. The plans then rank alike unless their penalties differ by a hair.
         """
         form = self._form
-        offset = np.append(self.by_row, self.by_site).tolist()
-        left = math.fsum([*costing.terms().tolist(), *(-term for term in offset)])
-        factor = largest_total / left if left > largest_total > 0 else 1.0
 
         def shrunk(costs: Floats, least: Floats) -> Floats:
             excess = np.maximum(costs - least, 0.0)  # Only pairs and levels that no legal plan takes can be cheaper.
@@ -107,7 +123,7 @@ class UnavoidableCosts:
             fixed_cost=shrunk(form.fixed_cost, self.by_site[:, None]),
             must_open=self._must_open,
         )
-        return Rescaled(rescaled, offset, factor == 1)
+        return Rescaled(rescaled, self._offset, factor == 1)
 
 
 def _first_outlier(terms: Floats, ratios: Floats, other_costs: float) -> float:

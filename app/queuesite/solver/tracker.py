@@ -85,6 +85,12 @@ class Tracker:
         """Keep the plan, with its best staffing, if it is the best so far. Returns its cost: infinite if illegal."""
         plan = plan if plan.servers is None else replace(plan, servers=None)
         costing = cost_plan(self.form, plan)
+        # A flow stays just inside a limit that whole customers may meet exactly.
+        if (tidy := plan.without_crumbs()) is not plan:
+            tidy_costing = cost_plan(self.form, tidy)
+            if tidy_costing.total <= costing.total * (1 + COST_ERROR):
+                plan = tidy
+                costing = tidy_costing
         with self._lock:
             if costing.total < math.inf and (self.costing is None or costing.is_cheaper_than(self.costing)):
                 self._take(plan, costing)
