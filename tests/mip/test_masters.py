@@ -9,6 +9,7 @@ import pytest
 
 from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.mip.backends import solve_model
+from queuesite.solver.mip.backends.interface import Reply
 from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.reduction import Reduction
 from tests.referee.case import read_case
@@ -59,9 +60,10 @@ def test_a_back_end_may_overlook_a_saving_that_is_lost_in_its_tolerances(monkeyp
     def overlooking(request):
         master = request.listener.master
         spans.append(master.span)
-        if master.span > 1e8:
-            master.model.upper[master.opens[0, 0]] = 0
-        return solve_model(request)
+        if master.span < 1e8:
+            return solve_model(request)
+        values = (np.arange(len(master.model.cost)) == master.opens[1, 0]).astype(float)
+        return Reply(bound=float(values @ master.model.cost), values=values)
 
     monkeypatch.setattr("queuesite.solver.mip.outer_approximation.solve_model", overlooking)
     problem = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1]] * 3, fixed_cost=[[10], [10.1], [1e9]])
