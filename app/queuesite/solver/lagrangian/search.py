@@ -146,7 +146,8 @@ class Search:
             return False
         if self.tree.leaves_reached > parameters.leaves:
             return True
-        if work.done < parameters.least_work:
+        # Where the tree decides staffings, those make the gap, and a knapsack over all periods is dear.
+        if work.done < parameters.least_work or self.presolved.branched > self.presolved.sites:
             return False
         gap = incumbent.upper - self.root.bound
         is_decided = np.count_nonzero(self.root.domain.allowed[: self.presolved.branched]) == self.presolved.branched
