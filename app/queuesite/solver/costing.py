@@ -15,7 +15,7 @@ from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.problem import Problem
 from queuesite.solver.queueing import mean_in_system
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import SHARE_ERROR
+from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +35,8 @@ class Costing:
     """For each part of `served`."""
     unserved_costs: Floats
     """For each customer and period with something unserved."""
+    unserved_error: float
+    """How far the rounding of shares can move their sum."""
     delay_costs: Floats
     staff_costs: Floats
     """(period, site)"""
@@ -100,6 +102,7 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
         fixed_costs=_fixed_costs(form, plan),
         access_costs=access_costs,
         unserved_costs=unserved_costs,
+        unserved_error=DECIMAL_ERROR * float(form.unserved_cost.ravel()[is_left & (left < 1)].sum()),
         delay_costs=delay_costs,
         staff_costs=staff_costs,
     )

@@ -13,7 +13,7 @@ from queuesite.solver.plan import Plan
 from queuesite.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
 from queuesite.solver.stake import Rescaled, UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import COST_ERROR, SHARE_ERROR, SMALLEST_GAP
+from queuesite.solver.tolerances import COST_ERROR, SMALLEST_GAP
 from queuesite.solver.tracker import Deadline, ShouldStop, Tracker
 
 OnProgress = Callable[[Iteration, Plan | None], None]
@@ -197,5 +197,4 @@ class _RescaledSearch(Tracker):
         narrowed = self._proof.stake_tolerance / self.upper if self.upper else math.inf
         self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
         if plan.shares is not None and self.upper:  # All that is left may be the penalty for a share's last digits.
-            penalties = self.form.unserved_cost[plan.shares.period, plan.shares.customer]
-            self.gap = max(self.gap, SHARE_ERROR * float(penalties.sum(where=penalties < math.inf)) / self.upper)
+            self.gap = max(self.gap, costing.unserved_error / self.upper)
