@@ -81,11 +81,12 @@ class Pseudocosts:
     def _expected(self, distance: Floats) -> Floats:
         """(side, variable, cut): the gain of each split, as a multiple of the mean gain for a unit of distance."""
         prior = self._parameters.prior_distance
-        gains = self._gains.sum(axis=1, keepdims=True)
+        own_gains = self._gains.copy()  # Another thread may add a first gain, which `overall` would then lack.
+        gains = own_gains.sum(axis=1, keepdims=True)
         distances = self._distances.sum(axis=1, keepdims=True)
         overall = (gains.sum() + 1e-300) / (distances.sum() + 1e-9)
         usual = (gains / overall + 1.0) / (distances + 1.0)
-        return np.asarray(distance * (self._gains / overall + prior * usual) / (self._distances + prior))
+        return np.asarray(distance * (own_gains / overall + prior * usual) / (self._distances + prior))
 
     def _children(self, domain: Domain, variable: int, cut: int, distance: Floats) -> list[Child]:
         """The nearer side comes last."""
