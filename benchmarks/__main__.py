@@ -47,7 +47,7 @@ def _run_suite(arguments: argparse.Namespace, suite: str) -> list[str]:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--mode", choices=["quick", "full"], default="quick", help="a few minutes, or about 30")
+    parser.add_argument("--mode", choices=["quick", "full"], default="quick", help="a few minutes, or about 15")
     parser.add_argument("--jobs", type=int, default=1, help="suites to run side by side, each on one core")
     parser.add_argument("--only", nargs="+", choices=SUITES, metavar="SUITE", help=f"any of {', '.join(SUITES)}")
     parser.add_argument("--no-peers", action="store_true", help="run only our own solver, and leave the page alone")
