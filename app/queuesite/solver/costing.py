@@ -89,7 +89,8 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
     access_costs[plan.levels[served.site] == CLOSED] = math.inf
     left = 1 - np.bincount(served.period * form.shape[1] + served.customer, served.share, form.demand.size)
     is_left = left > SHARE_ERROR
-    unserved_costs = left[is_left] * form.unserved_cost.ravel()[is_left]
+    penalties = form.unserved_cost.ravel()[is_left]
+    unserved_costs = left[is_left] * penalties
     if (left < -SHARE_ERROR).any() or not _keeps_assignment_rule(form, plan):
         access_costs[:] = math.inf
         unserved_costs[:] = math.inf
@@ -102,7 +103,7 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
         fixed_costs=_fixed_costs(form, plan),
         access_costs=access_costs,
         unserved_costs=unserved_costs,
-        unserved_error=DECIMAL_ERROR * float(form.unserved_cost.ravel()[is_left & (left < 1)].sum()),
+        unserved_error=DECIMAL_ERROR * float(penalties[left[is_left] < 1].sum()),
         delay_costs=delay_costs,
         staff_costs=staff_costs,
     )

@@ -14,8 +14,10 @@ UNSERVED = -1
 """The site of a customer who is left unserved."""
 
 _SHARE_UNIT = 2.0**-52
-_CRUMB = 1e-9
 """Multiples of this add up to 1 exactly, in any order."""
+
+_CRUMB = 1e-9
+"""A customer who lacks only this share of being whole at one site may be so by rounding error."""
 
 
 class Shares(NamedTuple):
