@@ -25,7 +25,8 @@ _ARC = record_type([("cost", np.float64), ("row", np.int32), ("leaving", np.int3
 _NODE = record_type(
     [
         ("load", np.float64),
-        ("slope", np.float64),
+        ("slope", np.float64),  # Of the delay cost, a crumb below the load.
+        ("entry_slope", np.float64),  # And a crumb above. Near saturation, no load has a slope between the two.
         ("rate", np.float64),  # What a unit less load would save, here or by a path to here.
         ("parent", np.int64),
         ("source_slope", np.float64),  # The rate is this less `distance`. Near saturation it would swamp that.
@@ -117,7 +118,8 @@ def _refresh(
                 arc.leaving = leaving
                 arc.joining = joining
     nodes[queue].load = load
-    nodes[queue].slope = marginal_cost(model.curves[queue, 0], min(load, limits[queue]))
+    nodes[queue].slope = marginal_cost(model.curves[queue, 0], min(load * (1 - CRUMB), limits[queue]))
+    nodes[queue].entry_slope = marginal_cost(model.curves[queue, 0], min(load * (1 + CRUMB), limits[queue]))
     return work // 2
 
 
@@ -169,7 +171,7 @@ def _best_sink(nodes: Records, limits: Floats, is_overloaded: bool) -> int:
     most = -math.inf
     for queue in range(len(nodes)):
         node = nodes[queue]
-        saving = node.rate - node.slope
+        saving = node.rate - node.entry_slope
         is_useful = is_overloaded or saving > CRUMB * node.rate
         if node.parent != NONE and node.load < limits[queue] * (1 - CRUMB) and is_useful and saving > most:
             best = queue
@@ -212,7 +214,7 @@ def _push(
 def _line_search(model: Model, nodes: Records, source: int, sink: int, access: float, most: float) -> float:
     """About the amount at which the move stops saving, by false position with bisection as a guard."""
     low = 0.0
-    low_saving = first_saving = nodes[source].slope - access - nodes[sink].slope
+    low_saving = first_saving = nodes[source].slope - access - nodes[sink].entry_slope
     high = amount = most
     high_saving = 0.0
     for turn in range(60):
