@@ -1,6 +1,7 @@
 """The ways in which a case is solved, so that small cases reach the code that is meant for large ones."""
 
 import itertools
+import threading
 import time
 from dataclasses import dataclass
 
@@ -17,6 +18,9 @@ PATHS = tuple(auto_paths.PATHS)
 
 LONGEST_WAIT = 600.0
 """Seconds on the clock, after which a solve that uses no processor time counts as hung."""
+
+LONGEST_WIND_DOWN = 30.0
+"""And after which a back end that was told to stop does."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,15 +87,21 @@ class Trial:
         options = Options(time_limit=LONGEST_WAIT, **{name: getattr(variant, name) for name in names})
         earliest_end = time.monotonic() + self.time_limit  # The processor's clock is slow to read.
         end = time.process_time() + self.time_limit
+        threads = set(threading.enumerate())
 
         def is_over():
             is_late = time.monotonic() > earliest_end and time.process_time() > end
             return is_late or (should_stop is not None and should_stop())
 
         try:
-            return auto_paths.solve_along(variant.path, self.problem, options, should_stop=is_over, **keywords)
+            result = auto_paths.solve_along(variant.path, self.problem, options, should_stop=is_over, **keywords)
         except Exception as error:
             raise Fault("crash", repr(error)) from error
+        for thread in set(threading.enumerate()) - threads:
+            thread.join(LONGEST_WIND_DOWN)
+            if thread.is_alive():
+                raise Fault("runs on", f"the thread {thread.name} outlives the solve")
+        return result
 
     def start(self, kind):
         """A plan of one of the kinds that `Variant.start` lists; None if there is no legal one."""

@@ -12,18 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuesite.solver.arrays import Floats, Ints
+from queuesite.solver.grain import common_grain
 from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.mip.linear import LinearModel
 from queuesite.solver.queueing import Queue, mean_in_system
 from queuesite.solver.tolerances import BOUND_ERROR
 
 Grains = NDArray[np.intp]
-
-GRAIN_ERROR = 1e-15
-"""A demand may miss a multiple of the grain by this share. The curves allow a load three times as much, or more."""
-
-MOST_PARTS = 1000
-"""A grain is sought among the smallest demand's halves, thirds and so on, up to this."""
 
 CHORD_GROWTH = 1.03
 """Each chord of the linear program ends this factor further from the largest load, and at least a grain."""
@@ -53,7 +48,7 @@ class Priced(NamedTuple):
 
 def whole_loads(model: Model, most_grains: int) -> WholeLoads | None:
     """Of an assignment node's model. None if a load can take more values than given, or plainly none."""
-    grains = [_grain(demand) for demand in model.profile.T]
+    grains = [common_grain(demand) for demand in model.profile.T]
     if not all(grains):
         return None
     demand = np.round(model.profile / grains).astype(np.intp)
@@ -112,16 +107,3 @@ def best_prices(loads: WholeLoads) -> Floats | None:
     program.add_rows(len(loads.demand), (loads.row_of, takes, 1), lower=1, upper=1)
     duals = dual_prices(program)
     return None if duals is None else duals[:queues] * unit
-
-
-def _grain(demand: Floats) -> float:
-    """The largest amount of which all demands are whole multiples, or 0."""
-    distinct = np.unique(demand[demand > 0])
-    if not len(distinct):
-        return 1.0
-    grains = distinct[0] / np.arange(1, MOST_PARTS + 1)
-    for some in distinct[:4], distinct:
-        multiples = some / grains[:, None]
-        is_whole = (np.abs(multiples - multiples.round()) <= GRAIN_ERROR * multiples) & (multiples < 2**31)
-        grains = grains[is_whole.all(axis=1)]
-    return float(grains[0]) if len(grains) else 0.0

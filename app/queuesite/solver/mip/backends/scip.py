@@ -17,6 +17,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 
 from queuesite.solver.arrays import Floats
+from queuesite.solver.grain import common_grain
 from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
 from queuesite.solver.mip.backends.supervisor import Supervisor
 from queuesite.solver.mip.linear import Rows, stack
@@ -26,6 +27,8 @@ from queuesite.solver.mip.linear import Rows, stack
 class ScipParameters:
     cost_scale: float = 64.0
     """SCIP compares costs to within fixed amounts, so larger costs make its bounds more exact."""
+    most_grains: float = 1e5
+    """Costs of up to so many grains are given as whole numbers, so that SCIP can round its bounds up."""
     feasibility_tolerance: float = 1e-7
     """The tightest that the linear solver can still tighten further when it meets trouble."""
     largest_coefficient: float = 2.0**14
@@ -44,6 +47,8 @@ class ScipParameters:
         ("branching/pscost/priority", 100_000),
     )
     """With steepest-edge pricing and no presolve, these make covering three times as fast."""
+    pivots_per_line: int = 100
+    """A relaxation that takes more for each row and column is cycling. It would notice no stop but the time limit."""
     values_between_pauses: int = 200_000
     """Copying this many numbers holds Python's lock, and so keeps the caller from stopping, for about 0.02 s."""
     longest_seconds: float = 1e8
@@ -66,6 +71,9 @@ class _Solve:
         # Tolerances are absolute, so a column with a short range is stretched to [0, 1].
         self.unit = np.where(model.integer | (model.upper == 0), 1.0, np.minimum(model.upper, 1.0))
         self.upper = model.upper / self.unit
+        grain = common_grain(model.cost) if model.integer[model.cost > 0].all() else 0.0
+        self.is_whole = 0 < model.cost.max(initial=0) <= SCIP.most_grains * grain
+        self.cost_scale = 1 / grain if self.is_whole else SCIP.cost_scale
         self.interrupter = SolveInterrupter()
         self.supervisor = Supervisor[result_pb2.SolveResultProto | None](request.tracker, self.interrupter.interrupt)
 
@@ -80,7 +88,7 @@ class _Solve:
             return Reply(math.inf, None, nodes)
         if ending.reason != result_pb2.TERMINATION_REASON_OPTIMAL and ending.limit == result_pb2.LIMIT_UNSPECIFIED:
             raise BackendError(f"SCIP failed: {ending.detail}")
-        return Reply(ending.objective_bounds.dual_bound / SCIP.cost_scale, values, nodes)
+        return Reply(self._bound(ending.objective_bounds.dual_bound), values, nodes)
 
     def _solve(self) -> result_pb2.SolveResultProto | None:
         if (model := self._model()) is None:
@@ -95,7 +103,7 @@ class _Solve:
                 model,
                 parameters_pb2.SOLVER_TYPE_GSCIP,
                 parameters_pb2.SolverInitializerProto(),
-                self._parameters(),
+                self._parameters(len(model.variables.ids) + len(model.linear_constraints.ids)),
                 self._priorities(),
                 None,
                 events,
@@ -111,6 +119,7 @@ class _Solve:
         model = self.request.model
         proto = model_pb2.ModelProto()
         costly = np.flatnonzero(model.cost)
+        costs = (model.cost * self.unit * self.cost_scale)[costly]
         rows = self._conditioned(stack(model.blocks))
         fields: list[tuple[Any, NDArray[Any]]] = [
             (proto.variables.ids, np.arange(len(model.cost))),
@@ -118,7 +127,7 @@ class _Solve:
             (proto.variables.upper_bounds, self.upper),
             (proto.variables.integers, model.integer),
             (proto.objective.linear_coefficients.ids, costly),
-            (proto.objective.linear_coefficients.values, (model.cost * self.unit * SCIP.cost_scale)[costly]),
+            (proto.objective.linear_coefficients.values, np.round(costs) if self.is_whole else costs),
             (proto.linear_constraints.ids, np.arange(len(rows))),
             (proto.linear_constraints.lower_bounds, rows.lower),
             (proto.linear_constraints.upper_bounds, rows.upper),
@@ -146,24 +155,27 @@ class _Solve:
         upper = rows.upper * scale - rows.sums(np.minimum(lost, 0))
         return Rows(rows.row[kept], rows.column[kept], coefficient[kept], lower, upper)
 
-    def _parameters(self) -> parameters_pb2.SolveParametersProto:
+    def _parameters(self, lines: int) -> parameters_pb2.SolveParametersProto:
+        """For a model of so many rows and columns together."""
         request = self.request
         parameters = parameters_pb2.SolveParametersProto(
             random_seed=request.tracker.options.seed % 2**30,
             relative_gap_tolerance=0.0,
-            absolute_gap_tolerance=request.tolerance * SCIP.cost_scale,
+            absolute_gap_tolerance=request.tolerance * self.cost_scale,
         )
         parameters.time_limit.FromNanoseconds(int(min(request.tracker.seconds_left, SCIP.longest_seconds) * 1e9))
         if request.limit < math.inf:
-            parameters.cutoff_limit = request.limit * SCIP.cost_scale
+            parameters.cutoff_limit = request.limit * self.cost_scale
         if request.effort is not None:
             parameters.node_limit = request.effort
         scip = parameters.gscip
         scip.silence_output = True
         scip.heuristics = GScipParameters.FAST
         scip.int_params.update(dict(SCIP.settings))
+        scip.long_params.update(dict.fromkeys(["lp/iterlim", "lp/rootiterlim"], SCIP.pivots_per_line * lines))
         scip.real_params["branching/relpscost/maxreliable"] = 1.0  # Nodes are cheaper than strong branching.
         scip.bool_params["misc/catchctrlc"] = False
+        scip.bool_params["misc/scaleobj"] = False  # It rounds costs by up to 1e-9 to make them whole.
         if request.model.is_covering:
             scip.int_params.update(dict(SCIP.covering_settings))
             scip.char_params["lp/pricing"] = "s"
@@ -190,8 +202,12 @@ class _Solve:
         if event.event == callback_pb2.CALLBACK_EVENT_MIP_SOLUTION:
             listener.take_solution(self._values(event.primal_solution_vector))
         elif event.mip_stats.HasField("dual_bound"):
-            listener.take_bound(event.mip_stats.dual_bound / SCIP.cost_scale)
+            listener.take_bound(self._bound(event.mip_stats.dual_bound))
         answer.terminate = listener.satisfied
+
+    def _bound(self, dual_bound: float) -> float:
+        """Where costs are whole it is rounded up, unless it is so little above one that this may be SCIP's error."""
+        return float(np.ceil(dual_bound - 0.01) if self.is_whole else dual_bound) / self.cost_scale
 
     def _values(self, vector: SparseDoubleVectorProto) -> Floats:
         values = np.zeros(len(self.unit))
