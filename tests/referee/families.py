@@ -258,15 +258,41 @@ def unavoidable(random, case, features):
         case.unserved_cost[:] = min(huge, 1e9)
         held = case.capacity.max(axis=1).sum()
         case.capacity *= (case.demand.sum(axis=1).max() or held) / held * random.uniform(0.7, 1)
+    if kind in ("island", "shortage") and random.random() < 0.6:
+        _give_priorities(random, case, customer)
+
+
+def _give_priorities(random, case, foremost):
+    """Penalties in classes of very different size, too little room for all, and perhaps no other cost."""
+    classes = np.sort(random.choice([0.3, 30, 1e3, 1e6, 1e9, 1e12, 1e15], _pick(random, 2, 3, 3, 5), replace=False))
+    case.unserved_cost = random.choice(classes, len(case.unserved_cost))
+    case.unserved_cost[foremost] = classes[-1]
+    if random.random() < 0.4:
+        hair = _pick(random, 0, 0, 1e-10, 1e-7, 1e-4)
+        case.demand = case.demand.mean() * (1 + hair * random.random(case.demand.shape))
+    case.capacity = case.capacity * _pick(random, 1, 0.7, 0.4)
+    if random.random() < 0.3:
+        case.rate = 0.0
+        case.delay_cost = case.delay_cost * 0
+        case.server_cost = case.server_cost * 0
+        case.fixed_cost = np.full_like(case.fixed_cost, _pick(random, 0, 0, 1))
+        case.limits = {"max_open_sites": int(random.integers(1, case.shape[2] + 1))}
 
 
 def magnitudes(random, case, features):
-    """Twelve orders of magnitude within one table."""
+    """Twelve orders of magnitude within one table, or between its costs and their differences."""
     name = _pick(random, "demand", "access_value", "fixed_cost", "delay_cost", "capacity")
     values = getattr(case, name)
     low = {"demand": -12, "capacity": 0}.get(name, -6)
     is_bent = random.random(values.shape) < _pick(random, 0.3, 1)
     setattr(case, name, values * 10 ** np.where(is_bent, random.uniform(low, low + 12, values.shape), 0))
+    if random.random() < 0.3:
+        setattr(case, name, values)
+        hair = _pick(random, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7)
+        case.delay_cost = case.delay_cost * _pick(random, 0, 0, 1)
+        for name in ("access_value", "fixed_cost", "unserved_cost"):
+            tied = np.ceil(getattr(case, name) / 5) * 5
+            setattr(case, name, tied * (1 + hair * random.random(tied.shape)))
 
 
 def units(random, case, features):

@@ -1,6 +1,6 @@
 """The cost of a plan, term by term and in exact fractions, so that a huge term hides nothing."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +16,12 @@ LOAD_NOISE = 1e-14
 TERM_NOISE = 1e-15
 """The relative error that any other term may have."""
 
+CRUMB = 1e-13
+"""The lenient reading charges no penalty for a smaller share."""
+
+DWARFS = 1000
+"""A penalty so many times a cost may not hide it."""
+
 
 class Illegal(Exception):
     """The plan breaks a rule."""
@@ -27,6 +33,8 @@ class Ledger:
     """{(kind, place...): money}"""
     unavoidable: Fraction
     """The part of the terms, other than penalties, that every plan must pay."""
+    split_penalties: Fraction
+    """Those of customers who are served in part."""
     noise: float
     """The money by which floats may misjudge the queues, and the shares left unserved."""
     load_noise: float
@@ -37,12 +45,24 @@ class Ledger:
         return sum(self.terms.values(), Fraction(0))
 
     @cached_property
+    def penalty_terms(self):
+        return [money for (kind, *_), money in self.terms.items() if kind == "unserved"]
+
+    @property
     def penalties(self):
-        return sum(money for (kind, *_), money in self.terms.items() if kind == "unserved")
+        return sum(self.penalty_terms)
 
     @property
     def at_stake(self):
         return self.total - self.penalties - self.unavoidable
+
+    def contested(self, other):
+        """The stake, with the penalties that the other plan does not pay, and with all that do not dwarf those."""
+        own, others = (Counter(ledger.penalty_terms) for ledger in (self, other))
+        total = self.at_stake + sum((own - others).elements())
+        for shared in sorted((own & others).elements()):
+            total += shared if shared <= DWARFS * total else 0
+        return total
 
     def noise_beside(self, other):
         """The money by which floats may misjudge the difference of two plans. Equal terms cancel."""
@@ -91,6 +111,7 @@ def audit(case, plan, reading):
     terms = {("fixed", site): exact(case.fixed_cost[site, level]) for site, level in opened.items()}
     cheapest_level = case.fixed_cost.min(axis=1, where=case.capacity > 0, initial=np.inf)
     unavoidable = sum(map(exact, cheapest_level[case.must_open]), Fraction(0))
+    split_penalties = 0
     noise = 0.0
     load_noise = 0.0
     access_cost = case.access_cost
@@ -110,12 +131,11 @@ def audit(case, plan, reading):
                 loads[site] += share * demand
             left = 1 - sum(shares.values())
             _require(left >= -reading.slack, f"customer {customer} is served more than once")
-            if left > reading.slack:
+            if left > (min(reading.slack, CRUMB) if is_optional else reading.slack):
                 _require(is_optional, f"customer {customer} must be served")
                 terms["unserved", period, customer] = left * penalty
                 noise += TERM_NOISE * float(penalty) if shares else 0.0
-            elif is_optional:
-                noise += float(abs(left) * penalty)  # The solver may charge for a crumb that this reading forgives.
+                split_penalties += left * penalty if shares else 0
         for site, level in opened.items():
             staffings = case.staffings(site, level)
             if plan.servers is not None:
@@ -126,7 +146,7 @@ def audit(case, plan, reading):
             terms["delay", period, site] = delay
             noise += error * float(delay)
             load_noise = max(load_noise, error)
-    return Ledger(terms, unavoidable, noise, load_noise)
+    return Ledger(terms, unavoidable, split_penalties, noise, load_noise)
 
 
 def _shares(plan, period, customer):

@@ -16,7 +16,7 @@ SMALLEST_GAP = 1e-9
 
 STAKE_GAPS = 10
 SMALLEST_STAKE_GAP = 1e-6
-"""An optimal plan is within so many times `gap`, or this gap, of the cost at stake; unless only penalties are."""
+"""An optimal plan is within so many times `gap`, or this gap, of the cost at stake."""
 
 SLOW = "slow"
 """The kind of fault of a result that is true, but ran out of time."""
@@ -103,20 +103,23 @@ class Judge:
     def _check_optimal(self, result, ledger, gap):
         if result.lower_bound is None:
             raise Fault("dropped bound", "optimal without a lower bound")
-        allowed = (gap + ROUNDING + ledger.load_noise) * result.upper_bound
-        if result.upper_bound - result.lower_bound > allowed:
+        is_settled = result.stop_reason == "gap"
+        is_warned = bool(result.warnings)
+        proved_gap = SMALLEST_GAP if is_settled and is_warned else gap
+        if result.upper_bound - result.lower_bound > (proved_gap + ROUNDING + ledger.load_noise) * result.upper_bound:
             raise Fault("gap not met", f"{result.lower_bound!r} and {result.upper_bound!r}")
-        if self.truth.strict is not None and result.stop_reason == "gap":
-            self._check_stake(ledger, max(gap, SMALLEST_STAKE_GAP), bool(result.warnings))
+        if self.truth.strict is not None and is_settled:
+            self._check_stake(ledger, max(gap, SMALLEST_STAKE_GAP), is_warned)
 
     def _check_stake(self, ledger, gap, is_warned):
-        """A warning excuses a poor choice of penalties, but not a poor rest."""
+        """Under a warning, or with no other costs, a choice between penalties is judged at their own size."""
         strict = self.truth.strict
-        if ledger.at_stake == strict.at_stake == 0 or (is_warned and ledger.penalties != strict.penalties):
-            return
-        excess = float(ledger.total - strict.total)
-        at_stake = float(ledger.at_stake)
-        if excess > 0 and excess > (STAKE_GAPS * gap + ledger.load_noise) * at_stake + ledger.noise_beside(strict):
+        is_about_penalties = is_warned and ledger.penalties != strict.penalties
+        is_about_penalties |= ledger.at_stake == strict.at_stake == 0
+        at_stake = float(ledger.contested(strict) if is_about_penalties else ledger.at_stake)
+        allowed = (STAKE_GAPS * gap + ledger.load_noise) * at_stake + ledger.noise_beside(strict)
+        allowed += SMALLEST_GAP * float(ledger.split_penalties) * is_warned
+        if (excess := float(ledger.total - strict.total)) > max(allowed, 0):
             raise Fault("poor plan", f"{excess!r} too dear, with {at_stake!r} at stake")
 
 

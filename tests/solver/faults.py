@@ -2,7 +2,7 @@
 
 from tests.solver.planting import Mutant
 
-SAMPLE = "tests/solver", "tests/mip", *(f"tests/referee/test_{name}.py" for name in ("cases", "auto", "paper"))
+SAMPLE = "tests/solver", "tests/mip", *(f"tests/referee/test_{name}.py" for name in ("cases", "found", "auto", "paper"))
 """All of it runs in CI."""
 
 _EDGES = "met_exactly", "last_digit", "that_differs"
@@ -40,9 +40,10 @@ _LIKELIEST = {
     "lagrangian/assignment/": ["a_leaf_", "against_a_cutoff", *_EDGES, "enumeration_finds"],
     "lagrangian/submip": ["submip_bounds"],
     "lagrangian/": ["twin_sites", "bound_behind", "the_tree_bounds", "test_node_queue", "that_differs"],
-    "mip/backends/": ["test_integers"],
+    "grain": ["test_whole_loads"],
+    "mip/backends/": ["test_integers", "test_found"],
     "mip/": ["test_relaxation", "test_masters", "median_problem", "test_submip", "test_cases", *_EDGES],
-    "": ["test_tracker", "test_costing", "test_stake", "test_edges"],
+    "": ["test_tracker", "test_costing", "test_stake", "test_edges", "test_found"],
 }
 """Parts of the ids of the tests to try first, by the start of the file's name."""
 
@@ -78,6 +79,9 @@ _CORE = {
             "sites[~values[..., ::-1].argmin(2)]",
         ),
     ],
+    "grain.py": [
+        ("nearly whole demands have a grain", "<= «GRAIN_ERROR» *", "1e-3"),
+    ],
     "tracker.py": [
         ("a bound that is near the plan meets it", "self.upper - «self._negligible_cost»", "$ * 1e5"),
         ("a contradiction goes unnoticed", "if «cost < self.lower * (1 - noise)»", "False"),
@@ -88,7 +92,10 @@ _CORE = {
         ("bounds that meet by rounding pass the second test", "+ «math.ulp(self.upper)»", "0"),
         ("the second test is looser", "return «STAKE_FACTOR» * self._asked", "3 * $"),
         ("the rescaled bound is too high", "self._offset, «self.lower»]", "$ * 1.001"),
-        ("one search with shrunk penalties settles it", "is_exact or «self.plan is plan»", "True"),
+        ("a search holds for a far smaller scale", "searched / «SCALE_DRIFT» <= scale", "1e9"),
+        ("a misled search is the last at its scale", "WHOLE and «searches[0].is_misled»", "False"),
+        ("shares always pay all that is unavoidable", "(1 - «self._share_error»)", "0"),
+        ("a bound that is known is taken without its offset", "*(«-term» for term in self._offset)", "0"),
     ],
     "stake.py": [
         (
@@ -99,8 +106,17 @@ _CORE = {
         ("an optional customer's only site must open", "== 1) & «~form.optional[part]»", "True"),
         ("penalties are at stake", "running = «costing.delay»", "$ + costing.unserved"),
         ("a router's no route is at stake", "terms < «_first_outlier(terms, ratios, running)»", "math.inf"),
+        ("among penalties alone, all are at stake", "return «self.smallest_class(costing)»", "costing.total"),
+        ("a penalty dwarfs no other", "ascending[1:] > «CLASS_RANGE» * sums", "math.inf"),
+        ("turning others away spares nothing", "self.by_row * «self.form.optional»", "0"),
+    ],
+    "rescaling.py": [
         ("what a penalty spares is shrunk with it", "«costs * factor > 2 * least»", "False"),
-        ("ordinary costs are shrunk with the penalties", "excess, «UNSHRUNK * stake»", "0"),
+        ("ordinary costs are shrunk with the penalties", "excess, «UNSHRUNK * scale»", "0"),
+        ("a plan with no stake has no scale", "stake or «self._unavoidable.smallest_class(self._costing)»", "0"),
+        ("all penalties are of one class", "searchsorted(«CLASS_RANGE» * terms[0]", "math.inf"),
+        ("no class is kept alone", "if «len(classes) > 1» else", "False"),
+        ("penalties are waived that the plan does not pay", "np.where(«is_row», self", "self._form.optional"),
     ],
 }
 
@@ -257,7 +273,6 @@ _LAGRANGIAN = {
     "whole_loads/relaxation.py": [
         ("a queue must take a grain more", "«total - by_period.sum(axis=0) + by_period»", "$ + 1"),
         ("a queue holds a grain less", '> «curves["max_load"]»', "$ - grain / 2"),
-        ("nearly whole demands have a grain", "<= «GRAIN_ERROR» *", "1e-3"),
     ],
     "whole_loads/dynamic_program.py": [
         ("what the beam drops leaves no bound", "min(floor, «bounds[kept[room]]»)", "math.inf"),
@@ -436,6 +451,10 @@ _MIP = {
     ],
     "transportation.py": [
         ("its bound is too high", "bound = «math.fsum(terms.tolist())»", "$ * 1.0001"),
+    ],
+    "backends/scip.py": [
+        ("SCIP may round nearly equal costs", '"misc/scaleobj"] = «False»', "True"),
+        ("a bound is rounded up although a cost is not whole", "if «model.integer[model.cost > 0].all()»", "True"),
     ],
     "formulations/curves.py": [
         (

@@ -1,5 +1,6 @@
 """The two stopping tests: `gap` of the plan's cost, and ten times `gap` of the cost at stake."""
 
+import itertools
 import math
 
 import numpy as np
@@ -9,7 +10,8 @@ from benchmarks.families import changed, uniform
 from queuesite.solver import Limits, Options, Plan, Problem, solve
 from queuesite.solver.costing import cost_plan
 from queuesite.solver.lagrangian.driver import solve_auto
-from queuesite.solver.proof import CONTRADICTED
+from queuesite.solver.proof import CONTRADICTED, STAKE_TOO_SMALL
+from queuesite.solver.rescaling import Rescaling
 from queuesite.solver.solving import solve_by
 from queuesite.solver.stake import UnavoidableCosts
 from tests.referee.families import draw
@@ -70,25 +72,45 @@ def test_penalties_are_at_stake_where_nothing_else_differs():
     assert stake(problem, Plan([0, -1], [[0, 0, -1]])) == 6
 
 
-@pytest.mark.parametrize("largest_total", [math.inf, 1.0])
-def test_no_plan_costs_more_in_the_rescaled_problem_with_its_offset(largest_total):
+def test_among_penalties_alone_the_stake_leaves_out_those_that_are_certain_or_dwarf_others():
+    problem = changed(TOWN, access_cost=0, fixed_cost=0, unserved_cost=[6, 1e9, 2e9])
+    assert stake(problem, Plan([-1, -1], [[-1, -1, -1]])) == 6
+    assert stake(problem, Plan([0, -1], [[0, -1, -1]])) == 3e9
+    assert stake(with_island(problem, 50), unserved_last(Plan([0, -1], [[-1, 0, 0]]))) == 6
+
+
+def rescalings(reach):
+    """Yields a seeded case's form, its best plan, a poor one, the best one's rescaling, and its scales."""
+    for seed in range(100):
+        trial = Trial(draw(seed, ("servers", "staffing", "fixed", "nearest"), 6, ["unavoidable"] * 4 + ["big_m"]))
+        if (best := trial.start("good")) is not None:
+            form = trial.problem.form
+            rescaling = Rescaling(UnavoidableCosts(form), cost_plan(form, best), reach)
+            yield form, best, trial.start("poor"), rescaling, rescaling.scales(stake(trial.problem, best))
+
+
+def test_no_plan_costs_more_in_a_rescaled_problem_with_its_offset():
     shrunk = 0
-    for seed in range(60):
-        trial = Trial(draw(seed, ("servers", "staffing", "fixed", "nearest"), 6, ["unavoidable", "big_m"]))
-        if (best := trial.start("good")) is None:
-            continue
-        form = trial.problem.form
-        costing = cost_plan(form, best)
-        unavoidable = UnavoidableCosts(form)
-        at_stake = unavoidable.stake(costing)
-        rescaled = unavoidable.rescaled(at_stake, unavoidable.shrink_factors(costing, at_stake, largest_total)[-1])
-        shrunk += not rescaled.is_exact
-        for plan in best, trial.start("poor"):
-            true = cost_plan(form, plan).total
-            restated = math.fsum([cost_plan(rescaled.form, plan).total, *rescaled.offset])
-            assert restated <= true * (1 + 1e-14), seed
-            assert restated >= true * (1 - 1e-14) or not rescaled.is_exact, seed
-    assert (shrunk > 20) == (largest_total == 1)
+    for form, best, poor, rescaling, scales in rescalings(reach=0.5):
+        shrunk += len(scales) > 1
+        inexact = [each for scale in scales[:-1] for each in (rescaling.shrunk(scale), *rescaling.waived(scale))]
+        for rescaled in rescaling.exact(), *inexact:
+            for plan in best, poor:
+                true = cost_plan(form, plan).total
+                restated = math.fsum([cost_plan(rescaled.form, plan).total, *rescaled.offset])
+                assert restated <= true * (1 + 1e-14)
+                assert restated >= true * (1 - 1e-14) or not rescaled.is_exact
+    assert shrunk > 10
+
+
+def test_the_best_plan_stays_the_best_when_its_own_huge_terms_are_waived():
+    waived = 0
+    for _, best, poor, rescaling, scales in rescalings(reach=1e3):
+        for scale in scales[:-1]:
+            form = list(rescaling.waived(scale))[-1].form
+            waived += 1
+            assert cost_plan(form, best).total <= min(cost_plan(form, poor).total * (1 + 1e-9), 1e3 * scale)
+    assert waived > 5
 
 
 @every_solver
@@ -135,6 +157,61 @@ def test_a_shortage_turns_away_those_who_are_dearest_to_serve(solver, penalty):
     assert result.plan.assignment.tolist() == [[-1, 0, -1, 0]]
 
 
+@every_solver
+def test_an_island_hides_no_poor_cover(solver):
+    reach = np.where([[1, 0], [0, 1]], 0, np.inf)
+    sites = {"capacity": [[9], [9]], "fixed_cost": 0, "limits": Limits(max_open_sites=1)}
+    problem = Problem(demand=[[1, 2]], access_cost=reach, delay_cost=0, unserved_cost=1, **sites)
+    start = Plan([0, -1], [[0, -1, -1]])
+    result = solve(with_island(problem, 1e9), Options(**solver), start=start, known_lower_bound=1e9)
+    assert (result.outcome, result.upper_bound, result.warnings) == ("optimal", 1e9 + 1, ())
+
+
+def shortages(penalties, access_costs):
+    """Pairs of customers. Each pair has a site of its own, with room for one of the two."""
+    pairs = len(penalties)
+    access_cost = np.full((2 * pairs, pairs), np.inf)
+    access_cost[np.arange(2 * pairs), np.arange(2 * pairs) // 2] = np.ravel(access_costs)
+    sites = {"capacity": np.full((pairs, 1), 1.5), "fixed_cost": 1}
+    demand = np.ones((1, 2 * pairs))
+    return Problem(demand=demand, access_cost=access_cost, delay_cost=0, unserved_cost=np.ravel(penalties), **sites)
+
+
+def lazy(plans):
+    """A method that takes the best of these plans only if the gap obliges it to."""
+
+    def method(tracker, _):
+        best = min(plans, key=lambda plan: cost_plan(tracker.form, plan).total)
+        least = cost_plan(tracker.form, best).total
+        tracker.raise_lower(least)
+        if not tracker.proved:
+            tracker.offer(best)
+
+    return method
+
+
+def served_lazily(problem):
+    """Which of each pair is served in the end, from a start with the first."""
+    sites = np.arange(len(problem.capacity))
+    choices = itertools.product([[1, 0], [0, 1]], repeat=len(sites))
+    plans = [Plan(0 * sites, [np.where(choice, sites[:, None], -1).ravel()]) for choice in choices]
+    result = solve_by(lazy(plans), problem, Options(), start=plans[0])
+    spread = result.upper_bound - result.lower_bound + math.ulp(result.upper_bound)
+    assert (result.stop_reason, result.warnings) == ("gap", (STAKE_TOO_SMALL.format(spread=spread),))
+    assert result.gap <= 1e-9
+    return (result.plan.assignment[0, 1::2] >= 0).astype(int).tolist()
+
+
+def test_each_class_of_penalties_is_optimised_beside_those_that_dwarf_it():
+    penalties = [1e18, 1e18], [1e12, 1.01e12], [1e6, 1.01e6], [3, 4]
+    assert served_lazily(shortages(penalties, [[2, 1], [0, 0], [0, 0], [0, 0]])) == [1, 1, 1, 1]
+
+
+def test_the_rest_is_optimised_where_shrinking_would_turn_the_wrong_customer_away():
+    problem = shortages([[1e15 + 1e3, 1e15], [90, 90]], [[50, 0], [7, 2]])
+    assert served_lazily(problem) == [0, 1]
+
+
 def test_the_rest_is_searched_again_when_a_better_plan_changes_the_scale():
     """A search with shrunk penalties closes its gap on the stake of the plan that it started from, and no finer."""
     levels = {"capacity": [[1.5] * 3], "fixed_cost": [[3e3, 2, 1]]}
@@ -142,7 +219,7 @@ def test_the_rest_is_searched_again_when_a_better_plan_changes_the_scale():
     plans = iter([Plan([1], [[0, -1]]), Plan([2], [[0, -1]])])
 
     def one_step_at_a_time(tracker, _):
-        if tracker.form is not problem.form and (plan := next(plans, None)):
+        if tracker.upper < 1e12 and (plan := next(plans, None)):
             tracker.offer(plan)
         tracker.raise_lower(tracker.upper * (1 - tracker.gap / 2))
 

@@ -23,6 +23,8 @@ class Costing:
     """A plan's cost, term by term. A term is infinite where the plan breaks a rule."""
 
     served: Shares
+    unserved_shares: Floats
+    """(period, customer)"""
     loads: Floats
     """(period, site): work per unit of time."""
     staffing: Ints
@@ -97,6 +99,7 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
     servers = form.queues.servers[np.arange(len(plan.levels)), staffing]
     return Costing(
         served=served,
+        unserved_shares=np.where(is_left, left, 0.0).reshape(form.demand.shape),
         loads=loads,
         staffing=staffing,
         servers=np.where(staffing == CLOSED, 0, servers).astype(np.int32),

@@ -10,10 +10,11 @@ from functools import cached_property
 
 from queuesite.solver.costing import Costing
 from queuesite.solver.plan import Plan
+from queuesite.solver.rescaling import WHOLE, Rescaled, Rescaling
 from queuesite.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
-from queuesite.solver.stake import Rescaled, UnavoidableCosts
+from queuesite.solver.stake import UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import COST_ERROR, SMALLEST_GAP
+from queuesite.solver.tolerances import COST_ERROR, SHARE_ERROR, SMALLEST_GAP
 from queuesite.solver.tracker import Deadline, ShouldStop, Tracker
 
 OnProgress = Callable[[Iteration, Plan | None], None]
@@ -27,8 +28,10 @@ NARROWING = 0.05
 """A search narrows its gap by this factor at most. Past that, it starts afresh without the huge costs."""
 
 FINEST_STAKE_GAP = 1e-6
-RESOLUTION = 4 * SMALLEST_GAP
-"""Penalties are shrunk where the second test, at that gap or a wider one, needs a finer share of the cost."""
+"""Penalties are shrunk until the second test, at this gap or a wider one, needs no gap below the smallest."""
+
+SCALE_DRIFT = 4.0
+"""And by this factor more, so that the search still holds for a better plan whose scale is that much smaller."""
 
 REPORT_SPACING = 0.02
 """Routine iterations lie at least this share of the elapsed time apart, so long solves record hundreds of them."""
@@ -46,8 +49,9 @@ STAKE_OPEN = (
     "it proved the rest, {stake:,.6g}: a plan that is cheaper by up to {spread:,.6g} may exist. Allow more time."
 )
 STAKE_TOO_SMALL = (
-    "Penalties dwarf the rest of this plan's cost, {stake:,.6g}, so far that rounding hides it from the bounds. "
-    "The rest was optimised with the penalties scaled down. With smaller penalties, the bounds would prove it too."
+    "Penalties dwarf the rest of this plan's cost so far that rounding hides it from the bounds, which differ by "
+    "{spread:,.6g}. The rest was optimised with the penalties scaled down. With smaller penalties, the bounds would "
+    "prove it too."
 )
 
 
@@ -74,19 +78,23 @@ class Proof(Tracker):
 
     def run(self, method: SolveMethod, hint: Plan | None) -> None:
         method(self, hint)
+        settled: list[float] = []
         while self.costing is not None and self.proved and not self._passes_stake_test() and not self.interrupted:
-            plan = self.plan
-            largest_total = STAKE_FACTOR * max(self._asked, FINEST_STAKE_GAP) * self.stake / RESOLUTION
-            for factor in self._unavoidable.shrink_factors(self.costing, self.stake, largest_total):
-                rescaled = self._unavoidable.rescaled(self.stake, factor)
-                search = _RescaledSearch(self, rescaled)
-                with self.recorder.running("rescaled search"):
-                    method(search, self.plan)
-                self.is_contradicted |= search.is_contradicted
-            self._was_shrunk = not rescaled.is_exact
-            self._is_stake_settled = search.proved and (rescaled.is_exact or self.plan is plan)
-            if not search.proved:
-                break
+            reach = STAKE_FACTOR * max(self._asked, FINEST_STAKE_GAP) / (SCALE_DRIFT * SMALLEST_GAP)
+            rescaling = Rescaling(self._unavoidable, self.costing, reach)
+            scales = rescaling.scales(self.stake)
+            self._was_shrunk = len(scales) > 1
+            unsettled = [scale for scale in scales if not any(_is_near(scale, other) for other in settled)]
+            self._is_stake_settled = not unsettled
+            if unsettled:
+                plan = self.plan
+                searches = self._search_at(unsettled[0], rescaling, method)
+                if not searches[-1].proved:
+                    break
+                if self.plan is plan:
+                    settled.append(unsettled[0])
+                else:
+                    settled = [] if searches[0].is_misled else unsettled[:1]
 
     def record(self, phase: str, cuts: int = 0, always: bool = False) -> None:
         with self._lock:
@@ -128,6 +136,23 @@ class Proof(Tracker):
             statistics=self.recorder.statistics(),
         )
 
+    def _search_at(self, scale: float, rescaling: Rescaling, method: SolveMethod) -> list["_RescaledSearch"]:
+        """One search, or more if that is misled: until one finds a better plan or is left open."""
+        plan = self.plan
+        searches = [self._search(method, rescaling.exact() if scale == WHOLE else rescaling.shrunk(scale))]
+        for waived in rescaling.waived(scale) if scale < WHOLE and searches[0].is_misled else []:
+            if self.plan is not plan or not searches[-1].proved:
+                break
+            searches.append(self._search(method, waived))
+        return searches
+
+    def _search(self, method: SolveMethod, rescaled: Rescaled) -> "_RescaledSearch":
+        search = _RescaledSearch(self, rescaled)
+        with self.recorder.running("rescaled search"):
+            method(search, self.plan)
+        self.is_contradicted |= search.is_contradicted
+        return search
+
     @cached_property
     def _unavoidable(self) -> UnavoidableCosts:
         return UnavoidableCosts(self.form)
@@ -139,8 +164,7 @@ class Proof(Tracker):
 
     @property
     def _negligible_cost(self) -> float:
-        """Below zero where huge costs hide the rest: there even a bound that meets the plan may be rounding error."""
-        return super()._negligible_cost if self.stake >= self.upper * COST_ERROR / SMALLEST_GAP or not self.plan else -1
+        return -1 if _hides(self.upper, self.stake) else super()._negligible_cost
 
     def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
         self.stake = self._unavoidable.stake(costing)
@@ -178,9 +202,16 @@ class _RescaledSearch(Tracker):
         super().__init__(rescaled.form, proof.options, proof.deadline)
         self._proof = proof
         self._offset = rescaled.offset
+        self._share_error = SHARE_ERROR if self.form.rule == "split" else 0.0
+        """Shares may miss a sum of 1, and then pay that much less than the offset."""
         self._asked = self.gap
         assert proof.plan is not None
         self.offer(proof.plan)
+        self.is_misled = False
+        """Its best plan is not the proof's."""
+        if rescaled.is_exact:
+            known = math.fsum([proof.lower, -COST_ERROR * proof.upper, *(-term for term in self._offset)])
+            super().take_exact_bound(known)
 
     def record(self, phase: str, cuts: int = 0, always: bool = False) -> None:
         self._proof.record(phase, cuts, always)
@@ -190,11 +221,26 @@ class _RescaledSearch(Tracker):
             before = self.lower
             super().take_exact_bound(bound)
             if self.lower > before:
-                self._proof.take_exact_bound(math.fsum([*self._offset, self.lower]))
+                self._proof.take_exact_bound(math.fsum([*self._offset, self.lower]) * (1 - self._share_error))
+
+    @property
+    def _negligible_cost(self) -> float:
+        return -1 if _hides(self.upper, self._proof.stake) else super()._negligible_cost
 
     def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
+        before = self._proof.plan
         self._proof.offer(plan)
+        self.is_misled = self._proof.plan is before
         narrowed = self._proof.stake_tolerance / self.upper if self.upper else math.inf
         self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
         if plan.shares is not None and self.upper:  # All that is left may be the penalty for a share's last digits.
             self.gap = max(self.gap, costing.unserved_error / self.upper)
+
+
+def _hides(cost: float, stake: float) -> bool:
+    """Whether even a bound that meets this cost may be rounding error, as far as the stake goes."""
+    return stake < cost * COST_ERROR / SMALLEST_GAP < math.inf
+
+
+def _is_near(scale: float, searched: float) -> bool:
+    return searched / SCALE_DRIFT <= scale <= searched * SCALE_DRIFT
