@@ -119,6 +119,7 @@ class Judge:
         at_stake = float(ledger.contested(strict) if is_about_penalties else ledger.at_stake)
         allowed = (STAKE_GAPS * gap + ledger.load_noise) * at_stake + ledger.noise_beside(strict)
         allowed += SMALLEST_GAP * float(ledger.split_penalties) * is_warned
+        allowed += SMALLEST_GAP * float(ledger.contested(strict)) * (ledger.at_stake == 0)
         if (excess := float(ledger.total - strict.total)) > max(allowed, 0):
             raise Fault("poor plan", f"{excess!r} too dear, with {at_stake!r} at stake")
 
