@@ -107,7 +107,7 @@ _CORE = {
         ("penalties are at stake", "running = «costing.delay»", "$ + costing.unserved"),
         ("a router's no route is at stake", "terms < «_first_outlier(terms, ratios, running)»", "math.inf"),
         ("among penalties alone, all are at stake", "return «self.smallest_class(costing)»", "costing.total"),
-        ("a penalty dwarfs no other", "ascending[1:] > «CLASS_RANGE» * sums", "math.inf"),
+        ("a penalty dwarfs no other", "ascending[1:] > «CLASS_STEP» *", "math.inf"),
         ("turning others away spares nothing", "self.by_row * «self.form.optional»", "0"),
     ],
     "rescaling.py": [

@@ -69,7 +69,7 @@ class Proof(Tracker):
         self._on_progress = on_progress
         self._iterations: list[Iteration] = []
         self._is_stake_settled = False
-        self._was_shrunk = False
+        self.needs_shrinking = False
 
     @property
     def stake_tolerance(self) -> float:
@@ -83,7 +83,7 @@ class Proof(Tracker):
             reach = STAKE_FACTOR * max(self._asked, FINEST_STAKE_GAP) / (SCALE_DRIFT * SMALLEST_GAP)
             rescaling = Rescaling(self._unavoidable, self.costing, reach)
             scales = rescaling.scales(self.stake)
-            self._was_shrunk = len(scales) > 1
+            self.needs_shrinking = len(scales) > 1
             unsettled = [scale for scale in scales if not any(_is_near(scale, other) for other in settled)]
             self._is_stake_settled = not unsettled
             if unsettled:
@@ -164,7 +164,8 @@ class Proof(Tracker):
 
     @property
     def _negligible_cost(self) -> float:
-        return -1 if _hides(self.upper, self.stake) else super()._negligible_cost
+        """Below zero where huge costs hide the rest: there even a bound that meets the plan may be rounding error."""
+        return super()._negligible_cost if self.stake >= self.upper * COST_ERROR / SMALLEST_GAP or not self.plan else -1
 
     def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
         self.stake = self._unavoidable.stake(costing)
@@ -186,7 +187,7 @@ class Proof(Tracker):
         if self.lower == math.inf:
             return "infeasible", "infeasible", None
         if self.proved and self._passes_stake_test():
-            is_hidden = self._was_shrunk and self._spread > self.stake_tolerance
+            is_hidden = self.needs_shrinking and self._spread > self.stake_tolerance
             return "optimal", "gap", STAKE_TOO_SMALL if is_hidden else None
         outcome: Outcome = "optimal" if self.closes(self._asked) else "feasible" if self.plan else "unknown"
         if not self.interrupted:
@@ -225,7 +226,8 @@ class _RescaledSearch(Tracker):
 
     @property
     def _negligible_cost(self) -> float:
-        return -1 if _hides(self.upper, self._proof.stake) else super()._negligible_cost
+        """Below zero where a smaller scale is hidden, as in the proof."""
+        return -1 if self._proof.needs_shrinking else super()._negligible_cost
 
     def _on_new_plan(self, plan: Plan, costing: Costing) -> None:
         before = self._proof.plan
@@ -235,11 +237,6 @@ class _RescaledSearch(Tracker):
         self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
         if plan.shares is not None and self.upper:  # All that is left may be the penalty for a share's last digits.
             self.gap = max(self.gap, costing.unserved_error / self.upper)
-
-
-def _hides(cost: float, stake: float) -> bool:
-    """Whether even a bound that meets this cost may be rounding error, as far as the stake goes."""
-    return stake < cost * COST_ERROR / SMALLEST_GAP < math.inf
 
 
 def _is_near(scale: float, searched: float) -> bool:

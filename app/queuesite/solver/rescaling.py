@@ -11,11 +11,14 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, unrepeated
 from queuesite.solver.costing import Costing
-from queuesite.solver.stake import CLASS_RANGE, UnavoidableCosts
+from queuesite.solver.stake import UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
 
 WHOLE = math.inf
 """The scale at which nothing needs shrinking."""
+
+CLASS_RANGE = 1e3
+"""A search at one scale takes in the terms up to so many times the smallest that is new to it."""
 
 UNSHRUNK = 10.0
 """No cost shrinks below this multiple of the scale, or it would begin to look like a bargain."""

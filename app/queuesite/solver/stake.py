@@ -18,8 +18,8 @@ ACCESS_OUTLIER = 1e2
 FIXED_OUTLIER = 1e4
 """A term so many times all smaller ones together is a penalty by another name, such as a router's "no route"."""
 
-CLASS_RANGE = 1e3
-"""A penalty so many times a cost dwarfs it, and is of a higher class."""
+CLASS_STEP = 1e2
+"""A penalty so many times the next smaller one begins a higher class."""
 
 _CELLS_AT_ONCE = 1 << 20
 
@@ -88,15 +88,15 @@ class UnavoidableCosts:
         return float(avoidable[terms < _first_outlier(terms, ratios, running)].sum()) + running
 
     def smallest_class(self, costing: Costing) -> float:
-        """What another plan could save, up to the first term that dwarfs all smaller ones together.
+        """What another plan could save, below the first term of a higher class.
 
         The terms are the plan's excess, and the access costs that turning its customers away would spare.
         """
         spared = (1 - costing.unserved_shares) * self.by_row * self.form.optional
         terms = np.concatenate([*self.excess(costing), spared], axis=None)
         ascending = np.sort(terms[terms > 0])
-        sums = ascending.cumsum()
-        return float(sums[:-1].min(where=ascending[1:] > CLASS_RANGE * sums[:-1], initial=ascending.sum()))
+        is_last_of_class = ascending[1:] > CLASS_STEP * ascending[:-1]
+        return float(ascending.cumsum()[:-1].min(where=is_last_of_class, initial=ascending.sum()))
 
 
 def _first_outlier(terms: Floats, ratios: Floats, other_costs: float) -> float:
