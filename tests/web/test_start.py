@@ -74,6 +74,7 @@ def test_a_planners_workbook_is_checked_and_solved_with_no_typing(visit_to, serv
     expect(visit.field("Column Min doctors of Clinics")).to_have_value("min_servers")
     expect(visit.field("Column Population of Districts")).to_have_value("none")
     expect(visit.field("Seen in time")).to_have_attribute("placeholder", "80")
+    expect(visit.field("Who goes where").locator("option:checked")).to_have_text("As read: To the nearest open site")
     check = visit.card(CHECK)
     for text in ("80% within 20 min", "nearest open clinic", "71.5 of 192 per hour", "'Existing?' as “Must stay open”"):
         expect(check).to_contain_text(text)

@@ -129,6 +129,16 @@ def test_names_stay_text_everywhere(visit):
     assert visit.page.locator("main :is(img, u, sup, b)").count() == 0
 
 
+def test_a_recent_what_if_is_described_in_words_on_a_fresh_page(visit):
+    parent = visit.solve(two_towns())
+    visit.field("Change in demand (%)").fill("7")
+    visit.button("Solve with these changes").click()
+    child = visit.shown_job(other_than=parent["id"])
+    visit.open()
+    visit.page.reload()
+    expect(visit.card("Recent studies").locator(f"a[href$='{child['id']}'] small")).to_have_text("demand +7%")
+
+
 def test_every_view_fits_a_phone(visit_to, service):
     visit = visit_to(service, viewport={"width": 360, "height": 740}, is_mobile=True, has_touch=True)
     parent = visit.solve(EXAMPLE | {"name": "Long" * 60})
