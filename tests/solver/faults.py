@@ -93,7 +93,7 @@ _CORE = {
         ("the second test is looser", "return «STAKE_FACTOR» * self._asked", "3 * $"),
         ("the rescaled bound is too high", "self._offset, «self.lower»]", "$ * 1.001"),
         ("a search holds for a far smaller scale", "searched / «SCALE_DRIFT» <= scale", "1e9"),
-        ("a misled search is the last at its scale", "WHOLE and «searches[0].is_misled»", "False"),
+        ("a misled search is the last at its scale", "TOP_SCALE and «searches[0].is_misled»", "False"),
         ("shares always pay all that is unavoidable", "(1 - «self._share_error»)", "0"),
         ("a bound that is known is taken without its offset", "*(«-term» for term in self._offset)", "0"),
     ],

@@ -15,7 +15,7 @@ from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.problem import Problem
 from queuesite.solver.queueing import mean_in_system
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
+from queuesite.solver.tolerances import SHARE_ERROR
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,8 +37,6 @@ class Costing:
     """For each part of `served`."""
     unserved_costs: Floats
     """For each customer and period with something unserved."""
-    unserved_error: float
-    """How far the rounding of shares can move their sum."""
     delay_costs: Floats
     staff_costs: Floats
     """(period, site)"""
@@ -91,8 +89,7 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
     access_costs[plan.levels[served.site] == CLOSED] = math.inf
     left = 1 - np.bincount(served.period * form.shape[1] + served.customer, served.share, form.demand.size)
     is_left = left > SHARE_ERROR
-    penalties = form.unserved_cost.ravel()[is_left]
-    unserved_costs = left[is_left] * penalties
+    unserved_costs = left[is_left] * form.unserved_cost.ravel()[is_left]
     if (left < -SHARE_ERROR).any() or not _keeps_assignment_rule(form, plan):
         access_costs[:] = math.inf
         unserved_costs[:] = math.inf
@@ -106,7 +103,6 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
         fixed_costs=_fixed_costs(form, plan),
         access_costs=access_costs,
         unserved_costs=unserved_costs,
-        unserved_error=DECIMAL_ERROR * float(penalties[left[is_left] < 1].sum()),
         delay_costs=delay_costs,
         staff_costs=staff_costs,
     )

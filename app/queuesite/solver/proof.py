@@ -10,11 +10,11 @@ from functools import cached_property
 
 from queuesite.solver.costing import Costing
 from queuesite.solver.plan import Plan
-from queuesite.solver.rescaling import WHOLE, Rescaled, Rescaling
+from queuesite.solver.rescaling import TOP_SCALE, Rescaled, Rescaling
 from queuesite.solver.run import Iteration, Options, Outcome, Result, StopReason, relative_gap
 from queuesite.solver.stake import UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
-from queuesite.solver.tolerances import COST_ERROR, SHARE_ERROR, SMALLEST_GAP
+from queuesite.solver.tolerances import COST_ERROR, DECIMAL_ERROR, SHARE_ERROR, SMALLEST_GAP
 from queuesite.solver.tracker import Deadline, ShouldStop, Tracker
 
 OnProgress = Callable[[Iteration, Plan | None], None]
@@ -139,8 +139,8 @@ class Proof(Tracker):
     def _search_at(self, scale: float, rescaling: Rescaling, method: SolveMethod) -> list["_RescaledSearch"]:
         """One search, or more if that is misled: until one finds a better plan or is left open."""
         plan = self.plan
-        searches = [self._search(method, rescaling.exact() if scale == WHOLE else rescaling.shrunk(scale))]
-        for waived in rescaling.waived(scale) if scale < WHOLE and searches[0].is_misled else []:
+        searches = [self._search(method, rescaling.exact() if scale == TOP_SCALE else rescaling.shrunk(scale))]
+        for waived in rescaling.waived(scale) if scale < TOP_SCALE and searches[0].is_misled else []:
             if self.plan is not plan or not searches[-1].proved:
                 break
             searches.append(self._search(method, waived))
@@ -236,7 +236,9 @@ class _RescaledSearch(Tracker):
         narrowed = self._proof.stake_tolerance / self.upper if self.upper else math.inf
         self.gap = max(min(narrowed, self._asked), SMALLEST_GAP)
         if plan.shares is not None and self.upper:  # All that is left may be the penalty for a share's last digits.
-            self.gap = max(self.gap, costing.unserved_error / self.upper)
+            is_partly_served = (costing.unserved_shares > 0) & (costing.unserved_shares < 1)
+            error = DECIMAL_ERROR * float(self.form.unserved_cost[is_partly_served].sum())
+            self.gap = max(self.gap, error / self.upper)
 
 
 def _is_near(scale: float, searched: float) -> bool:

@@ -14,7 +14,7 @@ from queuesite.solver.costing import Costing
 from queuesite.solver.stake import UnavoidableCosts
 from queuesite.solver.standard_form import StandardForm
 
-WHOLE = math.inf
+TOP_SCALE = math.inf
 """The scale at which nothing needs shrinking."""
 
 CLASS_RANGE = 1e3
@@ -48,18 +48,18 @@ class Rescaling:
         self._total = float(self._terms.sum()) + costing.delay + costing.staff
 
     def scales(self, stake: float) -> list[float]:
-        """The stake, then its sum with each class of larger terms in turn while others hide that, and last `WHOLE`."""
+        """The stake, then its sum with each class of larger terms while others hide that, and last `TOP_SCALE`."""
         scales = []
         scale = stake or self._unavoidable.smallest_class(self._costing)
         classes = self._classes_above(scale)
         while 0 < self._reach * scale < self._total and (higher := next(classes, None)) is not None:
             scales.append(scale)
             scale += float(higher.sum())
-        return [*scales, WHOLE]
+        return [*scales, TOP_SCALE]
 
     def exact(self) -> Rescaled:
         """The problem less what every plan must pay."""
-        return self._rescaled(self._unavoidable.by_row, self._unavoidable.by_site, WHOLE, 1.0)
+        return self._rescaled(self._unavoidable.by_row, self._unavoidable.by_site, TOP_SCALE, 1.0)
 
     def shrunk(self, scale: float) -> Rescaled:
         """With the terms above the scale shrunk alike, so that smaller costs decide between equal penalties."""
@@ -117,4 +117,4 @@ class Rescaling:
             fixed_cost=shrunk(form.fixed_cost, by_site[:, None]),
             must_open=self._unavoidable.must_open,
         )
-        return Rescaled(rescaled, self._unavoidable.terms(), is_exact=scale == WHOLE)
+        return Rescaled(rescaled, self._unavoidable.terms(), is_exact=scale == TOP_SCALE)
