@@ -81,7 +81,7 @@ def test_among_penalties_alone_the_stake_leaves_out_those_that_are_certain_or_dw
 
 def rescalings(reach):
     """Yields a seeded case's form, its best plan, a poor one, the best one's rescaling, and its scales."""
-    for seed in range(100):
+    for seed in range(250):
         trial = Trial(draw(seed, ("servers", "staffing", "fixed", "nearest"), 6, ["unavoidable"] * 4 + ["big_m"]))
         if (best := trial.start("good")) is not None:
             form = trial.problem.form
@@ -100,7 +100,7 @@ def test_no_plan_costs_more_in_a_rescaled_problem_with_its_offset():
                 restated = math.fsum([cost_plan(rescaled.form, plan).total, *rescaled.offset])
                 assert restated <= true * (1 + 1e-14)
                 assert restated >= true * (1 - 1e-14) or not rescaled.is_exact
-    assert shrunk > 10
+    assert shrunk > 20
 
 
 def test_the_best_plan_stays_the_best_when_its_own_huge_terms_are_waived():
