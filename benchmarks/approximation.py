@@ -14,8 +14,8 @@ import numba
 import numpy as np
 
 from queuesite.planning.simulation import BATCHES, Estimate, batch_estimate
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Floats
+from queuesite.solver.model import queueing
 
 SERVERS = (1, 2, 5, 20, 100)
 CVS = (0.0, 0.5, 1.0, 1.5, 2.0)

@@ -10,9 +10,9 @@ import numpy as np
 
 from queuesite.solver import Limits, Plan, Problem
 from queuesite.solver.arrays import Flags, Floats
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import LEVEL_CAPACITIES, LEVEL_COSTS, generate, generate_clinics
-from queuesite.solver.queueing import mean_time_in_system
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.queueing import mean_time_in_system
 
 RATE = 0.35
 """Money per unit of distance, the middle of the paper's range."""

@@ -9,7 +9,7 @@ from statistics import median
 
 import queuesite
 from queuesite import solver
-from queuesite.documents.network import Network
+from queuesite.network.bridge import Network
 from queuesite.planning.generating import Recipe, generate_instance
 
 STARTS = {

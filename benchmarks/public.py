@@ -27,8 +27,8 @@ def load(collection: str, name: str) -> Problem:
 
 def read(path: Path) -> Problem:
     # The readers are slow to load, and would count towards the memory of every run.
-    from queuesite.documents.network import Network
     from queuesite.documents.reading import read_instance
+    from queuesite.network.bridge import Network
 
     return Network(read_instance(path.read_bytes())).problem
 

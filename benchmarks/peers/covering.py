@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.peers.highs import loaded, run
 from benchmarks.peers.log import Log
 from queuesite.solver import Plan, Problem
-from queuesite.solver.costing import nearest_assignment
 from queuesite.solver.mip.linear import LinearModel
+from queuesite.solver.model.costing import nearest_assignment
 
 
 def solve(problem: Problem, gap: float, cap: float, log: Log) -> bool:

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from queuesite.solver import Plan, Problem, Shares, queueing
+from queuesite.solver import Plan, Problem, Shares
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.linear import Indices, LinearModel, Rows, make_rows, numbered, stack
-from queuesite.solver.plan import plan_of_shares
+from queuesite.solver.model import queueing
+from queuesite.solver.model.plan import plan_of_shares
 
 LINKED_SITES = 5
 """With delay costs, rows that tie a customer to an open site pay only for its nearest sites."""

@@ -4,7 +4,7 @@ import math
 import time
 
 from queuesite.solver import Plan, Problem
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 
 class Log:

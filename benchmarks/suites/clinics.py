@@ -9,7 +9,7 @@ from benchmarks import families
 from benchmarks.bench import Bench, Cases, Runs
 from benchmarks.tables import Row, Table, count, figure, mean_seconds, outcome, speed_up, standing, summary
 from queuesite.solver import Problem
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.rules import AssignmentRule
 
 VARIANTS = {
     f"`{rule}`{', staffed' if staffed else ''}": {"rule": rule, "staffed": staffed}

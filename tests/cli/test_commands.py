@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from queuesite.cli.main import COMMANDS
-from queuesite.documents.network import Network
 from queuesite.documents.reading import read_instance
+from queuesite.network.bridge import Network
 from queuesite.solver import Options, solve
 from queuesite.solver.generator import generate, generate_clinics
 from tests.documents.samples import BOTH_SITES, BOTH_SITES_COST, RULES, SURGERY, TOWN, TOWN_OPTIMUM, edited

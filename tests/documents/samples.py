@@ -12,7 +12,7 @@ import pytest
 from queuesite.documents.errors import InputError
 from queuesite.documents.reading import parse_instance
 from queuesite.solver import Plan
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 TOWN = {
     "name": "Town",

@@ -11,12 +11,12 @@ import openpyxl
 import pytest
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.exporting import FORMATS, check_exportable, export_plan
 from queuesite.documents.given import GivenPlan
-from queuesite.documents.question import question
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.vocabulary import Labels
 from queuesite.planning.evaluation import evaluate
+from queuesite.reports.exporting import FORMATS, check_exportable, export_plan
+from queuesite.reports.question import question
 from tests.documents.samples import mixed_data, random_plan, surgery
 
 

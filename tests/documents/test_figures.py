@@ -5,16 +5,16 @@ from dataclasses import fields
 import pytest
 from pytest import approx
 
-from queuesite.documents.describing import describe_plan
 from queuesite.documents.figures import FIGURES
-from queuesite.documents.network import Network
 from queuesite.documents.plan import PlanDocument
-from queuesite.documents.question import question
 from queuesite.documents.rules import QUEUE_RULES, RULES, SITING_RULES, PlanLimits
 from queuesite.documents.studies import Grid
 from queuesite.documents.vocabulary import Labels, Vocabulary
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan
+from queuesite.reports.question import question
 from queuesite.solver import Limits, Plan
-from queuesite.solver.problem import MOST_SERVERS
+from queuesite.solver.model.problem import MOST_SERVERS
 from tests.documents.erlang import erlang_figures
 from tests.documents.samples import surgery
 

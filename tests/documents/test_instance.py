@@ -8,8 +8,8 @@ import pytest
 from queuesite.documents.errors import MOST_FAULTS, InputError, LimitError
 from queuesite.documents.instance import EXAMPLE, Instance
 from queuesite.documents.limits import InputLimits
-from queuesite.documents.network import Network
 from queuesite.documents.reading import check_size, parse_instance, read_instance, with_options
+from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility import instance_warnings
 from tests.documents.samples import ABSENT, BOTH_SITES, TOWN, edited, faults_of, random_data, town
 

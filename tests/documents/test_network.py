@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from queuesite.documents.describing import describe_plan
 from queuesite.documents.fields import LARGEST, SMALLEST
-from queuesite.documents.network import Network
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan
 from queuesite.solver import Plan
 from tests.documents.samples import TOWN_OPTIMUM, town
 

@@ -8,10 +8,10 @@ import pytest
 
 from benchmarks.families import fewest_sites, most_covered
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.costing import cost_plan, nearest_assignment
 from queuesite.solver.lagrangian.covering.model import as_covering, plan_with
 from queuesite.solver.lagrangian.covering.presolve import reduce_covering
 from queuesite.solver.lagrangian.covering.tabu_search import TabuParameters, TabuSearch
+from queuesite.solver.model.costing import cost_plan, nearest_assignment
 from tests.solver.auto_paths import solve_along
 
 

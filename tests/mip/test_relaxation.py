@@ -20,7 +20,7 @@ from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.linear import ABSENT
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.mip.split_cuts import SplitCuts
-from queuesite.solver.plan import CLOSED, Plan
+from queuesite.solver.model.plan import CLOSED, Plan
 from queuesite.solver.tracker import Tracker
 from tests.referee.families import draw
 from tests.referee.variants import Trial

@@ -9,10 +9,10 @@ import pytest
 
 from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.backends import scip
 from queuesite.solver.mip.backends.interface import BackendError
 from queuesite.solver.mip.submip import solve_submip
+from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.tracker import Tracker
 from tests.referee.families import draw
 from tests.referee.variants import Trial

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from queuesite.solver.mip.transportation import Transportation
-from queuesite.solver.queueing import Queue, mean_in_system, slope
+from queuesite.solver.model.queueing import Queue, mean_in_system, slope
 
 CUSTOMERS = 40
 SITES = 7

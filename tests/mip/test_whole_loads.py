@@ -8,13 +8,13 @@ import pytest
 
 from benchmarks import public
 from queuesite.solver import Options, Plan, Problem, solve
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.lagrangian.assignment.node import block_node
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.whole_loads.dynamic_program import DynamicProgram
 from queuesite.solver.lagrangian.whole_loads.relaxation import best_prices, priced, whole_loads
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.queueing import mean_in_system
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.queueing import mean_in_system
 
 
 def drawn(seed):

@@ -6,15 +6,15 @@ import pytest
 from pytest import approx
 
 from queuesite.documents.given import GivenPlan
-from queuesite.documents.network import Network
 from queuesite.documents.plan import RuleName
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.studies import parse_evaluate
 from queuesite.documents.validation import validated
+from queuesite.network.bridge import Network
 from queuesite.planning.assigning import assignment_instance
 from queuesite.planning.evaluation import evaluate
 from queuesite.planning.solving import solve_instance
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 from tests.documents.samples import (
     ABSENT,
     BOTH_SITES,

@@ -3,8 +3,8 @@ from collections import Counter
 
 import pytest
 
-from queuesite.documents.network import Network
 from queuesite.documents.reading import parse_instance
+from queuesite.network.bridge import Network
 from queuesite.planning.clock import Clock
 from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility, instance_warnings
 from queuesite.planning.infeasibility.remarks import servers_needed

@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from queuesite.documents.exporting import export_plan
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.result import ResultDocument
 from queuesite.planning.comparing import compare_plans
 from queuesite.planning.evaluation import evaluate
 from queuesite.planning.solving import solve_instance
+from queuesite.reports.exporting import export_plan
 
 STORED = [json.loads(line) for line in (Path(__file__).parent / "released.jsonl").read_text().splitlines()]
 

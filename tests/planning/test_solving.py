@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from queuesite.documents.network import Network
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.result import ResultDocument
+from queuesite.network.bridge import Network
 from queuesite.planning import assigning, clock
 from queuesite.planning.history import Resume
 from queuesite.planning.solving import solve_instance

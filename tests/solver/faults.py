@@ -1,6 +1,7 @@
 """One small invalid change for each step of the solver that prunes, fixes or merges. `mutants.py` tries them."""
 
 from tests.solver.planting import Mutant
+from tests.solver.termination_faults import TERMINATION
 
 SAMPLE = "tests/solver", "tests/mip", *(f"tests/referee/test_{name}.py" for name in ("cases", "found", "auto", "paper"))
 """All of it runs in CI."""
@@ -53,24 +54,24 @@ def likeliest_tests(fault):
 
 
 _CORE = {
-    "rules.py": [
+    "model/rules.py": [
         ("a utilization that is met exactly is refused", "most * «(1 + LIMIT_ERROR)»", "1"),
         ("a wait that is met exactly is refused", "limit) <= «1 + LIMIT_ERROR»", "1"),
         ("a derived cap has no room for the load's last digit", "loads * «(1 + load_error)»", "1"),
     ],
-    "problem.py": [
+    "model/problem.py": [
         ("a capacity that is met exactly is refused", "1 - SATURATION, «1 + LIMIT_ERROR»", "1"),
         ("a budget that is met exactly is refused", "budget * «(1 + LIMIT_ERROR)»", "1"),
         ("a queue must stay far from saturation", "«1 - SATURATION»,", "1 - 1e-7"),
     ],
-    "standard_form.py": [
+    "model/standard_form.py": [
         ("a level that takes the whole budget is dropped", "self.spend <= «self.max_spend»", "$ * (1 - 1e-9)"),
         ("a customer that fills a site is kept from it", "np.asarray(«demand» <=", "$ * (1 + 1e-9)"),
         ("a split customer must fit whole", '0.0 if «self.rule == "split"»', "False"),
         ("levels of different cv share staffings", "servers[here], «cv[here]», wage)", "0"),
         ("levels of different wage share staffings", "cv[here], «wage»)", "0"),
     ],
-    "costing.py": [
+    "model/costing.py": [
         ("a load depends on the order of its sum", "[«math.fsum»(ordered", "sum"),
         ("huge terms hide the cheaper plan", "«self.total != other.total» or", "True"),
         (
@@ -86,37 +87,6 @@ _CORE = {
         ("a bound that is near the plan meets it", "self.upper - «self._negligible_cost»", "$ * 1e5"),
         ("a contradiction goes unnoticed", "if «cost < self.lower * (1 - noise)»", "False"),
         ("a gap closes early", "found <= «max(gap, self._noise)»", "1.2 * $"),
-    ],
-    "proof.py": [
-        ("there is no second stopping test", "return «self._is_stake_settled» or", "True"),
-        ("bounds that meet by rounding pass the second test", "+ «math.ulp(self.upper)»", "0"),
-        ("the second test is looser", "return «STAKE_FACTOR» * self._asked", "3 * $"),
-        ("the rescaled bound is too high", "self._offset, «self.lower»]", "$ * 1.001"),
-        ("a search holds for a far smaller scale", "searched / «SCALE_DRIFT» <= scale", "1e9"),
-        ("a misled search is the last at its scale", "TOP_SCALE and «searches[0].is_misled»", "False"),
-        ("shares always pay all that is unavoidable", "(1 - «self._share_error»)", "0"),
-        ("a bound that is known is taken without its offset", "*(«-term» for term in self._offset)", "0"),
-    ],
-    "stake.py": [
-        (
-            "going unserved is never the cheapest way",
-            "«np.minimum(self.by_row[:, part], cheapest)»",
-            "np.where(cheapest < np.inf, cheapest, $)",
-        ),
-        ("an optional customer's only site must open", "== 1) & «~form.optional[part]»", "True"),
-        ("penalties are at stake", "running = «costing.delay»", "$ + costing.unserved"),
-        ("a router's no route is at stake", "terms < «_first_outlier(terms, ratios, running)»", "math.inf"),
-        ("among penalties alone, all are at stake", "return «self.smallest_class(costing)»", "costing.total"),
-        ("a penalty dwarfs no other", "ascending[1:] > «CLASS_STEP» *", "math.inf"),
-        ("turning others away spares nothing", "self.by_row * «self.form.optional»", "0"),
-    ],
-    "rescaling.py": [
-        ("what a penalty spares is shrunk with it", "«costs * factor > 2 * least»", "False"),
-        ("ordinary costs are shrunk with the penalties", "excess, «UNSHRUNK * scale»", "0"),
-        ("a plan with no stake has no scale", "stake or «self._unavoidable.smallest_class(self._costing)»", "0"),
-        ("all penalties are of one class", "searchsorted(«CLASS_RANGE» * terms[0]", "math.inf"),
-        ("no class is kept alone", "if «len(classes) > 1» else", "False"),
-        ("penalties are waived that the plan does not pay", "np.where(«is_row», self", "self._form.optional"),
     ],
 }
 
@@ -501,7 +471,13 @@ _MIP = {
     ],
 }
 
-_FOLDERS = {"": _CORE, "lagrangian/": _LAGRANGIAN, "lagrangian/kernels/": _KERNEL_FAULTS, "mip/": _MIP}
+_FOLDERS = {
+    "": _CORE,
+    "termination/": TERMINATION,
+    "lagrangian/": _LAGRANGIAN,
+    "lagrangian/kernels/": _KERNEL_FAULTS,
+    "mip/": _MIP,
+}
 
 FAULTS = [
     Mutant(folder + file, *fault)

@@ -6,8 +6,8 @@ from typing import get_args
 import pytest
 
 from queuesite.solver import Options
-from queuesite.solver.costing import cost_plan
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.rules import AssignmentRule
 from tests.solver.auto_paths import solve_along
 
 ROUNDING = 1 + 1e-9

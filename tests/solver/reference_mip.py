@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from benchmarks.peers.formulation import Formulation
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 INFEASIBLE = 2
 

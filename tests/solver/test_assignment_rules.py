@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from queuesite.solver import Limits, Options, Problem, solve
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import generate_clinics
+from queuesite.solver.model.costing import cost_plan
 from tests.solver.midsize import midsize_problem, shuffled, with_servers
 from tests.solver.proofs import RULES, every_rule, every_solver, overlap, proved
 

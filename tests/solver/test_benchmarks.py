@@ -12,7 +12,7 @@ from benchmarks.suites import SUITES
 from benchmarks.suites.generated import RULES
 from benchmarks.tables import best_peer, figure, mean_seconds, outcome
 from queuesite.solver import Options, solve
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 
 def run(solver, lower=100.0, upper=100.0, seconds=1.0):

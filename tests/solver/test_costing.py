@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.families import changed
 from queuesite.solver import Limits, Plan, Problem
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 PROBLEM = Problem(
     demand=[[2, 3], [0, 8]],

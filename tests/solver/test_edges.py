@@ -8,10 +8,10 @@ import pytest
 
 from benchmarks.families import changed
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.lagrangian.driver import solve_auto
 from queuesite.solver.lagrangian.presolve.dominance import symmetry_classes
 from queuesite.solver.mip.paper import solve_paper
+from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.tracker import Tracker
 from tests.referee.case import case_of
 from tests.referee.variants import Trial, Variant

@@ -25,7 +25,7 @@ from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.queueing import mean_in_system
+from queuesite.solver.model.queueing import mean_in_system
 from tests.solver.auto_paths import tuned
 
 ERROR = 1e-8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queuesite.solver.plan import Shares, plan_of_shares
+from queuesite.solver.model.plan import Shares, plan_of_shares
 
 
 def test_the_assignment_names_the_largest_share_when_rounding_breaks_a_tie():

@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from queuesite.documents.network import Network
 from queuesite.documents.reading import read_instance
+from queuesite.network.bridge import Network
 from queuesite.solver import Options, solve
 from tests.shared_data import SHARED, needs_shared
 from tests.solver.proofs import overlap, proved, stopping_after

@@ -4,9 +4,9 @@ import mpmath
 import numpy as np
 import pytest
 
-from queuesite.solver import queueing
-from queuesite.solver.problem import MOST_SERVERS
-from queuesite.solver.queueing import Queue, variability
+from queuesite.solver.model import queueing
+from queuesite.solver.model.problem import MOST_SERVERS
+from queuesite.solver.model.queueing import Queue, variability
 
 SERVERS = 1, 2, 3, 8, 50, 171, 1000, MOST_SERVERS
 IDLE_SHARES = 0.999, 0.7, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-6, 1e-9

@@ -11,8 +11,8 @@ import pytest
 from benchmarks import public
 from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem, solve
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.generator import generate_clinics
+from queuesite.solver.model.costing import cost_plan
 from tests.shared_data import needs_shared
 from tests.solver.proofs import every_rule, every_solver
 

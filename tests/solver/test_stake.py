@@ -8,12 +8,12 @@ import pytest
 
 from benchmarks.families import changed, uniform
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.lagrangian.driver import solve_auto
-from queuesite.solver.proof import CONTRADICTED, STAKE_TOO_SMALL
-from queuesite.solver.rescaling import Rescaling
+from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.solving import solve_by
-from queuesite.solver.stake import UnavoidableCosts
+from queuesite.solver.termination.avoidable_cost import UnavoidableCosts
+from queuesite.solver.termination.proof import CONTRADICTED, STAKE_TOO_SMALL
+from queuesite.solver.termination.rescaling import Rescaling
 from tests.referee.families import draw
 from tests.referee.variants import Trial
 from tests.solver.proofs import every_rule, every_solver, proved

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from queuesite.solver import Limits, Problem, ServiceLevel
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.standard_form import StandardForm
 
 PERIODS, CUSTOMERS, SITES, LEVELS = 4, 9, 5, 2
 KEPT = {"periods": [3, 1], "customers": [8, 0, 5], "sites": [4, 2, 0]}

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from queuesite.solver import Options, Plan, Problem
-from queuesite.solver.proof import CONTRADICTED, UNFINISHED, Proof
 from queuesite.solver.run import relative_gap
+from queuesite.solver.termination.proof import CONTRADICTED, UNFINISHED, Proof
 
 FORM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]]).form
 DEAR, CHEAP, OVERLOADED = (Plan([level], [[0]]) for level in range(3))

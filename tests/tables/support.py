@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.importing import ROLES, Upload, parse_options, read_tables
+from queuesite.importing import ROLES, Upload, parse_options, read_tables
 
 ROOT = Path(__file__).resolve().parents[2]
 CLINICS = ROOT / "examples" / "clinics"

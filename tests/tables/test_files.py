@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from queuesite.documents.errors import LimitError, TooLargeError
-from queuesite.documents.importing import TableLimits, Upload, template_workbook
+from queuesite.importing import TableLimits, Upload, template_workbook
 from tests.tables.support import (
     CUSTOMERS,
     LONG,

@@ -25,10 +25,10 @@ import xlwt
 from pyproj import CRS
 
 from queuesite.documents.errors import InputError, LimitError
-from queuesite.documents.importing import MemoryTable, TableLimits, Upload, import_tables
-from queuesite.documents.importing.formats.nesting import is_shallow_binary, is_shallow_text
-from queuesite.documents.importing.formats.xlsx_extent import extent
-from queuesite.documents.importing.grid import letters
+from queuesite.importing import MemoryTable, TableLimits, Upload, import_tables
+from queuesite.importing.formats.nesting import is_shallow_binary, is_shallow_text
+from queuesite.importing.formats.xlsx_extent import extent
+from queuesite.importing.grid import letters
 from tests.tables.support import (
     CUSTOMERS,
     LONG,

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.importing import Upload, import_tables, parse_options
-from queuesite.documents.importing.choices import choices_file, read_choices
+from queuesite.importing import Upload, import_tables, parse_options
+from queuesite.importing.choices import choices_file, read_choices
 from tests.tables.support import account, imported, instance, refusal, rows_of, warnings, workbook
 
 PROMISE = {"service_level": "80% within 20 minutes", "assignment_rule": "nearest", "delay_cost": None}

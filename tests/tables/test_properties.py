@@ -6,8 +6,8 @@ import json
 import random
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.importing import Upload
 from queuesite.documents.reading import read_instance
+from queuesite.importing import Upload
 from tests.tables.support import CUSTOMERS, LONG, SITES, imported, instance, workbook
 from tests.tables.test_costs import TURNED, WIDE
 from tests.tables.test_files import features

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from queuesite.documents.importing import TableLimits, Upload
+from queuesite.importing import TableLimits, Upload
 from tests.tables.support import LONG, MATRIX, account, imported, instance, matrix, refusal, warnings, workbook, zipped
 from tests.tables.test_language import PROMISE, demand, levels, one_row, study
 

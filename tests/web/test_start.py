@@ -5,7 +5,7 @@ import os
 
 from playwright.sync_api import expect
 
-from queuesite.documents.importing import import_tables
+from queuesite.importing import import_tables
 from tests.servers.deployment import Deployment
 from tests.tables.support import CASES
 from tests.web.studies import EXAMPLE_TABLES, two_towns

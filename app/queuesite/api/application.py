@@ -17,7 +17,7 @@ from queuesite.api.origins import SiteRule
 from queuesite.api.prefix import PrefixedLinks
 from queuesite.api.routes import events, inputs, jobs, operations, planning, reference, results, sweeps, webhooks
 from queuesite.api.watcher import Watcher
-from queuesite.documents.importing import TableLimits
+from queuesite.importing import TableLimits
 from queuesite.jobs.service import JobService
 from queuesite.settings import Settings, SettingsError
 from queuesite.web import routes as page

@@ -15,7 +15,7 @@ from queuesite.api.offloading import Helpers, caller, cleanup_in_thread
 from queuesite.api.problems import Refusal, bad_parameter
 from queuesite.api.stored import Stored
 from queuesite.api.watcher import Watcher
-from queuesite.documents.importing import TableLimits
+from queuesite.importing import TableLimits
 from queuesite.jobs.owners import is_same_key
 from queuesite.jobs.service import JobService
 

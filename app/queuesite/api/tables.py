@@ -12,13 +12,13 @@ from queuesite.api.bodies import Body
 from queuesite.api.problems import Refusal
 from queuesite.api.stored import Stored
 from queuesite.documents.errors import InputError, pointer_to
-from queuesite.documents.exporting import export_plan
-from queuesite.documents.importing import ROLES, Role, TableLimits, Upload, parse_options, read_tables
-from queuesite.documents.importing.preview import preview
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.validation import Report
+from queuesite.importing import ROLES, Role, TableLimits, Upload, parse_options, read_tables
+from queuesite.importing.preview import preview
+from queuesite.reports.exporting import export_plan
 
 FILE_FIELDS: dict[str, Role | None] = {role: role for role in ROLES} | dict.fromkeys(("workbook", "file", "files"))
 """Form fields that hold files, and the table that each holds; None where the file itself tells."""

@@ -6,8 +6,8 @@ from queuesite.cli import flags
 from queuesite.cli.files import check_plan_file, load_instance, load_plan, print_lines, save_plan, write_output
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
 from queuesite.documents.errors import InputError
-from queuesite.documents.summary import evaluation_lines
 from queuesite.planning.evaluation import evaluate, needs_search
+from queuesite.reports.summary import evaluation_lines
 
 BREAKS_A_RULE = 1
 

@@ -26,7 +26,7 @@ from queuesite.documents.phrases import printable
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import read_instance, with_options
 from queuesite.documents.validation import validated
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.rules import AssignmentRule
 
 STANDARD_STREAM = Path("-")
 
@@ -82,7 +82,7 @@ def check_plan_file(path: Path | None, instance: Instance, *inputs: Path | None)
     if path is None:
         return
     if (kind := _plan_format(path)) != "json":
-        from queuesite.documents.exporting import check_exportable
+        from queuesite.reports.exporting import check_exportable
 
         check_exportable(kind, instance)
     check_output(path, *inputs)
@@ -102,7 +102,7 @@ def save_plan(path: Path, instance: Instance, plan: PlanDocument, result: Mappin
         if (kind := _plan_format(path)) == "json":
             write_output(path, as_json)
         else:
-            from queuesite.documents.exporting import export_plan
+            from queuesite.reports.exporting import export_plan
 
             write_output(path, export_plan(kind, instance, plan, result))
 

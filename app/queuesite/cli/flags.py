@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.rules import AssignmentRule
 from queuesite.solver.run import Backend, Method
 
 PANEL = "Options that override the instance's"

@@ -10,7 +10,7 @@ from queuesite.documents.errors import InputError
 from queuesite.documents.files import file_limits
 from queuesite.documents.validation import validated
 from queuesite.planning.generating import ClinicRecipe, Recipe, generate_instance
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.rules import AssignmentRule
 
 
 def _paper(text: str, default: float) -> Any:

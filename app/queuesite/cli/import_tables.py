@@ -14,7 +14,8 @@ from pydantic_core import to_json
 from queuesite.cli.files import check_output, read_input, write_output
 from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.files import file_limits
-from queuesite.documents.importing import (
+from queuesite.documents.phrases import printable
+from queuesite.importing import (
     ROLES,
     ImportOptions,
     TableLimits,
@@ -22,12 +23,11 @@ from queuesite.documents.importing import (
     read_tables,
     template_workbook,
 )
-from queuesite.documents.importing.choices import choices_file
-from queuesite.documents.importing.findings import TablesError
-from queuesite.documents.importing.options import group_of, repeats
-from queuesite.documents.importing.paths import uploads_of
-from queuesite.documents.importing.wording import FLAGS, worded
-from queuesite.documents.phrases import printable
+from queuesite.importing.choices import choices_file
+from queuesite.importing.findings import TablesError
+from queuesite.importing.options import group_of, repeats
+from queuesite.importing.paths import uploads_of
+from queuesite.importing.wording import FLAGS, worded
 
 
 def _table(what: str) -> Any:

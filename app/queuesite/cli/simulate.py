@@ -14,10 +14,10 @@ from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import counted, printable
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.simulated import LONGEST_RUN, SHORTEST_RUN, Simulation
-from queuesite.documents.simulation_summary import simulation_lines
 from queuesite.planning.evaluation import evaluate, needs_search
 from queuesite.planning.simulation import NEEDS_CIW, can_simulate, simulate_plan
 from queuesite.planning.solving import solve_instance
+from queuesite.reports.simulation_summary import simulation_lines
 
 NO_PLAN = 1
 

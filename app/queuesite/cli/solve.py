@@ -16,8 +16,8 @@ from queuesite.cli.files import (
     write_output,
 )
 from queuesite.cli.progress import compile_if_needed, live_line, stop_on_interrupt
-from queuesite.documents.summary import bounds_line, result_lines
 from queuesite.planning.partial_result import solve_or_partial_result
+from queuesite.reports.summary import bounds_line, result_lines
 
 NO_PLAN = 1
 

@@ -15,7 +15,7 @@ from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import printable
 from queuesite.documents.result import ResultDocument
-from queuesite.documents.summary import bounds_line, result_lines
+from queuesite.reports.summary import bounds_line, result_lines
 
 if TYPE_CHECKING:
     from queuesite.client import Client

@@ -27,11 +27,11 @@ from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import quoted
 from queuesite.documents.studies import Grid
 from queuesite.documents.sweep_row import SweepRow
-from queuesite.documents.sweep_summary import sweep_lines
 from queuesite.documents.validation import validated
 from queuesite.planning.parallel_sweep import solve_points
 from queuesite.planning.sweep_table import sweep_csv
 from queuesite.planning.sweeps import Point, sweep_points
+from queuesite.reports.sweep_summary import sweep_lines
 
 NO_PLAN = 1
 GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'

@@ -1,1 +1,1 @@
-"""The documents that users write and read, their checks, and their translation to and from the solver."""
+"""The documents that users write and read: their schema, checks, limits and units."""

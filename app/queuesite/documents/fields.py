@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from queuesite.documents.validation import BRANCHES, described, invalid
-from queuesite.solver.problem import MOST_SERVERS
+from queuesite.solver.model.problem import MOST_SERVERS
 
 LARGEST = 1e30
 SMALLEST = 1e-30

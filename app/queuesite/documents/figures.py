@@ -10,9 +10,9 @@ import numpy as np
 from queuesite.documents.rules import PlanLimits, marked
 from queuesite.documents.validation import Report
 from queuesite.documents.vocabulary import Unit
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Floats
-from queuesite.solver.queueing import Queue
+from queuesite.solver.model import queueing
+from queuesite.solver.model.queueing import Queue
 from queuesite.solver.tolerances import SATURATION
 
 

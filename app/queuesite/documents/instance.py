@@ -25,8 +25,8 @@ from queuesite.documents.matrix import Matrix
 from queuesite.documents.rules import RULES, PlanLimits
 from queuesite.documents.validation import Document, first_keys, invalid
 from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
-from queuesite.solver import queueing
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model import queueing
+from queuesite.solver.model.rules import AssignmentRule
 from queuesite.solver.run import Backend, Method, Options
 
 SITE_RULES = ("must_open", "must_close")

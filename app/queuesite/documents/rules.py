@@ -13,7 +13,7 @@ from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter
 from queuesite.documents.fields import Amount, Count, Positive, Share
 from queuesite.documents.validation import Document, invalid
 from queuesite.documents.vocabulary import Unit, Vocabulary
-from queuesite.solver.rules import QUEUE_LIMITS, AssignmentRule, Limits
+from queuesite.solver.model.rules import QUEUE_LIMITS, AssignmentRule, Limits
 
 Mark = TypeVar("Mark")
 

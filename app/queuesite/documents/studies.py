@@ -25,7 +25,7 @@ from queuesite.documents.phrases import quoted
 from queuesite.documents.reading import parse_instance
 from queuesite.documents.rules import RULES, Parameter, PlanLimits, marked
 from queuesite.documents.validation import Document, invalid, validated
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.rules import AssignmentRule
 
 Item = TypeVar("Item")
 Axis = Annotated[list[Item], Field(min_length=1), FewFaults]

@@ -11,7 +11,6 @@ from queuesite.documents.errors import InputError
 from queuesite.documents.jobs import Job, JobSummary, Status, SweepSummary
 from queuesite.documents.jobs import Sweep as RemoteSweep
 from queuesite.documents.result import IterationDocument
-from queuesite.documents.summary import bounds_line
 from queuesite.library.instance import Instance
 from queuesite.library.interrupts import INTERRUPTED
 from queuesite.library.keywords import grid_of, sorted_keywords
@@ -22,6 +21,7 @@ from queuesite.library.studies import Sweep
 from queuesite.library.units import with_limits_as_numbers
 from queuesite.library.values import path_of
 from queuesite.planning.sweeps import point_changes
+from queuesite.reports.summary import bounds_line
 
 JobLike = JobOrId | Result
 """A job, its id, or a result that came from a client."""

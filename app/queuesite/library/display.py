@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element, tostring
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.exporting.markup import tag
 from queuesite.documents.files import write_file
 from queuesite.documents.phrases import quoted
-from queuesite.documents.readable import Table
 from queuesite.documents.vocabulary import Vocabulary
 from queuesite.library.values import FilePath, path_of
+from queuesite.reports.exporting.markup import tag
+from queuesite.reports.readable import Table
 
 MOST_ROWS = 60
 MOST_SENTENCES = 12

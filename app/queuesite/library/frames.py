@@ -7,8 +7,8 @@ from types import ModuleType
 from typing import Any, Literal, Self, get_args
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.exporting.geojson import line_between, position_of
 from queuesite.documents.instance import Instance, Place
+from queuesite.reports.exporting.geojson import line_between, position_of
 
 Frame = Any
 """A data frame of pandas, GeoPandas or Polars."""

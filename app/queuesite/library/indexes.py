@@ -7,10 +7,10 @@ from typing import Any
 
 from narwhals.dependencies import is_pandas_dataframe
 
-from queuesite.documents.importing import Role
-from queuesite.documents.importing.formats.memory import memory_table
-from queuesite.documents.importing.grid import cell_of, text_of
-from queuesite.documents.importing.names import is_heading, means
+from queuesite.importing import Role
+from queuesite.importing.formats.memory import memory_table
+from queuesite.importing.grid import cell_of, text_of
+from queuesite.importing.names import is_heading, means
 from queuesite.library.tables import is_matrix
 from queuesite.library.values import is_path
 

@@ -16,7 +16,7 @@ from queuesite.library.instance import Instance, parsed
 from queuesite.library.values import FilePath, is_path, json_values, path_of
 
 if TYPE_CHECKING:
-    from queuesite.documents.importing import Role
+    from queuesite.importing import Role
 
 InstanceLike = document.Instance | Mapping[str, Any] | FilePath
 
@@ -69,8 +69,8 @@ def as_instance(source: InstanceLike, options: Mapping[str, Any]) -> Instance:
 
 def _imported(files: list[Path], tables: "dict[Role, TableLike]", options: dict[str, Any]) -> Instance:
     # The reader is slow to import, and a JSON instance has no need of it.
-    from queuesite.documents.importing import TableLimits, import_tables
-    from queuesite.documents.importing.wording import Wording, worded
+    from queuesite.importing import TableLimits, import_tables
+    from queuesite.importing.wording import Wording, worded
     from queuesite.library.indexes import with_ids_from_indexes
     from queuesite.library.tables import as_tables, with_named_columns
 

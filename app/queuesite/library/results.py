@@ -6,12 +6,8 @@ from typing import Any
 from pydantic import PrivateAttr
 
 from queuesite.documents import plan as plans
-from queuesite.documents import readable, summary
 from queuesite.documents.consistency import unknown_id
 from queuesite.documents.errors import InputError
-from queuesite.documents.exporting import export_plan
-from queuesite.documents.exporting.report_map import busiest_period, plan_map
-from queuesite.documents.exporting.rows import assignment_rows, site_rows
 from queuesite.documents.files import plan_format, write_file
 from queuesite.documents.jobs import Job
 from queuesite.documents.phrases import amount, counted, printable
@@ -22,6 +18,10 @@ from queuesite.library.errors import NoPlanError
 from queuesite.library.frames import Frame, FrameKind
 from queuesite.library.instance import Instance
 from queuesite.library.values import FilePath, path_of
+from queuesite.reports import readable, summary
+from queuesite.reports.exporting import export_plan
+from queuesite.reports.exporting.report_map import busiest_period, plan_map
+from queuesite.reports.exporting.rows import assignment_rows, site_rows
 
 
 class PlanViews(Report):

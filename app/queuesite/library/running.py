@@ -15,7 +15,6 @@ from queuesite.documents.phrases import quoted
 from queuesite.documents.result import IterationDocument
 from queuesite.documents.simulated import SimulatedQueue, SimulationOptions
 from queuesite.documents.studies import Grid
-from queuesite.documents.summary import bounds_line
 from queuesite.documents.sweep_row import SweepRow
 from queuesite.documents.validation import validated
 from queuesite.library.errors import InputWarning, NoPlanError
@@ -35,6 +34,7 @@ from queuesite.planning.parallel_sweep import SolvedPoint, solve_points
 from queuesite.planning.partial_result import solve_or_partial_result
 from queuesite.planning.simulation import NEEDS_CIW, can_simulate, simulate_plan
 from queuesite.planning.sweeps import point_instance, sweep_points
+from queuesite.reports.summary import bounds_line
 
 ShouldStop = Callable[[], bool] | None
 

@@ -10,14 +10,14 @@ from queuesite.documents import simulated
 from queuesite.documents.errors import InputError
 from queuesite.documents.files import write_file
 from queuesite.documents.phrases import counted, printable
-from queuesite.documents.simulation_summary import simulation_lines
 from queuesite.documents.sweep_row import SweepRow
-from queuesite.documents.sweep_summary import sweep_lines
 from queuesite.library.frames import Frame, FrameKind
 from queuesite.library.instance import Instance
 from queuesite.library.results import Result
 from queuesite.library.values import FilePath, path_of
 from queuesite.planning.sweep_table import axis_heading, sweep_csv
+from queuesite.reports.simulation_summary import simulation_lines
+from queuesite.reports.sweep_summary import sweep_lines
 
 
 class Sweep:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from narwhals.dependencies import is_pandas_dataframe, is_pandas_index, is_pandas_series
 
-from queuesite.documents.importing import Role
-from queuesite.documents.importing.names import COLUMNS, is_heading, means
-from queuesite.documents.importing.options import column_option
+from queuesite.importing import Role
+from queuesite.importing.names import COLUMNS, is_heading, means
+from queuesite.importing.options import column_option
 
 VALUE_HEADINGS = {"customers": "demand", "sites": "capacity", "costs": "cost", "periods": "delay_cost"}
 """What a table holds that has one value for each id, and no name for it."""

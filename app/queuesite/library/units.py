@@ -31,9 +31,9 @@ def with_limits_as_numbers(changes: Any, time_unit: TimeUnitOf, limit: str | Non
 
 def _number(limit: str, written: Any, time_unit: TimeUnitOf) -> Any:
     # The reader of tables is slow to import, and plain numbers have no need of it.
-    from queuesite.documents.importing import parse_options
-    from queuesite.documents.importing.units import CLOCK_UNITS, SECONDS, rounded
-    from queuesite.documents.importing.values import Measure, ServiceLevelOption
+    from queuesite.importing import parse_options
+    from queuesite.importing.units import CLOCK_UNITS, SECONDS, rounded
+    from queuesite.importing.values import Measure, ServiceLevelOption
 
     def converted(measure: Measure) -> float:
         if measure.of is None and measure.per is None:

@@ -9,13 +9,13 @@ import numpy as np
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import Instance, Level, Site
 from queuesite.documents.matrix import Matrix
-from queuesite.documents.network import Network
 from queuesite.documents.rules import SITING_RULES
+from queuesite.network.bridge import Network
 from queuesite.planning.clock import Clock
 from queuesite.planning.infeasibility import check_feasibility
 from queuesite.solver import Iteration, Plan, Shares, solve
 from queuesite.solver.arrays import Ints
-from queuesite.solver.plan import CLOSED
+from queuesite.solver.model.plan import CLOSED
 from queuesite.solver.run import Outcome
 
 IMPOSSIBLE = "No assignment to these sites meets the rules."

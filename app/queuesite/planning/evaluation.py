@@ -7,18 +7,18 @@ from itertools import islice
 
 import numpy as np
 
-from queuesite.documents.describing import describe_plan, open_site
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import SITE_RULES, Instance
-from queuesite.documents.network import Network
 from queuesite.documents.plan import Assignment, Costs, Evaluation, PlanDocument, Violation
 from queuesite.documents.rules import QUEUE_RULES, RULES
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan, open_site
 from queuesite.planning.assigning import OnAssignment, assign
 from queuesite.planning.clock import Clock
 from queuesite.planning.violations import customer_violations, load_violations, site_violations
 from queuesite.solver import Plan
-from queuesite.solver.costing import cost_plan
-from queuesite.solver.plan import CLOSED
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import CLOSED
 
 MOST_VIOLATIONS = 1_000
 """Of sites, as many of loads, and as many of customers."""

@@ -13,8 +13,8 @@ from queuesite.documents.matrix import Matrix
 from queuesite.documents.reading import check_size, parse_instance
 from queuesite.documents.validation import Document
 from queuesite.solver.generator import CLINIC_TRAVEL_RATE, LEVEL_CAPACITIES, Generated, generate, generate_clinics
-from queuesite.solver.problem import Problem
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.problem import Problem
+from queuesite.solver.model.rules import AssignmentRule
 
 CLINIC_LABELS = {"site": "clinic", "customer": "district", "server": "doctor", "request": "visit", "cost_span": "day"}
 

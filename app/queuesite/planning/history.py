@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
-from queuesite.documents.describing import describe_plan
-from queuesite.documents.network import Network
 from queuesite.documents.plan import Evaluation, PlanDocument
 from queuesite.documents.result import IterationDocument, Saving
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan
 from queuesite.planning.clock import Clock
 from queuesite.solver import Iteration, Plan
-from queuesite.solver.costing import cost_plan
+from queuesite.solver.model.costing import cost_plan
 
 MOST_START_VIOLATIONS = 20
 

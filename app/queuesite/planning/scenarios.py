@@ -9,11 +9,11 @@ from queuesite.documents.fields import LARGEST, SMALLEST
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import Customer, Instance, Level, Period, Site
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
-from queuesite.documents.network import Network
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import check_staffings, with_options
 from queuesite.documents.rules import PlanLimits
 from queuesite.documents.studies import Changes, ScenarioRequest, change_faults
+from queuesite.network.bridge import Network
 
 
 def scenario_instance(

@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from queuesite.documents.describing import describe_plan
 from queuesite.documents.instance import Instance
-from queuesite.documents.network import Network
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.result import IterationDocument, ResultDocument, StatisticsDocument
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan
 from queuesite.planning.clock import Clock
 from queuesite.planning.evaluation import evaluate_within
 from queuesite.planning.history import History, Progress, Resume, saving_over, without_lower_bounds
 from queuesite.planning.infeasibility import check_feasibility, explain_infeasibility
 from queuesite.solver import Plan, solve
-from queuesite.solver.costing import cost_plan
-from queuesite.solver.plan import CLOSED
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import CLOSED
 
 START_SHARE = 0.25
 """The share of the time limit that may go on assigning customers to a start that names only sites."""

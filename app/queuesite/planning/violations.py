@@ -7,15 +7,15 @@ import numpy as np
 
 from queuesite.documents.figures import FIGURES, SitePeriod
 from queuesite.documents.given import GivenPlan
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, listed, quoted
 from queuesite.documents.plan import PlanDocument, RuleName, Violation
 from queuesite.documents.rules import RULES, SITING_RULES
+from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.remarks import staff_shortage
-from queuesite.solver.costing import Costing
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan
-from queuesite.solver.rules import load_caps
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.costing import Costing
+from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.model.rules import load_caps
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import LIMIT_ERROR, SHARE_ERROR
 
 MOST_SHORTAGES = 3

@@ -1,8 +1,8 @@
 """The mathematics of Queuesite, on arrays. The names listed in `__all__` are the whole of this public interface."""
 
-from queuesite.solver.plan import Plan, Shares
-from queuesite.solver.problem import Problem
-from queuesite.solver.rules import Limits, ServiceLevel
+from queuesite.solver.model.plan import Plan, Shares
+from queuesite.solver.model.problem import Problem
+from queuesite.solver.model.rules import Limits, ServiceLevel
 from queuesite.solver.run import Iteration, Options, Result
 from queuesite.solver.solving import solve
 

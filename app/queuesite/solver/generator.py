@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.problem import Problem
-from queuesite.solver.rules import AssignmentRule, Limits, ServiceLevel
+from queuesite.solver.model.problem import Problem
+from queuesite.solver.model.rules import AssignmentRule, Limits, ServiceLevel
 
 SQUARE_SIDE = 100.0
 DEMAND_RANGE = (80.0, 120.0)

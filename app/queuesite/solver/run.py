@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 from queuesite.solver.statistics import Statistics
 
 Method = Literal["auto", "paper"]

@@ -1,9 +1,9 @@
 """The solver's front door. Numba and OR-Tools are slow to import, so each loads only when a method needs it."""
 
-from queuesite.solver.plan import Plan
-from queuesite.solver.problem import Problem
-from queuesite.solver.proof import OnProgress, Proof, SolveMethod
+from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.problem import Problem
 from queuesite.solver.run import Options, Result
+from queuesite.solver.termination.proof import OnProgress, Proof, SolveMethod
 from queuesite.solver.tracker import ShouldStop
 
 

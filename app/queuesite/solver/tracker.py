@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from queuesite.solver.costing import Costing, cost_plan
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.costing import Costing, cost_plan
+from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.run import Options, relative_gap
-from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.statistics import Recorder
 from queuesite.solver.tolerances import BOUND_ERROR, COST_ERROR, SMALLEST_GAP, sum_error
 

@@ -13,10 +13,10 @@ from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
 from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance, previewed_import
-from queuesite.documents.exporting import FORMATS
-from queuesite.documents.importing import ImportOptions, template_workbook
-from queuesite.documents.importing.options import repeats
 from queuesite.documents.instance import Instance
+from queuesite.importing import ImportOptions, template_workbook
+from queuesite.importing.options import repeats
+from queuesite.reports.exporting import FORMATS
 
 router = APIRouter(tags=["Instances"])
 

@@ -10,9 +10,9 @@ from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, problems, schema_of
 from queuesite.api.routes.jobs import LAST_ITERATION
 from queuesite.api.tables import exported_plan
-from queuesite.documents.exporting import FORMATS
 from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
+from queuesite.reports.exporting import FORMATS
 
 router = APIRouter(tags=["Jobs"])
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from queuesite.documents.errors import Fault
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, quoted, rounded_up
+from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
 from queuesite.solver.arrays import Floats
-from queuesite.solver.problem import Problem
+from queuesite.solver.model.problem import Problem
 from queuesite.solver.tolerances import TOTAL_ERROR
 
 MARGIN = 1 + TOTAL_ERROR

@@ -7,15 +7,15 @@ import numpy as np
 
 from queuesite.documents.errors import MOST_FAULTS, Fault
 from queuesite.documents.instance import Instance
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, counted, listed, quoted, rounded_up
 from queuesite.documents.rules import QUEUE_RULES
+from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.capacity import MARGIN, required_demand, shortfalls
 from queuesite.planning.infeasibility.nearest import crowded_sites
 from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Flags
-from queuesite.solver.problem import Problem
+from queuesite.solver.model import queueing
+from queuesite.solver.model.problem import Problem
 
 MOST_OF_A_KIND = 3
 

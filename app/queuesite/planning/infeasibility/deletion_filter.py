@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.documents.describing import describe_plan
 from queuesite.documents.instance import SITE_RULES, Instance
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, listed, quoted, rounded_outward, rounded_up
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.rules import QUEUE_RULES, RULES
+from queuesite.network.bridge import Network
+from queuesite.network.describing import describe_plan
 from queuesite.planning.clock import Clock
 from queuesite.planning.infeasibility.checks import check_feasibility
 from queuesite.planning.infeasibility.remarks import staff_shortage
 from queuesite.solver import Plan, solve
-from queuesite.solver.plan import CLOSED
+from queuesite.solver.model.plan import CLOSED
 from queuesite.solver.run import Outcome
 
 LONGEST_TRIAL = 15.0

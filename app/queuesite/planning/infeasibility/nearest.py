@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.documents.errors import Fault
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import amount, listed, quoted
+from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.capacity import MARGIN
 from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
 from queuesite.solver.arrays import Floats
-from queuesite.solver.costing import nearest_assignment
-from queuesite.solver.plan import UNSERVED
+from queuesite.solver.model.costing import nearest_assignment
+from queuesite.solver.model.plan import UNSERVED
 
 
 class Crowding(NamedTuple):

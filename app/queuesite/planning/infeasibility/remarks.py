@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from queuesite.documents.instance import Level
-from queuesite.documents.network import Network
 from queuesite.documents.phrases import quoted
 from queuesite.documents.rules import QUEUE_RULES
+from queuesite.network.bridge import Network
 from queuesite.solver.arrays import Floats, Ints
-from queuesite.solver.problem import MOST_SERVERS, Problem
+from queuesite.solver.model.problem import MOST_SERVERS, Problem
 
 COUNTS_TRIED = 8
 """Numbers of servers whose caps are worked out together."""

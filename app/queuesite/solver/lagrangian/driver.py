@@ -18,7 +18,7 @@ from queuesite.solver.lagrangian.presolve.presolving import presolve, to_solutio
 from queuesite.solver.lagrangian.submip import StallWatch, SubMipParameters, solve_submip
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 from queuesite.solver.tracker import Tracker
 
 

@@ -10,7 +10,7 @@ from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters, new_dual, take_steps
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
-from queuesite.solver.queueing import Queue, mean_in_system
+from queuesite.solver.model.queueing import Queue, mean_in_system
 
 TRIAL_LOADS = np.array([0.3, 0.6, 0.8, 0.9, 0.97])
 """Shares of a level's largest load, among which its lowest cost per unit is sought."""

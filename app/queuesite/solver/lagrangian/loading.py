@@ -15,7 +15,7 @@ from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.problem import Problem
+from queuesite.solver.model.problem import Problem
 
 
 @cache

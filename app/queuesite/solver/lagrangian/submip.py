@@ -10,7 +10,7 @@ from queuesite.solver.arrays import Flags, ranges
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.mip import submip
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 
 
 class SubMipParameters(NamedTuple):

@@ -6,7 +6,7 @@ from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolved import Presolved, Solution
 from queuesite.solver.lagrangian.presolve.presolving import to_plan, to_solution
 from queuesite.solver.lagrangian.search import Search
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 from queuesite.solver.tracker import Tracker
 
 GAP_MARGIN = 0.99

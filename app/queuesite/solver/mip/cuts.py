@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import Point, as_arrays
 from queuesite.solver.mip.formulations.master import Master, Solution
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, stack
-from queuesite.solver.plan import CLOSED, Plan
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import CLOSED, Plan
 
 
 class CutPool(ABC):

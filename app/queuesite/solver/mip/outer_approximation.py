@@ -9,7 +9,6 @@ from typing import TypeVar
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.backends import solve_model
 from queuesite.solver.mip.backends.interface import Reply, Request
 from queuesite.solver.mip.backends.supervisor import unless_interrupted
@@ -18,8 +17,9 @@ from queuesite.solver.mip.formulations.master import Master, Solution
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.mip.split_cuts import SplitCuts
-from queuesite.solver.plan import Plan
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import BOUND_ERROR
 from queuesite.solver.tracker import Tracker
 

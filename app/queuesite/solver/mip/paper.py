@@ -7,7 +7,7 @@ from queuesite.solver.mip.formulations.linearization import LinearizedMaster
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 from queuesite.solver.tracker import Tracker
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
 from queuesite.solver.mip.linear import Indices
-from queuesite.solver.plan import UNSERVED, Plan
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.plan import UNSERVED, Plan
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import DECIMAL_ERROR, sum_error
 
 _GRAIN_DIGITS = 5

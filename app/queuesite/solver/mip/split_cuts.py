@@ -18,7 +18,7 @@ from queuesite.solver.mip.formulations.master import Master, Solution
 from queuesite.solver.mip.linear import ABSENT, Rows, make_rows
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.mip.transportation import Transportation
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares
+from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
 
 
 class _Shift(NamedTuple):

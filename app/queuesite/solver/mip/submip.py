@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.formulations import best_master
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import Plan
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import SMALLEST_GAP
 from queuesite.solver.tracker import Tracker
 

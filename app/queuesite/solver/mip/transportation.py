@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Flags, Floats
-from queuesite.solver.queueing import Queue
+from queuesite.solver.model import queueing
+from queuesite.solver.model.queueing import Queue
 from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
 
 _SINK = -1

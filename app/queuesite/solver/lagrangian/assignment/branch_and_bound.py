@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.costing import summed_loads
 from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParameters, enumerate_assignments
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem, Tolerance
@@ -16,6 +15,7 @@ from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
 from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.tree.node_queue import NodeQueue
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
+from queuesite.solver.model.costing import summed_loads
 
 
 class AssignmentParameters(NamedTuple):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from queuesite.solver.costing import summed_loads
 from queuesite.solver.lagrangian.assignment.leaf import Block
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem
 from queuesite.solver.lagrangian.kernels.model import NONE
 from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.queueing import Queue, mean_in_system
+from queuesite.solver.model.costing import summed_loads
+from queuesite.solver.model.queueing import Queue, mean_in_system
 
 
 class NearestAssignment(Subproblem):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Records
-from queuesite.solver.elementwise import anywhere
 from queuesite.solver.lagrangian.kernels.columns import Valuation, value_pairs
 from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Filtered, Model, filter_pairs
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
+from queuesite.solver.model.elementwise import anywhere
 
 ALL_PAIRS = np.zeros(0, np.bool_)
 

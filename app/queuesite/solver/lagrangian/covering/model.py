@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
-from queuesite.solver.costing import nearest_assignment
-from queuesite.solver.plan import CLOSED, Plan
-from queuesite.solver.problem import Problem
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.costing import nearest_assignment
+from queuesite.solver.model.plan import CLOSED, Plan
+from queuesite.solver.model.problem import Problem
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import TOTAL_ERROR
 
 _FIRST_LOOK = 16

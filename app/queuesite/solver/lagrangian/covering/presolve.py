@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Ints, Positions
-from queuesite.solver.costing import summed_loads
 from queuesite.solver.lagrangian.covering.model import Covering
+from queuesite.solver.model.costing import summed_loads
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags
-from queuesite.solver.costing import Costing
 from queuesite.solver.lagrangian.covering.model import as_covering, plan_with
 from queuesite.solver.lagrangian.covering.presolve import Reduced, reduce_covering
 from queuesite.solver.lagrangian.covering.tabu_search import TabuParameters, TabuSearch
@@ -19,7 +18,8 @@ from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.submip import solve_submip
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.plan import CLOSED, Plan
+from queuesite.solver.model.costing import Costing
+from queuesite.solver.model.plan import CLOSED, Plan
 from queuesite.solver.tracker import Tracker
 
 

@@ -9,7 +9,7 @@ from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.volume import Dual
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node
-from queuesite.solver.queueing import Queue, slope
+from queuesite.solver.model.queueing import Queue, slope
 
 NO_DISTRICT = -1
 """That of the stand-in site for unserved customers."""

@@ -19,9 +19,9 @@ from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.run import Options
-from queuesite.solver.standard_form import StandardForm
 from queuesite.solver.tracker import Tracker
 
 _ENDLESS = Options(time_limit=math.inf)

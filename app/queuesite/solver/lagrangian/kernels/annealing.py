@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.kernels.compiling import inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel
 from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Model
 from queuesite.solver.lagrangian.kernels.workspace import running_cost
 
@@ -79,7 +79,7 @@ def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, sc
     best = current = math.inf
     work = 0
     for move in range(schedule.moves + 1):
-        site = other = wide(NONE)
+        site = other = as_int64(NONE)
         random = _shuffled(random)
         if move % MOVES_BETWEEN_RECOUNTS == 0:
             _recount(model, near, state)
@@ -99,7 +99,7 @@ def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, sc
         spend = 0.0
         count = 0
         for each in range(sites):
-            side = wide(state.is_touched[each])
+            side = as_int64(state.is_touched[each])
             total += costs[side, each]
             breaches += not is_legal[side, each]
             spend += model.spend[each, levels[side, each]]
@@ -165,7 +165,7 @@ def _recount(model: Model, near: Neighbourhood, state: _State) -> None:
         state.loads[queue] = 0.0
     state.totals[0] = state.totals[1] = state.totals[2] = 0.0
     for row in range(len(state.depths)):
-        _settle(model, near, state, row, wide(0))
+        _settle(model, near, state, row, as_int64(0))
     for site in range(len(state.is_open)):
         _touch(state, site)
 
@@ -181,8 +181,8 @@ def _toggle(model: Model, near: Neighbourhood, state: _State, one: int, other: i
         state.is_open[site] = not state.is_open[site]
         _touch(state, site)
         for index in range(model.item_start[site * blocks], model.item_start[(site + 1) * blocks]):
-            depth = wide(near.depths[index])
-            row = wide(near.rows[index])
+            depth = as_int64(near.depths[index])
+            row = as_int64(near.rows[index])
             if depth > state.totals[2]:
                 break
             work += 1

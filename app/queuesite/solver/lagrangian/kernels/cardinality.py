@@ -8,7 +8,7 @@ limit is dualised. That is valid for any multiplier, the *size price*, of the ri
 import math
 
 from queuesite.solver.arrays import Floats, Ints, Records
-from queuesite.solver.lagrangian.kernels.compiling import flag, inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner
 from queuesite.solver.lagrangian.kernels.curves import Curve
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Knapsack, Scratch, search_sets
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, add_up, solve_fractional
@@ -42,7 +42,7 @@ def with_size_price(
     Its items go into `priced`, where `pair` is their place in `sack`. The search for the price ends early if the bound
     falls to `least_gain`.
     """
-    count = wide(0)
+    count = as_int64(0)
     solution = sack.fractional
     rate = items.efficiency[sack.start + solution.whole]
     size = solution.whole + (side < 0)
@@ -63,9 +63,9 @@ def with_size_price(
     for step in range(PRICE_STEPS):
         for item in range(count):
             priced.cost[item] = items.cost[sack.start + priced.pair[item]] + side * price
-        rank(priced, wide(0), count, multipliers, -math.inf)
-        profitable = add_up(priced, wide(0), count, 0.0, demand, multipliers, base, totals)
-        solution = solve_fractional(curve, priced.efficiency, 1.0, wide(0), profitable, totals, solution.whole)
+        rank(priced, as_int64(0), count, multipliers, -math.inf)
+        profitable = add_up(priced, as_int64(0), count, 0.0, demand, multipliers, base, totals)
+        solution = solve_fractional(curve, priced.efficiency, 1.0, as_int64(0), profitable, totals, solution.whole)
         bound = solution.gain + side * price * size
         slope = side * (size - solution.whole - solution.part)
         if bound <= least_gain + sack.margin or slope == 0 or step == PRICE_STEPS - 1:
@@ -86,7 +86,7 @@ def with_size_price(
         if not low < crossing < high or bound - lowest <= PRICE_PRECISION * (bound - least_gain):
             break
         price = crossing
-    return Knapsack(wide(0), count, solution, side * price, size, sack.margin), bound
+    return Knapsack(as_int64(0), count, solution, side * price, size, sack.margin), bound
 
 
 @inner
@@ -123,7 +123,7 @@ def best_set(
             bound = max(bound, branch_bound)
             continue
         limit = steps if attempt else PLAIN_STEPS
-        found = search_sets(curve, branch, branch_items, demand, multipliers, best, flag(True), limit, scratch)
+        found = search_sets(curve, branch, branch_items, demand, multipliers, best, as_bool(True), limit, scratch)
         work += 2 * found.steps
         if found.sets:
             best = scratch.gains[0]

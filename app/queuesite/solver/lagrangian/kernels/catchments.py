@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Records, Words
-from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, kernel
 from queuesite.solver.lagrangian.kernels.model import CATCHMENT, CONTESTED, NONE, Model
 from queuesite.solver.lagrangian.kernels.workspace import Workspace, running_cost
 from queuesite.solver.tolerances import SATURATION
@@ -73,7 +73,7 @@ def list_catchments(model: Model, by_nearness: Ints, allowed: Flags, parameters:
         np.empty(parameters.per_site + 1, np.int32),
         np.empty(options),
     )
-    kept = end = wide(0)
+    kept = end = as_int64(0)
     work = (10 + sites // 8) * len(contested)
     for site in range(sites):
         own = contested[model.item_start[site * blocks] : model.item_start[(site + 1) * blocks]]

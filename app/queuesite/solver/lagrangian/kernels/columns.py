@@ -12,7 +12,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Words
 from queuesite.solver.lagrangian.kernels.cardinality import with_size_price
-from queuesite.solver.lagrangian.kernels.compiling import flag, inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner, kernel
 from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
 from queuesite.solver.lagrangian.kernels.exact_knapsack import Knapsack, Scratch, search_sets
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up, solve_fractional
@@ -67,7 +67,7 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
     Charging each queue's load at any rate splits a knapsack's gain into one term an item and one a queue. The sum of
     their maxima exceeds the best gain by some `slack`, and going against an item's term loses that term less the slack.
     """
-    space = new_workspace(model, wide(1))
+    space = new_workspace(model, as_int64(1))
     choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
     relaxed = relax(model, domain, multipliers, steps, margin, space, choice)
     span = model.profile.shape[1]
@@ -82,7 +82,7 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
     for knapsack in range(len(gains)):
         gains[knapsack] = -space.values[knapsack, 0]
         slack[knapsack] = -gains[knapsack]
-        rate = size_rate(model, space, knapsack, wide(0)) if span > 1 else _critical_rate(model, space, knapsack)
+        rate = size_rate(model, space, knapsack, as_int64(0)) if span > 1 else _critical_rate(model, space, knapsack)
         for queue in range(knapsack * span, (knapsack + 1) * span):
             rates[queue] = rate * space.weights[queue] if span > 1 else rate
             slack[knapsack] += best_gain(model.curves[queue, 0], rates[queue], model.base[queue])
@@ -128,7 +128,7 @@ def list_columns(model: Model, allowed: Flags, multipliers: Floats, gains: Float
     for knapsack in range(len(gains)):
         space.live[knapsack] = True
     admit(model, space.items, space.live, multipliers, reach)
-    count = work = wide(0)
+    count = work = as_int64(0)
     is_single = model.profile.shape[1] == 1
     for knapsack in range(len(gains)):
         steps = STEPS_PER_COLUMN * most - work
@@ -164,8 +164,8 @@ def _list_queue(
     scratch = space.scratch
     curve = model.curves[queue, 0]
     base = model.base[queue]
-    start = wide(space.items.start[queue])
-    end = wide(items.end[queue])
+    start = as_int64(space.items.start[queue])
+    end = as_int64(items.end[queue])
     least_gain = gain - reach
     rank(items, start, end, multipliers, -math.inf)
     profitable = add_up(items, start, end, 0.0, model.demand, multipliers, base, scratch.totals)
@@ -183,7 +183,7 @@ def _list_queue(
             )
         if bound > least_gain:
             found = search_sets(
-                curve, branch, branch_items, model.demand, multipliers, least_gain, flag(False), steps, scratch
+                curve, branch, branch_items, model.demand, multipliers, least_gain, as_bool(False), steps, scratch
             )
             work += found.steps
             if found.others == math.inf or count + found.sets >= len(columns.members):
@@ -210,10 +210,12 @@ def _list_site(
 ) -> tuple[int, int]:
     """As `_list_queue`."""
     work = relax_site(model, allowed, site, multipliers, -math.inf, space)
-    found = search_site_sets(model, allowed, site, wide(0), multipliers, gain - reach, 0.0, flag(False), steps, space)
+    found = search_site_sets(
+        model, allowed, site, as_int64(0), multipliers, gain - reach, 0.0, as_bool(False), steps, space
+    )
     if found.others == math.inf or count + found.sets >= len(columns.members):
         return len(columns.members), work + found.steps
-    start = wide(space.items.start[site])
+    start = as_int64(space.items.start[site])
     _write(space.items, start, space.options[site, 0].prefix, space.scratch, found.sets, site, gain, columns, count)
     return count + found.sets, work + found.steps
 

@@ -22,12 +22,13 @@ from numba.core.compiler import Compiler
 from numba.core.runtime.nrt import rtsys
 from numba.extending import overload, register_jitable
 
-from queuesite.solver import elementwise, queueing, tolerances
+from queuesite.solver import tolerances
+from queuesite.solver.model import elementwise, queueing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-wide = cast(Callable[[Any], int], np.int64)
-flag = cast(Callable[[bool], bool], np.bool_)
+as_int64 = cast(Callable[[Any], int], np.int64)
+as_bool = cast(Callable[[bool], bool], np.bool_)
 """Numba compiles a function anew for each type of integer, and for each constant, that it is called with."""
 
 _COMPLETE = "complete"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuesite.solver.lagrangian.kernels.compiling import inlined, inner, record_type
-from queuesite.solver.queueing import load_at_slope, mean_in_system, slope, slope_is_within
+from queuesite.solver.model.queueing import load_at_slope, mean_in_system, slope, slope_is_within
 from queuesite.solver.tolerances import BOUND_ERROR
 
 CURVE = record_type(

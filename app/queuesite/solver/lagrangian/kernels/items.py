@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.kernels.compiling import allocating, inlined, inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inlined, inner
 from queuesite.solver.lagrangian.kernels.model import Model
 
 NO_DEMAND = 1e-100
@@ -142,14 +142,14 @@ def rank(items: Items, start: int, end: int, multipliers: Floats, floor: float) 
 
 @inner
 def sort(items: Items, start: int, end: int) -> None:
-    if not _insertion_sort(items, start, end, wide(1), MOVES_PER_ITEM * (end - start)):
+    if not _insertion_sort(items, start, end, as_int64(1), MOVES_PER_ITEM * (end - start)):
         _shell_sort(items, start, end)
 
 
 @inner
 def _shell_sort(items: Items, start: int, end: int) -> None:
     stride = (end - start) // 3 + 1
-    while _insertion_sort(items, start, end, stride, wide(1 << 62)) and stride > 1:
+    while _insertion_sort(items, start, end, stride, as_int64(1 << 62)) and stride > 1:
         stride = max(stride * 3 // 8, 1) | 1
 
 
@@ -169,13 +169,13 @@ def _insertion_sort(items: Items, start: int, end: int, stride: int, moves: int)
             items.row[here] = items.row[there]
             items.pair[here] = items.pair[there]
             here = there
-            if wide(here) < start + stride:
+            if as_int64(here) < start + stride:
                 break
             there -= np.uint64(stride)
             if items.efficiency[there] >= efficiency:
                 break
         items.efficiency[here], items.cost[here], items.row[here], items.pair[here] = moving
-        moves -= index - wide(here)
+        moves -= index - as_int64(here)
         if moves < 0:
             return False
     return True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
-from queuesite.solver.lagrangian.kernels.compiling import inner, kernel, record_type, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel, record_type
 from queuesite.solver.lagrangian.kernels.curves import best_load, delay_cost, marginal_cost
 from queuesite.solver.lagrangian.kernels.model import NONE, Model
 
@@ -154,16 +154,16 @@ def _recount(model: Model, state: _State, price: float) -> float:
 @inner
 def _move_best(model: Model, state: _State, row: int, price: float, chains: bool, noise: float) -> tuple[int, int]:
     """Make the best move that starts with this row. Returns the number made, and the work done."""
-    nobody = wide(NONE)
+    nobody = as_int64(NONE)
     current = state.pairs[row]
-    home = wide(model.knapsack[current])
+    home = as_int64(model.knapsack[current])
     most_relief = _marginal(model, state, home, row)
     relief = -_change(model, state, home, nobody, row, price)
     best = -noise
     best_pair = best_other = best_onward = nobody
     work = 2
     for pair in range(model.first[row], model.first[row + 1]):
-        knapsack = wide(model.knapsack[pair])
+        knapsack = as_int64(model.knapsack[pair])
         access = model.cost[pair] - model.cost[current]
         if access >= most_relief:
             break
@@ -176,7 +176,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
             best = change
             best_pair = pair
             best_other = nobody
-        other = wide(state.heads[knapsack]) if chains else nobody
+        other = as_int64(state.heads[knapsack]) if chains else nobody
         while other != NONE:
             partial = access - relief + _change(model, state, knapsack, row, other, price)
             partial -= model.cost[state.pairs[other]]
@@ -184,7 +184,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
                 work += 3
                 if partial + model.cost[onward] >= best:
                     break
-                last = wide(model.knapsack[onward])
+                last = as_int64(model.knapsack[onward])
                 if last == knapsack:
                     continue
                 change = partial + model.cost[onward] + (relief if last == home else 0.0)
@@ -194,7 +194,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
                     best_pair = pair
                     best_other = other
                     best_onward = onward
-            other = wide(state.links[other])
+            other = as_int64(state.links[other])
     if best_pair == NONE:
         return 0, work
     _reassign(model, state, row, best_pair, price)

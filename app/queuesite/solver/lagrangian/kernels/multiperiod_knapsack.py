@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.kernels.compiling import inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner
 from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Found
 from queuesite.solver.lagrangian.kernels.items import NO_DEMAND, sort
@@ -68,9 +68,9 @@ def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
 def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
     span = model.profile.shape[1]
     items = space.items
-    start = wide(space.items.start[site])
-    end = wide(items.end[site])
-    count = wide(0)
+    start = as_int64(space.items.start[site])
+    end = as_int64(items.end[site])
+    count = as_int64(0)
     for item in range(start, end):
         profit = multipliers[items.row[item]] - items.cost[item]
         items.efficiency[item] = profit / size_of(model, space, site, items.row[item]) if profit > floor else floor
@@ -89,7 +89,7 @@ def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats,
 @inner
 def refine_period(model: Model, site: int, queue: int, staffing: int, space: Workspace) -> int:
     """Lower the gain that a tangent gave to that of the curve. Returns the work done."""
-    start = wide(space.items.start[site])
+    start = as_int64(space.items.start[site])
     count = _add_up(model, site, queue, space)
     return count + solve_staffing(model, queue, staffing, space.weights[queue], start, count, space)
 
@@ -117,7 +117,7 @@ def _add_up(model: Model, site: int, queue: int, space: Workspace) -> int:
         totals[item + 1].profit = profit
         if load > most:
             return item + 1
-    return wide(space.ranked[site])
+    return as_int64(space.ranked[site])
 
 
 @inner
@@ -199,7 +199,7 @@ def search_site_sets(
     stack = scratch.stack
     loads = space.loads
     conjugates = loads[-1]
-    start = wide(space.items.start[site])
+    start = as_int64(space.items.start[site])
     rate = size_rate(model, space, site, level)
     ceiling = stack[0].profit = 0.0
     for offset in range(span):
@@ -213,7 +213,7 @@ def search_site_sets(
                 gain = best_gain(curve, rate * space.weights[queue], model.base[queue]) - curve.staff_cost
                 conjugates[offset] = max(conjugates[offset], gain)
         ceiling += conjugates[offset]
-    prefix = count = wide(0)
+    prefix = count = as_int64(0)
     for item in range(items.end[site] - start):
         row = items.row[start + item]
         profit = multipliers[row] - items.cost[start + item]
@@ -228,7 +228,7 @@ def search_site_sets(
             doubtful.pair[count] = item
             doubtful.efficiency[count] = -abs(term)
             count += 1
-    sort(doubtful, wide(0), count)
+    sort(doubtful, as_int64(0), count)
     space.options[site, level].prefix = prefix
     for offset in range(span):  # This load may be far above the cap, and its rounding error stays when items leave.
         loads[0, offset] *= 1 - sum_error(prefix)
@@ -295,7 +295,7 @@ def add_shared(
     """Add `weight` to `totals[keys[item]]` for each item, times the share of its profit that some period took."""
     span = model.profile.shape[1]
     start = space.items.start[site]
-    agreed = wide(space.items.end[site])
+    agreed = as_int64(space.items.end[site])
     for queue in range(site * span, (site + 1) * span):
         agreed = min(agreed, start + space.solutions[queue, space.picks[queue, level].staffing].whole)
     for item in range(start, agreed):

@@ -10,7 +10,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.lagrangian.kernels.catchments import add_catchments, value_catchments
-from queuesite.solver.lagrangian.kernels.compiling import flag, inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner
 from queuesite.solver.lagrangian.kernels.items import admit
 from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Model
 from queuesite.solver.lagrangian.kernels.multiperiod_knapsack import (
@@ -44,7 +44,9 @@ def relax(
             for site, option in enumerate(choice.options[slot]):
                 if not space.options[site, option].is_exact:
                     rise -= space.values[site, option]
-                    work += _value_exactly(model, domain.allowed, site, wide(option), multipliers, steps, margin, space)
+                    work += _value_exactly(
+                        model, domain.allowed, site, as_int64(option), multipliers, steps, margin, space
+                    )
                     rise += space.values[site, option]
                     is_final = False
         if is_final or (steps == 0 and rise < choice_margin):  # Values only rise, so the last bound holds.
@@ -134,7 +136,9 @@ def _value_exactly(
             else:
                 break
     if is_shared and steps > 0:
-        found = search_site_sets(model, allowed, site, level, multipliers, -math.inf, margin, flag(True), steps, space)
+        found = search_site_sets(
+            model, allowed, site, level, multipliers, -math.inf, margin, as_bool(True), steps, space
+        )
         gain = max(space.scratch.gains[0] if found.sets else -math.inf, found.others)
         option.lift = -gain
         for queue in range(site * periods, (site + 1) * periods):
@@ -173,14 +177,14 @@ def add_taken(
                 for queue in range(site * blocks, (site + 1) * blocks):
                     staffing = space.picks[queue, level].staffing
                     solution = space.solutions[queue, staffing]
-                    start = wide(space.items.start[queue])
+                    start = as_int64(space.items.start[queue])
                     _add_set(start, solution.whole, space.flips[queue, staffing], share, keys, totals)
                     if solution.part > 0:
                         totals[keys[start + solution.whole]] += share * solution.part
             elif space.options[site, level].prefix == NONE:
-                add_shared(model, space, site, wide(level), share, keys, totals)
+                add_shared(model, space, site, as_int64(level), share, keys, totals)
             else:
-                start = wide(space.items.start[site])
+                start = as_int64(space.items.start[site])
                 _add_set(start, space.options[site, level].prefix, space.flips[site, level], share, keys, totals)
 
 

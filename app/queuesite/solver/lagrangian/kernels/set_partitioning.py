@@ -7,7 +7,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Words
 from queuesite.solver.lagrangian.kernels.columns import Columns
-from queuesite.solver.lagrangian.kernels.compiling import inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel
 
 POOL_FACTOR = 12
 """Space for the lists of live sets along one path, as a multiple of the first list. They shrink fast."""
@@ -64,7 +64,9 @@ def partition(columns: Columns, rows: int, knapsacks: int, reach: float, toleran
     while depth >= 0:
         if is_new:
             is_new = False
-            ends[depth], total, spent = _propagate(columns, search, wide(starts[depth]), wide(ends[depth]), reach)
+            ends[depth], total, spent = _propagate(
+                columns, search, as_int64(starts[depth]), as_int64(ends[depth]), reach
+            )
             work += spent
             if total >= reach:
                 depth -= 1
@@ -137,7 +139,7 @@ def _propagate(columns: Columns, search: _Search, start: int, end: int, reach: f
 @inner
 def _summarise(columns: Columns, search: _Search, start: int, end: int) -> float:
     """Fill `some`, `every`, `least` and `sizes`. Returns the sum of `least`."""
-    total, position = 0.0, wide(start)
+    total, position = 0.0, as_int64(start)
     for knapsack in range(len(search.least)):
         first = position
         while position < end and columns.knapsack[np.uint32(search.pool[np.uint32(position)])] == knapsack:
@@ -177,7 +179,7 @@ def _demands(search: _Search) -> bool:
 @inner
 def _narrowest(sizes: Ints, start: int) -> tuple[int, int]:
     """The undecided knapsack with the fewest sets, and where they start."""
-    best, best_start, position = -1, 0, wide(start)
+    best, best_start, position = -1, 0, as_int64(start)
     for knapsack in range(len(sizes)):
         if sizes[knapsack] > 1 and (best < 0 or sizes[knapsack] < sizes[best]):
             best, best_start = knapsack, position

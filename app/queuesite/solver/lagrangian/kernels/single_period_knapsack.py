@@ -2,7 +2,7 @@
 
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.lagrangian.kernels.cardinality import best_set
-from queuesite.solver.lagrangian.kernels.compiling import inner, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner
 from queuesite.solver.lagrangian.kernels.curves import is_worth_loading
 from queuesite.solver.lagrangian.kernels.exact_knapsack import Knapsack
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up
@@ -23,8 +23,8 @@ def relax_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, i
     """Split customers, lowering the floor until no solution would take an item from below it. Returns the work done."""
     items = space.items
     totals = space.scratch.totals
-    start = wide(space.items.start[queue])
-    end = wide(items.end[queue])
+    start = as_int64(space.items.start[queue])
+    end = as_int64(items.end[queue])
     spare = SPARE_ITEMS * (1 + is_exact)
     floor = space.floors[queue] if space.floors[queue] >= 0 else _mean_efficiency(model, items, start, end, multipliers)
     if end - start <= 4 * spare:
@@ -54,7 +54,7 @@ def relax_queue(model: Model, queue: int, allowed: Flags, multipliers: Floats, i
 @inner
 def refine_queue(model: Model, queue: int, staffing: int, multipliers: Floats, space: Workspace) -> int:
     """Lower the gain that a tangent gave to that of the curve. Returns the work done."""
-    start = wide(space.items.start[queue])
+    start = as_int64(space.items.start[queue])
     end = start + space.ranked[queue]
     count = add_up(space.items, start, end, 0.0, model.demand, multipliers, model.base[queue], space.scratch.totals)
     return count + solve_staffing(model, queue, staffing, 1.0, start, count, space)
@@ -65,8 +65,8 @@ def solve_queue(
     model: Model, queue: int, staffing: int, multipliers: Floats, steps: int, margin: float, space: Workspace
 ) -> int:
     """Lower a fractional solution's gain to that of whole customers. Returns the work done."""
-    start = wide(space.items.start[queue])
-    end = wide(space.items.end[queue])
+    start = as_int64(space.items.start[queue])
+    end = as_int64(space.items.end[queue])
     curve = model.curves[queue, staffing]
     sack = Knapsack(start, end, stored(space, queue, staffing), 0.0, 0, margin)
     flips = space.flips[queue, staffing]

@@ -7,7 +7,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.lagrangian.kernels.budget import Changes, new_changes, spend_whole
-from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, kernel, wide
+from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, kernel
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.tolerances import BOUND_ERROR, COST_ERROR
 
@@ -59,12 +59,12 @@ def new_site_choice(sites: int, options: int) -> SiteChoice:
 @inner
 def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: SiteChoice) -> ChoiceBound:
     """Bound the sum of values. The budget is dualised, at the price where the lines of two choices cross."""
-    over, over_spend, count_price = _choose_at(model, domain, values, 1.0, 0.0, choice, wide(1))
+    over, over_spend, count_price = _choose_at(model, domain, values, 1.0, 0.0, choice, as_int64(1))
     if over_spend <= model.budget or over == math.inf:
         for site in range(len(values)):
             choice.options[0, site] = choice.options[1, site]
         return ChoiceBound(over, over, 0.0, values.size)
-    under_spend = _choose_at(model, domain, values, 0.0, 1.0, choice, wide(0)).spend
+    under_spend = _choose_at(model, domain, values, 0.0, 1.0, choice, as_int64(0)).spend
     if under_spend > model.budget:
         return ChoiceBound(math.inf, math.inf, 0.0, values.size)
     under = 0.0
@@ -75,7 +75,7 @@ def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: 
     work = 2 * values.size
     for _ in range(BUDGET_STEPS):
         price = max((under - over) / (over_spend - under_spend), 0.0)
-        total, spend, count_price = _choose_at(model, domain, values, 1.0, price, choice, wide(2))
+        total, spend, count_price = _choose_at(model, domain, values, 1.0, price, choice, as_int64(2))
         bound = total - price * (model.budget + BOUND_ERROR * abs(model.budget))
         work += values.size
         if total >= under + price * under_spend - COST_ERROR * (abs(under) + price * abs(under_spend)):
@@ -87,7 +87,7 @@ def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: 
             under = total - price * spend
             under_spend = spend
         for site in range(len(values)):
-            choice.options[wide(spend > model.budget), site] = choice.options[2, site]
+            choice.options[as_int64(spend > model.budget), site] = choice.options[2, site]
     if count_price == 0:
         options = choice.options[0]
         lift, steps = spend_whole(model.spend, choice.priced, price, model.budget, margin, options, choice.changes)
@@ -106,7 +106,7 @@ def _choose_at(
     closed = values.shape[1] - 1
     priced = choice.priced
     extra = choice.extra
-    count = wide(0)
+    count = as_int64(0)
     for site in range(sites):
         best = 0
         for option in range(closed + 1):

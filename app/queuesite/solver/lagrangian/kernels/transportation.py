@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
-from queuesite.solver.lagrangian.kernels.compiling import inner, kernel, record_type, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel, record_type
 from queuesite.solver.lagrangian.kernels.curves import best_gain, delay_cost, marginal_cost
 from queuesite.solver.lagrangian.kernels.model import NONE, Model
 from queuesite.solver.tolerances import BOUND_ERROR
@@ -167,7 +167,7 @@ def _leads_to(nodes: Records, ancestor: int, queue: int) -> bool:
 @inner
 def _best_sink(nodes: Records, limits: Floats, is_overloaded: bool) -> int:
     """The queue with room to which moving a unit saves most, or -1. Overload moves even at a loss."""
-    best = wide(NONE)
+    best = as_int64(NONE)
     most = -math.inf
     for queue in range(len(nodes)):
         node = nodes[queue]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Records
-from queuesite.solver.lagrangian.kernels.compiling import flag, inner, kernel, record_type, summing, wide
+from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner, kernel, record_type, summing
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.reduced_cost_fixing import fix_options
 from queuesite.solver.lagrangian.kernels.relaxation import add_taken, relax
@@ -129,7 +129,7 @@ def new_dual(model: Model, domain: Domain, multipliers: Floats, weights: Floats 
 @kernel
 def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParameters, steps: int, cutoff: float) -> bool:
     """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
-    space = new_workspace(model, wide(1))
+    space = new_workspace(model, as_int64(1))
     choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
     for queue, weight in enumerate(dual.weights):
         space.weights[queue] = weight
@@ -162,7 +162,7 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
         decay = settings.decay / (1 + _TUNING.calming * failures)
         fix_options(model, domain.allowed, space, choice.priced, relaxed.priced_bound, cutoff, dual.option_bounds)
         if rose or not is_shift:
-            add_taken(model, space, choice, relaxed.mix, -1.0, flag(False), gradient)
+            add_taken(model, space, choice, relaxed.mix, -1.0, as_bool(False), gradient)
             agreement, blend, norm = _blend(dual, gradient, decay, progress.steps == 1)
             _average(model, space, choice, relaxed.mix, blend, dual)
         aim = min(cutoff - progress.bound, settings.aim)
@@ -294,4 +294,4 @@ def _average(model: Model, space: Workspace, choice: SiteChoice, mix: float, ble
             progress.usage_weight = 1.0
         else:
             progress.usage_weight /= 1 - blend
-        add_taken(model, space, choice, mix, blend * progress.usage_weight, flag(True), dual.usage)
+        add_taken(model, space, choice, mix, blend * progress.usage_weight, as_bool(True), dual.usage)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Records
-from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, record_type, wide
+from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, record_type
 from queuesite.solver.lagrangian.kernels.curves import Tangent, delay_cost, tangent_at
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Scratch, new_scratch
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, bound_fractional, solve_fractional
@@ -155,7 +155,7 @@ def solve_staffing(
         extra = solution.part * (totals[solution.whole + 1].load - solution.load) if solution.part > 0 else 0.0
         own.slope, own.intercept = tangent_at(curve, min(solution.load + extra, curve.max_load))
         own.uses = TANGENT_USES * model.curves.shape[1]
-    return 40 + 4 * wide(curve.servers)
+    return 40 + 4 * as_int64(curve.servers)
 
 
 @inner
@@ -173,7 +173,7 @@ def _store(space: Workspace, queue: int, staffing: int, solution: Fractional) ->
 @inner
 def stored(space: Workspace, queue: int, staffing: int) -> Fractional:
     solution = space.solutions[queue, staffing]
-    return Fractional(wide(solution.whole), solution.part, solution.load, solution.profit, solution.gain)
+    return Fractional(as_int64(solution.whole), solution.part, solution.load, solution.profit, solution.gain)
 
 
 @inner

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import TOTAL_ERROR, sum_error
 
 MOST_PARTS = 20

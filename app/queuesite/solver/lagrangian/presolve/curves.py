@@ -5,8 +5,8 @@ import numpy as np
 from queuesite.solver.arrays import Flags, Floats, Records
 from queuesite.solver.lagrangian.kernels.curves import CURVE
 from queuesite.solver.lagrangian.kernels.workspace import FEW_STAFFINGS
-from queuesite.solver.queueing import Queue, mean_in_system, slope
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.queueing import Queue, mean_in_system, slope
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import BOUND_ERROR, LIMIT_ERROR, TOTAL_ERROR, sum_error
 
 DEMAND_SCALES = 1.0, 1000.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.standard_form import StandardForm
 
 SAMPLE = 64
 """Two sites are compared in full only if their costs agree for so many customers."""

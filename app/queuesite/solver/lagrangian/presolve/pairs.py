@@ -7,7 +7,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, ranges, starts
 from queuesite.solver.lagrangian.kernels.model import Model, Pairs
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.standard_form import StandardForm
 
 PAIRS_PER_CHUNK = 1 << 19
 """Sorting so many costs takes some 30 ms, after which a request to stop is heard."""

@@ -10,8 +10,8 @@ import numpy as np
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.propagation import CapacityRows
-from queuesite.solver.queueing import Queue, mean_in_system
-from queuesite.solver.rules import AssignmentRule
+from queuesite.solver.model.queueing import Queue, mean_in_system
+from queuesite.solver.model.rules import AssignmentRule
 from queuesite.solver.tolerances import TOTAL_ERROR
 
 _COSTS_AT_ONCE = 1 << 19

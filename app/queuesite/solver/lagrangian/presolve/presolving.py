@@ -11,8 +11,8 @@ from queuesite.solver.lagrangian.presolve.curves import free_curves, searched_cu
 from queuesite.solver.lagrangian.presolve.dominance import symmetry_classes, undominated_levels
 from queuesite.solver.lagrangian.presolve.pairs import sorted_pairs
 from queuesite.solver.lagrangian.presolve.presolved import Assignment, Presolved, Solution
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan, Shares, plan_of_shares
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares, plan_of_shares
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import sum_error
 
 USUAL_PACKING = Packing()

@@ -15,7 +15,7 @@ from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.grain import common_grain
 from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.mip.linear import LinearModel
-from queuesite.solver.queueing import Queue, mean_in_system
+from queuesite.solver.model.queueing import Queue, mean_in_system
 from queuesite.solver.tolerances import BOUND_ERROR
 
 Grains = NDArray[np.intp]

@@ -4,7 +4,7 @@ from queuesite.solver.mip.formulations.benders import BendersMaster
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import Plan
+from queuesite.solver.model.plan import Plan
 from queuesite.solver.run import Backend
 
 

@@ -11,7 +11,7 @@ from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.formulations.rules import add_nearest_rows
 from queuesite.solver.mip.linear import Indices, Rows, numbered
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import CLOSED, UNSERVED
+from queuesite.solver.model.plan import CLOSED, UNSERVED
 
 
 class AssignmentMaster(Master):

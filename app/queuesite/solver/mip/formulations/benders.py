@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import UNSERVED
+from queuesite.solver.model import queueing
+from queuesite.solver.model.plan import UNSERVED
 from queuesite.solver.tolerances import BOUND_ERROR
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import Indices
 from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.model import queueing
 
 
 class Point(NamedTuple):

@@ -12,7 +12,7 @@ from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.formulations.rules import add_site_rows, add_staffing_rows
 from queuesite.solver.mip.linear import Indices, LinearModel
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import CLOSED, Plan
+from queuesite.solver.model.plan import CLOSED, Plan
 from queuesite.solver.tolerances import BOUND_ERROR
 
 

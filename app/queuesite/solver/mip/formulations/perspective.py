@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver import queueing
 from queuesite.solver.arrays import Floats
-from queuesite.solver.costing import cost_plan
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import Points
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered, stack
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.model import queueing
+from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
 
 
 @dataclass(frozen=True, kw_only=True)

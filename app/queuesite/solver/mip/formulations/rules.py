@@ -7,8 +7,8 @@ import numpy as np
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, LinearModel, numbered
 from queuesite.solver.mip.reduction import Pairs, Reduction, grain_of
-from queuesite.solver.plan import UNSERVED
-from queuesite.solver.standard_form import StandardForm
+from queuesite.solver.model.plan import UNSERVED
+from queuesite.solver.model.standard_form import StandardForm
 
 
 def add_site_rows(model: LinearModel, reduction: Reduction, opens: Indices) -> None:

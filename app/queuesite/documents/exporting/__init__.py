@@ -1,5 +1,0 @@
-"""A plan as CSV, a workbook, GeoJSON or a report."""
-
-from queuesite.documents.exporting.formats import FORMATS, TABLES, check_exportable, export_plan
-
-__all__ = ["FORMATS", "TABLES", "check_exportable", "export_plan"]

@@ -1,0 +1,1 @@
+"""Everything that is worded for people: summaries, the report and the exports."""
