@@ -1,7 +1,6 @@
 """The flags of `queuesite sweep` that give a grid's axes: one for each parameter, and one for the assignment rule."""
 
 import inspect
-import re
 from collections.abc import Callable, Iterable
 from itertools import chain, repeat
 from typing import Annotated, Any, TypeVar
@@ -13,7 +12,8 @@ from queuesite.documents.instance import Instance
 from queuesite.documents.phrases import quoted
 from queuesite.documents.rules import ASSIGNMENT_RULES, RULES, Parameter
 from queuesite.documents.studies import PARAMETERS
-from queuesite.documents.vocabulary import CLOCK_SIGNS, Unit, Vocabulary
+from queuesite.documents.units import read_duration
+from queuesite.documents.vocabulary import Unit, Vocabulary
 
 PANEL = "The grid: values with commas between, such as 2, 80% or 20min; none lifts a limit"
 RULE_AXIS = "assignment_rule"
@@ -72,13 +72,12 @@ def _value(name: str, item: str, instance: Instance) -> Any:
 
 def _number(name: str, text: str, unit: Unit, words: Vocabulary) -> float:
     """A number may be a percentage, and a time may end in its unit."""
-    sign = next((sign for sign in CLOCK_SIGNS if re.fullmatch(rf".*[\d.] *{sign}", text)), "") if unit == "time" else ""
+    if unit == "time" and (time := read_duration(text)):
+        if words.time_unit is None:
+            raise InputError.at(name, f"The instance has no time_unit, so {quoted(text)} cannot be converted.")
+        return time.counted_in(words.time_unit)
     try:
-        number = float(text.removesuffix("%") + "e-2") if text.endswith("%") else float(text.removesuffix(sign))
+        return float(text.removesuffix("%") + "e-2" if text.endswith("%") else text)
     except ValueError:
         example = "30s,5min,1h" if unit == "time" and words.time_unit else "0.5,1,2"
         raise InputError.at(name, f"{quoted(text)} is not a number. Write a list such as {example}.") from None
-    time = words.from_clock(number, sign) if sign else number
-    if time is None:
-        raise InputError.at(name, f"The instance has no time_unit, so {quoted(text)} cannot be converted.")
-    return time

@@ -1,9 +1,9 @@
 """The one kind of error that bad input raises."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Self
+from typing import Any, Self
 
 MOST_FAULTS = 10
 """More than these are seldom read, and are usually the same mistake again."""
@@ -18,6 +18,10 @@ class Fault:
 
     pointer: str
     detail: str
+    code: str = field(default="invalid", compare=False)
+    """The kind of fault, for programs. `detail` is for people, and its wording may change."""
+    arguments: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The names and figures of this fault, as JSON values."""
 
     def __str__(self) -> str:
         return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
@@ -36,12 +40,12 @@ class InputError(Exception):
         return "\n".join(map(str, self.errors))
 
     @classmethod
-    def at(cls, pointer: str, detail: str) -> Self:
-        return cls([Fault(pointer, detail)])
+    def at(cls, pointer: str, detail: str, code: str = "invalid", **arguments: Any) -> Self:
+        return cls([Fault(pointer, detail, code, arguments)])
 
     def under(self, prefix: str) -> Self:
         """The same error, for a document that lies at `prefix` in a larger one."""
-        return type(self)([Fault(prefix + fault.pointer, fault.detail) for fault in self.errors], self.omitted)
+        return type(self)([replace(fault, pointer=prefix + fault.pointer) for fault in self.errors], self.omitted)
 
 
 class LimitError(InputError):

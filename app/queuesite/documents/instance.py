@@ -23,8 +23,9 @@ from queuesite.documents.fields import (
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.matrix import Matrix
 from queuesite.documents.rules import RULES, PlanLimits
+from queuesite.documents.units import TimeUnit
 from queuesite.documents.validation import Document, first_keys, invalid
-from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
+from queuesite.documents.vocabulary import Labels, Vocabulary
 from queuesite.solver.model import queueing
 from queuesite.solver.model.rules import AssignmentRule
 from queuesite.solver.run import Backend, Method, Options

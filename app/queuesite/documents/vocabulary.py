@@ -6,24 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from queuesite.documents.phrases import amount, capitalized, counted, plural
+from queuesite.documents.units import TimeUnit, per, shown_time
 from queuesite.documents.validation import Document
 
-TimeUnit = Literal["second", "minute", "hour", "day", "week", "year"]
 Unit = Literal["count", "number", "share", "time", "money", "access"]
-
-SECONDS: dict[TimeUnit, int] = {
-    "second": 1,
-    "minute": 60,
-    "hour": 3600,
-    "day": 86_400,
-    "week": 7 * 86_400,
-    "year": 365 * 86_400,
-}
-
-_CLOCK = (("days", 86_400, 2.0), ("h", 3600, 2.0), ("min", 60, 1.0), ("s", 1, 1.0), ("ms", 0.001, 0.0))
-"""Each unit in which times are shown, its seconds, and the least number of it that is shown."""
-
-CLOCK_SIGNS = {name: seconds for name, seconds, _ in _CLOCK}
 
 Word = Annotated[str, Field(min_length=1, max_length=40)]
 
@@ -76,23 +62,8 @@ class Vocabulary:
         return self.access(value, digits) if unit == "access" else amount(value, digits)
 
     def time(self, value: float, digits: int | None = None) -> str:
-        """Such as "9 min". Without `digits` it is rounded as people say it."""
-        if self.time_unit is None:
-            return amount(value, digits or 4)
-        if value == 0 or (digits is None and self.time_unit != "second" and value * SECONDS[self.time_unit] < 0.5):
-            return "0 s"
-        name, factor = self.clock_unit(value)
-        return f"{amount(value * factor, min(digits, 5)) if digits else _roughly(value * factor)} {name}"
-
-    def clock_unit(self, time: float) -> tuple[str, float]:
-        """The unit in which to show this time, and how many of it make one `time_unit`."""
-        seconds = SECONDS[self.time_unit or "second"]
-        name, size, _ = next(unit for unit in _CLOCK if time * seconds >= unit[1] * unit[2] * (1 - 1e-9))
-        return name, seconds / size
-
-    def from_clock(self, number: float, unit: str) -> float | None:
-        """So many of one of `CLOCK_SIGNS`, in the `time_unit`; None without one."""
-        return self.time_unit and number * CLOCK_SIGNS[unit] / SECONDS[self.time_unit]
+        """Such as "9 min", or a bare number where the instance has no unit of time."""
+        return shown_time(value, self.time_unit, digits) if self.time_unit else amount(value, digits or 4)
 
     def rate(self, value: float, digits: int = 7) -> str:
         """A demand, load or capacity."""
@@ -118,17 +89,9 @@ class Vocabulary:
 
     @property
     def per_time(self) -> str:
-        return f" {_per(self.time_unit or 'unit of time')}"
+        return f" {per(self.time_unit or 'unit of time')}"
 
     @property
     def per_span(self) -> str:
         """Such as " a year", to follow a cost; or nothing."""
-        return f" {_per(self.labels.cost_span)}" if self.labels.cost_span else ""
-
-
-def _roughly(number: float) -> str:
-    return f"{number:,.0f}" if 5 <= number < 1e15 else amount(number, 2)
-
-
-def _per(span: str) -> str:
-    return "an hour" if span == "hour" else f"a {span}" if span in (*SECONDS, "month", "quarter") else f"per {span}"
+        return f" {per(self.labels.cost_span)}" if self.labels.cost_span else ""

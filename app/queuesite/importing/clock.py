@@ -1,16 +1,19 @@
 """One unit of time and one span of costs for the whole study, and the conversions into them.
 
 A day is the hours for which the sites are open, and a year is the days on which they are: 2,400 visits a year are one
-an hour at a site that opens for 8 hours on 300 days.
+an hour at a site that opens for 8 hours on 300 days. An instance knows only calendar units. So where a time would be
+converted to such a working day or year, the study is counted in a shorter unit instead.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from queuesite.documents.phrases import quoted
+from queuesite.documents.units import CLOCK_UNITS, SECONDS, rounded
 from queuesite.importing.findings import Findings
 from queuesite.importing.options import ImportOptions
-from queuesite.importing.units import CLOCK_UNITS, SECONDS, Unit, fixed_ratio, plural, rounded
+from queuesite.importing.units import Unit, fixed_ratio, plural
 from queuesite.importing.values import Measure
 from queuesite.importing.wording import option
 
@@ -64,6 +67,23 @@ class Clock:
                 self._cycle_seconds = seconds
             elif any(cycles):
                 findings.warn(f"The periods last {seconds / 3600:g} hours in all, which is more than a {self._cycle}.")
+
+        self.recount = 1.0
+        """How many of `unit` make the unit that was asked for, as 8 hours make a working day."""
+        lengths = [unit.of for unit in (*stated.times, *(length.unit for length in known))]
+        if self.unit and (parts := [part for part in lengths if part and self._is_short_of(part, self.unit)]):
+            shortest = min(parts, key=SECONDS.__getitem__)
+            asked, self.unit = self.unit, "hour" if shortest in CLOCK_UNITS else shortest
+            self.recount = self._count(self.unit, asked)
+            count = f"{self.recount:,.6g} {plural(self.unit)}"
+            self.conversions.append(
+                f"The sites are open for {count} a {asked}, so time is counted in {plural(self.unit)}."
+            )
+
+    def _is_short_of(self, part: str, whole: str) -> bool:
+        """The opening times put fewer of a short unit into a long one than the calendar does."""
+        by_calendar = SECONDS[whole] / SECONDS[part]
+        return by_calendar > 1 and not math.isclose(self._count(part, whole), by_calendar)
 
     def per_time(self, unit: Unit, what: str, period_length: float | None = None) -> float:
         """The factor that turns a rate into the study's unit. A period's visits a day all come within that period."""

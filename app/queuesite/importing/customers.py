@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from queuesite.documents.phrases import counted, quoted
+from queuesite.documents.units import rounded
 from queuesite.importing.clock import Clock
 from queuesite.importing.demand import ALL_PERIODS, demand_columns
 from queuesite.importing.grid import tidied, tidy
@@ -18,7 +19,7 @@ from queuesite.importing.periods import Period
 from queuesite.importing.places import Shared, rows_by_id, shared_fields
 from queuesite.importing.table import Table
 from queuesite.importing.totals import ROUNDING
-from queuesite.importing.units import Unit, rounded
+from queuesite.importing.units import Unit
 from queuesite.importing.wording import option, sentence
 from queuesite.solver.arrays import Floats
 

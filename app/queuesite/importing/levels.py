@@ -8,6 +8,7 @@ import numpy as np
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import counted, plural, quoted
+from queuesite.documents.units import rounded
 from queuesite.importing.clock import Clock
 from queuesite.importing.findings import Findings
 from queuesite.importing.grid import tidy
@@ -16,7 +17,7 @@ from queuesite.importing.names import ADDED_COST, is_site_cost
 from queuesite.importing.numbers import Numbers
 from queuesite.importing.options import ImportOptions, option_error
 from queuesite.importing.table import Table
-from queuesite.importing.units import Unit, rounded, scaled
+from queuesite.importing.units import Unit, scaled
 from queuesite.importing.values import Measure
 from queuesite.importing.wording import any_option, field_name, option, sentence
 from queuesite.solver.arrays import Floats

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, get_args
 
+from queuesite.documents.units import CLOCK_UNITS, SECONDS
 from queuesite.importing.headings import LONGEST_NAME, Heading, parsed
 from queuesite.importing.lexicon import in_english, singular
-from queuesite.importing.units import CLOCK_UNITS, METRES, SECONDS, word_set
+from queuesite.importing.units import METRES, word_set
 
 Role = Literal["customers", "sites", "costs", "periods", "settings"]
 ROLES: tuple[Role, ...] = get_args(Role)

@@ -2,8 +2,9 @@
 
 import re
 
+from queuesite.documents.units import read_minutes, rounded
 from queuesite.importing.grid import Cell, Minutes, text_of
-from queuesite.importing.units import METRES, SECONDS, UNITS, rounded, word_set
+from queuesite.importing.units import METRES, UNITS, word_set
 
 NO_VALUE = frozenset(["", "na", "n/a", "nan", "null", "none"])
 """What statistics packages and databases write for an empty cell."""
@@ -36,15 +37,11 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 LOOKALIKES = str.maketrans("−’\xa0\u202f\u2009０１２３４５６７８９．，－", "-'   0123456789.,-")
 TO_PYTHON = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 
-CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?", re.IGNORECASE)
 LENGTH = re.compile(r"([\d.,' ]{1,20}?) ?([a-z]{1,10})", re.IGNORECASE)
 _PART = r"(\d{1,3}(?:\.\d{1,15})?)"
 ANGLE = re.compile(
     rf"""([NSEW])? ?(-)?{_PART}(?: ?[°º] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:["″”]|''))?)?)? ?([NSEW])?""", re.IGNORECASE
 )
-_TIME_OF_DAY = r"(\d\d?)(?:[:.h]([0-5]\d)(?::00)?)? ?(am|pm|h)?"
-TIMES_OF_DAY = re.compile(rf"(?<![\d:]){_TIME_OF_DAY} ?(?:[-–—]|to|until) ?{_TIME_OF_DAY}(?!\d)")
-TERM = re.compile(r"(\d{1,9}(?:[.,]\d{1,2})?) ?([a-z]{1,7})\.?,? ?")
 
 
 def readings(text: str) -> dict[str, float]:
@@ -98,31 +95,6 @@ def degrees(text: str) -> float | None:
     return sign * round(whole + minutes / 60 + seconds / 3600, 8) if max(minutes, seconds) < 60 else None
 
 
-def hours_between(text: str) -> float | None:
-    """The length of "08:00-12:30" or "8am to 6pm", wherever it stands in the text."""
-    match = TIMES_OF_DAY.search(text[:LONGEST_NUMBER].casefold())
-    if match is None or not any(match.group(2, 3, 5, 6)):
-        return None
-    start, end = (
-        (int(hour) % 12 + 12 * (half == "pm") if half in ("am", "pm") else int(hour)) + int(minute or 0) / 60
-        for hour, minute, half in (match.group(1, 2, 3), match.group(4, 5, 6))
-    )
-    if match[6] == "pm" and not match[3] and start + 12 < end:
-        start += 12  # As in "2-6pm".
-    return (end - start) % 24 or 24 if max(start, end) <= 24 else None
-
-
 def duration(text: str) -> Minutes | None:
-    """From "0:33:12", "1 hour 5 mins" or "PT1H5M". Two parts, as in "1:05", are hours and minutes."""
-    if clock := CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
-        return Minutes.of((((days * 24 + hours) * 60 + minutes) * 60 + seconds) / 60, text)
-    terms = text[:LONGEST_NUMBER].casefold().removeprefix("pt")
-    found = TERM.findall(terms)
-    # Alone, "500 m" is a length.
-    minute = {"m": "minute"} if len(found) > 1 or text.casefold().startswith("pt") else {}
-    units = [minute.get(word) or UNITS.get(word, "") for _, word in found]
-    if not found or TERM.sub("", terms) or not all(unit in SECONDS for unit in units):
-        return None
-    amounts = (float(number.replace(",", ".")) for number, _ in found)
-    return Minutes.of(sum(amount * SECONDS[unit] for amount, unit in zip(amounts, units, strict=True)) / 60, text)
+    minutes = read_minutes(text)
+    return None if minutes is None else Minutes.of(minutes, text)

@@ -13,10 +13,11 @@ from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.fields import Amount, Count, Metadata, Name, Positive, Servers, Share, Variation
 from queuesite.documents.phrases import listed, quoted, suggestion
 from queuesite.documents.rules import QUEUE_RULES, RULES, Rule
-from queuesite.documents.vocabulary import Labels, TimeUnit, Vocabulary
+from queuesite.documents.units import SECONDS, TimeUnit
+from queuesite.documents.vocabulary import Labels, Vocabulary
 from queuesite.importing.headings import plain, unit_after_number
 from queuesite.importing.names import ADDED_COST, COLUMNS, MEASURED, ROLES, Role, is_field, measured_as
-from queuesite.importing.units import METRES, SECONDS, Unit
+from queuesite.importing.units import METRES, Unit
 from queuesite.importing.values import (
     AsJson,
     AsPercent,

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from queuesite.documents.phrases import listed, quoted
+from queuesite.documents.units import hours_between, rounded
 from queuesite.importing.clock import Clock
 from queuesite.importing.findings import Findings
 from queuesite.importing.names import period_key
 from queuesite.importing.numbers import Numbers
-from queuesite.importing.numerals import hours_between
 from queuesite.importing.options import ImportOptions, option_error
 from queuesite.importing.table import Table
-from queuesite.importing.units import Unit, rounded, scaled
+from queuesite.importing.units import Unit, scaled
 from queuesite.importing.values import Measure
 from queuesite.importing.wording import option, sentence
 
@@ -162,6 +162,8 @@ def converted(period: StatedPeriod, clock: Clock, options: ImportOptions) -> Per
     # A period with no length stands for the whole span, and so does a cost of waiting that is given for that span.
     is_for_span = period.duration is None and options.cycles is None and clock.span in (None, delay_cost.per)
     factor = 1 if is_for_span or not delay_cost.value else clock.per_time(delay_cost.unit, "the cost of waiting")
+    if options.delay_basis == "average":  # The price is then of a time, in each unit of time.
+        factor /= clock.recount
     scale = (1.0 if period.scale is None else period.scale) * (
         options.demand_scale.value if options.demand_scale else 1
     )

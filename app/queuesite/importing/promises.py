@@ -2,7 +2,7 @@
 
 import re
 
-from queuesite.importing.units import SECONDS, rounded
+from queuesite.documents.units import SECONDS, rounded
 
 NUMBER_WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNT = rf"\d{{1,3}}|{'|'.join(NUMBER_WORDS)}"

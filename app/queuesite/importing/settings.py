@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import counted, plural, quoted
+from queuesite.documents.units import CLOCK_UNITS, SECONDS, hours_between
 from queuesite.importing.findings import Findings
 from queuesite.importing.grid import Grid, Minutes, text_of
 from queuesite.importing.headings import Heading, parsed, unit_after_number
@@ -15,7 +16,7 @@ from queuesite.importing.lexicon import singular
 from queuesite.importing.limits import TableLimits
 from queuesite.importing.names import PREMISES_NOUNS, SITE_NOUNS, means
 from queuesite.importing.numbers import Numbers
-from queuesite.importing.numerals import NO, YES, hours_between
+from queuesite.importing.numerals import NO, YES
 from queuesite.importing.options import (
     ImportOptions,
     is_near_option,
@@ -25,7 +26,7 @@ from queuesite.importing.options import (
 )
 from queuesite.importing.promises import OF_TRAVEL, promise_in
 from queuesite.importing.table import Table
-from queuesite.importing.units import CLOCK_UNITS, METRES, SECONDS, Unit, word_set
+from queuesite.importing.units import METRES, Unit, word_set
 from queuesite.importing.values import LEADING_NUMBER, NEAREST, DurationOption, Measure
 from queuesite.importing.wording import option, sentence
 

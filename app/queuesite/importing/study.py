@@ -12,6 +12,7 @@ import numpy as np
 from queuesite.documents.phrases import counted, listed, quoted
 from queuesite.documents.reading import check_size
 from queuesite.documents.rules import RULES
+from queuesite.documents.units import SECONDS, denoised
 from queuesite.importing.clock import Clock, Stated
 from queuesite.importing.costs import Axes
 from queuesite.importing.customers import Customers
@@ -43,7 +44,7 @@ from queuesite.importing.settings import Settings
 from queuesite.importing.sites import Sites
 from queuesite.importing.table import Table
 from queuesite.importing.travel import Travel, priced, unpriced
-from queuesite.importing.units import SECONDS, Unit, rounded
+from queuesite.importing.units import Unit
 from queuesite.importing.values import Measure, ServiceLevelOption
 from queuesite.importing.wording import option, sentence
 
@@ -238,6 +239,8 @@ class Study:
         is_free = all(period.delay_cost is None for period in self.periods)
         prices, line = priced(self.travel, self.options, is_free, self.customers.is_flow, self._findings)
         self._closing.append(line)
+        if self.clock.recount != 1 and not prices.get("per_unit_demand"):  # It is still paid once a day, say.
+            prices["rate"] = tidy(prices.get("rate", 1) / self.clock.recount)
         if ids.costs is None:
             return {"distance": DISTANCES[placement.kind]} | prices
         values, self._summaries["costs"] = ids.costs.access_cost(axes, prices.get("cutoff"))
@@ -285,7 +288,7 @@ class Study:
             return tidy(value)
         convert = self.clock.money if RULES[name].unit == "money" else self.clock.short_time
         factor = convert(Unit(value.of, value.per), option(name)) if value.value else 1
-        return tidy(value.value if factor == 1 else _exact(value.value * factor))
+        return tidy(value.value if factor == 1 else denoised(value.value * factor))
 
     def _summarize(self, periods: list[Period], customers: list[dict[str, Any]], sites: list[dict[str, Any]]) -> None:
         levels = counted(sum(len(site["levels"]) for site in sites), "level")
@@ -293,11 +296,6 @@ class Study:
         self._summaries["sites"] = f"{len(sites):,} with {levels} in all"
         self._summaries["periods"] = f"{len(periods):,}"
         self._closing += _period_lines(periods, [customer["demand"] for customer in customers])
-
-
-def _exact(number: float) -> float:
-    """Without the noise of a conversion where it is round, and with every digit where it is not, as in a third."""
-    return rounded(number) if len(repr(rounded(number))) < 12 else number
 
 
 def _period_entry(period: Period) -> dict[str, Any]:

@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from queuesite.documents.units import SECONDS
 from queuesite.importing.findings import Findings
 from queuesite.importing.grid import tidy
 from queuesite.importing.headings import parsed
 from queuesite.importing.names import TRAVEL_WORDS, words_of
 from queuesite.importing.options import ImportOptions, option_error
-from queuesite.importing.units import METRES, SECONDS, fixed_ratio, plural, scaled
+from queuesite.importing.units import METRES, fixed_ratio, plural, scaled
 from queuesite.importing.values import Measure
 from queuesite.importing.wording import option
 

@@ -1,21 +1,8 @@
-"""Units of time and length, by the names that people write."""
+"""The units that headings and options may state: those of time, and those of length and goods."""
 
 from dataclasses import dataclass
 
-DAY = 86_400
-YEAR = 365 * DAY
-SECONDS: dict[str, float] = {
-    "second": 1,
-    "minute": 60,
-    "hour": 3600,
-    "day": DAY,
-    "week": 7 * DAY,
-    "month": YEAR / 12,
-    "quarter": YEAR / 4,
-    "year": YEAR,
-}
-CLOCK_UNITS = ("second", "minute", "hour")
-"""These have one length. How long a day or a year is depends on the opening hours."""
+from queuesite.documents.units import SECONDS, TIME_PLURALS, TIME_SIGNS, TIME_SINGULARS, rounded, spellings
 
 METRES: dict[str, float] = {"metre": 1, "km": 1000, "mile": 1609.344, "ft": 0.3048}
 
@@ -24,36 +11,18 @@ def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-def _spellings(**words: str) -> dict[str, str]:
-    return {word: unit for unit, spelled in words.items() for word in spelled.split()}
-
-
-PLURALS = _spellings(
-    second="seconds secs sec",
-    minute="minutes mins",
-    hour="hours hrs",
-    day="days",
-    week="weeks",
-    month="months",
-    year="years",
-    metre="metres meters",
-    km="km kms kilometres kilometers",
-    mile="miles",
-    ft="feet",
-)
+PLURALS = TIME_PLURALS | spellings(metre="metres meters", km="km kms kilometres kilometers", mile="miles", ft="feet")
 """These are units wherever they stand."""
 
-SHORT = _spellings(second="s", minute="min", hour="h hr", metre="m", mile="mi", ft="ft")
+SHORT = TIME_SIGNS | spellings(metre="m", mile="mi", ft="ft")
 """These are units only at the end: "min" may also be the minimum."""
 
-SINGULARS = {unit: unit for unit in (*SECONDS, *METRES)} | _spellings(
-    day="d", week="wk", month="mo mth", year="yr y annum", metre="meter", km="kilometre kilometer", ft="foot"
-)
+SINGULARS = TIME_SINGULARS | spellings(metre="metre meter", km="km kilometre kilometer", mile="mile", ft="ft foot")
 """These are units only after "per" or a number: "rest of day" has none."""
 
 UNITS = PLURALS | SHORT | SINGULARS
 
-ADVERBS = _spellings(
+ADVERBS = spellings(
     hour="hourly ph",
     day="daily",
     week="weekly pw",
@@ -62,7 +31,7 @@ ADVERBS = _spellings(
     year="annual annually yearly pa",
 )
 
-GOODS = _spellings(
+GOODS = spellings(
     kg="kg kilo kilogram",
     tonne="tonne",
     ton="ton",
@@ -101,8 +70,3 @@ def plural(unit: str) -> str:
 def scaled(number: float, factor: float) -> float:
     """A number that needs no conversion keeps every digit."""
     return float(number) if factor == 1 else rounded(number * factor)
-
-
-def rounded(number: float, digits: int = 15) -> float:
-    """Fifteen digits, so that 1.1 times 3 is 3.3."""
-    return float(f"{number:.{digits}g}")

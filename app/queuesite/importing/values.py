@@ -9,10 +9,11 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from queuesite.documents.fields import Amount, Id, Positive, Variation
+from queuesite.documents.units import CLOCK_UNITS, SECONDS, read_minutes, rounded
 from queuesite.importing.headings import unit_after_number
-from queuesite.importing.numerals import DECORATION, duration, readings
+from queuesite.importing.numerals import DECORATION, readings
 from queuesite.importing.promises import IN_WORDS, promise_in
-from queuesite.importing.units import CLOCK_UNITS, METRES, SECONDS, Unit, plural, rounded, scaled
+from queuesite.importing.units import METRES, Unit, plural, scaled
 
 LEADING_NUMBER = re.compile(r"([£$€¥₹]? ?[+-]?[\d.,'’ \xa0\u202f]*\d(?:[eE][+-]?\d+)?%?)\s*(.*)", re.DOTALL)
 NEAREST = re.compile(
@@ -56,8 +57,8 @@ class Measure(Value):
         unit = unit_after_number(parts[1], parts[2]) if parts else None
         if parts and unit and (number := _number(parts[1].strip(), has_unit=unit != Unit())) is not None:
             return cls.fields_of(number, unit)
-        if (minutes := duration(text)) is not None:
-            return {"value": float(minutes), "of": "minute"}
+        if (minutes := read_minutes(text)) is not None:
+            return {"value": minutes, "of": "minute"}
         raise ValueError("it should be one number, such as 2.5, and perhaps a unit")
 
 

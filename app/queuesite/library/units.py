@@ -6,6 +6,7 @@ from typing import Any
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.rules import RULES
+from queuesite.documents.units import CLOCK_UNITS, Duration
 
 TimeUnitOf = Callable[[], str | None]
 """It is asked only where a limit states a unit, since a client must fetch the instance to know."""
@@ -32,18 +33,15 @@ def with_limits_as_numbers(changes: Any, time_unit: TimeUnitOf, limit: str | Non
 def _number(limit: str, written: Any, time_unit: TimeUnitOf) -> Any:
     # The reader of tables is slow to import, and plain numbers have no need of it.
     from queuesite.importing import parse_options
-    from queuesite.importing.units import CLOCK_UNITS, SECONDS, rounded
     from queuesite.importing.values import Measure, ServiceLevelOption
 
     def converted(measure: Measure) -> float:
         if measure.of is None and measure.per is None:
             return measure.value
         unit = time_unit()
-        if measure.of == unit is not None:
-            return measure.value
-        if measure.of in CLOCK_UNITS and unit in CLOCK_UNITS:
-            return rounded(measure.value * SECONDS[measure.of] / SECONDS[unit])
-        # How long a day is depends on the opening hours, which only the tables state.
+        if unit and measure.of and measure.of in (unit, *CLOCK_UNITS):
+            return Duration(measure.value, measure.of).counted_in(unit)
+        # `from_tables` would take "2 days" as working days, and only the tables say how long those are.
         cause = f"to the instance's time_unit, {unit}" if unit else "since the instance has no time_unit"
         raise InputError.at(f"/limits/{limit}", f"{measure} cannot be converted here, {cause}. Give a plain number.")
 

@@ -11,6 +11,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from queuesite.documents.figures import FIGURES
+from queuesite.documents.units import shown_unit
 from queuesite.documents.vocabulary import Vocabulary
 from queuesite.reports.exporting.briefing import Briefing
 from queuesite.reports.exporting.delimited import FORMULA
@@ -77,7 +78,7 @@ def _fill_readable(sheet: Any, table: Table, words: Vocabulary) -> None:
 
 def _in_one_unit(column: Column, values: list[Value], words: Vocabulary) -> tuple[str | None, list[Value]]:
     if column.unit == "time" and words.time_unit is not None:
-        name, factor = words.clock_unit(max(_numbers(values), default=0))
+        name, factor = shown_unit(max(_numbers(values), default=0), words.time_unit)
         return name, [value * factor if isinstance(value, float) else value for value in values]
     return {"money": words.labels.currency, "access": words.labels.access_unit}.get(column.unit or ""), values
 
