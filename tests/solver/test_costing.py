@@ -1,12 +1,13 @@
 """Plans costed by hand."""
 
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 
 from benchmarks.families import changed
-from queuesite.solver import Limits, Plan, Problem
+from queuesite.solver import Limits, Plan, Problem, Shares
 from queuesite.solver.model.costing import cost_plan
 
 PROBLEM = Problem(
@@ -91,3 +92,10 @@ def test_a_plan_of_another_problem_is_refused(plan):
 def test_a_problem_names_the_field_that_is_wrong(field, value):
     with pytest.raises(ValueError, match=field):
         changed(PROBLEM, **{field: value})
+
+
+@pytest.mark.parametrize("shares", [None, Shares([0, 0], [0, 0], [0, 1], [0.5, 0.5])], ids=["whole", "divided"])
+def test_an_unknown_assignment_rule_is_an_error(shares):
+    form = dataclasses.replace(PROBLEM.form, rule="by_lottery")
+    with pytest.raises(ValueError, match="no check for the assignment rule 'by_lottery'"):
+        cost_plan(form, dataclasses.replace(ONE_SITE, shares=shares))

@@ -17,7 +17,8 @@ from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.model.problem import Problem
 from queuesite.solver.model.queueing import Queue
-from queuesite.solver.model.rules import AssignmentRule
+from queuesite.solver.model.rules import RULE_STRUCTURE, AssignmentRule
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import SHARE_ERROR
 
 
@@ -27,6 +28,7 @@ class Network:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.words = instance.words
+        self.rule_structure = RULE_STRUCTURE[instance.assignment_rule]
         self.period_ids = [period.id for period in instance.periods]
         self.customer_ids = [customer.id for customer in instance.customers]
         self.site_ids = [site.id for site in instance.sites]
@@ -73,7 +75,7 @@ class Network:
             mean_demand_size=instance.mean_demand_size,
             delay_basis=instance.delay_basis,
             assignment_rule=instance.assignment_rule,
-            nearness=self.nearness if instance.assignment_rule == "nearest" else None,
+            nearness=self.nearness if Structure.NEAREST_ASSIGNMENT in self.rule_structure else None,
             limits=instance.limits.for_solver(),
         )
 

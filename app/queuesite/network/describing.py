@@ -15,6 +15,7 @@ from queuesite.solver.arrays import Floats
 from queuesite.solver.model.costing import Costing, cost_plan
 from queuesite.solver.model.plan import CLOSED, Plan, Shares
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import SHARE_ERROR
 
 
@@ -112,7 +113,7 @@ def _warnings(network: Network, sites: list[OpenSite], periods: list[PeriodSumma
             yield f"{who} has no spare capacity in {listed(full)}, so its queue grows without end."
     if idle := [site.id for site in sites if not any(period.customers for period in site.periods)]:
         yield f"Open but serving nobody: {listed(idle)}."
-    partly = " wholly or partly" if network.instance.assignment_rule == "split" else ""
+    partly = " wholly or partly" if Structure.DIVISIBLE_DEMAND in network.rule_structure else ""
     for period in periods:
         if period.unserved_demand > 0:
             yield (

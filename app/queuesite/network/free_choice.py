@@ -12,6 +12,7 @@ from queuesite.solver.arrays import Floats
 from queuesite.solver.model.costing import Costing, cost_plan
 from queuesite.solver.model.plan import UNSERVED, Plan, Shares
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 
 MOST_OVERLOADS = 20
 
@@ -30,7 +31,7 @@ def free_choice(
     network: Network, form: StandardForm, plan: Plan, costing: Costing, diverted: Floats
 ) -> FreeChoice | None:
     """With the plan's own sites and numbers on duty. None where the instance already has that rule."""
-    if network.instance.assignment_rule == "nearest":
+    if Structure.NEAREST_ASSIGNMENT in network.rule_structure:
         return None
     rules = network.problem.form
     chosen = network.nearest(plan.levels)

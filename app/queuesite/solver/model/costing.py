@@ -90,7 +90,7 @@ def cost_plan(problem: Problem | StandardForm, plan: Plan) -> Costing:
     left = 1 - np.bincount(served.period * form.shape[1] + served.customer, served.share, form.demand.size)
     is_left = left > SHARE_ERROR
     unserved_costs = left[is_left] * form.unserved_cost.ravel()[is_left]
-    if (left < -SHARE_ERROR).any() or not _keeps_assignment_rule(form, plan):
+    if not _keeps_assignment_rule(form, plan) or (left < -SHARE_ERROR).any():
         access_costs[:] = math.inf
         unserved_costs[:] = math.inf
     servers = form.queues.servers[np.arange(len(plan.levels)), staffing]
@@ -183,10 +183,16 @@ def _staff(form: StandardForm, plan: Plan, loads: Floats) -> tuple[Ints, Floats,
 
 
 def _keeps_assignment_rule(form: StandardForm, plan: Plan) -> bool:
-    if plan.shares is not None:
-        return form.rule == "split"
-    if form.rule == "fixed":
-        return bool((plan.assignment == plan.assignment[0]).all())
-    if form.rule == "nearest":
-        return np.array_equal(plan.assignment, nearest_assignment(form.nearness, plan.levels != CLOSED))
-    return True
+    """It goes by the rule's name and not by the structure, so that a rule without a check of its own is an error."""
+    is_whole = plan.shares is None
+    match form.rule:
+        case "split":
+            return True
+        case "per_period":
+            return is_whole
+        case "fixed":
+            return is_whole and bool((plan.assignment == plan.assignment[0]).all())
+        case "nearest":
+            nearest = nearest_assignment(form.nearness, plan.levels != CLOSED)
+            return is_whole and np.array_equal(plan.assignment, nearest)
+    raise ValueError(f"the costing has no check for the assignment rule {form.rule!r}")

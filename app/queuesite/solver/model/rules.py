@@ -9,9 +9,21 @@ import numpy as np
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model import queueing
 from queuesite.solver.model.queueing import Queue
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import DECIMAL_ERROR, LIMIT_ERROR, SATURATION, SHARE_ERROR
 
 AssignmentRule = Literal["per_period", "fixed", "nearest", "split"]
+
+_FREE = Structure.FREE_ASSIGNMENT | Structure.NEAREST_IS_ALLOWED
+_NEAREST = Structure.NEAREST_ASSIGNMENT | Structure.NEAREST_IS_ALLOWED
+
+RULE_STRUCTURE: dict[AssignmentRule, Structure] = {
+    "per_period": Structure.WHOLE_CUSTOMERS | _FREE | Structure.INDEPENDENT_PERIODS,
+    "fixed": Structure.WHOLE_CUSTOMERS | _FREE | Structure.SAME_SITE,
+    "nearest": Structure.WHOLE_CUSTOMERS | _NEAREST | Structure.INDEPENDENT_PERIODS,
+    "split": Structure.DIVISIBLE_DEMAND | _FREE | Structure.INDEPENDENT_PERIODS,
+}
+"""What each assignment rule means. Ask this, and never compare a rule's name."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ def load_caps(limits: Limits, queue: Queue, request_size: float, rule: Assignmen
         return
     table = np.stack(np.broadcast_arrays(*queue), axis=-1)
     distinct, positions = np.unique(table.reshape(-1, len(queue)), axis=0, return_inverse=True)
-    load_error = SHARE_ERROR if rule == "split" else DECIMAL_ERROR
+    load_error = SHARE_ERROR if Structure.DIVISIBLE_DEMAND in RULE_STRUCTURE[rule] else DECIMAL_ERROR
     for name, value in in_force.items():
         caps = QUEUE_LIMITS[name](Queue(*distinct.T), request_size, value, load_error)
         yield name, caps[positions].reshape(table.shape[:-1])
