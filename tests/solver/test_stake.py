@@ -1,4 +1,4 @@
-"""The two stopping tests: `gap` of the plan's cost, and ten times `gap` of the cost at stake."""
+"""The two stopping tests: `gap` of the plan's cost, and ten times `gap` of the avoidable cost."""
 
 import itertools
 import math
@@ -12,8 +12,8 @@ from queuesite.solver.lagrangian.driver import solve_auto
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.solving import solve_by
 from queuesite.solver.termination.avoidable_cost import UnavoidableCosts
-from queuesite.solver.termination.proof import CONTRADICTED, STAKE_TOO_SMALL
-from queuesite.solver.termination.rescaling import Rescaling
+from queuesite.solver.termination.rescaling import TOP_SCALE, Rescaling
+from queuesite.solver.termination.stop_policy import AVOIDABLE_HIDDEN, CONTRADICTED
 from tests.referee.families import draw
 from tests.referee.variants import Trial
 from tests.solver.proofs import every_rule, every_solver, proved
@@ -31,8 +31,8 @@ BOTH = Plan([1, 0], [[1, 0, 1]])
 """It costs 48."""
 
 
-def stake(problem, plan):
-    return UnavoidableCosts(problem.form).stake(cost_plan(problem, plan))
+def avoidable_cost(problem, plan):
+    return UnavoidableCosts(problem.form).avoidable_cost(cost_plan(problem, plan))
 
 
 def with_island(problem, penalty):
@@ -49,34 +49,34 @@ def unserved_last(plan):
     return Plan(plan.levels, np.pad(plan.assignment, ((0, 0), (0, 1)), constant_values=-1))
 
 
-def test_the_stake_leaves_out_penalties_and_what_every_plan_pays():
-    assert (stake(TOWN, BEST), stake(TOWN, BOTH)) == (23 - 19, 48 - 19)
-    assert stake(with_island(TOWN, 1e9), unserved_last(BOTH)) == 48 - 19
-    assert stake(changed(TOWN, must_open=[False, True]), BOTH) == 48 - 9 - 20
-    assert stake(changed(TOWN, limits=Limits(min_open_sites=2)), BOTH) == 48 - 9 - 30
+def test_the_avoidable_cost_leaves_out_penalties_and_what_every_plan_pays():
+    assert (avoidable_cost(TOWN, BEST), avoidable_cost(TOWN, BOTH)) == (23 - 19, 48 - 19)
+    assert avoidable_cost(with_island(TOWN, 1e9), unserved_last(BOTH)) == 48 - 19
+    assert avoidable_cost(changed(TOWN, must_open=[False, True]), BOTH) == 48 - 9 - 20
+    assert avoidable_cost(changed(TOWN, limits=Limits(min_open_sites=2)), BOTH) == 48 - 9 - 30
 
 
 def test_a_customers_only_site_is_unavoidable_unless_the_customer_may_go_unserved():
     captive = changed(TOWN, access_cost=[[2, 5], [7, 3], [np.inf, 4]])
-    assert stake(captive, BOTH) == 48 - 9 - 20
-    assert stake(changed(captive, unserved_cost=[np.inf, np.inf, 50]), BOTH) == 48 - 9 - 10
+    assert avoidable_cost(captive, BOTH) == 48 - 9 - 20
+    assert avoidable_cost(changed(captive, unserved_cost=[np.inf, np.inf, 50]), BOTH) == 48 - 9 - 10
 
 
 def test_a_routers_no_route_counts_as_a_penalty():
     problem = changed(TOWN, access_cost=[[2, 5], [7, 3], [4, 1e9]])
-    assert stake(problem, BOTH) == 48 - 19
+    assert avoidable_cost(problem, BOTH) == 48 - 19
 
 
-def test_penalties_are_at_stake_where_nothing_else_differs():
+def test_penalties_are_avoidable_where_nothing_else_differs():
     problem = changed(TOWN, access_cost=0, fixed_cost=0, unserved_cost=6)
-    assert stake(problem, Plan([0, -1], [[0, 0, -1]])) == 6
+    assert avoidable_cost(problem, Plan([0, -1], [[0, 0, -1]])) == 6
 
 
-def test_among_penalties_alone_the_stake_leaves_out_those_that_are_certain_or_dwarf_others():
+def test_among_penalties_alone_the_avoidable_cost_leaves_out_those_that_are_certain_or_dwarf_others():
     problem = changed(TOWN, access_cost=0, fixed_cost=0, unserved_cost=[6, 1e9, 2e9])
-    assert stake(problem, Plan([-1, -1], [[-1, -1, -1]])) == 6
-    assert stake(problem, Plan([0, -1], [[0, -1, -1]])) == 3e9
-    assert stake(with_island(problem, 50), unserved_last(Plan([0, -1], [[-1, 0, 0]]))) == 6
+    assert avoidable_cost(problem, Plan([-1, -1], [[-1, -1, -1]])) == 6
+    assert avoidable_cost(problem, Plan([0, -1], [[0, -1, -1]])) == 3e9
+    assert avoidable_cost(with_island(problem, 50), unserved_last(Plan([0, -1], [[-1, 0, 0]]))) == 6
 
 
 def rescalings(reach):
@@ -86,7 +86,7 @@ def rescalings(reach):
         if (best := trial.start("good")) is not None:
             form = trial.problem.form
             rescaling = Rescaling(UnavoidableCosts(form), cost_plan(form, best), reach)
-            yield form, best, trial.start("poor"), rescaling, rescaling.scales(stake(trial.problem, best))
+            yield form, best, trial.start("poor"), rescaling, rescaling.scales(avoidable_cost(trial.problem, best))
 
 
 def test_no_plan_costs_more_in_a_rescaled_problem_with_its_offset():
@@ -94,7 +94,7 @@ def test_no_plan_costs_more_in_a_rescaled_problem_with_its_offset():
     for form, best, poor, rescaling, scales in rescalings(reach=0.5):
         shrunk += len(scales) > 1
         inexact = [each for scale in scales[:-1] for each in (rescaling.shrunk(scale), *rescaling.waived(scale))]
-        for rescaled in rescaling.exact(), *inexact:
+        for rescaled in rescaling.shrunk(TOP_SCALE), *inexact:
             for plan in best, poor:
                 true = cost_plan(form, plan).total
                 restated = math.fsum([cost_plan(rescaled.form, plan).total, *rescaled.offset])
@@ -123,7 +123,7 @@ def test_a_penalty_hides_no_poor_plan(solver, penalty):
 
 
 @every_rule
-def test_the_bounds_close_on_the_cost_at_stake_at_any_size_of_penalty(rule):
+def test_the_bounds_close_on_the_avoidable_cost_at_any_size_of_penalty(rule):
     problem = changed(uniform(20, 5, periods=2, load_ratio=0.3), assignment_rule=rule)
     lower, upper = proved(problem)
     for penalty in 1e4, 1e5, 1e7:
@@ -197,7 +197,7 @@ def served_lazily(problem):
     plans = [Plan(0 * sites, [np.where(choice, sites[:, None], -1).ravel()]) for choice in choices]
     result = solve_by(lazy(plans), problem, Options(), start=plans[0])
     spread = result.upper_bound - result.lower_bound + math.ulp(result.upper_bound)
-    assert (result.stop_reason, result.warnings) == ("gap", (STAKE_TOO_SMALL.format(spread=spread),))
+    assert (result.stop_reason, result.warnings) == ("gap", (AVOIDABLE_HIDDEN.format(spread=spread),))
     assert result.gap <= 1e-9
     return (result.plan.assignment[0, 1::2] >= 0).astype(int).tolist()
 
@@ -213,7 +213,7 @@ def test_the_rest_is_optimised_where_shrinking_would_turn_the_wrong_customer_awa
 
 
 def test_the_rest_is_searched_again_when_a_better_plan_changes_the_scale():
-    """A search with shrunk penalties closes its gap on the stake of the plan that it started from, and no finer."""
+    """A search with shrunk penalties closes its gap on the avoidable cost of its first plan, and no finer."""
     levels = {"capacity": [[1.5] * 3], "fixed_cost": [[3e3, 2, 1]]}
     problem = Problem(demand=[[1, 1]], access_cost=0, delay_cost=0, unserved_cost=1e15, **levels)
     plans = iter([Plan([1], [[0, -1]]), Plan([2], [[0, -1]])])

@@ -1,4 +1,4 @@
-"""The keeper of the best plan and the bounds, and the verdict that a proof draws from them."""
+"""The keeper of the best plan and the bounds, and the verdict that the stop policy draws from them."""
 
 import math
 
@@ -6,7 +6,8 @@ import pytest
 
 from queuesite.solver import Options, Plan, Problem
 from queuesite.solver.run import relative_gap
-from queuesite.solver.termination.proof import CONTRADICTED, UNFINISHED, Proof
+from queuesite.solver.termination.stop_policy import CONTRADICTED, UNFINISHED, StopPolicy
+from queuesite.solver.tracker import Deadline
 
 FORM = Problem(demand=[[1]], access_cost=0, delay_cost=0, capacity=[[1, 1, 0.5]], fixed_cost=[[100, 80, 1]]).form
 DEAR, CHEAP, OVERLOADED = (Plan([level], [[0]]) for level in range(3))
@@ -18,13 +19,13 @@ def verdict(tracker):
 
 
 def test_only_a_cheaper_plan_that_keeps_the_rules_is_kept():
-    tracker = Proof(FORM, Options())
+    tracker = StopPolicy(FORM, Options())
     assert [tracker.offer(plan) for plan in (OVERLOADED, CHEAP, DEAR)] == [math.inf, 80, 100]
     assert (tracker.plan, tracker.upper) == (CHEAP, 80)
 
 
 def test_the_lower_bound_never_falls_and_never_passes_the_plan():
-    tracker = Proof(FORM, Options())
+    tracker = StopPolicy(FORM, Options())
     tracker.offer(CHEAP)
     tracker.raise_lower(50)
     tracker.raise_lower(40)
@@ -35,7 +36,7 @@ def test_the_lower_bound_never_falls_and_never_passes_the_plan():
 
 @pytest.mark.parametrize("false_bound", [90, math.inf])
 def test_a_plan_below_the_lower_bound_is_kept_and_the_bound_withdrawn(false_bound):
-    tracker = Proof(FORM, Options())
+    tracker = StopPolicy(FORM, Options())
     tracker.raise_lower(70)
     tracker.record("root")
     tracker.raise_lower(false_bound)
@@ -48,7 +49,7 @@ def test_a_plan_below_the_lower_bound_is_kept_and_the_bound_withdrawn(false_boun
 
 
 def test_a_search_that_ends_with_its_gap_open_says_so():
-    tracker = Proof(FORM, Options())
+    tracker = StopPolicy(FORM, Options())
     tracker.offer(DEAR)
     tracker.raise_lower(50)
     assert (verdict(tracker), tracker.result().warnings) == (("feasible", "error"), (UNFINISHED,))
@@ -56,7 +57,7 @@ def test_a_search_that_ends_with_its_gap_open_says_so():
 
 @pytest.mark.parametrize(("gap", "short", "enough"), [(0, 99.999999, 99.99999999), (0.3, 69.99, 70.01)])
 def test_the_gap_closes_where_the_options_say(gap, short, enough):
-    tracker = Proof(FORM, Options(gap=gap))
+    tracker = StopPolicy(FORM, Options(gap=gap))
     tracker.offer(DEAR)
     tracker.raise_lower(short)
     assert not tracker.proved
@@ -65,18 +66,18 @@ def test_the_gap_closes_where_the_options_say(gap, short, enough):
 
 
 def test_verdicts_without_a_proof():
-    late = Proof(FORM, Options(time_limit=0))
+    late = StopPolicy(FORM, Options(time_limit=0))
     assert late.done
     assert verdict(late) == ("unknown", "time_limit")
     answers = iter([True])
-    cancelled = Proof(FORM, Options(), should_stop=lambda: next(answers, False))
+    cancelled = StopPolicy(FORM, Options(), Deadline(60, lambda: next(answers, False)))
     cancelled.offer(DEAR)
     assert [cancelled.interrupted, cancelled.interrupted] == [True, True]
     assert verdict(cancelled) == ("feasible", "cancelled")
 
 
 def test_an_infinite_bound_with_no_plan_proves_that_there_is_none():
-    tracker = Proof(FORM, Options())
+    tracker = StopPolicy(FORM, Options())
     tracker.raise_lower(math.inf)
     assert verdict(tracker) == ("infeasible", "infeasible")
     assert tracker.result().lower_bound is None
@@ -84,7 +85,7 @@ def test_an_infinite_bound_with_no_plan_proves_that_there_is_none():
 
 def test_the_first_plan_and_the_last_bounds_are_always_reported():
     reports = []
-    tracker = Proof(FORM, Options(), on_progress=lambda step, plan: reports.append((step.upper_bound, plan)))
+    tracker = StopPolicy(FORM, Options(), report=lambda step, plan: reports.append((step.upper_bound, plan)))
     tracker.raise_lower(10)
     tracker.record("start")
     tracker.record("nothing new")

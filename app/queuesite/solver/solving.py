@@ -3,8 +3,9 @@
 from queuesite.solver.model.plan import Plan
 from queuesite.solver.model.problem import Problem
 from queuesite.solver.run import Options, Result
-from queuesite.solver.termination.proof import OnProgress, Proof, SolveMethod
-from queuesite.solver.tracker import ShouldStop
+from queuesite.solver.termination.rescaling_loop import SolveMethod, search_each_scale
+from queuesite.solver.termination.stop_policy import OnProgress, StopPolicy
+from queuesite.solver.tracker import Deadline, ShouldStop
 
 
 def solve(
@@ -23,8 +24,7 @@ def solve(
     `should_stop` is asked many times a second. Both may be called from another thread.
     """
     options = options or Options()
-    method = load_method(options)
-    return solve_by(method, problem, options, start, known_lower_bound, on_progress, should_stop)
+    return solve_by(load_method(options), problem, options, start, known_lower_bound, on_progress, should_stop)
 
 
 def solve_by(
@@ -36,13 +36,15 @@ def solve_by(
     on_progress: OnProgress | None = None,
     should_stop: ShouldStop | None = None,
 ) -> Result:
-    proof = Proof(problem.form, options, on_progress, should_stop)
+    """As `solve`, by a method that is already loaded."""
+    policy = StopPolicy(problem.form, options, Deadline(options.time_limit, should_stop), on_progress)
     if known_lower_bound is not None:
-        proof.take_exact_bound(known_lower_bound)
+        policy.take_exact_bound(known_lower_bound)
     if start is not None:
-        proof.offer(start)
-    proof.run(method, start)
-    return proof.result()
+        policy.offer(start)
+    method(policy, start)
+    search_each_scale(policy, method)
+    return policy.result()
 
 
 def load_method(options: Options) -> SolveMethod:

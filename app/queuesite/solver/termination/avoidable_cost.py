@@ -1,7 +1,6 @@
-"""The cost at stake: a plan's cost less its penalties and less what every plan must pay.
+"""The avoidable cost: a plan's cost less its penalties and less what every plan must pay.
 
-One huge term can swallow a relative gap, and hide a poor plan for everyone else. So the bounds must also close on the
-cost at stake. Where that is a tiny share of the whole, the search goes on in a problem without the huge terms.
+With a penalty of a million, and 13 for access where the cheapest is 9, it is 4. A gap on the whole would hide that.
 """
 
 import math
@@ -28,7 +27,7 @@ class Excess(NamedTuple):
     """What a plan pays beyond the least that every plan must."""
 
     access: Floats
-    """For each part that is served."""
+    """For each entry of `Costing.served`."""
     unserved: Floats
     """(period, customer)"""
     fixed: Floats
@@ -45,6 +44,7 @@ class UnavoidableCosts:
         """(period, customer): the cheapest way to serve it or not."""
         self.must_open = np.array(form.must_open)
         self._varies = bool(form.delay_price.any() or form.staff_cost.any() or form.fixed_cost.any())
+        """Whether plans can differ in cost by more than whom they turn away."""
         step = max(_CELLS_AT_ONCE // (periods * sites), 1)
         for start in range(0, customers, step):
             part = slice(start, start + step)
@@ -58,11 +58,8 @@ class UnavoidableCosts:
         cheapest_level = form.fixed_cost.min(axis=1, where=form.usable, initial=math.inf)
         self.by_site: Floats = np.where(self.must_open, cheapest_level, 0.0)
         """(site,): the cheapest level of one that must open, or that is some customer's only site."""
-        further = max(form.min_open, not form.optional.all()) - int(self.must_open.sum())
-        self._further_sites = np.sort(cheapest_level[~self.must_open])[: max(further, 0)]
-
-    def terms(self) -> list[float]:
-        return [*self.by_row.ravel().tolist(), *self.by_site.tolist()]
+        more_to_open = max(form.min_open, not form.optional.all()) - int(self.must_open.sum())
+        self._cheapest_to_open = np.sort(cheapest_level[~self.must_open])[: max(more_to_open, 0)]
 
     def excess(self, costing: Costing) -> Excess:
         served = costing.served
@@ -73,22 +70,22 @@ class UnavoidableCosts:
             fixed=np.maximum(costing.fixed_costs - self.by_site, 0.0),
         )
 
-    def stake(self, costing: Costing) -> float:
-        """Of a legal plan. Where plans differ only in whom they turn away, it is the `smallest_class`."""
+    def avoidable_cost(self, costing: Costing) -> float:
+        """A legal plan's avoidable cost. Where plans differ only in whom they turn away, its `smallest_class`."""
         if not self._varies:
             return self.smallest_class(costing)
         excess = self.excess(costing)
         is_chosen = (costing.staffing[0] != CLOSED) & ~self.must_open
         chosen = np.sort(costing.fixed_costs[is_chosen])
-        further = np.pad(self._further_sites, (0, len(chosen) - len(self._further_sites)))
+        least = np.pad(self._cheapest_to_open, (0, len(chosen) - len(self._cheapest_to_open)))
         terms = np.concatenate([costing.access_costs, costing.fixed_costs[self.must_open], chosen])
-        avoidable = np.concatenate([excess.access, excess.fixed[self.must_open], np.maximum(chosen - further, 0.0)])
+        avoidable = np.concatenate([excess.access, excess.fixed[self.must_open], np.maximum(chosen - least, 0.0)])
         running = costing.delay + costing.staff
         ratios = np.where(np.arange(len(terms)) < len(excess.access), ACCESS_OUTLIER, FIXED_OUTLIER)
         return float(avoidable[terms < _first_outlier(terms, ratios, running)].sum()) + running
 
     def smallest_class(self, costing: Costing) -> float:
-        """What another plan could save, below the first term of a higher class.
+        """The sum of the smallest class of terms that another plan could save: of 2, 6 and 1e9, it is 8.
 
         The terms are the plan's excess, and the access costs that turning its customers away would spare.
         """
@@ -100,7 +97,7 @@ class UnavoidableCosts:
 
 
 def _first_outlier(terms: Floats, ratios: Floats, other_costs: float) -> float:
-    """The least term that dwarfs all smaller ones together, which must be the majority; or infinity."""
+    """The least term above its ratio times all smaller costs, if half the terms or more are smaller; or infinity."""
     order = np.flatnonzero(terms)[terms[terms > 0].argsort()]
     ascending = terms[order]
     below = other_costs + np.append(0.0, ascending.cumsum()[:-1])

@@ -1,11 +1,13 @@
-"""Problems with the same legal plans but without the huge terms, in which a search can see the cost at stake.
+"""Problems with the same legal plans but without the huge terms, in which a search can see the avoidable cost.
 
-No cost ever rises, so a bound on such a problem holds for the original too.
+No cost ever rises, so a bound on such a problem holds for the original too. A scale is the size of the costs that one
+search optimises. At a scale of 10 and a reach of 1e6, penalties of 1e15 and 3e15 shrink to about 2.5e6 and 7.5e6.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,19 +26,18 @@ UNSHRUNK = 10.0
 """No cost shrinks below this multiple of the scale, or it would begin to look like a bargain."""
 
 
-@dataclass(frozen=True, eq=False)
-class Rescaled:
-    """Each plan costs at least `offset` more in the original."""
+class Rescaled(NamedTuple):
+    """A problem in which each plan costs at least the sum of `offset` less than in the original."""
 
     form: StandardForm
     offset: list[float]
-    """Its terms, so that a bound can be added without rounding twice."""
+    """What every plan must pay, term by term, so that a bound can be added without rounding twice."""
     is_exact: bool
-    """Each costs exactly that much more."""
+    """Each plan costs exactly that much less."""
 
 
 class Rescaling:
-    """The ways to look at one plan's avoidable cost. A search tells apart `reach` times a scale from that scale."""
+    """The rescaled problems for one plan. A search can optimise a scale beside costs of up to `reach` times it."""
 
     def __init__(self, unavoidable: UnavoidableCosts, costing: Costing, reach: float) -> None:
         self._unavoidable = unavoidable
@@ -47,27 +48,23 @@ class Rescaling:
         self._terms = np.sort(np.concatenate(self._paid, axis=None))
         self._total = float(self._terms.sum()) + costing.delay + costing.staff
 
-    def scales(self, stake: float) -> list[float]:
-        """The stake, then its sum with each class of larger terms while others hide that, and last `TOP_SCALE`."""
+    def scales(self, avoidable_cost: float) -> list[float]:
+        """The avoidable cost, its sum with each larger class in turn while the rest is out of reach, `TOP_SCALE`."""
         scales = []
-        scale = stake or self._unavoidable.smallest_class(self._costing)
+        scale = avoidable_cost or self._unavoidable.smallest_class(self._costing)
         classes = self._classes_above(scale)
         while 0 < self._reach * scale < self._total and (higher := next(classes, None)) is not None:
             scales.append(scale)
             scale += float(higher.sum())
         return [*scales, TOP_SCALE]
 
-    def exact(self) -> Rescaled:
-        """The problem less what every plan must pay."""
-        return self._rescaled(self._unavoidable.by_row, self._unavoidable.by_site, TOP_SCALE, 1.0)
-
     def shrunk(self, scale: float) -> Rescaled:
-        """With the terms above the scale shrunk alike, so that smaller costs decide between equal penalties."""
-        factor = self._reach * scale / self._total
+        """The problem less what every plan must pay, with the terms above the scale all shrunk by one factor."""
+        factor = 1.0 if scale == TOP_SCALE else self._reach * scale / self._total
         return self._rescaled(self._unavoidable.by_row, self._unavoidable.by_site, scale, factor)
 
     def waived(self, scale: float) -> Iterator[Rescaled]:
-        """For when shrinking misleads: with the plan's own terms above the scale waived, and the rest shrunk.
+        """Problems for when shrinking favours a dearer plan: the plan's own terms above the scale cost nothing.
 
         Each class in turn is first kept alone, so that its ties are still decided. With all waived, nothing needs
         shrinking and no plan gains more than this one, so whichever is cheaper there is cheaper in the original.
@@ -78,14 +75,14 @@ class Rescaling:
         yield self._waived(scale, classes)
 
     def _classes_above(self, scale: float) -> Iterator[Floats]:
-        """The plan's terms, in ascending classes."""
+        """The plan's terms that may be shrunk at this scale, in ascending classes of like size."""
         terms = self._terms[self._terms > UNSHRUNK * scale]
         while len(terms):
             lowest, terms = np.split(terms, [terms.searchsorted(CLASS_RANGE * terms[0], "right")])
             yield lowest
 
     def _waived(self, scale: float, classes: list[Floats]) -> Rescaled:
-        """A split customer's terms stay, as another plan may pay more of them."""
+        """The problem with these terms waived, except a split customer's, of which another plan may pay more."""
         costing = self._costing
         served = costing.served
         terms = np.concatenate([[], *classes])
@@ -117,4 +114,5 @@ class Rescaling:
             fixed_cost=shrunk(form.fixed_cost, by_site[:, None]),
             must_open=self._unavoidable.must_open,
         )
-        return Rescaled(rescaled, self._unavoidable.terms(), is_exact=scale == TOP_SCALE)
+        offset = [*self._unavoidable.by_row.ravel().tolist(), *self._unavoidable.by_site.tolist()]
+        return Rescaled(rescaled, offset, is_exact=scale == TOP_SCALE)
