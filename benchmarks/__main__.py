@@ -9,7 +9,7 @@ from functools import partial
 
 from benchmarks import public, report
 from benchmarks.bench import Bench
-from benchmarks.suites import NEED_PUBLIC_DATA, NEED_TWO_CORES, SUITES
+from benchmarks.suites import NEED_PUBLIC_DATA, NEED_TWO_CORES, SHORT_NAMES, SUITES
 from benchmarks.tables import markdown
 from benchmarks.techniques import leading_techniques
 
@@ -49,7 +49,14 @@ def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--mode", choices=["quick", "full"], default="quick", help="a few minutes, or about 15")
     parser.add_argument("--jobs", type=int, default=1, help="suites to run side by side, each on one core")
-    parser.add_argument("--only", nargs="+", choices=SUITES, metavar="SUITE", help=f"any of {', '.join(SUITES)}")
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        type=lambda name: SHORT_NAMES.get(name, name),
+        choices=SUITES,
+        metavar="SUITE",
+        help=f"any of {', '.join(SUITES)}",
+    )
     parser.add_argument("--no-peers", action="store_true", help="run only our own solver, and leave the page alone")
     parser.add_argument("--peer-cap", type=float, metavar="SECONDS", help="replace each suite's cap on a peer's time")
     parser.add_argument("--report", action="store_true", help="only rewrite the page from the saved full results")
