@@ -33,7 +33,25 @@ def test_a_job_from_post_to_plan_and_webhook(live, receiver):
 def test_an_instance_without_a_plan_is_a_job_and_not_an_error(live):
     job = live.finished(live.submit(small(limits={"budget": 1})))
     assert (job["status"], job["outcome"]) == ("completed", "infeasible")
+    (reason,) = job["reasons"]
+    assert (reason["pointer"], reason["code"], reason["detail"]) == ("/limits/budget", "limit_too_low", job["message"])
+    assert reason["arguments"] == {"least": pytest.approx(20)}
     problem(live.client.get(f"/jobs/{job['id']}/plan"), 404, "no_plan")
+
+
+@pytest.mark.parametrize(
+    ("edits", "code", "arguments"),
+    [
+        ({"cycle": 2}, "unknown_field", {"meant": "cycles"}),
+        ({"cycles": "2"}, "wrong_type", {}),
+        ({"limits": {"max_utilization": 85}}, "out_of_range", {"le": 1}),
+        ({"start": {"sites": [{"id": "Z"}]}}, "unknown_id", {"kind": "site", "id": "Z"}),
+        ({"options": {"threads": 65}}, "over_limit", {"limit": "max_threads", "most": 64}),
+    ],
+)
+def test_a_fault_has_a_code_and_arguments(live, edits, code, arguments):
+    (fault,) = problem(live.client.post("/jobs", json=small(**edits)), 422)["errors"]
+    assert (fault["code"], fault["arguments"]) == (code, arguments)
 
 
 def test_cancelling_keeps_the_plan(live):

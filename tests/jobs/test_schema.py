@@ -120,6 +120,8 @@ def test_a_database_of_every_release_opens_and_its_work_gets_done(database, data
             assert jobs[name].iterations[-1].upper_bound == plan["total_cost"] == pytest.approx(SMALL_OPTIMUM)
         assert (jobs["running"].attempts, jobs["cancelled"].status) == (2, "cancelled")
         assert (jobs["completed"].saving.start_cost, jobs["scenario"].comparison.customers_moved) == (62, 2)
+        if revision >= "0003":
+            assert [reason.arguments for reason in jobs["infeasible"].reasons] == [{"least": pytest.approx(20)}]
         sweep = service.get_sweep(owner, jobs["sweep"].sweep_id)
         assert [row.total_cost for row in sweep.rows] == pytest.approx([SMALL_OPTIMUM, 66])
         assert (

@@ -48,6 +48,10 @@ def test_a_simple_cause_is_named_in_the_users_ids_and_numbers(edits, pointer, wo
     result = solve_instance(instance)
     assert (result.status, result.outcome, result.stop_reason) == ("completed", "infeasible", "infeasible")
     assert warning.detail in result.message
+    assert warning in result.reasons
+    assert warning.code != "invalid"
+    assert not re.search(r"\0|(min|max)_\w+", warning.plain)
+    assert "\0" not in result.message
     assert result.plan is None
 
 
@@ -160,7 +164,10 @@ def test_each_rule_whose_dropping_gives_a_plan_is_named_with_a_value_that_works(
 def test_rules_that_must_go_together_are_named_together():
     access = {"matrix": [[0, None], [None, 0]]}
     instance = town(access_cost=access, limits={"max_open_sites": 1, "budget": 40, "max_utilization": 0.9})
-    assert "Dropping max_open_sites and budget together" in solve_instance(instance).message
+    (reason,) = solve_instance(instance).reasons
+    assert "Dropping max_open_sites and budget together" in reason.detail
+    assert "Dropping “Most open sites” and “Budget for sites” together" in reason.plain
+    assert (reason.code, reason.arguments["cures"]) == ("conflicting_rules", [["max_open_sites", "budget"]])
 
 
 @pytest.mark.parametrize("limits", [{}, {"budget": 1000}])
@@ -173,4 +180,4 @@ def test_customers_that_cannot_be_packed_are_not_blamed_on_a_rule(limits):
 
 @pytest.mark.parametrize("clock", [Clock.start(0, None), Clock.start(1e6, lambda: True)])
 def test_the_search_for_a_rule_heeds_the_clock_and_a_cancel(clock):
-    assert "was stopped" in explain_infeasibility(town(access_cost=APART, limits={"max_open_sites": 1}), clock)
+    assert "was stopped" in explain_infeasibility(town(access_cost=APART, limits={"max_open_sites": 1}), clock).detail

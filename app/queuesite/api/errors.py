@@ -9,8 +9,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
-from queuesite.api.problems import RETRY_SOON, Fault, Refusal, bad_parameter, invalid, unavailable
-from queuesite.documents.errors import InputError, LimitError, TooLargeError
+from queuesite.api.problems import RETRY_SOON, Refusal, bad_parameter, invalid, unavailable
+from queuesite.documents.errors import Fault, InputError, LimitError, TooLargeError
 from queuesite.jobs import errors
 
 log = logging.getLogger(__name__)
@@ -37,13 +37,13 @@ def _of_request(request: Request, error: Exception) -> Refusal | None:
         case Refusal():
             return error
         case InputError():
-            faults = [Fault(pointer=fault.pointer, detail=fault.detail) for fault in error.errors]
+            faults = error.errors
             if isinstance(error, TooLargeError):
                 return Refusal(413, "too_large", faults[0].detail, faults)
             return invalid(*faults, code="over_limit" if isinstance(error, LimitError) else "invalid")
         case RequestValidationError():
             found = error.errors()
-            return invalid(*(Fault(pointer="", parameter=item["loc"][1], detail=f"{item['msg']}.") for item in found))
+            return invalid(*(Fault("", f"{item['msg']}.", parameter=item["loc"][1]) for item in found))
         case HTTPException(status_code=404):
             return Refusal(404, "not_found", "There is no such route. /docs lists them.")
         case HTTPException(status_code=405):
@@ -69,7 +69,7 @@ def _of_jobs(error: Exception) -> Refusal | None:
         case errors.BadCursor():
             return bad_parameter("cursor", str(error))
         case errors.WebhookRefused():
-            return invalid(Fault(pointer="/webhook_url", detail=str(error)), code="webhook_refused")
+            return invalid(Fault("/webhook_url", str(error), "webhook_refused"), code="webhook_refused")
         case errors.QueueFull():
             return Refusal(429, "queue_full", str(error), headers=RETRY_SOON)
         case errors.Unavailable():

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pydantic import BaseModel, Field
 
 from queuesite.api.bodies import Body
-from queuesite.api.problems import Fault
 from queuesite.api.stored import Stored
+from queuesite.documents.errors import Fault
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import decoded, read_json
 from queuesite.documents.limits import InputLimits
@@ -50,7 +50,7 @@ class Intake:
             customers=len(instance.customers),
             sites=len(instance.sites),
             periods=len(instance.periods),
-            warnings=[Fault(pointer=fault.pointer, detail=fault.detail) for fault in instance_warnings(instance)],
+            warnings=instance_warnings(instance),
         )
         return findings, instance.webhook_url
 

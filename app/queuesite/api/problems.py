@@ -3,24 +3,20 @@
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 from starlette.responses import Response
+
+from queuesite.documents.errors import Fault
 
 MEDIA_TYPE = "application/problem+json"
 
 RETRY_SOON = {"Retry-After": "2"}
 
 
-class Fault(BaseModel):
-    """One thing that is wrong with a request, and where."""
-
-    pointer: str = Field(description="A JSON Pointer into the body; empty for the body as a whole, or for a parameter.")
-    detail: str
-    parameter: str | None = Field(None, description="The query parameter or header at fault.")
-
-
 class ProblemDetails(BaseModel):
     """An error, as RFC 9457 describes it."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
 
     type: str = Field(description="Always `about:blank`: the status and `code` tell the kind.")
     title: str
@@ -67,7 +63,7 @@ def invalid(*faults: Fault, code: str = "invalid") -> Refusal:
 
 
 def bad_parameter(name: str, detail: str, code: str = "invalid") -> Refusal:
-    return invalid(Fault(pointer="", parameter=name, detail=detail), code=code)
+    return invalid(Fault("", detail, code, parameter=name), code=code)
 
 
 def unavailable(detail: str) -> Refusal:

@@ -82,6 +82,7 @@ jobs = Table(
     Column("outcome", String(16), nullable=False),
     Column("stop_reason", String(16)),
     Column("message", Text),
+    Column("reasons", _DATA),
     Column("warnings", _DATA),
     Column("statistics", _DATA),
     Column("lower_bound", Double),

@@ -65,32 +65,41 @@ def given_plan_faults(instance: Instance, plan: GivenPlan, root: str = "") -> It
                 yield unknown_id(pointer, "customer", customer, customers)
             yield from (unknown_id(pointer + pointer_to(one), "site", one, sites) for one in shares if one not in sites)
             if (total := math.fsum(shares.values())) > 1 + SHARE_SLACK:
-                yield Fault(pointer, f"The shares add up to {amount(total, 12)}, which is more than 1.")
+                yield Fault(pointer, f"The shares add up to {amount(total, 12)}, which is more than 1.", "out_of_range")
 
 
 def per_period_faults(instance: Instance, value: float | list[float] | None, pointer: str) -> Iterator[Fault]:
     if isinstance(value, list) and len(value) != len(instance.periods):
         sizes = f"Has {counted(len(value), 'value')} for {counted(len(instance.periods), 'period')}"
-        yield Fault(pointer, f"{sizes}. Give one number, or one per period.")
+        yield Fault(
+            pointer, f"{sizes}. Give one number, or one per period.", "wrong_size", {"length": len(instance.periods)}
+        )
 
 
 def unknown_id(pointer: str, kind: str, name: str, known: Collection[str]) -> Fault:
-    return Fault(pointer, f"There is no {kind} {quoted(name)}.{suggestion(name, known)}")
+    return Fault(
+        pointer,
+        f"There is no {kind} {quoted(name)}.{suggestion(name, known)}",
+        "unknown_id",
+        {"kind": kind, "id": name},
+    )
 
 
 def _repeated_ids(ids: Iterable[str], root: str) -> Iterator[Fault]:
     first: dict[str, int] = {}
     for position, name in enumerate(ids):
         if first.setdefault(name, position) != position:
-            yield Fault(f"{root}/{position}/id", f"The id {quoted(name)} is repeated: item {first[name]} has it too.")
+            detail = f"The id {quoted(name)} is repeated: item {first[name]} has it too."
+            yield Fault(f"{root}/{position}/id", detail, "repeated", {"first": first[name]})
 
 
 def _level_faults(site: Site, level: str | None, pointer: str) -> Iterator[Fault]:
     known = [level.id for level in site.levels]
     if level is None and len(known) > 1:
-        yield Fault(pointer, f"Say at which level site {quoted(site.id)} is open: {listed(known)}.")
+        yield Fault(pointer, f"Say at which level site {quoted(site.id)} is open: {listed(known)}.", "missing")
     elif level is not None and level not in known:
-        yield Fault(pointer, f"Site {quoted(site.id)} has no level {quoted(level)}, only {listed(known)}.")
+        detail = f"Site {quoted(site.id)} has no level {quoted(level)}, only {listed(known)}."
+        yield Fault(pointer, detail, "unknown_id", {"kind": "level", "id": level})
 
 
 def _staffing_faults(site: GivenSite, periods: Collection[str], root: str) -> Iterator[Fault]:
@@ -100,7 +109,7 @@ def _staffing_faults(site: GivenSite, periods: Collection[str], root: str) -> It
         default = next(by_position, None)
         name = staffing.id or default
         if name is None:
-            yield Fault(f"{root}/{position}", f"The instance has only {counted(len(periods), 'period')}.")
+            yield Fault(f"{root}/{position}", f"The instance has only {counted(len(periods), 'period')}.", "wrong_size")
             return
         if name not in periods:
             yield unknown_id(f"{root}/{position}/id", "period", name, periods)
@@ -115,12 +124,12 @@ def _matrix_faults(instance: Instance, matrix: Matrix) -> Iterator[Fault]:
         ("value", "site", len(instance.sites)),
     ][-matrix.values.ndim :]
     if matrix.values.shape[:-3:-1] == (axes[-2][2], axes[-1][2]) != matrix.values.shape[-2:]:
-        yield Fault("/access_cost/matrix", "Has a row per site and a column per customer. Transpose it.")
+        yield Fault("/access_cost/matrix", "Has a row per site and a column per customer. Transpose it.", "transposed")
         return
     for depth, ((part, owner, needed), found) in enumerate(zip(axes, matrix.values.shape, strict=True)):
         if found != needed:
             detail = f"Has {counted(found, part)} for {counted(needed, owner)}. Give one {part} per {owner}."
-            yield Fault("/access_cost/matrix" + "/0" * depth, detail)
+            yield Fault("/access_cost/matrix" + "/0" * depth, detail, "wrong_size", {"length": needed})
 
 
 def _pair_faults(instance: Instance, pairs: list[Pair]) -> Iterator[Fault]:
@@ -134,7 +143,7 @@ def _pair_faults(instance: Instance, pairs: list[Pair]) -> Iterator[Fault]:
                 yield unknown_id(f"/access_cost/pairs/{position}/{kind}", kind, name, ids)
         if first.setdefault(key, position) != position:
             detail = f"The pair of {quoted(key[0])} and {quoted(key[1])} is repeated: item {first[key]} has it too."
-            yield Fault(f"/access_cost/pairs/{position}", detail)
+            yield Fault(f"/access_cost/pairs/{position}", detail, "repeated", {"first": first[key]})
 
 
 def _missing_positions(places: Iterable[Place], root: str, distance: str) -> Iterator[Fault]:
@@ -142,4 +151,4 @@ def _missing_positions(places: Iterable[Place], root: str, distance: str) -> Ite
     for position, place in enumerate(places):
         if getattr(place, first) is None:
             detail = f"{quoted(place.id)} needs {first} and {second}, because the distance is {quoted(distance)}."
-            yield Fault(f"{root}/{position}/{first}", detail)
+            yield Fault(f"{root}/{position}/{first}", detail, "missing")

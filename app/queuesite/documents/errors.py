@@ -14,14 +14,20 @@ LONGEST_STEP = 200
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong: where, as a JSON pointer, and what."""
+    """One thing that is wrong, and where."""
 
     pointer: str
+    """A JSON Pointer into the document; empty for the document as a whole, or for a parameter."""
     detail: str
+    """For people. Its wording may change."""
     code: str = field(default="invalid", compare=False)
-    """The kind of fault, for programs. `detail` is for people, and its wording may change."""
+    """The kind of fault: a stable name for programs to branch on."""
     arguments: Mapping[str, Any] = field(default_factory=dict, compare=False)
-    """The names and figures of this fault, as JSON values."""
+    """The ids and figures that `detail` speaks of."""
+    parameter: str | None = None
+    """The query parameter or header at fault."""
+    plain: str | None = field(default=None, compare=False)
+    """Of a reason why there is no plan: `detail`, with each limit called by its label on the page."""
 
     def __str__(self) -> str:
         return f"{self.pointer}: {self.detail}" if self.pointer else self.detail

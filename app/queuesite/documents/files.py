@@ -5,10 +5,11 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Literal, get_args
 
-from queuesite.documents.errors import Fault, InputError
+from queuesite.documents.errors import InputError
 from queuesite.documents.limits import InputLimits
 
 PlanFormat = Literal["json", "csv", "xlsx", "geojson", "html"]
@@ -50,7 +51,9 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)((Fault(name, str(fault)) for fault in error.errors), error.omitted) from None
+        raise type(error)(
+            (replace(fault, pointer=name, detail=str(fault)) for fault in error.errors), error.omitted
+        ) from None
 
 
 def plan_format(path: Path) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from queuesite.documents.comparison import Comparison
+from queuesite.documents.errors import Fault
 from queuesite.documents.result import IterationDocument, Saving, StatisticsDocument
 from queuesite.documents.result import Status as Status
 from queuesite.documents.sweep_row import SweepRow
@@ -51,6 +52,8 @@ class JobSummary(Report):
     """Time spent solving, over all attempts."""
     message: str | None
     """Why the job ended as it did; while it is queued, why no worker can take it."""
+    reasons: list[Fault] = Field(default_factory=list)
+    """Where no plan exists, the causes that `message` joins."""
     warnings: list[str] = Field(default_factory=list)
     queue_position: int | None = None
     """While the job is queued, its place among your own queued jobs. The next to start is 1."""

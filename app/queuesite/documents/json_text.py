@@ -65,25 +65,31 @@ def read_json(data: bytes, limits: InputLimits = DEFAULT_LIMITS) -> Any:
         if suspect:
             refuse(_faults(value, ()))
     except json.JSONDecodeError as error:
-        raise InputError.at("", _syntax_detail(error)) from None
+        raise InputError.at("", _syntax_detail(error), "not_json", line=error.lineno, column=error.colno) from None
     except RecursionError:
-        raise LimitError.at("", "The document is nested too deeply to read.") from None
+        raise LimitError.at(
+            "", "The document is nested too deeply to read.", "over_limit", limit="max_nesting"
+        ) from None
     return value
 
 
 def decoded(data: bytes) -> str:
     """The text of a document in UTF-8, UTF-16 or UTF-32, without its byte-order mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError.at("", "This is a workbook or an archive, not JSON. `queuesite import` reads workbooks.")
+        raise InputError.at(
+            "", "This is a workbook or an archive, not JSON. `queuesite import` reads workbooks.", "not_json"
+        )
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         name = encoding.removesuffix("-sig").upper()
-        raise InputError.at("", f"Line {line} is not valid {name} text. Save the document as UTF-8.") from None
+        raise InputError.at(
+            "", f"Line {line} is not valid {name} text. Save the document as UTF-8.", "not_json", line=line
+        ) from None
     if not text or text.isspace():
-        raise InputError.at("", "The document is empty.")
+        raise InputError.at("", "The document is empty.", "not_json")
     return text
 
 
@@ -108,17 +114,17 @@ def _integer(digits: str) -> float:
 
 def _faults(value: Any, path: tuple[str | int, ...]) -> Iterator[Fault]:
     if isinstance(value, float) and not math.isfinite(value):
-        yield Fault(pointer_to(*path), NOT_FINITE)
+        yield Fault(pointer_to(*path), NOT_FINITE, "not_finite")
     elif isinstance(value, str) and (odd := ODD_CHARACTER.search(value)):
         kind = "a NUL character" if odd[0] == "\0" else f"a lone surrogate, {quoted(odd[0])}"
-        yield Fault(pointer_to(*path), f"Text may not hold {kind}.")
+        yield Fault(pointer_to(*path), f"Text may not hold {kind}.", "bad_text")
     elif isinstance(value, list):
         for position, item in enumerate(value):
             if type(item) is not int and not (type(item) is float and math.isfinite(item)):
                 yield from _faults(item, (*path, position))
     elif isinstance(value, dict):
         if isinstance(value, _Repeated):
-            yield Fault(pointer_to(*path, value.key), f"The key {quoted(value.key)} is repeated. Keep one.")
+            yield Fault(pointer_to(*path, value.key), f"The key {quoted(value.key)} is repeated. Keep one.", "repeated")
         for key, item in value.items():
             yield from _faults(key, (*path, key))
             yield from _faults(item, (*path, key))

@@ -41,7 +41,8 @@ class InputLimits:
         limit = getattr(self, name)
         if found > limit:
             error = TooLargeError if name == "max_body_bytes" else LimitError
-            raise error.at(pointer, f"{statement.format(amount(found))}; the limit is {limit:,} ({_setting(name)}).")
+            detail = f"{statement.format(amount(found))}; the limit is {limit:,} ({_setting(name)})."
+            raise error.at(pointer, detail, "over_limit", limit=name, most=limit)
 
 
 def _setting(name: str) -> str:

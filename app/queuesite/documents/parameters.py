@@ -1,6 +1,6 @@
 """The list of what a scenario can change, from which the page builds its forms."""
 
-from queuesite.documents.rules import ASSIGNMENT_RULES, RULES
+from queuesite.documents.rules import ASSIGNMENT_LABEL, ASSIGNMENT_RULES, RULES
 from queuesite.documents.studies import PARAMETERS
 from queuesite.documents.validation import Report
 from queuesite.documents.vocabulary import Unit
@@ -26,6 +26,8 @@ class Parameters(Report):
     parameters: list[ParameterDocument]
     assignment_rules: dict[str, str]
     """Each rule in plain words, which may name the user's nouns."""
+    assignment_label: str = ASSIGNMENT_LABEL
+    """What a form calls the choice among them."""
 
 
 def describe_parameters() -> Parameters:

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from queuesite.documents.errors import Fault
 from queuesite.documents.plan import Assignment, PlanDocument, Violation
 from queuesite.documents.validation import Report
 from queuesite.solver.run import Outcome, StopReason
@@ -68,6 +69,8 @@ class ResultDocument(Report):
     gap: float | None
     solve_seconds: float | None
     message: str | None = None
+    reasons: list[Fault] = Field(default_factory=list)
+    """Where no plan exists, the causes that `message` joins."""
     warnings: list[str] = Field(default_factory=list)
     """What the bounds do not show. The plan's `warnings` repeat them."""
     statistics: StatisticsDocument | None = None

@@ -130,6 +130,7 @@ QUEUE_RULES = {name: rule for name, rule in RULES.items() if name in QUEUE_LIMIT
 SITING_RULES = {name: rule for name, rule in RULES.items() if name not in QUEUE_LIMITS}
 """Those on the choice of sites and levels."""
 
+ASSIGNMENT_LABEL = "Rule for who goes where"
 ASSIGNMENT_RULES: dict[AssignmentRule, str] = {
     "per_period": "each {customer} is sent to one {site} in each period",
     "fixed": "each {customer} keeps one {site} in all periods",

@@ -188,7 +188,8 @@ def change_faults(instance: Instance, changes: Changes) -> Iterator[Fault]:
             if name not in sites:
                 yield unknown_id(f"/{field}/{position}", "site", name, sites)
             elif field == "close" and name in opened:
-                yield Fault(f"/close/{position}", f"Site {quoted(name)} cannot be both opened and closed.")
+                detail = f"Site {quoted(name)} cannot be both opened and closed."
+                yield Fault(f"/close/{position}", detail, "contradiction", {"site": name})
 
 
 def _with_parsed_instance(data: Any, limits: InputLimits) -> Any:

@@ -21,27 +21,28 @@ MOST_KEYS = 50
 BRANCHES = ("<one>", "<many>")
 """Tags of the two forms of a value that is one number or a list. They are not steps in the document."""
 
-DETAILS = {
-    "missing": "This field is required.",
-    "finite_number": NOT_FINITE,
-    "float_type": "Must be a number, not {found}.",
-    "int_type": "Must be a whole number, not {found}.",
-    "bool_type": "Must be true or false, not {found}.",
-    "string_type": "Must be text, not {found}.",
-    "list_type": "Must be a list, not {found}.",
-    "dict_type": "Must be an object, not {found}.",
-    "model_type": "Must be an object, not {found}.",
-    "literal_error": "Must be {expected}, not {found}.",
-    "greater_than": "Must be more than {gt}, not {found}.",
-    "greater_than_equal": "Must be {ge} or more, not {found}.",
-    "less_than": "Must be less than {lt}, not {found}.",
-    "less_than_equal": "Must be at most {le}, not {found}.",
-    "too_short": "Must not be empty.",
-    "too_long": "Must have at most {max_length} items.",
-    "string_too_short": "Must not be empty.",
-    "string_too_long": "Must have at most {max_length} characters.",
-    "string_unicode": "Text may not hold a lone surrogate.",
+KINDS = {
+    "missing": ("missing", "This field is required."),
+    "finite_number": ("not_finite", NOT_FINITE),
+    "float_type": ("wrong_type", "Must be a number, not {found}."),
+    "int_type": ("wrong_type", "Must be a whole number, not {found}."),
+    "bool_type": ("wrong_type", "Must be true or false, not {found}."),
+    "string_type": ("wrong_type", "Must be text, not {found}."),
+    "list_type": ("wrong_type", "Must be a list, not {found}."),
+    "dict_type": ("wrong_type", "Must be an object, not {found}."),
+    "model_type": ("wrong_type", "Must be an object, not {found}."),
+    "literal_error": ("unknown_choice", "Must be {expected}, not {found}."),
+    "greater_than": ("out_of_range", "Must be more than {gt}, not {found}."),
+    "greater_than_equal": ("out_of_range", "Must be {ge} or more, not {found}."),
+    "less_than": ("out_of_range", "Must be less than {lt}, not {found}."),
+    "less_than_equal": ("out_of_range", "Must be at most {le}, not {found}."),
+    "too_short": ("wrong_size", "Must not be empty."),
+    "too_long": ("wrong_size", "Must have at most {max_length} items."),
+    "string_too_short": ("wrong_size", "Must not be empty."),
+    "string_too_long": ("wrong_size", "Must have at most {max_length} characters."),
+    "string_unicode": ("bad_text", "Text may not hold a lone surrogate."),
 }
+"""The code and the detail of a fault, by pydantic's type of error."""
 
 SHAPE_FAULTS = ("missing", "list_type", "dict_type", "model_type")
 """These, and a list or an object where a number belongs, are followed by an example of the field."""
@@ -114,7 +115,7 @@ def _faults(model: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Faul
         misspelled = error["type"] == "missing" and error["loc"] in meant
         if error["type"] != "extra_forbidden" and not misspelled:
             is_shape = error["type"] in SHAPE_FAULTS or (error["type"] == "float_type" and _is_nested(error["input"]))
-            yield Fault(pointer, _detail(error) + (_example(model, steps) if is_shape else ""))
+            yield _fault(pointer, error, _example(model, steps) if is_shape else "")
 
 
 def _is_nested(value: Any) -> bool:
@@ -131,19 +132,19 @@ def _example(model: Any, path: Sequence[str | int]) -> str:
     return sentence
 
 
-def _detail(error: ErrorDetails) -> str:
+def _fault(pointer: str, error: ErrorDetails, example: str) -> Fault:
     value, kind = error["input"], error["type"]
-    if isinstance(value, float) and not math.isfinite(value):
-        return NOT_FINITE
-    if kind == "float_type" and type(value) is int:
-        return NOT_FINITE
-    if kind not in DETAILS:
-        return error["msg"]
-    bounds = error.get("ctx", {})
-    context = {key: amount(item) if isinstance(item, int | float) else item for key, item in bounds.items()}
-    is_percentage = bounds.get("le", bounds.get("lt")) == 1 and 1 < value <= 100
+    if (isinstance(value, float) and not math.isfinite(value)) or (kind == "float_type" and type(value) is int):
+        kind = "finite_number"
+    if kind not in KINDS:
+        return Fault(pointer, error["msg"])
+    code, detail = KINDS[kind]
+    context = error.get("ctx", {})
+    bounds = {name: bound for name, bound in context.items() if isinstance(bound, int | float)}
+    spelled = context | {name: amount(bound) for name, bound in bounds.items()}
+    is_percentage = code == "out_of_range" and bounds.get("le", bounds.get("lt")) == 1 and 1 < value <= 100
     hint = f" Write {amount(value)}% as {amount(value / 100)}." if is_percentage else ""
-    return DETAILS[kind].format(found=described(value), **context) + hint
+    return Fault(pointer, detail.format(found=described(value), **spelled) + hint + example, code, bounds)
 
 
 def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:
@@ -156,7 +157,7 @@ def _unknown_field(model: type[BaseModel], path: Sequence[str | int]) -> Fault:
     elif not hint:
         refusal = " There is no such limit." if _opposes(name, fields) else ""
         hint = f"{refusal} The fields here are {', '.join(fields)}."
-    return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}")
+    return Fault(pointer_to(*path), f"Unknown field {quoted(name)}.{hint}", "unknown_field", {"meant": meant})
 
 
 def _meant_field(model: type[BaseModel], path: Sequence[str | int]) -> str | None:

@@ -42,6 +42,7 @@ class Ending:
     outcome: Outcome | None = None
     """None leaves it as the stored progress has it."""
     message: str | None = None
+    reasons: list[dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -152,6 +152,7 @@ def _fields(fields: dict[str, Any], positions: dict[int, int], notice: str | Non
     return fields | {
         "gap": relative_gap(fields["lower_bound"], fields["upper_bound"]),
         "attempts": fields["attempt"],
+        "reasons": fields["reasons"] or [],
         "warnings": fields["warnings"] or [],
         "webhook": webhook_of(fields),
     }

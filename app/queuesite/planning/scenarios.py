@@ -37,7 +37,8 @@ def check_changes(instance: Instance, changes: Changes) -> None:
     if changes.demand_scale is not None:
         demand = Network(instance).demand.T * changes.demand_scale
         if demand.max() > LARGEST or demand.min(where=demand > 0, initial=1) < SMALLEST:
-            raise InputError.at("/demand_scale", f"Takes a demand outside the range {SMALLEST:g} to {LARGEST:g}.")
+            detail = f"Takes a demand outside the range {SMALLEST:g} to {LARGEST:g}."
+            raise InputError.at("/demand_scale", detail, "out_of_range")
 
 
 def apply_changes(instance: Instance, changes: Changes, start: PlanDocument | None = None) -> Instance:

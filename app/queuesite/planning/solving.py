@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from queuesite.documents.errors import Fault
 from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.result import IterationDocument, ResultDocument, StatisticsDocument
@@ -41,7 +42,7 @@ def solve_instance(
     clock = Clock.start(instance.options.time_limit, should_stop, resume.seconds)
     network = Network(instance)
     if faults := check_feasibility(network):
-        return _infeasible(instance, " ".join(fault.detail for fault in faults), clock, [])
+        return _infeasible(instance, faults, clock, [])
     clock = clock.after_loading(instance)
     history = History(network, resume, clock, on_progress)
     today = None
@@ -58,7 +59,7 @@ def solve_instance(
         should_stop=should_stop,
     )
     if result.outcome == "infeasible":
-        return _infeasible(instance, explain_infeasibility(instance, clock), clock, history.iterations)
+        return _infeasible(instance, [explain_infeasibility(instance, clock)], clock, history.iterations)
     plan = None if result.plan is None else describe_plan(network, result.plan)
     if plan is not None and result.warnings:
         plan = plan.model_copy(update={"warnings": [*result.warnings, *plan.warnings]})
@@ -92,7 +93,9 @@ def _first_plan(network: Network, candidates: list[PlanDocument | None]) -> Plan
     return min(plans, key=lambda plan: cost_plan(network.problem, plan).total, default=None)
 
 
-def _infeasible(instance: Instance, message: str, clock: Clock, iterations: list[IterationDocument]) -> ResultDocument:
+def _infeasible(
+    instance: Instance, reasons: list[Fault], clock: Clock, iterations: list[IterationDocument]
+) -> ResultDocument:
     return ResultDocument(
         name=instance.name,
         status="completed",
@@ -102,7 +105,8 @@ def _infeasible(instance: Instance, message: str, clock: Clock, iterations: list
         upper_bound=None,
         gap=None,
         solve_seconds=clock.seconds,
-        message=message,
+        message=" ".join(reason.detail for reason in reasons),
+        reasons=reasons,
         metadata=instance.metadata,
         iterations=iterations,
     )

@@ -1,5 +1,6 @@
 """A grid of changes: its points, and the instance at each."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -47,4 +48,4 @@ def point_changes(point: Point) -> Changes:
 
 def _in_grid(fault: Fault, axes: dict[str, list[Any]], point: Point) -> Fault:
     axis, slash, rest = fault.pointer[1:].partition("/")
-    return Fault(f"/grid/{axis}/{axes[axis].index(point[axis])}{slash}{rest}", fault.detail)
+    return replace(fault, pointer=f"/grid/{axis}/{axes[axis].index(point[axis])}{slash}{rest}")

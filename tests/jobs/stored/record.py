@@ -48,6 +48,8 @@ def fill(url):
     submit("scenario", busier, parent_id=parent, changes={"demand_scale": 1.5})
     work()
     service.cancel(owner, submit("cancelled", small()))
+    submit("infeasible", small(limits={"budget": 1}))
+    work()
     points = [{"demand_scale": 1}, {"demand_scale": 1.5}]
     service.submit_sweep(owner, NewSweep(document=encoded(small()), points=points, name="sweep", parent_id=parent))
     work()

@@ -56,8 +56,13 @@ def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[],
             statistics=result.statistics.model_dump(mode="json") if result.statistics else None,
         ),
     )
+    reasons = result.model_dump(mode="json", include={"reasons"})["reasons"]
     ending = Ending(
-        status="completed", stop_reason=result.stop_reason or "error", outcome=result.outcome, message=result.message
+        status="completed",
+        stop_reason=result.stop_reason or "error",
+        outcome=result.outcome,
+        message=result.message,
+        reasons=reasons,
     )
     return Finished(progress, ending)
 

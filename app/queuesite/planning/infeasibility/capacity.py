@@ -7,7 +7,7 @@ import numpy as np
 from queuesite.documents.errors import Fault
 from queuesite.documents.phrases import amount, quoted, rounded_up
 from queuesite.network.bridge import Network
-from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
+from queuesite.planning.infeasibility.remarks import load_rule, more_room, named, reason, staff_shortage
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model.problem import Problem
 from queuesite.solver.tolerances import TOTAL_ERROR
@@ -40,7 +40,8 @@ def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
     problem = network.problem
     words = network.words
     rule = load_rule(network, period)
-    need = f"Period {quoted(network.period_ids[period])} has demand {words.rate(demand)} that must be served, but"
+    name = network.period_ids[period]
+    need = f"Period {quoted(name)} has demand {words.rate(demand)} that must be served, but"
     largest_first = np.sort(problem.max_load[period].max(axis=1))[::-1].cumsum()
     needed = int(np.searchsorted(largest_first * MARGIN, demand)) + 1
     if needed > len(largest_first):
@@ -52,20 +53,20 @@ def _shortfall(network: Network, period: int, demand: float) -> Fault | None:
             shortage = staff_shortage(network, sites[0], period, demand)
         detail = f"{need} {who} at most {amount(largest_first[-1])}{rule}.{shortage}"
         mend = f"{more_room(network)}, or give some {words.noun('customer', 2)} an unserved_cost."
-        return Fault(f"/periods/{period}", f"{detail} {mend}")
+        return reason(network, f"/periods/{period}", f"{detail} {mend}", "too_little_capacity", period=name)
     if needed > (most := problem.open_range[1]):
-        detail = f"{need} max_open_sites is {most}, and {words.counted(most, 'site')} can take at most"
-        mend = f"Raise max_open_sites to at least {needed}."
-        return Fault("/limits/max_open_sites", f"{detail} {amount(largest_first[most - 1])}{rule}. {mend}")
+        limit = named("max_open_sites")
+        room = f"{words.counted(most, 'site')} can take at most {amount(largest_first[most - 1])}{rule}"
+        text = f"{need} {limit} is {most}, and {room}. Raise {limit} to at least {needed}."
+        return reason(network, "/limits/max_open_sites", text, "limit_too_low", least=needed)
     if (budget := problem.limits.budget) is not None and (purchases := _purchases(problem, period)):
         spends, loads = purchases
         bought = loads.max(where=spends <= problem.max_spend * MARGIN, initial=0)
         if bought * MARGIN < demand:
-            least = spends.min(where=loads * MARGIN >= demand, initial=spends[-1])
+            least = float(spends.min(where=loads * MARGIN >= demand, initial=spends[-1])) / MARGIN
             detail = f"{need} the budget of {words.spelled(budget, 'money')} buys room for at most {amount(bought)}"
-            return Fault(
-                "/limits/budget", f"{detail}{rule}. Raise the budget to at least {rounded_up(least / MARGIN)}."
-            )
+            text = f"{detail}{rule}. Raise the budget to at least {rounded_up(least)}."
+            return reason(network, "/limits/budget", text, "limit_too_low", least=least)
     return None
 
 

@@ -12,7 +12,7 @@ from queuesite.documents.rules import QUEUE_RULES
 from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.capacity import MARGIN, required_demand, shortfalls
 from queuesite.planning.infeasibility.nearest import crowded_sites
-from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
+from queuesite.planning.infeasibility.remarks import load_rule, more_room, named, reason, staff_shortage
 from queuesite.solver.arrays import Flags
 from queuesite.solver.model import queueing
 from queuesite.solver.model.problem import Problem
@@ -46,27 +46,29 @@ def _site_rules(network: Network) -> Iterator[Fault]:
     available = int(problem.capacity.any(axis=1).sum())
     fewest, most = limits.min_open_sites or 0, limits.max_open_sites
     anyone = bool(np.isinf(problem.unserved_cost).any())
+    floor, ceiling = named("min_open_sites"), named("max_open_sites")
     if fewest > available:
-        detail = f"min_open_sites is {fewest}, but only {words.counted(available, 'site')} can open."
-        yield Fault("/limits/min_open_sites", f"{detail} Lower it, or add {words.noun('site', 2)}.")
+        text = f"{floor} is {fewest}, but only {words.counted(available, 'site')} can open."
+        text += f" Lower it, or add {words.noun('site', 2)}."
+        yield reason(network, "/limits/min_open_sites", text, "limit_too_high", most=available)
     elif most is not None and fewest > most:
-        yield Fault("/limits/min_open_sites", f"min_open_sites is {fewest}, above max_open_sites, {most}. Change one.")
+        text = f"{floor} is {fewest}, above {ceiling}, {most}. Change one."
+        yield reason(network, "/limits/min_open_sites", text, "limit_too_high", most=most)
     elif most is not None and len(forced) > most:
-        detail = f"max_open_sites is {most}, but {words.counted(len(forced), 'site')} must open ({listed(forced)})."
-        yield Fault("/limits/max_open_sites", f"{detail} Raise it to {len(forced)}, or clear a must_open.")
+        text = f"{ceiling} is {most}, but {words.counted(len(forced), 'site')} must open ({listed(forced)})."
+        text += f" Raise it to {len(forced)}, or clear a must_open."
+        yield reason(network, "/limits/max_open_sites", text, "limit_too_low", least=len(forced))
     elif most == 0 and anyone:
-        yield Fault(
-            "/limits/max_open_sites", words.fill("max_open_sites is 0, but {customers} must be served. Raise it.")
-        )
+        text = words.fill("{} is 0, but {customers} must be served. Raise it.", ceiling)
+        yield reason(network, "/limits/max_open_sites", text, "limit_too_low", least=1)
     elif limits.budget is not None and available:
         count = max(fewest, len(forced), anyone)
         if (spend := _least_spend(problem, count)) > problem.max_spend * MARGIN:
             including = f", with {listed(forced)} that must open," if forced else ""
             opening = f"opening {words.counted(count, 'site')}{including}"
-            detail = f"The budget is {words.spelled(limits.budget, 'money')}, but {opening} costs"
-            yield Fault(
-                "/limits/budget", f"{detail} at least {rounded_up(spend / MARGIN)}. Raise the budget to that or more."
-            )
+            text = f"The budget is {words.spelled(limits.budget, 'money')}, but {opening} costs"
+            text += f" at least {rounded_up(spend / MARGIN)}. Raise the budget to that or more."
+            yield reason(network, "/limits/budget", text, "limit_too_low", least=spend / MARGIN)
 
 
 def _least_spend(problem: Problem, count: int) -> float:
@@ -82,7 +84,9 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
         values = network.access_values[period, customer]
         reachable = np.isfinite(values) & can_open
         if (np.isfinite(network.nearness[period, customer]) & can_open).any():
-            cause = "under the assignment_rule 'fixed', it needs one that it may use in every period. Allow one"
+            cause = (
+                f"under the {named('assignment_rule')} 'fixed', it needs one that it may use in every period. Allow one"
+            )
         elif reachable.any():
             site = int(np.where(reachable, values, np.inf).argmin())
             cutoff = words.access(network.instance.access_cost.cutoff or 0, 7)
@@ -96,11 +100,10 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
         else:
             cause = words.fill("every pair is forbidden. Give it an access cost to some {site}")
         when = "" if stranded[:, customer].all() else f" in period {quoted(network.period_ids[period])}"
-        who = f"{words.heading('customer')} {quoted(network.customer_ids[customer])}"
-        detail = f"{who} has no allowed {words.noun('site')}{when}: {cause}"
-        yield Fault(
-            f"/customers/{customer}", f"{detail}, or give the {words.noun('customer')} an unserved_cost.{others}"
-        )
+        name = network.customer_ids[customer]
+        text = f"{words.heading('customer')} {quoted(name)} has no allowed {words.noun('site')}{when}: {cause}"
+        text += f", or give the {words.noun('customer')} an unserved_cost.{others}"
+        yield reason(network, f"/customers/{customer}", text, "unreachable", customer=name)
 
 
 def _slow_service(network: Network) -> Iterator[Fault]:
@@ -116,13 +119,13 @@ def _slow_service(network: Network) -> Iterator[Fault]:
         return
     fastest = network.instance.sites[site]
     words = network.words
-    yield Fault(
-        "/limits/max_mean_time_in_system",
-        f"max_mean_time_in_system is {words.spelled(target, 'time')}, but the service time alone is "
+    text = (
+        f"{named('max_mean_time_in_system')} is {words.spelled(target, 'time')}, but the service time alone is "
         f"{words.spelled(times[site, level], 'time')} at the fastest {words.noun('site')}, {quoted(fastest.id)} at "
         f"level {quoted(fastest.levels[level].id)}. Raise the limit above that, add a faster level, or limit the "
-        "wait alone with max_mean_wait.",
+        f"wait alone with {named('max_mean_wait')}."
     )
+    yield reason(network, "/limits/max_mean_time_in_system", text, "limit_too_low", least=float(times[site, level]))
 
 
 def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
@@ -143,13 +146,13 @@ def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
             holder = words.fill("all the {sites} that it may use take")
             shortage = shortage if allowed[period, customer].sum() == 1 else ""
             dividing = ""
-        yield Fault(
-            f"/customers/{customer}/demand",
-            f"{words.heading('customer')} {quoted(network.customer_ids[customer])} has demand {words.rate(demand)} "
+        name = network.customer_ids[customer]
+        text = (
+            f"{words.heading('customer')} {quoted(name)} has demand {words.rate(demand)} "
             f"in period {quoted(network.period_ids[period])}, but {holder} at most {amount(room[period, customer])}"
             f"{load_rule(network, period)}.{shortage} {more_room(network)},{dividing} or give it an unserved_cost."
-            f"{others}",
         )
+        yield reason(network, f"/customers/{customer}/demand", text + others, "oversized_customer", customer=name)
 
 
 def _captives(network: Network, allowed: Flags) -> Iterator[Fault]:
@@ -163,14 +166,14 @@ def _captives(network: Network, allowed: Flags) -> Iterator[Fault]:
     np.add.at(loads, (periods, allowed[periods, customers].argmax(axis=1)), demand[periods, customers])
     for period, site in np.argwhere(loads > largest * MARGIN)[:MOST_OF_A_KIND].tolist():
         names = [network.customer_ids[one] for one in np.flatnonzero(demand[period] * allowed[period, :, site])]
-        yield Fault(
-            f"/sites/{site}",
+        text = (
             f"{words.heading('customer', 2)} {listed(names)} may use only {words.noun('site')} "
             f"{quoted(network.site_ids[site])}. In period {quoted(network.period_ids[period])} they bring "
             f"{words.rate(loads[period, site])}, but it takes at most {amount(largest[period, site])}"
             f"{load_rule(network, period)}.{staff_shortage(network, site, period, loads[period, site])} "
-            f"{more_room(network)}, or allow other {words.noun('site', 2)}.",
+            f"{more_room(network)}, or allow other {words.noun('site', 2)}."
         )
+        yield reason(network, f"/sites/{site}", text, "crowded_site", site=network.site_ids[site])
 
 
 def _first_customers(network: Network, affected: Flags) -> Iterator[tuple[int, int, str]]:
@@ -186,12 +189,15 @@ def _first_customers(network: Network, affected: Flags) -> Iterator[tuple[int, i
 def _oddities(network: Network) -> Iterator[Fault]:
     problem, instance = network.problem, network.instance
     if not problem.demand.any():
-        yield Fault("/customers", "Every demand is zero.")
+        yield Fault("/customers", "Every demand is zero.", "no_demand")
     unused = ~np.isfinite(problem.access_cost).any(axis=(0, 1)) & problem.capacity.any(axis=1)
     if names := [network.site_ids[site] for site in np.flatnonzero(unused)]:
-        yield Fault("/sites", network.words.fill("No {customer} may use {}.", listed(names)))
+        yield Fault(
+            "/sites", network.words.fill("No {customer} may use {}.", listed(names)), "unusable_sites", {"sites": names}
+        )
     limits = instance.limits.in_force(QUEUE_RULES)
     unlimited = all((name, value) == ("max_utilization", 1) for name, _, value in limits)
     if unlimited and (free := [period.id for period in instance.periods if period.delay_cost == 0]):
         detail = f"Waiting costs nothing in {listed(free)}, so sites may be filled to capacity, with endless queues."
-        yield Fault("/periods", f"{detail} Set a delay_cost, or one of {', '.join(QUEUE_RULES)}, to prevent that.")
+        detail += f" Set a delay_cost, or one of {', '.join(QUEUE_RULES)}, to prevent that."
+        yield Fault("/periods", detail, "free_waiting", {"periods": free})

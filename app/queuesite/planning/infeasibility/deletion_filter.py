@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from queuesite.documents.errors import Fault
 from queuesite.documents.instance import SITE_RULES, Instance
 from queuesite.documents.phrases import amount, listed, quoted, rounded_outward, rounded_up
 from queuesite.documents.plan import PlanDocument
@@ -15,7 +16,7 @@ from queuesite.network.bridge import Network
 from queuesite.network.describing import describe_plan
 from queuesite.planning.clock import Clock
 from queuesite.planning.infeasibility.checks import check_feasibility
-from queuesite.planning.infeasibility.remarks import staff_shortage
+from queuesite.planning.infeasibility.remarks import named, reason, staff_shortage
 from queuesite.solver import Plan, solve
 from queuesite.solver.model.plan import CLOSED
 from queuesite.solver.run import Outcome
@@ -25,7 +26,7 @@ LONGEST_TRIAL = 15.0
 
 PACKING = (
     "each {customer} goes whole to one {site}, and the {customers} cannot be fitted into the {sites} that they may "
-    "use. Add capacity, allow more pairs, give some {customers} an unserved_cost, or use the assignment_rule 'split'."
+    "use. Add capacity, allow more pairs, give some {customers} an unserved_cost, or use the {} 'split'."
 )
 OUT_OF_REACH = (
     "some {customers} bring more than the {sites} that they may use can take together. Add capacity, allow more pairs, "
@@ -39,42 +40,49 @@ class Trial(NamedTuple):
     """With every server on duty, and the figures of the instance's own limits."""
 
 
-def explain_infeasibility(instance: Instance, clock: Clock) -> str:
+def explain_infeasibility(instance: Instance, clock: Clock) -> Fault:
     """Why an instance that is proved infeasible has no plan, as far as the time left allows."""
     network = Network(instance)
     rules = _rules(instance)
-    last_resort = network.words.fill(OUT_OF_REACH if instance.assignment_rule == "split" else PACKING)
+    last_resort = OUT_OF_REACH if instance.assignment_rule == "split" else PACKING
+    last_resort = network.words.fill(last_resort, named("assignment_rule"))
     if not rules:
-        return f"No plan exists: {last_resort}"
+        return reason(network, "", f"No plan exists: {last_resort}", "no_packing")
     opening = f"No plan meets all the rules: {', '.join(rules.values())}."
+
+    def conflict(advice: str, cures: list[list[str]]) -> Fault:
+        return reason(network, "", f"{opening} {advice}", "conflicting_rules", rules=list(rules), cures=cures)
+
     trials = {rule: _trial(network, [rule], clock, len(rules) + 1 - done) for done, rule in enumerate(rules)}
-    if cures := [rule + _sufficient(network, rule, plan) for rule, (_, plan) in trials.items() if plan is not None]:
-        crowding = _crowding(network, trials.get("assignment_rule", Trial("unknown")).plan)
-        return f"{opening} Dropping {' or '.join(cures)} would give a plan.{crowding}"
+    if plans := {rule: plan for rule, (_, plan) in trials.items() if plan is not None}:
+        cures = " or ".join(named(rule) + _sufficient(network, rule, plan) for rule, plan in plans.items())
+        crowding = _crowding(network, plans.get("assignment_rule"))
+        return conflict(f"Dropping {cures} would give a plan.{crowding}", [[rule] for rule in plans])
     outcome, _ = _trial(network, rules, clock, 2) if len(rules) > 1 else next(iter(trials.values()))
     if outcome == "infeasible":
-        return f"No plan exists, even without {' and '.join(rules)}: {last_resort}"
+        text = f"No plan exists, even without {' and '.join(map(named, rules))}: {last_resort}"
+        return reason(network, "", text, "no_packing")
     if outcome == "unknown":
-        return f"{opening} The search for a rule to drop was stopped before it found one."
+        return conflict("The search for a rule to drop was stopped before it found one.", [])
     dropped = list(rules)
     for done, rule in enumerate(rules):
         fewer = [other for other in dropped if other != rule]
         if len(fewer) > 1 and _trial(network, fewer, clock, len(rules) - done).plan is not None:
             dropped = fewer
-    return f"{opening} Dropping {' and '.join(dropped)} together would give a plan."
+    return conflict(f"Dropping {' and '.join(map(named, dropped))} together would give a plan.", [dropped])
 
 
 def _rules(instance: Instance) -> dict[str, str]:
     """The rules in force, each with its wording."""
     words = instance.words
-    rules = {name: f"{name} {rule.spelled(value, words)}" for name, rule, value in instance.limits.in_force()}
+    rules = {name: f"{named(name)} {rule.spelled(value, words)}" for name, rule, value in instance.limits.in_force()}
     if instance.access_cost.cutoff is not None:
         rules["cutoff"] = f"cutoff {words.spelled(instance.access_cost.cutoff, 'access')}"
     for rule in SITE_RULES:
         if names := [site.id for site in instance.sites if getattr(site, rule)]:
             rules[rule] = f"{rule} ({listed(names)})"
     if instance.assignment_rule in ("fixed", "nearest"):
-        rules["assignment_rule"] = f"assignment_rule {quoted(instance.assignment_rule)}"
+        rules["assignment_rule"] = f"{named('assignment_rule')} {quoted(instance.assignment_rule)}"
     return rules
 
 

@@ -13,7 +13,7 @@ from queuesite.documents.errors import Fault
 from queuesite.documents.phrases import amount, listed, quoted
 from queuesite.network.bridge import Network
 from queuesite.planning.infeasibility.capacity import MARGIN
-from queuesite.planning.infeasibility.remarks import load_rule, more_room, staff_shortage
+from queuesite.planning.infeasibility.remarks import load_rule, more_room, named, reason, staff_shortage
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import UNSERVED
@@ -50,7 +50,7 @@ def crowded_sites(network: Network) -> Iterator[Fault]:
             outcome = f"no {network.words.noun('site')} is left for {quoted(network.customer_ids[stranded[0]])}"
             yield _fault(network, closed[0], f"{_cannot_open(network, closed)} Then {outcome}.")
         elif can_open.sum() < problem.open_range[0]:
-            outcome = f"too few are left for min_open_sites, {problem.open_range[0]}"
+            outcome = f"too few are left for {named('min_open_sites')}, {problem.open_range[0]}"
             yield _fault(network, closed[0], f"{_cannot_open(network, closed)} Then {outcome}.")
         else:
             continue
@@ -80,6 +80,7 @@ def _cannot_open(network: Network, closed: list[Crowding]) -> str:
 
 
 def _fault(network: Network, crowding: Crowding, cause: str) -> Fault:
-    name = quoted(network.site_ids[crowding.site])
-    remedy = f"{more_room(network)}, add a {network.words.noun('site')} near {name}, or use another assignment_rule."
-    return Fault(f"/sites/{crowding.site}", f"{cause} {remedy}")
+    site = network.site_ids[crowding.site]
+    remedy = f"add a {network.words.noun('site')} near {quoted(site)}, or use another {named('assignment_rule')}"
+    text = f"{cause} {more_room(network)}, {remedy}."
+    return reason(network, f"/sites/{crowding.site}", text, "crowded_site", site=site)

@@ -1,12 +1,15 @@
-"""Parts of sentences on why a site takes no more, and what would make it."""
+"""The wording of reasons: how they name limits, why a site takes no more, and what would make it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from queuesite.documents.errors import Fault
 from queuesite.documents.instance import Level
-from queuesite.documents.phrases import quoted
-from queuesite.documents.rules import QUEUE_RULES
+from queuesite.documents.phrases import capitalized, quoted
+from queuesite.documents.rules import ASSIGNMENT_LABEL, QUEUE_RULES
+from queuesite.documents.studies import PARAMETERS
 from queuesite.network.bridge import Network
 from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.model.problem import MOST_SERVERS, Problem
@@ -14,18 +17,35 @@ from queuesite.solver.model.problem import MOST_SERVERS, Problem
 COUNTS_TRIED = 8
 """Numbers of servers whose caps are worked out together."""
 
+LABELS = {name: parameter.label for name, parameter in PARAMETERS.items()} | {"assignment_rule": ASSIGNMENT_LABEL}
+"""What the page's forms call the fields that they can change."""
+
+
+def named(field: str) -> str:
+    """The place of a field's name in the text of a `reason`. No id can pass for one, since `quoted` spells NUL out."""
+    return f"\0{field}\0" if field in LABELS else field
+
+
+def reason(network: Network, pointer: str, text: str, code: str, **arguments: Any) -> Fault:
+    """A fault whose `detail` calls the `named` fields by their names, and whose `plain` calls them by their labels."""
+    detail = plain = text
+    for field, label in LABELS.items():
+        detail = detail.replace(named(field), field)
+        plain = plain.replace(named(field), f"“{capitalized(network.words.fill(label))}”")
+    return Fault(pointer, detail, code, arguments, plain=plain)
+
 
 def load_rule(network: Network, period: int) -> str:
     """Why a site takes less than its capacity, as a remark in brackets; empty if it does not."""
     limits = network.instance.limits.in_force(QUEUE_RULES)
-    if rules := [f"{name} {rule.spelled(value, network.words)}" for name, rule, value in limits]:
+    if rules := [f"{named(name)} {rule.spelled(value, network.words)}" for name, rule, value in limits]:
         return f" (under {' and '.join(rules)})"
     return " (and load must stay below capacity)" if network.problem.delay_cost[period] > 0 else ""
 
 
 def more_room(network: Network) -> str:
     """The ways to let sites take more, as the beginning of a sentence."""
-    names = " or ".join(name for name, _, _ in network.instance.limits.in_force(QUEUE_RULES))
+    names = " or ".join(named(name) for name, _, _ in network.instance.limits.in_force(QUEUE_RULES))
     more = network.words.noun("server", 2) if network.instance.has_servers else "capacity"
     return f"Relax {names}, add {more}" if names else f"Add {more}"
 

@@ -4,7 +4,6 @@ import { h, whenChanged } from "../shared/dom.js";
 import { counted, duration, gapPercent, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 import { badge } from "../shared/status.js";
-import { withFieldLabels } from "../studies/changes.js";
 import { priceOfFreeChoice } from "./free-choice.js";
 
 const MOST_WARNINGS = 5;
@@ -36,7 +35,7 @@ export function verdict({ words }, before) {
     const warnings = new Set([...(job.warnings ?? []), ...(plan?.warnings ?? [])]);
     showNotices({
       price: before && priceOfFreeChoice(job, before),
-      reason: isBad && message ? withFieldLabels(message, words) : null,
+      reason: isBad ? job.reasons.map(({ plain }) => plain).join(" ") || message : null,
       warnings: shortened([...warnings]),
     });
   }

@@ -69,7 +69,7 @@ export function quantities(words) {
   });
 }
 
-export const RULE_LABEL = "Rule for who goes where";
+export const ruleLabel = () => catalogue.assignment_label;
 
 /** Each as [name, plain words]. */
 export const assignmentRules = (words) =>
@@ -91,14 +91,6 @@ function phraseOf(name, value, words) {
   if (!quantity) return `${name.replaceAll("_", " ")} ${JSON.stringify(value)}`;
   if (value === null) return quantity.is_limit ? `${quantity.phrase}: no limit` : null;
   return `${quantity.phrase} ${[value].flat().map(quantity.text).join(" / ")}`;
-}
-
-/** A message of the service's, with each parameter called what its field is. Ids are quoted, and stay as they are. */
-export function withFieldLabels(message, words) {
-  const labels = new Map(catalogue.parameters.map(({ name, label }) => [name, capitalized(words.fill(label))]));
-  labels.set("assignment_rule", RULE_LABEL);
-  const quotedOrName = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\w+_\w+/g;
-  return message.replace(quotedOrName, (text) => (labels.has(text) ? `“${labels.get(text)}”` : text));
 }
 
 /** The function that names the field which a JSON Pointer into a scenario or a sweep is about. */

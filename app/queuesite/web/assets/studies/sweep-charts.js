@@ -3,7 +3,7 @@
 import { MUTED, SERIES } from "../shared/colours.js";
 import { extent, largest, percent } from "../shared/format.js";
 import { axis, draw, hoverText, plain } from "../shared/plots.js";
-import { describeChanges, flattened, quantities, RULE_LABEL } from "./changes.js";
+import { describeChanges, flattened, quantities, ruleLabel } from "./changes.js";
 
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
 const MOST_LABELS = 12;
@@ -93,7 +93,7 @@ export function drawSweep(costChart, tradeOffChart, rows, words) {
   const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
 
   const ticktext = ruleOf(rows[0]) && rows.map(ruleOf);
-  const across = quantity?.numbers[0].label ?? (ticktext ? RULE_LABEL : "Row of the table");
+  const across = quantity?.numbers[0].label ?? (ticktext ? ruleLabel() : "Row of the table");
   const siteCount = (point) => words.counted(point.open_sites, "site");
   draw(
     costChart,

@@ -5,13 +5,13 @@ import { post } from "../shared/api.js";
 import { card, fill, go, h } from "../shared/dom.js";
 import { extent, largest } from "../shared/format.js";
 import { field, form, numberInput, select } from "../shared/forms.js";
-import { assignmentRules, fieldAt, quantities, RULE_LABEL, tidy } from "./changes.js";
+import { assignmentRules, fieldAt, quantities, ruleLabel, tidy } from "./changes.js";
 
 const MOST_POINTS = 50;
 
 export function sweepForm(job, study, plan, signal) {
   const all = quantities(study.words);
-  const options = [...all.map(({ name, numbers }) => [name, numbers[0].label]), ["assignment_rule", RULE_LABEL]];
+  const options = [...all.map(({ name, numbers }) => [name, numbers[0].label]), ["assignment_rule", ruleLabel()]];
   const varied = select(options, { onchange: choose });
   const details = h("div.stack");
   let axis;

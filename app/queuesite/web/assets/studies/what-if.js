@@ -4,7 +4,7 @@ import { post, Problem } from "../shared/api.js";
 import { card, fill, go, h } from "../shared/dom.js";
 import { amount, extent } from "../shared/format.js";
 import { button, field, form, numberInput, select } from "../shared/forms.js";
-import { assignmentRules, fieldAt, quantities, RULE_LABEL } from "./changes.js";
+import { assignmentRules, fieldAt, quantities, ruleLabel } from "./changes.js";
 
 export function whatIfForm(job, study, signal) {
   const { words, assignmentRule } = study;
@@ -31,7 +31,7 @@ export function whatIfForm(job, study, signal) {
     ),
   );
   const explanation = "Change something, and see the new plan beside this one.";
-  const content = [fields, field(RULE_LABEL, rule), forced.element];
+  const content = [fields, field(ruleLabel(), rule), forced.element];
   return card("What if", explanation, form(content, "Solve with these changes", submit, fieldAt(words)));
 }
 
