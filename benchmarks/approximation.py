@@ -46,7 +46,7 @@ def measure(servers: int, cv: float, share: float, within: float, requests: int)
     """Times are in mean service times."""
     queue = queueing.Queue(servers, servers, queueing.variability(cv))
     highest = np.nextafter(float(servers), 0)
-    load = float(queueing.largest_load(lambda load: queueing.service_level(queue, load, 1, within) >= share, highest))
+    load = float(queueing.bisect_load(lambda load: queueing.service_level(queue, load, 1, within) >= share, highest))
     predicted = float(queueing.mean_wait(queue, load, 1))
     random = np.random.default_rng(0)
     free_in = np.zeros(servers)

@@ -8,9 +8,9 @@ import pytest
 
 from benchmarks.families import fewest_sites, most_covered
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.lagrangian.covering.model import as_covering, plan_with
-from queuesite.solver.lagrangian.covering.presolve import reduce_covering
-from queuesite.solver.lagrangian.covering.tabu_search import TabuParameters, TabuSearch
+from queuesite.solver.covering.model import as_covering, plan_with
+from queuesite.solver.covering.presolve import reduce_covering
+from queuesite.solver.covering.tabu_search import TabuParameters, TabuSearch
 from queuesite.solver.model.costing import cost_plan, nearest_assignment
 from tests.solver.auto_paths import solve_along
 
@@ -56,13 +56,13 @@ def test_the_core_has_the_optimum_and_a_match_for_every_set():
             assert not form.usable.any() or not form.usable[form.must_open].all()
             continue
         reduced = reduce_covering(whole, form.shape[2], lambda: False)
-        core = reduced.core.standard_form()
-        shrunk += len(reduced.core.sites) < len(whole.sites)
-        costs = {is_open.tobytes(): cost_of(core, is_open) for is_open in every_set(core.shape[2])}
+        residue = reduced.residue.standard_form()
+        shrunk += len(reduced.residue.sites) < len(whole.sites)
+        costs = {is_open.tobytes(): cost_of(residue, is_open) for is_open in every_set(residue.shape[2])}
         for is_open in every_set(form.shape[2]):
             match = costs[reduced.contracted(np.flatnonzero(is_open)).tobytes()]
             assert match <= cost_of(form, is_open) + 1e-12, seed
-        for is_open in every_set(core.shape[2]):
+        for is_open in every_set(residue.shape[2]):
             if (cost := costs[is_open.tobytes()]) < math.inf:
                 chosen = reduced.expanded(is_open)
                 plan = plan_with(form, whole.sites[chosen], whole.levels[chosen])

@@ -10,7 +10,7 @@ import pytest
 from queuesite.solver import Options, Plan, Problem, solve
 from queuesite.solver.mip.backends import solve_model
 from queuesite.solver.mip.backends.interface import Reply
-from queuesite.solver.mip.formulations import best_master
+from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.reduction import Reduction
 from tests.referee.case import read_case
 from tests.referee.variants import Trial, Variant
@@ -31,7 +31,7 @@ def test_plain_covering_has_one_column_a_site_and_may_be_presolved():
     reaches = np.eye(6, dtype=bool) | np.roll(np.eye(6, dtype=bool), 1, axis=1)
     access_cost = np.where(reaches, 0, np.inf)
     problem = Problem(demand=[[1.5] * 6], access_cost=access_cost, delay_cost=0, capacity=[[99]] * 6, fixed_cost=1)
-    model = best_master("scip", Reduction(problem.form), math.inf, None, 0.0).model
+    model = PerspectiveMaster(Reduction(problem.form), math.inf, None, 0.0).model
     assert len(model.cost) == 6
     assert model.is_plain()
     assert solve(problem, Options(method="paper")).upper_bound == 3

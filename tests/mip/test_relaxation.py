@@ -15,7 +15,7 @@ from queuesite.solver.mip.backends.interface import Request
 from queuesite.solver.mip.cuts import WholeCustomerCuts, no_good
 from queuesite.solver.mip.formulations.benders import BendersMaster, lagrangian_cut
 from queuesite.solver.mip.formulations.linearization import LinearizedMaster
-from queuesite.solver.mip.formulations.master import Solution
+from queuesite.solver.mip.formulations.master import MasterSolution
 from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.linear import ABSENT
 from queuesite.solver.mip.reduction import Reduction
@@ -43,7 +43,7 @@ def neighbours(reduction, plan, random):
         is_offered = (form.first_staffing[sites, levels, None] <= staffings) & reduction.runnable
         is_offered &= staffings < form.end_staffing[sites, levels, None]
         staffing = np.where(levels == CLOSED, CLOSED, (random.random(is_offered.shape) * is_offered).argmax(axis=2))
-        yield Solution(reduction.plan(levels, pairs), staffing)
+        yield MasterSolution(reduction.plan(levels, pairs), staffing)
 
 
 def masters(reduction, ceiling, guide):
@@ -104,7 +104,7 @@ def prices(problem, ceiling, plan, cuts=None, before=None):
     found = []
     for master, backend in masters(reduction, ceiling, plan):
         if before is not None:
-            master.model.blocks.append(cuts(master, Solution(before, before.levels[None])))
+            master.model.blocks.append(cuts(master, MasterSolution(before, before.levels[None])))
         found.append(least_price(master, backend, plan))
     return found
 

@@ -1,6 +1,7 @@
-"""The promises of `solve_submip`, on which `auto`'s bounds rest."""
+"""The promises of `SubMip`, on which `auto`'s bounds rest."""
 
 import math
+from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,13 +12,22 @@ from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem
 from queuesite.solver.mip.backends import scip
 from queuesite.solver.mip.backends.interface import BackendError
-from queuesite.solver.mip.submip import solve_submip
+from queuesite.solver.mip.submip import SubMip
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.tracker import Tracker
 from tests.referee.families import draw
 from tests.referee.variants import Trial
 
 both_back_ends = pytest.mark.parametrize("backend", ["scip", "cp_sat"])
+
+
+Ending = namedtuple("Ending", "bound cuts nodes finished")
+
+
+def solve_submip(tracker, form, *, effort=None, on_bound=lambda _: None, **settings):
+    submip = SubMip(tracker, form, on_bound=on_bound, **settings)
+    submip.run(effort)
+    return Ending(submip.bound, len(submip.cuts), submip.nodes, submip.proved)
 
 
 def run(form, backend, *, cutoff=math.inf, tolerance=0.0, hint=None, effort=None):

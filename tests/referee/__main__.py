@@ -63,6 +63,7 @@ def _parser():
     add("--methods", nargs="+", choices=("auto", "paper"), default=("auto",) * 19 + ("paper",), help="taken in turn")
     add("--paths", nargs="+", choices=PATHS, default=PATHS, help="of method auto, taken in turn")
     add("--backends", nargs="+", choices=("scip", "cp_sat"), default=("scip", "cp_sat"))
+    add("--withholding", type=float, default=0.15, help="the share of solves that go without one property of the form")
     add("--most-customers", type=int, default=MOST_CUSTOMERS)
     add("--time-limit", type=float, default=20.0, help="processor seconds for a solve, after which it counts as slow")
     add("--case-seconds", type=float, default=float("inf"), help="processor seconds after which a case is left")

@@ -1,6 +1,7 @@
 """Many cases, each solved in several variants, with a count of what happened."""
 
 import dataclasses
+import itertools
 import json
 import math
 import shlex
@@ -8,10 +9,13 @@ import time
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from tests.referee.case import Case
 from tests.referee.families import MOST_CUSTOMERS, draw
 from tests.referee.variants import PATHS, Trial, Variant, draw_variants
 from tests.referee.verdict import SLOW, Fault
+from tests.solver.auto_paths import DISPENSABLE
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Campaign:
     families: tuple = ()
     paths: tuple = PATHS
     backends: tuple = ("scip", "cp_sat")
+    withholding: float = 0.0
+    """The share of solves in which one property is taken from the form's structure."""
     most_customers: int = MOST_CUSTOMERS
     time_limit: float = 30.0
     case_seconds: float = math.inf
@@ -56,7 +62,7 @@ class Campaign:
         self.counts["total", "cases"] += 1
         seen = set()
         end = time.process_time() + self.case_seconds
-        for variant in draw_variants(seed, self.variants, self.methods, self.paths, self.backends):
+        for variant in self._variants(seed, case):
             try:
                 outcomes = [result.outcome + " with a warning" * bool(result.warnings) for result in trial.run(variant)]
             except Fault as fault:
@@ -69,6 +75,13 @@ class Campaign:
             if SLOW in seen or time.process_time() > end:
                 break
 
+    def _variants(self, seed, case):
+        random = np.random.default_rng([seed, 2])
+        properties = itertools.cycle(random.permutation(DISPENSABLE[case.assignment_rule]).tolist())
+        for variant in draw_variants(seed, self.variants, self.methods, self.paths, self.backends):
+            is_withheld = random.random() < self.withholding
+            yield dataclasses.replace(variant, withheld=next(properties)) if is_withheld else variant
+
     def _count(self, case, variant, outcome):
         kinds = {
             "total": "solves",
@@ -77,6 +90,7 @@ class Campaign:
             "rule": case.assignment_rule,
             "solver": f"{variant.method} on {variant.backend}",
             "path": variant.path,
+            "without": variant.withheld or "nothing",
             "start": variant.start or "none",
             "threads": str(variant.threads),
             "stop": "resumed" if variant.resume else "none" if variant.cancel_at is None else "cancelled",

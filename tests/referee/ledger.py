@@ -53,13 +53,13 @@ class Ledger:
         return sum(self.penalty_terms)
 
     @property
-    def at_stake(self):
+    def avoidable_cost(self):
         return self.total - self.penalties - self.unavoidable
 
     def contested(self, other):
-        """The stake, with the penalties that the other plan does not pay, and with all that do not dwarf those."""
+        """The avoidable cost, with the penalties that the other plan does not pay, and all that do not dwarf those."""
         own, others = (Counter(ledger.penalty_terms) for ledger in (self, other))
-        total = self.at_stake + sum((own - others).elements())
+        total = self.avoidable_cost + sum((own - others).elements())
         for shared in sorted((own & others).elements()):
             total += shared if shared <= DWARFS * total else 0
         return total

@@ -21,7 +21,7 @@ def test_an_edge_case_is_right(live, name, method, backend):  # noqa: F811
     job = live.finished(live.submit(instance))
     assert (job["status"], job["outcome"]) == ("completed", "optimal")
     assert job["lower_bound"] <= COSTS[name] * (1 + 1e-11)
-    at_stake = job["upper_bound"] - live.plan(job["id"])["costs"]["unserved"]
-    assert job["upper_bound"] <= COSTS[name] + min(1e-4 * job["upper_bound"], 1e-3 * at_stake)
+    avoidable_cost = job["upper_bound"] - live.plan(job["id"])["costs"]["unserved"]
+    assert job["upper_bound"] <= COSTS[name] + min(1e-4 * job["upper_bound"], 1e-3 * avoidable_cost)
     if not name.startswith("borderline"):
         assert job["upper_bound"] >= COSTS[name] * (1 - 1e-11)

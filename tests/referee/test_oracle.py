@@ -68,7 +68,7 @@ def test_a_certain_cost_hides_nothing_from_the_oracle():
     case.access_value = case.access_value / 2**20
     plain = truth_of(case)
     case.fixed_cost[0] = 1e15
-    assert truth_of(case).strict.at_stake == plain.strict.at_stake > 0
+    assert truth_of(case).strict.avoidable_cost == plain.strict.avoidable_cost > 0
 
 
 def test_highs_brackets_the_split_optimum_closely():

@@ -28,6 +28,8 @@ class Variant:
     method: str = "auto"
     backend: str = "scip"
     path: str = USUAL
+    withheld: str | None = None
+    """The name of a property that is taken from the form's structure."""
     gap: float = 1e-4
     threads: int = 1
     seed: int = 0
@@ -93,8 +95,9 @@ class Trial:
             is_late = time.monotonic() > earliest_end and time.process_time() > end
             return is_late or (should_stop is not None and should_stop())
 
+        problem = auto_paths.without(self.problem, variant.withheld) if variant.withheld else self.problem
         try:
-            result = auto_paths.solve_along(variant.path, self.problem, options, should_stop=is_over, **keywords)
+            result = auto_paths.solve_along(variant.path, problem, options, should_stop=is_over, **keywords)
         except Exception as error:
             raise Fault("crash", repr(error)) from error
         for thread in set(threading.enumerate()) - threads:

@@ -14,9 +14,9 @@ ROUNDING = 1e-11
 SMALLEST_GAP = 1e-9
 """A smaller gap means this."""
 
-STAKE_GAPS = 10
-SMALLEST_STAKE_GAP = 1e-6
-"""An optimal plan is within so many times `gap`, or this gap, of the cost at stake."""
+AVOIDABLE_GAPS = 10
+SMALLEST_AVOIDABLE_GAP = 1e-6
+"""An optimal plan is within so many times `gap`, or this gap, of its avoidable cost."""
 
 SLOW = "slow"
 """The kind of fault of a result that is true, but ran out of time."""
@@ -109,19 +109,19 @@ class Judge:
         if result.upper_bound - result.lower_bound > (proved_gap + ROUNDING + ledger.load_noise) * result.upper_bound:
             raise Fault("gap not met", f"{result.lower_bound!r} and {result.upper_bound!r}")
         if self.truth.strict is not None and is_settled:
-            self._check_stake(ledger, max(gap, SMALLEST_STAKE_GAP), is_warned)
+            self._check_avoidable_cost(ledger, max(gap, SMALLEST_AVOIDABLE_GAP), is_warned)
 
-    def _check_stake(self, ledger, gap, is_warned):
+    def _check_avoidable_cost(self, ledger, gap, is_warned):
         """Under a warning, or with no other costs, a choice between penalties is judged at their own size."""
         strict = self.truth.strict
         is_about_penalties = is_warned and ledger.penalties != strict.penalties
-        is_about_penalties |= ledger.at_stake == strict.at_stake == 0
-        at_stake = float(ledger.contested(strict) if is_about_penalties else ledger.at_stake)
-        allowed = (STAKE_GAPS * gap + ledger.load_noise) * at_stake + ledger.noise_beside(strict)
+        is_about_penalties |= ledger.avoidable_cost == strict.avoidable_cost == 0
+        avoidable_cost = float(ledger.contested(strict) if is_about_penalties else ledger.avoidable_cost)
+        allowed = (AVOIDABLE_GAPS * gap + ledger.load_noise) * avoidable_cost + ledger.noise_beside(strict)
         allowed += SMALLEST_GAP * float(ledger.split_penalties) * is_warned
-        allowed += SMALLEST_GAP * float(ledger.contested(strict)) * (ledger.at_stake == 0)
+        allowed += SMALLEST_GAP * float(ledger.contested(strict)) * (ledger.avoidable_cost == 0)
         if (excess := float(ledger.total - strict.total)) > max(allowed, 0):
-            raise Fault("poor plan", f"{excess!r} too dear, with {at_stake!r} at stake")
+            raise Fault("poor plan", f"{excess!r} too dear, with {avoidable_cost!r} avoidable")
 
 
 def _decisions(plan):

@@ -1,8 +1,11 @@
 """Parameters that force the paths which method `auto` seldom takes on a small problem."""
 
+import copy
+from dataclasses import replace
 from functools import partial
 
-from queuesite.solver.lagrangian.driver import Parameters, solve_auto
+from queuesite.solver.auto import AutoParameters, solve_auto
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.solving import load_method, solve, solve_by
 
 
@@ -39,7 +42,7 @@ _NEIGHBOURHOODS = {"tree_alone": 0, "neighbourhood__fewest_open": 1}
 _RESTARTS = {
     "search__assignment__local_search_work": 0,
     "covering__is_enabled": False,
-    "outlook__first_work": 1.0,
+    "forecast__first_work": 1.0,
     "neighbourhood__effort": 4.0,
     "neighbourhood__stale_rounds": 0.0,
     "neighbourhood__restart_boost": 0.0,
@@ -83,7 +86,27 @@ _CHANGES = {
     "early plan": {"search__root__early_plan_pairs": 0},
 }
 
-PATHS = {name: tuned(Parameters(), **changes) for name, changes in _CHANGES.items()}
+PATHS = {name: tuned(AutoParameters(), **changes) for name, changes in _CHANGES.items()}
+
+
+_ALWAYS = "FASTER_IS_CHEAPER", "POLE_AT_CAPACITY", "POLLACZEK_KHINCHINE", "NEAREST_IS_ALLOWED", "INDEPENDENT_BLOCKS"
+_IF_WHOLE = *_ALWAYS, "INDEPENDENT_SITES", "MONOTONE_COST"
+
+DISPENSABLE = {
+    "per_period": (*_IF_WHOLE, "FREE_ASSIGNMENT", "INDEPENDENT_PERIODS"),
+    "fixed": (*_IF_WHOLE, "FREE_ASSIGNMENT"),
+    "nearest": (*_IF_WHOLE, "SAME_SITE", "INDEPENDENT_PERIODS"),
+    "split": _ALWAYS,
+}
+"""By rule, the properties without which a solve still ends in good time. `test_structure.py` tries the others too."""
+
+
+def without(problem, *properties):
+    """The same problem, in which no technique may rely on the properties of these names."""
+    problem = copy.copy(problem)
+    for name in properties:
+        vars(problem)["form"] = replace(problem.form, withheld=problem.form.withheld | Structure[name])
+    return problem
 
 
 def solve_along(path, problem, options, **keywords):

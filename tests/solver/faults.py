@@ -27,7 +27,7 @@ _LIKELIEST = {
     "lagrangian/heuristics/": ["restarts"],
     "lagrangian/tracked": ["costs_nothing"],
     "lagrangian/kernels/": ["knapsack_says", "step_to_step", "within_reach", "in_a_node"],
-    "lagrangian/covering/": ["test_covering"],
+    "covering/": ["test_covering"],
     "lagrangian/whole_loads/": ["test_whole_loads", "narrow beam]"],
     "lagrangian/presolve/": [
         "test_edges",
@@ -35,15 +35,26 @@ _LIKELIEST = {
         "a_fraction",
         "test_assignment_rules",
         "capacity_row",
+        "test_structure",
         "in_a_node",
     ],
     "lagrangian/decomposition/": ["districts_bound", "any_districts", "drawn_districts"],
     "lagrangian/assignment/": ["a_leaf_", "against_a_cutoff", *_EDGES, "enumeration_finds"],
     "lagrangian/submip": ["submip_bounds"],
     "lagrangian/": ["twin_sites", "bound_behind", "the_tree_bounds", "test_node_queue", "that_differs"],
-    "grain": ["test_whole_loads"],
+    "divisors": ["test_whole_loads", "test_edges", "test_relaxation", "test_masters"],
+    "model/curve": ["test_edges", "presolve_keeps", "knapsack_says", "test_structure"],
+    "model/standard": ["test_structure", "test_standard_form", "test_edges", "test_assignment_rules"],
     "mip/backends/": ["test_integers", "test_found"],
-    "mip/": ["test_relaxation", "test_masters", "median_problem", "test_submip", "test_cases", *_EDGES],
+    "mip/": [
+        "test_relaxation",
+        "test_masters",
+        "median_problem",
+        "test_submip",
+        "test_cases",
+        *_EDGES,
+        "test_structure",
+    ],
     "": ["test_tracker", "test_costing", "test_stake", "test_edges", "test_found"],
 }
 """Parts of the ids of the tests to try first, by the start of the file's name."""
@@ -60,19 +71,47 @@ _CORE = {
         ("a derived cap has no room for the load's last digit", "loads * «(1 + load_error)»", "1"),
     ],
     "model/problem.py": [
-        ("a capacity that is met exactly is refused", "1 - SATURATION, «1 + LIMIT_ERROR»", "1"),
         ("a budget that is met exactly is refused", "budget * «(1 + LIMIT_ERROR)»", "1"),
-        ("a queue must stay far from saturation", "«1 - SATURATION»,", "1 - 1e-7"),
+    ],
+    "model/curve.py": [
+        ("a capacity that is met exactly is refused", "«(1 + LIMIT_ERROR)» * queues.capacity", "1"),
+        ("a queue must stay far from saturation", "is_priced, «stable_load(queues)»", "(1 - 1e-7) * queues.capacity"),
+        ("a tangent is too high", "«(load + BOUND_ERROR * curve.capacity)»", "0.99 * load"),
+        (
+            "more capacity dominates, however slow the servers",
+            "«(one.capacity / one.servers >= other.capacity / other.servers)»",
+            "True",
+        ),
+        ("a more variable level dominates", "«(one.variability <= other.variability)»", "True"),
+        ("several servers have the closed form of one", "structure if «anywhere(queues.servers > 1)»", "False"),
     ],
     "model/standard_form.py": [
+        ("every rule keeps customers whole", "«RULE_STRUCTURE[self.rule]»", "$ | Structure.WHOLE_CUSTOMERS"),
+        ("every rule assigns freely", "«RULE_STRUCTURE[self.rule]»", "$ | Structure.FREE_ASSIGNMENT"),
+        ("every rule keeps one site all day", "«RULE_STRUCTURE[self.rule]»", "$ | Structure.SAME_SITE"),
+        ("no rule ties periods", "«RULE_STRUCTURE[self.rule]»", "$ | Structure.INDEPENDENT_PERIODS"),
+        ("the nearest site is the same in all periods", "«(nearness == nearness[0]).all()»", "True"),
+        (
+            "tied periods are blocks",
+            "if «structure & ~self.withheld & (Structure.INDEPENDENT_PERIODS | Structure.SAME_SITE)»",
+            "True",
+        ),
+        ("a floor on load leaves costs monotone", "return structure & «~self.withheld»", "$ | Structure.MONOTONE_COST"),
+        ("a coverage target ties no sites", "return structure & «~self.withheld»", "$ | Structure.INDEPENDENT_SITES"),
+        ("every cost is convex", "return structure & «~self.withheld»", "$ | Structure.CONVEX_COST"),
         ("a level that takes the whole budget is dropped", "self.spend <= «self.max_spend»", "$ * (1 - 1e-9)"),
         ("a customer that fills a site is kept from it", "np.asarray(«demand» <=", "$ * (1 + 1e-9)"),
-        ("a split customer must fit whole", '0.0 if «self.rule == "split"»', "False"),
+        ("a split customer must fit whole", "if «Structure.WHOLE_CUSTOMERS in self.structure»", "True"),
         ("levels of different cv share staffings", "servers[here], «cv[here]», wage)", "0"),
         ("levels of different wage share staffings", "cv[here], «wage»)", "0"),
     ],
     "model/costing.py": [
         ("a load depends on the order of its sum", "[«math.fsum»(ordered", "sum"),
+        (
+            "a rule without a check is legal",
+            "match «form.rule»:",
+            '$ if $ in ("per_period", "fixed", "nearest") else "split"',
+        ),
         ("huge terms hide the cheaper plan", "«self.total != other.total» or", "True"),
         (
             "a tie under nearest goes to the last",
@@ -80,8 +119,10 @@ _CORE = {
             "sites[~values[..., ::-1].argmin(2)]",
         ),
     ],
-    "grain.py": [
-        ("nearly whole demands have a grain", "<= «GRAIN_ERROR» *", "1e-3"),
+    "divisors.py": [
+        ("nearly whole demands have a grain", "_is_whole(multiple, «GRAIN_ERROR»)", "1e-3"),
+        ("nearly whole demands count as whole", "positive * scale, «LIMIT_ERROR»", "1e-3"),
+        ("nearly whole amounts have a grain", "amounts / digit, «GRAIN_ERROR»", "1e-2"),
     ],
     "tracker.py": [
         ("a bound that is near the plan meets it", "self.upper - «self._negligible_cost»", "$ * 1e5"),
@@ -92,8 +133,6 @@ _CORE = {
 
 _LAGRANGIAN = {
     "presolve/dominance.py": [
-        ("more capacity dominates, however slow the servers", "& «(speed >= speed[own])»", "True"),
-        ("a more variable level dominates", "«(queues.variability <= queues.variability[own])»", "True"),
         ("a level with dearer staff dominates", "«(staff_cost <= staff_cost[own])»", "True"),
         (
             "a level with fewer staffings dominates",
@@ -101,7 +140,12 @@ _LAGRANGIAN = {
             "(form.end_staffing > form.first_staffing[own])",
         ),
         ("equal levels drop each other", "(as_good & «useful»)", "form.usable"),
-        ("sites are interchangeable under nearest", 'if «form.rule == "nearest"»', "False"),
+        ("sites are interchangeable under nearest", "if «SYMMETRY_NEEDS» not", "$ & ~Structure.FREE_ASSIGNMENT"),
+        (
+            "levels are dropped despite a floor on load",
+            "if «LEVEL_DOMINANCE_NEEDS» not",
+            "$ & ~Structure.MONOTONE_COST",
+        ),
         (
             "twins need agree in the first period only",
             "«np.array_equal(table[:, first], table[:, site])»",
@@ -113,14 +157,18 @@ _LAGRANGIAN = {
     "presolve/pairs.py": [
         ("a district leaves out rows that it could serve", 'mode="clip") < «prices»)', "0.9 * $"),
         ("a pair near the penalty is dropped", "(access < «unserved»)", "0.9 * $"),
-        ("pairs are dropped under nearest", 'if «form.rule != "nearest"»', "True"),
+        ("pairs are dropped under nearest", "if «PAIR_DROPPING_NEEDS» in", "$ & ~Structure.FREE_ASSIGNMENT"),
+        (
+            "pairs are dropped despite a coverage target",
+            "if «PAIR_DROPPING_NEEDS» in",
+            "$ & ~Structure.INDEPENDENT_SITES",
+        ),
         ("a tie under nearest goes to the last", "np.lexsort((«order»,", "-$"),
     ],
     "presolve/curves.py": [
         ("a search does not widen its caps", "widening = «1 + sum_error(form.shape[1])»", "1.0"),
-        ("split loads are whole multiples of the demands", 'max_load if «form.rule == "split"»', "False"),
-        ("nearly whole demands count as whole", "<= «LIMIT_ERROR * whole»", "1e-3 * whole"),
-        ("a cap that is a whole multiple is lowered", "max_load / unit * «(1 + TOTAL_ERROR)»", "1 - 1e-9"),
+        ("split loads are whole multiples of the demands", "«CAP_ROUNDING_NEEDS in form.structure»", "True"),
+        ("a cap that is a whole multiple is lowered", "max_load / grain * «(1 + TOTAL_ERROR)»", "1 - 1e-9"),
     ],
     "presolve/budget_row.py": [
         ("the sites must hold optional demand", "form.demand[:, «~form.optional»]", "slice(None)"),
@@ -130,11 +178,15 @@ _LAGRANGIAN = {
     "presolve/presolved.py": [
         ("capacity must exceed demand", "needed * «(1 - TOTAL_ERROR)»", "1 + 1e-9"),
         ("the ceiling leaves out delay and staff", "+ «running.max(axis=1).sum()»", "0"),
-        ("split costs come in whole steps", 'if «self.rule == "split"» or', "False"),
+        ("split costs come in whole steps", "if «OBJECTIVE_STEP_NEEDS not in self.structure» or", "False"),
         ("wages do not break the objective's step", '(model.fixed, «model.curves["staff_cost"]»', "model.fixed"),
     ],
     "presolve/presolving.py": [
-        ("the nearest site is the same in all periods", "«(nearness == nearness[0]).all()»", "True"),
+        (
+            "the nearest site is the same in all periods",
+            "1 if «Structure.SAME_SITE in form.structure»",
+            "$ or Structure.NEAREST_ASSIGNMENT in form.structure",
+        ),
         ("all servers are on duty at any wage", "np.where(«is_free» &", "True"),
     ],
     "incumbent.py": [
@@ -143,7 +195,7 @@ _LAGRANGIAN = {
     ],
     "search.py": [
         ("options fixed at the root leave no bound", "«self.tree.prune(fixed_bound)»", "None"),
-        ("exact knapsacks under split", 'rule in «("split", "nearest")»', '("nearest",)'),
+        ("exact knapsacks under split", "if «EXACT_KNAPSACK_NEEDS» not", "$ & ~Structure.WHOLE_CUSTOMERS"),
         ("twins with different staffings are pooled", "[classes, «staffings.reshape(len(classes), -1)»]", "0 * $"),
         ("a staffing bound keeps its overhead", "(search.tree.lower) - «overhead»", "0.99 * $"),
     ],
@@ -163,7 +215,7 @@ _LAGRANGIAN = {
     ],
     "submip.py": [
         ("pairs at a small loss are dropped", "multipliers + «reach»", "0.0"),
-        ("its bound passes the cutoff that fixed its pairs", "«min(result.bound, cutoff)»", "result.bound * 1.0001"),
+        ("its bound passes the cutoff that fixed its pairs", "«min(submip.bound, cutoff)»", "submip.bound * 1.0001"),
     ],
     "tree/branch_and_bound.py": [
         ("fixed options leave no bound", "«self.prune(fixed_bound)»", "None"),
@@ -221,25 +273,6 @@ _LAGRANGIAN = {
     "assignment/transportation.py": [
         ("a flow may not use the limits' allowance", "«FULLNESS[self._attempt]»", "1 - 1e-9"),
     ],
-    "covering/model.py": [
-        ("someone who would rather stay unserved is covered", "if «(penalty < 0).any()»", "False"),
-        ("a site covers more than it can carry", ">= «in_reach[:, :, None]»", "0.5 * $"),
-        ("the cheapest level is best whatever it spends", "& «(spend == spend.min(axis=1, keepdims=True))»", "True"),
-        ("costs may differ after the first period", "or «not _is_flat(access_cost)»", "False"),
-    ],
-    "covering/presolve.py": [
-        ("too few free sites make up the number", "«int((_is_free(whole) | whole.must_open).sum())»", "$ + 1"),
-        ("sites are dropped that make up the number", "if «core.min_open <= core.must_open.sum()»", "True"),
-        ("an optional row forces its site open", "== 1) & «np.isinf(covering.penalty)»", "True"),
-        (
-            "merged rows count twice",
-            "«summed_loads(merged, covering.penalty, len(numbers))»",
-            "$ * np.bincount(merged)",
-        ),
-        ("optional rows imply others", "np.flatnonzero(«np.isinf(covering.penalty)»)", "reaches.any(axis=1)"),
-        ("a dearer site dominates", "«cost[rival] <= cost[site]»", "True"),
-        ("a site that spends more dominates", "«spend[rival] <= spend[site]»", "True"),
-    ],
     "whole_loads/relaxation.py": [
         ("a queue must take a grain more", "«total - by_period.sum(axis=0) + by_period»", "$ + 1"),
         ("a queue holds a grain less", '> «curves["max_load"]»', "$ - grain / 2"),
@@ -263,11 +296,33 @@ _LAGRANGIAN = {
     ],
 }
 
+_COVERING = {
+    "model.py": [
+        ("someone who would rather stay unserved is covered", "if «(penalty < 0).any()»", "False"),
+        ("a site covers more than it can carry", ">= «in_reach[:, :, None]»", "0.5 * $"),
+        ("the cheapest level is best whatever it spends", "& «(spend == spend.min(axis=1, keepdims=True))»", "True"),
+        ("costs may differ after the first period", "or «not _is_flat(access_cost)»", "False"),
+    ],
+    "presolve.py": [
+        ("too few free sites make up the number", "«int((_is_free(whole) | whole.must_open).sum())»", "$ + 1"),
+        ("sites are dropped that make up the number", "if «residue.min_open <= residue.must_open.sum()»", "True"),
+        ("an optional row forces its site open", "== 1) & «np.isinf(covering.penalty)»", "True"),
+        (
+            "merged rows count twice",
+            "«summed_loads(merged, covering.penalty, len(numbers))»",
+            "$ * np.bincount(merged)",
+        ),
+        ("optional rows imply others", "np.flatnonzero(«np.isinf(covering.penalty)»)", "reaches.any(axis=1)"),
+        ("a dearer site dominates", "«cost[rival] <= cost[site]»", "True"),
+        ("a site that spends more dominates", "«spend[rival] <= spend[site]»", "True"),
+    ],
+}
+
 _KERNEL_FAULTS = {
     "items.py": [
         (
             "items with a small profit are not listed",
-            "last and model.cost[pair] < «multipliers[row] + reach»",
+            "last and model.cost[pair] < «items.multipliers[row] + reach»",
             "$ - 0.5",
         ),
         (
@@ -282,16 +337,15 @@ _KERNEL_FAULTS = {
         ),
     ],
     "curves.py": [
-        ("a tangent is too high", "«(load + BOUND_ERROR * curve.capacity)»", "0.99 * load"),
         ("a curve is steepest too soon", "if rate >= «curve.steepest»:", "0.5 * $"),
         ("the conjugate is taken at too low a load", "max(«best_load(curve, rate, 0.0)», base)", "0.9 * $"),
     ],
     "fractional_knapsack.py": [
+        ("a tangent that stands in for a curve is too high", "(«line.intercept» +", "0.9 * $"),
         ("no part of an item is taken", "if «best > load»", "False"),
         ("no part of an item is taken at a tangent", "* «(max_load - load)»\n        return", "0.0"),
     ],
     "workspace.py": [
-        ("a tangent that stands in for a curve is too high", "Tangent(own.slope, «own.intercept»)", "0.9 * $"),
         ("the search for a staffing ends early", "curve.staff_cost >= «least»", "0.5 * $"),
     ],
     "single_period_knapsack.py": [
@@ -366,7 +420,7 @@ _KERNEL_FAULTS = {
         ("a pair's reduced cost ignores the slack", "-terms[pair] - «slack[knapsack]»", "0.0"),
         ("leaving a knapsack ignores the slack", "terms[pair] - «slack[model.knapsack[pair]]», 0.0)", "0.0"),
         ("a pair that nearly fills its queue is fixed", "> «model.curves[queue, 0].max_load»", "0.8 * $"),
-        ("columns need no item at a loss", "multipliers, «reach»)\n    count", "0.0"),
+        ("columns need no item at a loss", "space.live, «reach»)", "0.0"),
         ("only the smaller sets are listed", "«-2 * by_size»", "0"),
     ],
     "set_partitioning.py": [
@@ -387,7 +441,11 @@ _KERNEL_FAULTS = {
 _MIP = {
     "reduction.py": [
         ("sums of demands get no room", "= «1 + sum_error(customers) + 2 * DECIMAL_ERROR»", "1 - 1e-11"),
-        ("the nearest site is the same in all periods", "«(table == table[:1]).all()»", "True"),
+        (
+            "the nearest site is the same in all periods",
+            "= «Structure.SAME_SITE in form.structure»",
+            "$ or Structure.NEAREST_ASSIGNMENT in form.structure",
+        ),
         (
             "every site pays its cheapest level",
             "least_fixed = np.where(«self.must_open»",
@@ -398,9 +456,8 @@ _MIP = {
             "[«np.isfinite(nearness)» &",
             "np.isfinite(costs[:, :, :sites])",
         ),
-        ("split loads have a grain", '0.0 if «form.rule == "split"»', "False"),
+        ("split loads have a grain", "if «GRAIN_NEEDS in form.structure»", "True"),
         ("all servers are on duty at any wage", "(is_last | «saves_wages»)", "$ & False"),
-        ("nearly whole amounts have a grain", "<= «DECIMAL_ERROR / 2»", "1e-2"),
     ],
     "cuts.py": [
         ("a cover takes in smaller customers", ">= «terms.demand.max(where=is_member, initial=0)»", "0.7 * $"),
@@ -429,16 +486,17 @@ _MIP = {
     "formulations/curves.py": [
         (
             "a line touches the curve at the wrong load",
-            "«queueing.load_at_slope(queues, slope[:, None] / price, 0.0)»",
+            "«load_at_rate(curves, slope[:, None], 0.0)»",
             "0.9 * $",
         ),
         ("a chord is checked on one side only", "«height(below + grain)»", "height(below)"),
-        ("delay may take only half the room", "np.minimum(«room» / np.where", "$ / 2"),
+        ("delay may take only half the room", "every_curve, «room»,", "$ / 2"),
         ("a cap of whole grains loses one", "1) * «self._widening»)\n        return np.where(grain", "1 - 1e-9"),
     ],
     "formulations/assignment.py": [
         ("a pair at a crowded site is free", "& «~self.limited[:, pairs.site].any(axis=0)»", "True"),
-        ("a pair is free under nearest", '«(self.form.rule != "nearest")»', "True"),
+        ("a pair is free under nearest", "(«FREE_PAIR_NEEDS» in", "$ & ~Structure.FREE_ASSIGNMENT"),
+        ("a pair is free despite a floor on load", "(«FREE_PAIR_NEEDS» in", "$ & ~Structure.MONOTONE_COST"),
         ("a customer that nearly fills a site is kept from it", "np.where(held < «1»,", "1.05"),
         ("a share may take only half the room", "np.divide(«self.room», pairs.cost", "$ / 2"),
     ],
@@ -474,6 +532,7 @@ _MIP = {
 _FOLDERS = {
     "": _CORE,
     "termination/": TERMINATION,
+    "covering/": _COVERING,
     "lagrangian/": _LAGRANGIAN,
     "lagrangian/kernels/": _KERNEL_FAULTS,
     "mip/": _MIP,

@@ -138,7 +138,7 @@ def _copy_project(files):
         shutil.copytree(ROOT / name, COPY / name)
     shutil.copy2(ROOT / "pyproject.toml", COPY)
     (COPY / f"{SWITCH_MODULE}.py").write_text(SWITCH)
-    has_kernels = any("kernels/" in file for file in files)
+    has_kernels = any("kernels/" in file or file == "model/curve.py" for file in files)
     for file, source in planted_sources().items():
         if has_kernels or file in files:
             (COPY / SOLVER / file).write_text(source, "utf-8")

@@ -100,7 +100,7 @@ def test_nearest_with_room_to_spare_is_a_median_problem(solver):
 
 
 @every_solver
-def test_a_customer_who_meets_a_limit_exactly_is_not_split_for_a_crumb(solver):
+def test_a_customer_who_meets_a_limit_exactly_is_not_split_for_a_residual(solver):
     settings = {"delay_cost": 0, "fixed_cost": 1, "unserved_cost": 2, "assignment_rule": "split"}
     limits = Limits(max_mean_time_in_system=100)
     problem = Problem(

@@ -12,10 +12,10 @@ from queuesite.solver import Limits, Options, Problem, solve
 from queuesite.solver.lagrangian.decomposition.districts import Division
 from queuesite.solver.lagrangian.decomposition.rounds import Decomposition
 from queuesite.solver.lagrangian.dual import first_multipliers
+from queuesite.solver.lagrangian.forecast import GapForecast
 from queuesite.solver.lagrangian.heuristics.diving import Diver, DivingParameters
 from queuesite.solver.lagrangian.heuristics.rounding import closest_options
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
-from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
@@ -276,7 +276,7 @@ def test_any_districts_at_any_prices_give_a_true_bound_and_a_single_one_the_opti
 
 
 def decomposition_of(search, parameters):
-    return Decomposition(search, Outlook(search, parameters.outlook), parameters.decomposition)
+    return Decomposition(search, GapForecast(search, parameters.forecast), parameters.decomposition)
 
 
 def test_districts_bound_the_best_plan_after_the_root_has_fixed_its_options_away():

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.families import changed
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.lagrangian.driver import solve_auto
+from queuesite.solver.auto import solve_auto
 from queuesite.solver.lagrangian.presolve.dominance import symmetry_classes
 from queuesite.solver.mip.paper import solve_paper
 from queuesite.solver.model.costing import cost_plan

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from queuesite.solver.model import queueing
+from queuesite.solver.model.curve import Curve, is_no_steeper
 from queuesite.solver.model.problem import MOST_SERVERS
 from queuesite.solver.model.queueing import Queue, variability
 
@@ -115,13 +116,24 @@ def test_the_inverses_return_the_load_and_what_it_leaves_spare(servers, cv):
     for found in (
         queueing.load_at_slope(queue, slopes, 0.0),
         queueing.load_at_slope(queue, slopes, 0.9 * loads),
-        queueing.load_holding(queue, queueing.mean_in_system(queue, loads)),
     ):
         assert found == pytest.approx(loads, rel=1e-9)
         assert CAPACITY - found == pytest.approx(CAPACITY - loads, rel=1e-6, abs=0)
-    assert queueing.slope_is_within(queue, loads, 3.0, 3.0 * slopes * (1 + 1e-9)).all()
-    assert not queueing.slope_is_within(queue, loads, 3.0, 3.0 * slopes * (1 - 1e-9)).any()
-    assert queueing.load_holding(queue, np.array(1e300)) < CAPACITY
+    curve = Curve(*queue, price=3.0, max_load=CAPACITY)
+    assert is_no_steeper(curve, loads, 3.0 * slopes * (1 + 1e-9)).all()
+    assert not is_no_steeper(curve, loads, 3.0 * slopes * (1 - 1e-9)).any()
+
+
+@pytest.mark.parametrize(("servers", "cv"), [(1, 0), (1, 1), (1, 3), (2, 0), (8, 3), (50, 1)])
+def test_the_load_that_holds_a_number_is_exact_for_one_server_and_never_too_low(servers, cv):
+    queue = queue_of(servers, cv)
+    loads = loads_with_a_queue(servers)
+    found = queueing.load_holding(queue, queueing.mean_in_system(queue, loads))
+    assert (found >= loads * (1 - 1e-12)).all()
+    if servers == 1:
+        assert found == pytest.approx(loads, rel=1e-9)
+        assert CAPACITY - found == pytest.approx(CAPACITY - loads, rel=1e-6, abs=0)
+        assert queueing.load_holding(queue, np.array(1e300)) < CAPACITY
 
 
 def test_the_assumptions_of_the_search_hold():
@@ -144,4 +156,4 @@ def test_a_table_of_queues_gives_what_each_gives_alone():
 
 def test_the_largest_allowed_load_is_found_to_the_last_digit():
     limits = np.array([0.3, 1e-300, 7.0, -1.0])
-    assert queueing.largest_load(lambda load: load <= limits, np.full(4, 5.0)).tolist() == [0.3, 1e-300, 5, 0]
+    assert queueing.bisect_load(lambda load: load <= limits, np.full(4, 5.0)).tolist() == [0.3, 1e-300, 5, 0]

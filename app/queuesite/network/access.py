@@ -33,7 +33,7 @@ def access_costs(access: AccessCost, values: Floats, demand: Floats) -> Floats:
 
 
 def _from_pairs(instance: Instance, pairs: list[Pair]) -> Floats:
-    periods, customers, sites = _positions(instance.periods), _positions(instance.customers), _positions(instance.sites)
+    periods, customers, sites = positions(instance.periods), positions(instance.customers), positions(instance.sites)
     period = np.array([periods.get(pair.get("period") or "", -1) for pair in pairs], dtype=np.intp)
     customer = np.array([customers[pair["customer"]] for pair in pairs], dtype=np.intp)
     site = np.array([sites[pair["site"]] for pair in pairs], dtype=np.intp)
@@ -45,7 +45,8 @@ def _from_pairs(instance: Instance, pairs: list[Pair]) -> Floats:
     return values
 
 
-def _positions(items: Sequence[Period | Place]) -> dict[str, int]:
+def positions(items: Sequence[Period | Place]) -> dict[str, int]:
+    """Each item's position, by its id."""
     return {item.id: position for position, item in enumerate(items)}
 
 

@@ -3,21 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from queuesite.documents.consistency import SHARE_SLACK
-from queuesite.documents.figures import LoadedQueues, SitePeriod
+from queuesite.documents.figures import LoadedQueues, SitePeriod, queue_figures
 from queuesite.documents.given import GivenPlan, GivenStaffing
 from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
-from queuesite.network.access import access_costs, access_values
-from queuesite.solver.arrays import Floats, Ints
+from queuesite.network.access import access_costs, access_values, positions
+from queuesite.solver.arrays import Floats, Ints, Positions
 from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.model.problem import Problem
-from queuesite.solver.model.queueing import Queue
 from queuesite.solver.model.rules import RULE_STRUCTURE, AssignmentRule
+from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import SHARE_ERROR
 
@@ -85,8 +86,10 @@ class Network:
         vars(lifted).update(demand=self.demand, _values=self._values)
         return lifted
 
-    def loaded(self, queues: Queue, loads: Floats) -> LoadedQueues:
-        return LoadedQueues(queues, loads, self.instance.mean_demand_size, self.instance.limits)
+    def figures(self, form: StandardForm, sites: Positions, staffings: Ints, loads: Floats) -> list[dict[str, Any]]:
+        """What a plan reports of each of these sites' queues, with this staffing and this load."""
+        queues = form.queues.at((sites, staffings))
+        return queue_figures(LoadedQueues(queues, loads, self.instance.mean_demand_size, self.instance.limits))
 
     def nearest(self, levels: Ints) -> Plan:
         """The plan in which everyone goes to the nearest of these sites."""
@@ -94,10 +97,10 @@ class Network:
 
     def decisions(self, plan: GivenPlan | PlanDocument) -> Plan:
         """The plan by position. Its ids must be known; a customer that it does not mention is unserved."""
-        position = _positions(self.site_ids)
+        position = positions(self.instance.sites)
         levels = np.full(len(position), CLOSED, dtype=np.int32)
         servers = np.zeros((len(self.period_ids), len(position)), dtype=np.int32)
-        periods = _positions(self.period_ids)
+        periods = positions(self.instance.periods)
         for opened in plan.sites:
             site = position[opened.id]
             known = [level.id for level in self.instance.sites[site].levels]
@@ -117,8 +120,8 @@ class Network:
 
     def _divided(self, plan: GivenPlan | PlanDocument) -> Iterator[tuple[int, int, dict[str, float]]]:
         """Each period and customer that has shares. Those that miss 1 by a user's rounding are scaled to it."""
-        periods = _positions(self.period_ids)
-        customers = _positions(self.customer_ids) if plan.shares else {}
+        periods = positions(self.instance.periods)
+        customers = positions(self.instance.customers) if plan.shares else {}
         for period, divided in (plan.shares or {}).items():
             for customer, shares in divided.items():
                 total = math.fsum(shares.values())
@@ -136,7 +139,3 @@ class Network:
         for row, site in zip(table, sites, strict=True):
             row[: len(site.levels)] = [getattr(level, field) for level in site.levels]
         return table
-
-
-def _positions(ids: list[str]) -> dict[str, int]:
-    return {name: position for position, name in enumerate(ids)}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuesite.documents.figures import FIGURES, SitePeriod, queue_figures
+from queuesite.documents.figures import FIGURES, SitePeriod
 from queuesite.documents.phrases import amount, listed, quoted
 from queuesite.documents.plan import Costs, OpenSite, PeriodSummary, PlanDocument, SharesByName
 from queuesite.documents.rules import QUEUE_RULES
@@ -50,8 +50,7 @@ def describe_plan(network: Network, plan: Plan, form: StandardForm | None = None
 def _open_sites(network: Network, form: StandardForm, plan: Plan, costing: Costing) -> list[OpenSite]:
     opened = np.flatnonzero(plan.levels != CLOSED)
     site, period = np.nonzero(np.broadcast_to(plan.levels != CLOSED, costing.loads.shape).T)
-    queues = form.queues.at((site, costing.staffing[period, site]))
-    figures = iter(queue_figures(network.loaded(queues, costing.loads[period, site])))
+    figures = iter(network.figures(form, site, costing.staffing[period, site], costing.loads[period, site]))
     customers = np.zeros(costing.loads.shape, int)
     np.add.at(customers, (costing.served.period, costing.served.site), 1)
     sites = []

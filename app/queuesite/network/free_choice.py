@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuesite.documents.figures import queue_figures
 from queuesite.documents.phrases import amount, listed, quoted
 from queuesite.documents.plan import FreeChoice, Overload
 from queuesite.network.bridge import Network
@@ -42,8 +41,7 @@ def free_choice(
     worst = np.argsort(caps / loads[period, site], kind="stable")[:MOST_OVERLOADS]
     period = period[worst]
     site = site[worst]
-    queues = form.queues.at((site, costing.staffing[period, site]))
-    figures = queue_figures(network.loaded(queues, loads[period, site]))
+    figures = network.figures(form, site, costing.staffing[period, site], loads[period, site])
     total = network.problem.duration @ network.demand.sum(axis=1)
     return FreeChoice(
         customers=int(diverted.any(axis=0).sum()),

@@ -55,7 +55,7 @@ def load_method(options: Options) -> SolveMethod:
 
         load_backend(options.backend)
         return solve_paper
-    from queuesite.solver.lagrangian.driver import solve_auto
+    from queuesite.solver.auto import solve_auto
     from queuesite.solver.lagrangian.loading import load_kernels
 
     load_kernels()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from queuesite.solver.model.costing import Costing, cost_plan
+from queuesite.solver.model.curve import error_growth
 from queuesite.solver.model.plan import Plan
 from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.run import Options, relative_gap
@@ -86,7 +87,7 @@ class Tracker:
         plan = plan if plan.servers is None else replace(plan, servers=None)
         costing = cost_plan(self.form, plan)
         # A flow stays just inside a limit that whole customers may meet exactly.
-        if (tidy := plan.without_crumbs()) is not plan:
+        if (tidy := plan.without_residuals()) is not plan:
             tidy_costing = cost_plan(self.form, tidy)
             if tidy_costing.total <= costing.total * (1 + COST_ERROR):
                 plan = tidy
@@ -141,6 +142,6 @@ class Tracker:
 def _delay_noise(form: StandardForm, costing: Costing) -> float:
     """The share of a plan's cost by which a search, with its widened capacities, can underrate its delay."""
     period, site = costing.delay_costs.nonzero()
-    idle = 1 - costing.loads[period, site] / form.queues.capacity[site, costing.staffing[period, site]]
-    error = float((costing.delay_costs[period, site] / idle).sum()) * 4 * sum_error(form.shape[1])
+    growth = error_growth(form.curves(period, site, costing.staffing[period, site]), costing.loads[period, site])
+    error = float(costing.delay_costs[period, site] @ growth) * 4 * sum_error(form.shape[1])
     return error / costing.total if error else 0.0

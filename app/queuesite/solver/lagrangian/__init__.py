@@ -1,1 +1,1 @@
-"""Method `auto`: a Lagrangian branch and bound. `driver` is its entry."""
+"""The Lagrangian branch and bound of method `auto`. Start at `search`."""

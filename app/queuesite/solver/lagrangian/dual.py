@@ -10,7 +10,7 @@ from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters, new_dual, take_steps
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
-from queuesite.solver.model.queueing import Queue, mean_in_system
+from queuesite.solver.model.curve import Curve, delay_cost
 
 TRIAL_LOADS = np.array([0.3, 0.6, 0.8, 0.9, 0.97])
 """Shares of a level's largest load, among which its lowest cost per unit is sought."""
@@ -24,8 +24,7 @@ def first_multipliers(presolved: Presolved) -> Floats:
     curves = np.take_along_axis(model.curves, presolved.top_staffings[sites], axis=1)[..., None]
     load = curves["max_load"] * TRIAL_LOADS
     usable = (presolved.domain.allowed[sites, :levels] & model.counted[sites, None])[..., None] & (load > 0)
-    queues = Queue(curves["servers"], curves["capacity"], curves["variability"])
-    delay = curves["price"] * mean_in_system(queues, np.where(curves["price"] > 0, load, 0.0))
+    delay = delay_cost(Curve.of(curves), load)
     cost = model.fixed[sites, :levels, None] / presolved.periods + curves["staff_cost"] + delay
     rates = np.divide(cost, load, out=np.full(load.shape, math.inf), where=usable).min(axis=(1, 2))
     by_period = np.sort(rates.reshape(presolved.sites, -1), axis=0)

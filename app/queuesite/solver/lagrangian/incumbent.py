@@ -22,7 +22,7 @@ class Incumbent:
         self.cutoff = self._ceiling = presolved.ceiling
         self._step = presolved.objective_step
         self._verify = verify
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     def rounded_up(self, bound: float) -> float:
         """The least that a plan can cost, if it costs no less than `bound`."""
@@ -41,18 +41,16 @@ class Incumbent:
         if not self.would_take(solution.cost):
             return False
         with self._lock:
-            return self._take(replace(solution, cost=self._verify(solution)))
+            return self.take_verified(replace(solution, cost=self._verify(solution)))
 
     def take_verified(self, solution: Solution) -> bool:
+        """As `offer`, for a solution whose cost is the true one."""
         with self._lock:
-            return self._take(solution)
-
-    def _take(self, solution: Solution) -> bool:
-        if not solution.cost < self.upper:
-            return False
-        self.best = solution
-        self.upper = solution.cost
-        self.cutoff = min(self.cutoff, self.upper * (1 - self.gap))
-        if self.upper < MOST_STEPS * self._step:
-            self.cutoff = min(self.cutoff, self.rounded_up(self.cutoff) - self._step * (1 - 10 * STEP_ERROR))
-        return True
+            if not solution.cost < self.upper:
+                return False
+            self.best = solution
+            self.upper = solution.cost
+            self.cutoff = min(self.cutoff, self.upper * (1 - self.gap))
+            if self.upper < MOST_STEPS * self._step:
+                self.cutoff = min(self.cutoff, self.rounded_up(self.cutoff) - self._step * (1 - 10 * STEP_ERROR))
+            return True

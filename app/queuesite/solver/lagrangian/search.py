@@ -7,15 +7,15 @@ import time
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentSearch
-from queuesite.solver.lagrangian.assignment.leaf import Block, Leaf
-from queuesite.solver.lagrangian.assignment.nearest import NearestAssignment
+from queuesite.solver.lagrangian.assignment.branch_and_bound import ASSIGNMENT_NEEDS, AssignmentSearch
+from queuesite.solver.lagrangian.assignment.leaf import LEAF_NEEDS, Block, Leaf
+from queuesite.solver.lagrangian.assignment.nearest import NEAREST_NEEDS, NearestAssignment
 from queuesite.solver.lagrangian.assignment.node import block_node
-from queuesite.solver.lagrangian.assignment.pooling import PooledSearch, pooled_curves
+from queuesite.solver.lagrangian.assignment.pooling import POOLING_NEEDS, PooledSearch, pooled_curves
 from queuesite.solver.lagrangian.assignment.staffing import staffing_problem
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem
-from queuesite.solver.lagrangian.assignment.transportation import Transportation
-from queuesite.solver.lagrangian.heuristics.annealing import Annealer
+from queuesite.solver.lagrangian.assignment.transportation import TRANSPORTATION_NEEDS, Transportation
+from queuesite.solver.lagrangian.heuristics.annealing import ANNEALING_NEEDS, Annealer
 from queuesite.solver.lagrangian.heuristics.diving import Diver
 from queuesite.solver.lagrangian.heuristics.rounding import closest_options, roomiest_options
 from queuesite.solver.lagrangian.incumbent import Incumbent
@@ -23,11 +23,24 @@ from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolved import Presolved, Solution
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node, Tree
-from queuesite.solver.lagrangian.whole_loads.search import with_whole_loads
+from queuesite.solver.lagrangian.whole_loads.search import WHOLE_LOAD_NEEDS, WholeLoadSearch
 from queuesite.solver.lagrangian.work import WorkCounter
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.statistics import Recorder
 
+RELAXATION_NEEDS = Structure.CONVEX_COST
+EXACT_KNAPSACK_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.FREE_ASSIGNMENT | Structure.MONOTONE_COST
+
 IDLE_SECONDS = 0.001
+
+
+def can_search(structure: Structure) -> bool:
+    """Whether the relaxation is valid, and some subproblem can settle a leaf.
+
+    A rule that the search does not know leaves its bounds valid. The costing then refuses plans, and a gap stays open.
+    """
+    has_subproblem = any(needs in structure for needs in (NEAREST_NEEDS, TRANSPORTATION_NEEDS, ASSIGNMENT_NEEDS))
+    return has_subproblem and RELAXATION_NEEDS | LEAF_NEEDS in structure
 
 
 class Search:
@@ -51,7 +64,8 @@ class Search:
         self.root_bound = -math.inf
         """The Lagrangian bound at the root's multipliers."""
         self._diver = Diver(self.tree, parameters.diving)
-        self._annealer = Annealer(self.tree, parameters.annealing, seed) if presolved.rule == "nearest" else None
+        can_anneal = ANNEALING_NEEDS in presolved.structure
+        self._annealer = Annealer(self.tree, parameters.annealing, seed) if can_anneal else None
         self._heuristic_work = 0.0
         self._failures = 0
         self._turns = itertools.count()
@@ -138,11 +152,11 @@ class Search:
         return item if isinstance(item, Node) else None
 
     def _are_exact_knapsacks_worthwhile(self, work: WorkCounter) -> bool:
-        """They pay where they close much of the root's gap. They assume whole customers who may go anywhere."""
+        """They pay where they close much of the root's gap."""
         parameters = self.parameters.exact_knapsacks
         leaf = self.tree.best_leaf
         incumbent = self.incumbent
-        if self.presolved.rule in ("split", "nearest"):
+        if EXACT_KNAPSACK_NEEDS not in self.presolved.structure:
             return False
         if self.tree.leaves_reached > parameters.leaves:
             return True
@@ -167,9 +181,9 @@ class Search:
         return Leaf(presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
 
     def _open_block(self, block: Block, work: WorkCounter) -> Subproblem | None:
-        """The one place that knows which subproblem each assignment rule leaves."""
+        """The subproblem that settles the block; None if it plainly has no assignment."""
         model = block.presolved.model
-        if self.presolved.rule == "nearest":
+        if NEAREST_NEEDS in self.presolved.structure:
             return NearestAssignment(block)
         if np.count_nonzero(block.staffings) > len(block.staffings):
             presolved = staffing_problem(block)
@@ -179,11 +193,11 @@ class Search:
         root = block_node(model, block.rows, block.knapsacks, curves, block.multipliers)
         if root is None:
             return None
-        if self.presolved.rule == "split":
+        if TRANSPORTATION_NEEDS in self.presolved.structure:
             return Transportation(root, block.tolerance, work)
         search: AssignmentSearch | None = None
         classes = self.presolved.classes[block.sites]
-        if len(set(classes.tolist())) < len(classes):
+        if POOLING_NEEDS in self.presolved.structure and len(set(classes.tolist())) < len(classes):
             kinds = np.column_stack([classes, staffings.reshape(len(classes), -1)])
             _, firsts, pools = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
             pooled = pooled_curves(curves.reshape(len(classes), -1)[firsts], pools)
@@ -193,7 +207,9 @@ class Search:
                     root, few, pools.astype(np.int32), block.tolerance, self.parameters.assignment, work
                 )
         search = search or AssignmentSearch(root, block.tolerance, self.parameters.assignment, work)
-        return with_whole_loads(search, root, self.parameters.whole_loads, self.recorder)
+        if WHOLE_LOAD_NEEDS in self.presolved.structure and self.parameters.whole_loads.admit(root.model):
+            return WholeLoadSearch(search, root, self.parameters.whole_loads, self.recorder)
+        return search
 
 
 class _StaffingSearch(Subproblem):

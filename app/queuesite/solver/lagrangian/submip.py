@@ -6,11 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, ranges
+from queuesite.solver.arrays import Flags
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
-from queuesite.solver.mip import submip
+from queuesite.solver.mip.submip import SubMip
 from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.structure import Structure
+
+PAIR_REMOVAL_NEEDS = Structure.FREE_ASSIGNMENT
+"""Otherwise a pair that is never used can still decide where its customer may go."""
+
+PAIR_FIXING_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.FREE_ASSIGNMENT | Structure.MONOTONE_COST
 
 
 class SubMipParameters(NamedTuple):
@@ -58,11 +64,10 @@ def solve_submip(search: TrackedSearch, nodes: int | None) -> None:
     _, customers, sites, levels = form.shape
     cutoff = incumbent.cutoff
     reduced = replace(form, offered=allowed[:sites, :levels] & form.offered, must_open=~allowed[:sites, -1])
-    if form.rule != "nearest":  # There a pair that is never used can still decide who is nearest.
-        rows, pairs = ranges(model.first[:-1], model.first[1:])
+    if PAIR_REMOVAL_NEEDS in form.structure:
         is_useful = _useful_pairs(search)
         usable = np.zeros((len(model.demand), search.presolved.sites), np.bool_)
-        usable[rows[is_useful], model.knapsack[pairs[is_useful]] // model.blocks] = True
+        usable[model.row_of[is_useful], model.knapsack[is_useful] // model.blocks] = True
         by_pair = usable[:, :sites].reshape(model.blocks, customers, sites)
         reduced = replace(reduced, access_cost=np.where(by_pair, form.access_cost, np.inf))
 
@@ -71,7 +76,7 @@ def solve_submip(search: TrackedSearch, nodes: int | None) -> None:
         return incumbent.cutoff
 
     with tracker.recorder.running("sub-MIP"):
-        result = submip.solve_submip(
+        submip = SubMip(
             tracker,
             reduced,
             cutoff=cutoff if incumbent.best else math.inf,
@@ -79,20 +84,15 @@ def solve_submip(search: TrackedSearch, nodes: int | None) -> None:
             hint=tracker.plan,
             on_plan=on_plan,
             on_bound=lambda bound: search.report(min(bound, cutoff), "core"),
-            effort=nodes,
         )
-        search.report(min(result.bound, cutoff), "core", result.cuts)
+        submip.run(nodes)
+        search.report(min(submip.bound, cutoff), "core", len(submip.cuts))
 
 
 def _useful_pairs(search: TrackedSearch) -> Flags:
-    """(pair,): those that a plan below the cutoff may use.
-
-    Forcing an item at a loss raises the bound by that loss. That assumes whole customers who may go anywhere.
-    """
+    """(pair,): those that a plan below the cutoff may use. Forcing an item at a loss raises the bound by that loss."""
     model = search.presolved.model
     may_open = np.repeat(search.root.domain.allowed[: len(model.fixed), :-1].any(axis=1), model.blocks)
-    reach = (
-        search.incumbent.cutoff - search.root_bound if search.presolved.rule in ("per_period", "fixed") else math.inf
-    )
+    reach = search.incumbent.cutoff - search.root_bound if PAIR_FIXING_NEEDS in search.presolved.structure else math.inf
     highest = np.repeat(search.root.multipliers + reach, np.diff(model.first))
     return np.asarray((model.cost <= highest) & may_open[model.knapsack])

@@ -14,12 +14,16 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
-from queuesite.solver.mip.formulations.curves import Point, as_arrays
-from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.formulations.curves import CurvePoint, as_arrays
+from queuesite.solver.mip.formulations.master import Master, MasterSolution
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, stack
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.model.plan import CLOSED, Plan
+from queuesite.solver.model.structure import Structure
+
+WHOLE_CUT_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.CONVEX_COST
+"""A rule that the master lacks is still kept: the costing refuses the plan, and a no-good cut excludes it."""
 
 
 class CutPool(ABC):
@@ -28,26 +32,26 @@ class CutPool(ABC):
     def __init__(self) -> None:
         self.floor = math.inf
         """No plan that the cuts exclude costs less, unless it was offered."""
-        self._points: dict[Point, None] = {}
+        self._points: dict[CurvePoint, None] = {}
         self._overspent: dict[tuple[int, ...], None] = {}
         """The levels of plans that pass the budget."""
-        self._excluded: list[Solution] = []
+        self._excluded: list[MasterSolution] = []
 
     def __len__(self) -> int:
         return len(self._points) + len(self._overspent) + len(self._excluded)
 
-    @abstractmethod
-    def plan(self, solution: Solution, tolerance: float) -> Plan | None:
+    def plan(self, solution: MasterSolution, tolerance: float) -> Plan | None:
         """The plan that the solution stands for, if it has one. It may still break a rule."""
+        return solution.plan
 
-    def separate(self, master: Master, solution: Solution, tolerance: float) -> None:
+    def separate(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
         """Add cuts against the rules that the solution breaks, and under its true cost. There is always one."""
         before = len(self)
         self.add_valid_cuts(master, solution, tolerance)
         if len(self) == before:
             self._exclude(master, solution)
 
-    def add_valid_cuts(self, master: Master, solution: Solution, tolerance: float) -> None:
+    def add_valid_cuts(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
         """Only those that exclude no legal plan."""
         levels = solution.plan.levels
         if math.fsum(master.form.spend[levels != CLOSED, levels[levels != CLOSED]]) > master.form.max_spend:
@@ -65,16 +69,16 @@ class CutPool(ABC):
         return stack(blocks)
 
     @abstractmethod
-    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None: ...
+    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None: ...
 
     @abstractmethod
     def _load_rows(self, master: Master) -> Iterator[Rows]: ...
 
-    def _exclude(self, master: Master, solution: Solution) -> None:
+    def _exclude(self, master: Master, solution: MasterSolution) -> None:
         self._excluded.append(solution)
 
 
-def no_good(master: Master, solution: Solution, others: Indices) -> Rows:
+def no_good(master: Master, solution: MasterSolution, others: Indices) -> Rows:
     """Not both the solution's levels and all these other columns."""
     is_chosen = np.arange(master.opens.shape[1]) == solution.plan.levels[:, None]
     others = np.setdiff1d(others, np.append(master.opens, ABSENT))
@@ -85,12 +89,12 @@ def no_good(master: Master, solution: Solution, others: Indices) -> Rows:
 class _Group(NamedTuple):
     """A point, and the pairs whose demands bring the site to that load."""
 
-    point: Point
+    point: CurvePoint
     pairs: tuple[int, ...]
 
 
 class WholeCustomerCuts(CutPool):
-    """Its covers, steps and no-good cuts assume that customers are whole."""
+    """Tangents, covers, steps and no-good cuts on the pairs that a solution takes."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -99,15 +103,12 @@ class WholeCustomerCuts(CutPool):
     def __len__(self) -> int:
         return super().__len__() + len(self._groups)
 
-    def plan(self, solution: Solution, tolerance: float) -> Plan:
-        return solution.plan
-
-    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None:
+    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
         form = master.form
         loads = cost_plan(form, solution.plan).loads
         is_taken = master.reduction.taken_by(solution.plan)
         for period, site in np.argwhere((solution.staffing != CLOSED) & (loads > 0)).tolist():
-            point = Point(period, site, int(solution.staffing[period, site]), float(loads[period, site]))
+            point = CurvePoint(period, site, int(solution.staffing[period, site]), float(loads[period, site]))
             needs_exact_cut = point.load > form.max_load[point[:3]]
             if master.queued[period, site]:
                 is_steep = point.load > NUMERICS.steepest_utilization * form.queues.capacity[site, point.staffing]
@@ -144,7 +145,7 @@ def _cover(master: AssignmentMaster, group: _Group, is_too_small: Flags) -> Rows
     return make_rows(1, (0, master.takes[rivals], 1), (0, runs, len(rivals) - len(group.pairs) + 1), upper=len(rivals))
 
 
-def _direct_tangent(master: AssignmentMaster, point: Point) -> Rows:
+def _direct_tangent(master: AssignmentMaster, point: CurvePoint) -> Rows:
     """The tangent written on the pairs themselves, where no rounded load or utilization blunts it."""
     points = as_arrays([point])
     slope = master.curves.slopes(points)

@@ -12,11 +12,13 @@ from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.backends import solve_model
 from queuesite.solver.mip.backends.interface import Reply, Request
 from queuesite.solver.mip.backends.supervisor import unless_interrupted
-from queuesite.solver.mip.cuts import CutPool, WholeCustomerCuts
-from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.cuts import WHOLE_CUT_NEEDS, CutPool, WholeCustomerCuts
+from queuesite.solver.mip.formulations.benders import BENDERS_NEEDS, BendersMaster
+from queuesite.solver.mip.formulations.master import Master, MasterSolution
 from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.mip.split_cuts import SplitCuts
+from queuesite.solver.mip.split_cuts import SPLIT_CUT_NEEDS, SplitCuts
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.model.plan import Plan
 from queuesite.solver.model.standard_form import StandardForm
@@ -39,13 +41,23 @@ class LoopParameters:
     """Up to this many pairs and staffings, a master is built in a tenth of a second, and needs no thread."""
 
 
+def require_cuts(form: StandardForm) -> None:
+    """Raise unless one of the cut pools is valid for the form. Outer approximation is every method's last resort."""
+    whole, split = WHOLE_CUT_NEEDS & ~form.structure, SPLIT_CUT_NEEDS & ~form.structure
+    if whole and split:
+        raise NotImplementedError(f"no method can solve this problem: one needs {whole.name}, the other {split.name}")
+
+
 class OuterApproximation(ABC):
-    """One run of the loop. A subclass gives the formulation, and keeps the plans and the bound."""
+    """One run of the loop. A subclass keeps the plans and the bound."""
 
     def __init__(self, tracker: Tracker, form: StandardForm, parameters: LoopParameters) -> None:
+        require_cuts(form)
         self.tracker = tracker
         self.form = form
         self.parameters = parameters
+        self.guide: Plan | None = None
+        """Its loads say where the delay cost is modelled most finely. It may break rules."""
         self.cuts: CutPool = WholeCustomerCuts()
         self.nodes = 0
         """Of the back ends' searches, or as much other work."""
@@ -65,9 +77,6 @@ class OuterApproximation(ABC):
     def proved(self) -> bool: ...
 
     @abstractmethod
-    def formulate(self, reduction: Reduction) -> Master: ...
-
-    @abstractmethod
     def offer(self, plan: Plan, cost: float) -> None:
         """Take a plan that keeps every rule."""
 
@@ -75,22 +84,27 @@ class OuterApproximation(ABC):
     def raise_bound(self, bound: float) -> None:
         """Take a lower bound on every plan's cost."""
 
+    def formulate(self, reduction: Reduction) -> Master:
+        if self.tracker.options.backend == "cp_sat" and BENDERS_NEEDS in self.form.structure:
+            return BendersMaster(reduction, self.ceiling)
+        return PerspectiveMaster(reduction, self.ceiling, self.guide, self.tolerance)
+
     def end_round(self, cuts: int) -> None:  # noqa: B027
         """For subclasses that report."""
 
     def run(self, effort: int | None = None) -> None:
-        """Return when proved, interrupted or out of effort; or if rounding keeps a split plan from its bound."""
+        """Go on until proved, interrupted or out of `effort` in nodes, or rounding keeps a split plan unproved."""
         reduction = self._build(lambda: Reduction(self.form))
         if reduction is None:
             return
-        if self.form.rule == "split":
+        if SPLIT_CUT_NEEDS in self.form.structure:
             self.cuts = SplitCuts(reduction, lambda: self.tracker.interrupted)
         self.raise_bound(reduction.base_cost * (1 - BOUND_ERROR))
         while not self.proved and not self.tracker.done and (effort is None or effort > 0):
             if self.ceiling <= reduction.base_cost:
                 self.raise_bound(self.ceiling)
                 return
-            this_round = self._build(lambda: _Round(self, reduction))
+            this_round = self._build(lambda: _MasterRound(self, reduction))
             if this_round is None:
                 return
             before = len(self.cuts)
@@ -107,7 +121,7 @@ class OuterApproximation(ABC):
         return build() if size <= self.parameters.quick_to_build else unless_interrupted(self.tracker, build)
 
 
-class _Round:
+class _MasterRound:
     """One master problem, and the listener to its solve."""
 
     def __init__(self, loop: OuterApproximation, reduction: Reduction) -> None:
@@ -118,7 +132,7 @@ class _Round:
         self.bound = -math.inf
         self.lowest_price = math.inf
         """Of any solution."""
-        self.cheapest: Solution | None = None
+        self.cheapest: MasterSolution | None = None
         """The solution, among those that give a legal plan, that the master prices lowest."""
         self.cheapest_price = math.inf
 

@@ -2,8 +2,7 @@
 
 import math
 
-from queuesite.solver.mip.formulations import best_master
-from queuesite.solver.mip.formulations.linearization import LinearizedMaster
+from queuesite.solver.mip.formulations.linearization import LINEARIZATION_NEEDS, LinearizedMaster
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
 from queuesite.solver.mip.reduction import Reduction
@@ -23,8 +22,8 @@ def solve_paper(tracker: Tracker, hint: Plan | None = None) -> None:
 
 class _Algorithm(OuterApproximation):
     def __init__(self, tracker: Tracker) -> None:
-        # L(H) knows one server a site. And CP-SAT stalls on its chains of rounded equalities.
-        self._is_linearized = tracker.options.backend == "scip" and bool((tracker.form.queues.servers == 1).all())
+        # CP-SAT stalls on the chains of rounded equalities in L(H).
+        self._is_linearized = tracker.options.backend == "scip" and LINEARIZATION_NEEDS in tracker.form.structure
         parameters = LoopParameters(restart_ratio=0) if self._is_linearized else LoopParameters()
         super().__init__(tracker, tracker.form, parameters)
 
@@ -42,9 +41,8 @@ class _Algorithm(OuterApproximation):
         return self.tracker.proved
 
     def formulate(self, reduction: Reduction) -> Master:
-        if self._is_linearized:
-            return LinearizedMaster(reduction, self.ceiling)
-        return best_master(self.tracker.options.backend, reduction, self.ceiling, self.tracker.plan, self.tolerance)
+        self.guide = self.tracker.plan
+        return LinearizedMaster(reduction, self.ceiling) if self._is_linearized else super().formulate(reduction)
 
     def offer(self, plan: Plan, cost: float) -> None:
         if cost <= self.tracker.upper:

@@ -9,17 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
+from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.divisors import decimal_grain
 from queuesite.solver.mip.linear import Indices
 from queuesite.solver.model.plan import UNSERVED, Plan
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import DECIMAL_ERROR, sum_error
 
-_GRAIN_DIGITS = 5
-"""Amounts with at most this many digits count as whole multiples of their last digit."""
+GRAIN_NEEDS = Structure.WHOLE_CUSTOMERS
+STAFFING_DOMINANCE_NEEDS = Structure.FASTER_IS_CHEAPER
 
 
-class Pairs(NamedTuple):
+class DecisionPairs(NamedTuple):
     """Sorted by decision, and under `nearest` then by nearness."""
 
     decision: Indices
@@ -57,7 +59,7 @@ class Reduction:
         periods, customers, sites, _ = form.shape
         self.widening = 1 + sum_error(customers) + 2 * DECIMAL_ERROR
         """Covers the difference between two sums of the same demands."""
-        self._is_tied = form.rule == "fixed" or (form.rule == "nearest" and _is_alike_in_all_periods(form.nearness))
+        self._is_tied = Structure.SAME_SITE in form.structure
         costs, order = self._candidates()
         is_listed = order >= 0
         self.cheapest: Floats = costs.min(axis=2)
@@ -96,7 +98,9 @@ class Reduction:
         """(period, site, staffing): no plan has a larger load."""
         self.can_overload: Flags = np.asarray((self.runnable & (form.max_load < reach)).any(axis=2))
         """(period, site)"""
-        self.grain: Floats = np.array([0.0 if form.rule == "split" else grain_of(demand) for demand in form.demand])
+        self.grain: Floats = np.array(
+            [decimal_grain(row) if GRAIN_NEEDS in form.structure else 0.0 for row in form.demand]
+        )
         """(period,): an amount of which every load is a whole multiple, or 0."""
 
     def plan(self, levels: Ints, pairs: Indices) -> Plan:
@@ -123,7 +127,7 @@ class Reduction:
         costs = np.dstack([np.where(form.fits(), form.access_cost, np.inf), form.unserved_cost])
         if self._is_tied:
             costs = costs.sum(axis=0, keepdims=True)
-        if form.rule != "nearest":
+        if Structure.NEAREST_ASSIGNMENT not in form.structure:
             return costs, np.where(np.isfinite(costs), np.arange(sites + 1), -1)
         # A site that the customer does not fit is still listed: it may be the nearest, and must then stay closed.
         nearness = form.nearness[: len(costs)]
@@ -134,12 +138,14 @@ class Reduction:
         is_listed &= order <= order.min(2, where=is_listed & np.append(form.must_open, False), initial=sites)[..., None]
         return np.where(is_listed, costs, np.inf), np.where(is_listed, order, -1)
 
-    def _list_pairs(self, costs: Floats, order: Indices) -> Pairs:
+    def _list_pairs(self, costs: Floats, order: Indices) -> DecisionPairs:
         period, customer, site = np.nonzero(order >= 0)
         site = site[np.lexsort((order[period, customer, site], customer, period))]
         is_first = np.diff(period * order.shape[1] + customer, prepend=-1) > 0
         cost = costs[period, customer, site] - self.cheapest[period, customer]
-        return Pairs(is_first.cumsum() - 1, period, customer, np.where(site < self.form.shape[2], site, UNSERVED), cost)
+        return DecisionPairs(
+            is_first.cumsum() - 1, period, customer, np.where(site < self.form.shape[2], site, UNSERVED), cost
+        )
 
     def _list_terms(self) -> LoadTerms:
         pairs = self.pairs
@@ -157,23 +163,5 @@ class Reduction:
         is_offered &= staffings < form.end_staffing[..., None]
         is_last = (is_offered & (staffings == form.end_staffing[..., None] - 1)).any(axis=1)
         saves_wages = np.diff(form.staff_cost, axis=2, append=np.inf) > 0
-        return np.asarray(is_offered.any(axis=1) & (is_last | saves_wages))
-
-
-def grain_of(amounts: Floats) -> float:
-    """The largest short decimal of which all amounts are whole multiples, up to rounding; or 0."""
-    if not amounts.any():
-        return 0.0
-    for digits in range(_GRAIN_DIGITS):
-        digit = 10.0 ** (math.floor(math.log10(amounts.max())) - digits)
-        if digit == 0:
-            break
-        multiples = np.round(amounts / digit)
-        if (np.abs(multiples * digit - amounts) <= DECIMAL_ERROR / 2 * amounts).all():
-            return digit * int(np.gcd.reduce(multiples.astype(np.int64), axis=None))
-    return 0.0
-
-
-def _is_alike_in_all_periods(table: Floats) -> bool:
-    table = unrepeated(table)
-    return bool((table == table[:1]).all())
+        is_useful = (is_last | saves_wages) if STAFFING_DOMINANCE_NEEDS in form.structure else True
+        return np.asarray(is_offered.any(axis=1) & is_useful)

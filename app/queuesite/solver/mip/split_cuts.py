@@ -13,12 +13,22 @@ import numpy as np
 from queuesite.solver.arrays import Ints
 from queuesite.solver.mip.cuts import CutPool, no_good
 from queuesite.solver.mip.formulations.benders import BendersCut, BendersMaster, lagrangian_cut
-from queuesite.solver.mip.formulations.curves import Point
-from queuesite.solver.mip.formulations.master import Master, Solution
+from queuesite.solver.mip.formulations.curves import CurvePoint
+from queuesite.solver.mip.formulations.master import Master, MasterSolution
 from queuesite.solver.mip.linear import ABSENT, Rows, make_rows
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.mip.transportation import Transportation
+from queuesite.solver.mip.transportation import TransportationProblem
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
+from queuesite.solver.model.structure import Structure
+
+SPLIT_CUT_NEEDS = (
+    Structure.DIVISIBLE_DEMAND
+    | Structure.FREE_ASSIGNMENT
+    | Structure.INDEPENDENT_PERIODS
+    | Structure.INDEPENDENT_SITES
+    | Structure.CONVEX_COST
+    | Structure.MONOTONE_COST
+)
 
 
 class _Shift(NamedTuple):
@@ -33,7 +43,7 @@ class SplitCuts(CutPool):
         super().__init__()
         self._reduction = reduction
         self._is_interrupted = is_interrupted
-        self._subproblems: dict[_Shift, Transportation] = {}
+        self._subproblems: dict[_Shift, TransportationProblem] = {}
         self._bounds: dict[_Shift, float] = {}
         """On the cost of its flows beyond the unavoidable, for each shift that has a cut."""
         self._benders_cuts: dict[_Shift, BendersCut] = {}
@@ -41,7 +51,7 @@ class SplitCuts(CutPool):
     def __len__(self) -> int:
         return super().__len__() + len(self._bounds)
 
-    def plan(self, solution: Solution, tolerance: float) -> Plan | None:
+    def plan(self, solution: MasterSolution, tolerance: float) -> Plan | None:
         assignment = np.full(self._reduction.form.demand.shape, UNSERVED, np.int32)
         parts = []
         for shift in _shifts(solution):
@@ -56,7 +66,7 @@ class SplitCuts(CutPool):
             parts.append((np.full(len(place), shift.period), customer, sites[place], shares[customer, place]))
         return Plan(solution.plan.levels, assignment, shares=Shares(*map(np.concatenate, zip(*parts, strict=True))))
 
-    def _separate_loads(self, master: Master, solution: Solution, tolerance: float) -> None:
+    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
         """Every shift that was met on the way gets its cuts too, since its subproblem is solved already."""
         for shift in _shifts(solution):
             self._solved(shift, tolerance)
@@ -70,9 +80,9 @@ class SplitCuts(CutPool):
                 continue
             for site, load in zip(_open_sites(shift).tolist(), subproblem.priced_loads.tolist(), strict=True):
                 if master.queued[shift.period, site] and load > 0:
-                    self._points[Point(shift.period, site, shift.staffing[site], load)] = None
+                    self._points[CurvePoint(shift.period, site, shift.staffing[site], load)] = None
 
-    def _exclude(self, master: Master, solution: Solution) -> None:
+    def _exclude(self, master: Master, solution: MasterSolution) -> None:
         """Its plan was offered, but a slightly cheaper one with these staffings may exist."""
         super()._exclude(master, solution)
         period, site = np.nonzero(solution.staffing != CLOSED)
@@ -101,19 +111,16 @@ class SplitCuts(CutPool):
         chosen = np.where(staffing == CLOSED, -1, max_load[np.arange(len(staffing)), staffing])
         return make_rows(1, (0, master.runs[shift.period][max_load > chosen[:, None]], -1), upper=-1)
 
-    def _solved(self, shift: _Shift, tolerance: float) -> Transportation:
+    def _solved(self, shift: _Shift, tolerance: float) -> TransportationProblem:
         form = self._reduction.form
         period = shift.period
         if shift not in self._subproblems:
             sites = _open_sites(shift)
-            place = sites, np.array(shift.staffing)[sites]
             costs = np.column_stack([form.access_cost[period][:, sites], form.unserved_cost[period]])
-            self._subproblems[shift] = Transportation(
+            self._subproblems[shift] = TransportationProblem(
                 costs=costs - self._reduction.cheapest[period, :, None],
                 demand=form.demand[period],
-                queues=form.queues.at(place),
-                delay_price=float(form.delay_price[period]),
-                max_load=form.max_load[period][place],
+                curves=form.curves(np.full(len(sites), period), sites, np.array(shift.staffing)[sites]),
             )
         self._subproblems[shift].solve(tolerance / (8 * form.shape[0]), self._is_interrupted)
         return self._subproblems[shift]
@@ -131,7 +138,7 @@ def _l_shaped_cut(master: Master, shift: _Shift, bound: float) -> Rows:
     return make_rows(1, (0, master.runs[shift.period][is_other], -height), (0, flow_cost, -1), upper=-height)
 
 
-def _shifts(solution: Solution) -> list[_Shift]:
+def _shifts(solution: MasterSolution) -> list[_Shift]:
     return [_Shift(period, tuple(staffing)) for period, staffing in enumerate(solution.staffing.tolist())]
 
 

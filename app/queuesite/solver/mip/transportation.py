@@ -8,13 +8,11 @@ It has no absolute tolerance, so it needs no scaling, and fills a limit as exact
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats
-from queuesite.solver.model import queueing
-from queuesite.solver.model.queueing import Queue
+from queuesite.solver.model.curve import Curve, delay_cost, load_at_rate, marginal_cost
 from queuesite.solver.tolerances import DECIMAL_ERROR, SHARE_ERROR
 
 _SINK = -1
@@ -26,28 +24,24 @@ the shares. The bound's caps lie further in, so that it can meet the cost; it st
 
 _NEGLIGIBLE_EXCESS = SHARE_ERROR / 10
 
+PIECES = 6
+"""Each refinement cuts the pieces at a site's load into this many."""
 
-@dataclass(frozen=True, kw_only=True)
-class TransportationParameters:
-    pieces: int = 6
-    """Each refinement cuts the pieces at a site's load into this many."""
-    most_refinements: int = 40
-    smallest_gap: float = 1e-11
-    paths_per_arc: int = 20
-    """A guard against cycling on rounding error."""
+MOST_REFINEMENTS = 40
+FINEST_GAP = 1e-11
+PATHS_PER_ARC = 20
+"""A guard against cycling on rounding error."""
 
 
-class Transportation:
+class TransportationProblem:
     """`costs` is (customer, site and then no service), for whole customers. No service is a site without a queue."""
 
-    parameters = TransportationParameters()
-
-    def __init__(self, *, costs: Floats, demand: Floats, queues: Queue, delay_price: float, max_load: Floats) -> None:
+    def __init__(self, *, costs: Floats, demand: Floats, curves: Curve) -> None:
         self.shares: Floats | None = None
         """In the shape of `costs`, once there is a flow."""
         self.bound = math.inf if np.isinf(costs.min(axis=1)).any() else 0.0
         """No flow costs less. It is infinite if the demand does not fit."""
-        self.priced_loads: Floats = np.zeros(len(max_load))
+        self.priced_loads: Floats = np.zeros(len(curves.max_load))
         """(site,): where the slope of the delay cost is the site's price."""
         self.multipliers: Floats = np.zeros(len(demand))
         """(customer,): its least cost at those prices."""
@@ -57,9 +51,9 @@ class Transportation:
         self._refinements = 0
         self._costs = costs
         self._demand = demand
-        self._queues = queues
-        self._delay_price = delay_price
-        self._max_load = np.append(max_load, 2 * demand.sum())
+        self._curves = curves
+        self._is_priced = bool(curves.price.any())
+        self._max_load = np.append(curves.max_load, 2 * demand.sum())
         self._loading = np.flatnonzero(demand > 0)
         self._unit_costs = costs[self._loading] / demand[self._loading, None]
         self._flows = np.zeros(self._unit_costs.shape)
@@ -70,10 +64,10 @@ class Transportation:
 
     def solve(self, tolerance: float, is_interrupted: Callable[[], bool]) -> None:
         """Go on until the bound is within the tolerance of the flow's cost, or as near as rounding allows."""
-        while self._refinements < self.parameters.most_refinements and not self._is_within(tolerance):
+        while self._refinements < MOST_REFINEMENTS and not self._is_within(tolerance):
             self._refine()
             network = _Network(self._unit_costs, self._flows, self._breakpoints, self._slopes(), self._prices)
-            for _ in range(self.parameters.paths_per_arc * (self._flows.size + sum(map(len, self._breakpoints)))):
+            for _ in range(PATHS_PER_ARC * (self._flows.size + sum(map(len, self._breakpoints)))):
                 if is_interrupted():
                     return
                 if not network.augment():
@@ -81,23 +75,23 @@ class Transportation:
             if network.overloaded.any():
                 self.confined = np.isinf(self._costs.min(axis=1, where=~network.overloaded, initial=np.inf))
                 self.bound = math.inf if self.shares is None else self.bound
-                self._refinements = self.parameters.most_refinements
+                self._refinements = MOST_REFINEMENTS
                 return
-            self._refinements += 1 if self._delay_price else self.parameters.most_refinements // 2
+            self._refinements += 1 if self._is_priced else MOST_REFINEMENTS // 2
             self._prices = network.least_prices()
             self._take_flows()
             self._take_prices()
 
     def _is_within(self, tolerance: float) -> bool:
-        return self.bound >= min(self._cost - tolerance, self._cost * (1 - self.parameters.smallest_gap))
+        return self.bound >= min(self._cost - tolerance, self._cost * (1 - FINEST_GAP))
 
     def _refine(self) -> None:
-        for site, load in enumerate(self._flows.sum(axis=0)[:-1] if self._delay_price else []):
+        for site, load in enumerate(self._flows.sum(axis=0)[:-1] if self._is_priced else []):
             points = self._breakpoints[site]
             low = max(np.searchsorted(points, load * (1 - SHARE_ERROR)) - 1, 0)
             high = min(np.searchsorted(points, load * (1 + SHARE_ERROR), "right"), len(points) - 1)
             low = min(low, max(high - 1, 0))
-            shares = np.arange(1, self.parameters.pieces) / self.parameters.pieces
+            shares = np.arange(1, PIECES) / PIECES
             finer = points[low:high, None] + np.diff(points[low : high + 1])[:, None] * shares
             self._breakpoints[site] = np.union1d(points, finer)
 
@@ -105,10 +99,10 @@ class Transportation:
         """For each site, the slope in the middle of each piece."""
         counts = np.array([len(points) - 1 for points in self._breakpoints])
         slopes = np.zeros(counts.sum())
-        if self._delay_price:
+        if self._is_priced:
             middles = np.concatenate([(points[1:] + points[:-1]) / 2 for points in self._breakpoints])
             site = np.repeat(np.arange(len(counts) - 1), counts[:-1])
-            slopes[: len(site)] = self._delay_price * queueing.slope(self._queues.at(site), middles[: len(site)])
+            slopes[: len(site)] = marginal_cost(self._curves.at(site), middles[: len(site)])
         return [np.maximum.accumulate(own) for own in np.split(slopes, counts.cumsum()[:-1])]
 
     def _take_flows(self) -> None:
@@ -117,7 +111,7 @@ class Transportation:
         shares[self._loading] = self._flows / self._flows.sum(axis=1, keepdims=True)
         loads = self._demand @ shares
         if (loads <= self._max_load).all():
-            cost = float(shares[shares > 0] @ self._costs[shares > 0] + self._delay(loads[:-1]).sum())
+            cost = float(shares[shares > 0] @ self._costs[shares > 0] + delay_cost(self._curves, loads[:-1]).sum())
             if cost < self._cost:
                 self._cost = cost
                 self.shares = shares
@@ -126,22 +120,15 @@ class Transportation:
         """With a price on each site's load, customers and sites choose apart."""
         prices = self._prices
         loads = np.where(prices > 0, self._max_load * (1 - _BOUND_MARGIN), 0)
-        if self._delay_price:
-            loads[:-1] = np.minimum(
-                queueing.load_at_slope(self._queues, prices[:-1] / self._delay_price, 0), loads[:-1]
-            )
+        if self._is_priced:
+            loads[:-1] = np.minimum(load_at_rate(self._curves, prices[:-1], 0), loads[:-1])
         paid = (self._costs + self._demand[:, None] * prices).min(axis=1)
-        terms = np.concatenate([paid, self._delay(loads[:-1]), -prices * loads])
+        terms = np.concatenate([paid, delay_cost(self._curves, loads[:-1]), -prices * loads])
         bound = math.fsum(terms.tolist()) - DECIMAL_ERROR * float(np.abs(terms).sum())
         if bound >= self.bound:
             self.bound = min(bound, self._cost)
             self.priced_loads = loads[:-1]
             self.multipliers = paid
-
-    def _delay(self, loads: Floats) -> Floats:
-        if not self._delay_price:
-            return np.zeros_like(loads)
-        return np.asarray(self._delay_price * queueing.mean_in_system(self._queues, loads))
 
 
 class _Network:

@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, ranges, unrepeated
+from queuesite.solver.model.curve import delay_cost
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.model.problem import Problem
-from queuesite.solver.model.queueing import mean_in_system
 from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.tolerances import SHARE_ERROR
 
@@ -160,15 +160,11 @@ def _staff(form: StandardForm, plan: Plan, loads: Floats) -> tuple[Ints, Floats,
     chosen = sites, plan.levels[sites]
     owner, staffings = ranges(form.first_staffing[chosen], form.end_staffing[chosen])
     place = periods[owner], sites[owner], staffings
-    queues = form.queues.at(place[1:])
-    load = loads[place[:2]]
-    price = form.delay_price[place[0]]
+    curves = form.curves(*place)
     wanted = np.zeros(len(owner)) if plan.servers is None else plan.servers[place[:2]]
-    is_wanted = (wanted == 0) | (wanted == queues.servers)
+    is_wanted = (wanted == 0) | (wanted == curves.servers)
 
-    delay = np.where(load <= form.max_load[place], 0.0, math.inf)
-    queued = (delay == 0) & (price > 0)
-    delay[queued] = price[queued] * mean_in_system(queues.at(queued), load[queued])
+    delay = delay_cost(curves, loads[place[:2]])
     staff = np.where(is_wanted, form.staff_cost[place], math.inf)
     order = np.lexsort((-staffings, delay + staff, ~is_wanted, owner))
     best = order[np.searchsorted(owner, np.arange(len(sites)))]

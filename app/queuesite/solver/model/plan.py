@@ -16,7 +16,7 @@ UNSERVED = -1
 _SHARE_UNIT = 2.0**-52
 """Multiples of this add up to 1 exactly, in any order."""
 
-_CRUMB = 1e-9
+_RESIDUAL = 1e-9
 """A customer who lacks only this share of being whole at one site may be so by rounding error."""
 
 
@@ -52,9 +52,9 @@ class Plan:
             columns = (frozen("shares", self.shares[place], shape, kind) for place, kind in enumerate(kinds))
             vars(self)["shares"] = Shares(*columns) if shape[0] else None
 
-    def without_crumbs(self) -> "Plan":
+    def without_residuals(self) -> "Plan":
         """With each customer whole who is whole but for rounding error; the same object if there is none."""
-        if self.shares is None or not (is_nearly_whole := self.shares.share > 1 - _CRUMB).any():
+        if self.shares is None or not (is_nearly_whole := self.shares.share > 1 - _RESIDUAL).any():
             return self
         rows = self.shares.period.astype(np.int64) * self.assignment.shape[1] + self.shares.customer
         is_divided = ~np.isin(rows, rows[is_nearly_whole])
@@ -75,7 +75,7 @@ class Plan:
 def plan_of_shares(levels: Ints, shape: tuple[int, int], parts: Shares) -> Plan:
     """The plan whose (period, customer) table is shared out so. Each customer's parts must add up to about 1.
 
-    Site -1 takes what is unserved. Shares are rounded, and the largest takes the rest, so that no crumb is left over.
+    Site -1 takes what is unserved. Shares are rounded, and the largest takes the rest, so that their sum is exactly 1.
     """
     share = np.round(parts.share / _SHARE_UNIT) * _SHARE_UNIT
     row = parts.period.astype(np.int64) * shape[1] + parts.customer

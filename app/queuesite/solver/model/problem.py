@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuesite.solver.arrays import Flags, Floats, Ints, frozen, unrepeated
+from queuesite.solver.model.curve import largest_load
 from queuesite.solver.model.labels import warn_of_disorder
-from queuesite.solver.model.rules import AssignmentRule, Limits, load_caps
+from queuesite.solver.model.rules import RULE_STRUCTURE, AssignmentRule, Limits, load_caps
 from queuesite.solver.model.standard_form import StandardForm, list_staffings
-from queuesite.solver.tolerances import LIMIT_ERROR, SATURATION
+from queuesite.solver.model.structure import Structure
+from queuesite.solver.tolerances import LIMIT_ERROR
 
 MOST_SERVERS = 10_000
 """At one level."""
@@ -159,17 +161,17 @@ class Problem:
     def form(self) -> StandardForm:
         """The problem as the solver reads it. It is no part of the public interface."""
         staffings = list_staffings(self.capacity, self.servers, self.cv, self.server_cost)
-        fullest = np.where(self.delay_cost > 0, 1 - SATURATION, 1 + LIMIT_ERROR)
-        max_load = fullest[:, None, None] * staffings.queues.capacity
+        max_load = largest_load(staffings.queues, self.delay_cost[:, None, None] > 0)
         for _, caps in load_caps(self.limits, staffings.queues, self.mean_demand_size, self.assignment_rule):
             max_load = np.minimum(max_load, caps)
         access_cost = self._weighted_access_cost()
+        is_nearest = Structure.NEAREST_ASSIGNMENT in RULE_STRUCTURE[self.assignment_rule]
         fewest, most = self.open_range
         return StandardForm(
             rule=self.assignment_rule,
             demand=self.demand,
             access_cost=access_cost,
-            nearness=self._allowed_nearness() if self.assignment_rule == "nearest" else access_cost,
+            nearness=self._allowed_nearness() if is_nearest else access_cost,
             unserved_cost=self.unserved_penalty,
             delay_price=self.delay_price,
             offered=self.capacity > 0,
@@ -195,7 +197,7 @@ class Problem:
         lengths = self._lengths
         if (lengths != 1).any():
             cost = cost * (lengths[:1] if (lengths == lengths[0]).all() else lengths)[:, None, None]
-        if self.assignment_rule == "fixed":
+        if Structure.SAME_SITE in RULE_STRUCTURE[self.assignment_rule]:
             cost = np.where(np.isinf(cost).any(axis=0), np.inf, cost)
         return np.broadcast_to(cost, self.access_cost.shape)
 

@@ -66,8 +66,9 @@ def mean_wait(queue: Queue, load: Values, request_size: float) -> Values:
     return wait_probability(queue, load) * _wait_if_delayed(queue, load, request_size)
 
 
-def service_time(queue: Queue, request_size: float) -> Values:
-    return queue.servers * request_size / queue.capacity
+def service_time(level: Any, request_size: float) -> Values:
+    """The mean time in service, at anything that has `servers` and their `capacity`."""
+    return level.servers * request_size / level.capacity
 
 
 def mean_time_in_system(queue: Queue, load: Values, request_size: float) -> Values:
@@ -95,15 +96,6 @@ def curvature(queue: Queue, load: Values) -> Values:
     return queue.variability * first * growth / queue.capacity**2
 
 
-def slope_is_within(queue: Queue, load: Values, price: Values, rate: Values) -> Values:
-    """Whether `price` times the slope is at most `rate`. For one server that needs no division."""
-    if anywhere(queue.servers > 1):
-        return price * slope(queue, load) <= rate
-    spare = queue.capacity - load
-    surplus = rate * queue.capacity - price * (1 - queue.variability)
-    return price * queue.variability * queue.capacity**2 <= surplus * spare * spare
-
-
 def load_at_slope(queue: Queue, wanted: Values, least: Values) -> Values:
     """The inverse of `slope`, or 0 where even the first load is steeper. `least`, a load not above it, saves steps."""
     excess = np.maximum(wanted * queue.capacity - queue.servers, 0.0) / queue.variability
@@ -114,17 +106,15 @@ def load_at_slope(queue: Queue, wanted: Values, least: Values) -> Values:
 
 
 def load_holding(queue: Queue, number: Values) -> Values:
-    """The inverse of `mean_in_system`. It is always below capacity."""
-    highest = np.nextafter(queue.capacity, 0) + np.zeros_like(number)
-    if anywhere(queue.servers > 1):
-        return largest_load(lambda load: mean_in_system(queue, load) <= number, highest)
-    # The root of ρ + v ρ² / (1 − ρ) = number, in the form that does not cancel.
+    """The inverse of `mean_in_system` for one server. For several it is that of the first tangent, and so larger."""
     number = np.minimum(number, 1 / _TINY)
+    # The root of ρ + v ρ² / (1 − ρ) = number, in the form that does not cancel.
     utilization = 2 * number / (1 + number + np.sqrt((1 - number) ** 2 + 4 * queue.variability * number))
-    return np.minimum(utilization * queue.capacity, highest)
+    single = np.minimum(utilization * queue.capacity, np.nextafter(queue.capacity, 0))
+    return np.where(queue.servers > 1, number / slope(queue, 0.0), single)
 
 
-def largest_load(is_allowed: Callable[[Values], Values], highest: Values) -> Values:
+def bisect_load(is_allowed: Callable[[Values], Values], highest: Values) -> Values:
     """The last load up to `highest` that is allowed, or 0. It bisects the floats themselves, so to the last digit.
 
     `is_allowed` gets several trial loads for each, along a new first axis.
@@ -183,13 +173,4 @@ def _odds_at_slope(servers: Values, wanted: Values, odds: Values) -> Values:
     return select(wanted > _TINY, odds, 0.0)
 
 
-KERNEL_FORMULAS = (
-    wait_probability,
-    mean_in_system,
-    slope,
-    slope_is_within,
-    load_at_slope,
-    _erlang_c,
-    _odds_at_slope,
-    _queue_length_slope,
-)
+KERNEL_FORMULAS = wait_probability, mean_in_system, slope, load_at_slope, _erlang_c, _odds_at_slope, _queue_length_slope

@@ -8,9 +8,10 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model import queueing
+from queuesite.solver.model.curve import stable_load
 from queuesite.solver.model.queueing import Queue
 from queuesite.solver.model.structure import Structure
-from queuesite.solver.tolerances import DECIMAL_ERROR, LIMIT_ERROR, SATURATION, SHARE_ERROR
+from queuesite.solver.tolerances import DECIMAL_ERROR, LIMIT_ERROR, SHARE_ERROR
 
 AssignmentRule = Literal["per_period", "fixed", "nearest", "split"]
 
@@ -59,9 +60,9 @@ def _waiting_cap(overrun: Callable[[Queue, Floats, float, Any], Floats]) -> Cap:
     """The cap of a limit on waiting. `overrun` is a figure that grows with the load, as a multiple of its limit."""
 
     def cap(queue: Queue, request_size: float, limit: Any, load_error: float) -> Floats:
-        highest = (1 - SATURATION) * queue.capacity
+        highest = stable_load(queue)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            loads = queueing.largest_load(
+            loads = queueing.bisect_load(
                 lambda load: overrun(queue, load, request_size, limit) <= 1 + LIMIT_ERROR, highest
             )
         return np.asarray(np.minimum(loads * (1 + load_error), highest))

@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Positions, unrepeated
+from queuesite.solver.model.curve import Curve, curve_structure
 from queuesite.solver.model.queueing import Queue, variability
-from queuesite.solver.model.rules import AssignmentRule
+from queuesite.solver.model.rules import RULE_STRUCTURE, AssignmentRule
+from queuesite.solver.model.structure import Structure
 
 
 class Staffings(NamedTuple):
@@ -60,6 +62,20 @@ class StandardForm:
     min_open: int
     max_open: int
     max_spend: float
+    withheld: Structure = Structure(0)  # noqa: RUF009
+    """Properties on which no technique may rely even if they hold. That narrows a false bound down to its step."""
+
+    @cached_property
+    def structure(self) -> Structure:
+        """The properties that hold. A new field of the form must take away those that it can break."""
+        structure = RULE_STRUCTURE[self.rule] | curve_structure(self.queues)
+        structure |= Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
+        nearness = unrepeated(self.nearness)
+        if Structure.NEAREST_ASSIGNMENT in structure and (nearness == nearness[0]).all():
+            structure |= Structure.SAME_SITE
+        if structure & ~self.withheld & (Structure.INDEPENDENT_PERIODS | Structure.SAME_SITE):
+            structure |= Structure.INDEPENDENT_BLOCKS
+        return structure & ~self.withheld
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -94,12 +110,16 @@ class StandardForm:
         """(period, site): the largest legal load at any usable level; -1 where there is none."""
         return np.asarray(self.level_max_load.max(axis=2, where=self.usable, initial=-1.0))
 
+    def curves(self, period: Any, site: Any, staffing: Any = slice(None)) -> Curve:
+        """The delay cost of these staffings of these sites in these periods."""
+        return Curve(*self.queues.at((site, staffing)), self.delay_price[period], self.max_load[period, site, staffing])
+
     def fits(self, period: Any = slice(None), customers: Any = slice(None)) -> Flags:
         """(period, customer, site), or that part: false where no legal plan uses the pair, as the customer is too big.
 
         Under `nearest` such a pair still counts, since the site may be the nearest.
         """
-        demand = 0.0 if self.rule == "split" else self.demand[period, customers][..., None]
+        demand = self.demand[period, customers][..., None] if Structure.WHOLE_CUSTOMERS in self.structure else 0.0
         return np.asarray(demand <= self.site_max_load[period][..., None, :])
 
     def restrict(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from queuesite.solver.model.costing import Costing
 from queuesite.solver.model.plan import Plan
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.termination.rescaling import TOP_SCALE, Rescaled, Rescaling
 from queuesite.solver.termination.stop_policy import AVOIDABLE_GAP_FACTOR, StopPolicy
 from queuesite.solver.tolerances import COST_ERROR, DECIMAL_ERROR, SHARE_ERROR, SMALLEST_GAP
@@ -57,7 +58,7 @@ class _RescaledSearch(Tracker):
         super().__init__(rescaled.form, policy.options, policy.deadline)
         self._policy = policy
         self._offset = rescaled.offset
-        self._share_error = SHARE_ERROR if self.form.rule == "split" else 0.0
+        self._share_error = 0.0 if Structure.WHOLE_CUSTOMERS in self.form.structure else SHARE_ERROR
         """Shares may miss a sum of 1, and then pay that much less than the offset."""
         assert policy.plan is not None
         self.offer(policy.plan)

@@ -1,4 +1,4 @@
-"""Branch and bound on one block's generalized assignment problem. It assumes whole customers and known staffings."""
+"""Branch and bound on one block's generalized assignment problem, with known staffings."""
 
 import math
 from typing import NamedTuple
@@ -16,6 +16,9 @@ from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.tree.node_queue import NodeQueue
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
 from queuesite.solver.model.costing import summed_loads
+from queuesite.solver.model.structure import Structure
+
+ASSIGNMENT_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.FREE_ASSIGNMENT | Structure.CONVEX_COST
 
 
 class AssignmentParameters(NamedTuple):
@@ -54,8 +57,8 @@ class AssignmentSearch(Subproblem):
         super().__init__(tolerance, valuation.bound)
         self._centred = valuation.centred
         self._parameters = parameters
-        self._core = root
-        """Holds every assignment that is not ruled out."""
+        self._enclosing = root
+        """One node that holds every assignment that is not ruled out."""
         slack = tolerance.gap * (self.lower + tolerance.overhead) if self.lower < math.inf else 0.0
         self._margin = parameters.tolerance_margin * slack / root.model.knapsacks
         self._floor = math.inf
@@ -66,17 +69,13 @@ class AssignmentSearch(Subproblem):
 
     def improvise(self, work: WorkCounter) -> None:
         """By local search from everyone's cheapest site."""
-        self._improve(self._core, most_used(self._core.model, np.zeros(0)), work)
-
-    def offer(self, node: AssignmentNode, pairs: Ints, work: WorkCounter) -> None:
-        """Take an assignment that was found elsewhere, after local search."""
-        self._improve(node, pairs, work)
+        self.offer(self._enclosing, most_used(self._enclosing.model, np.zeros(0)), work)
 
     def step(self, cutoff: float, work: WorkCounter) -> None:
         self.steps += 1
         if self.steps == self._next_review:
             self._next_review *= self._parameters.review_growth
-            node, dual = self._bound(self._core, self.lower, self._parameters.review, cutoff, work)
+            node, dual = self._bound(self._enclosing, self.lower, self._parameters.review, cutoff, work)
             if dual.bound > self.lower:
                 self._open = NodeQueue(self._parameters.most_bytes)
                 self._push(dual.bound, node)
@@ -84,7 +83,7 @@ class AssignmentSearch(Subproblem):
             known, node = self._open.pop()
             (self._start if self.steps == 1 else self._expand)(node, max(known, self.lower), cutoff, work)
         if len(self._open) == 1:
-            self._core = self._open.peek()
+            self._enclosing = self._open.peek()
         self.lower = max(self.lower, min(self._open.lower, self._floor, self.upper))
         self.is_exhausted = not self._open
 
@@ -95,7 +94,7 @@ class AssignmentSearch(Subproblem):
         known = self.split_bound = max(known, dual.bound)
         if known >= cutoff or work.stopped():
             return self._push(known, node.at(dual.multipliers))
-        starts = node.at(dual.multipliers).centred(work), node
+        starts = node.at(node.at(dual.multipliers).valued(work).centred), node
         node = max(starts, key=lambda start: start.valued(work, parameters.quick_knapsack_steps, self._margin).bound)
         node, dual = self._bound(node, known, parameters.exact, cutoff, work)
         return self._push(max(known, dual.bound), node)
@@ -103,7 +102,7 @@ class AssignmentSearch(Subproblem):
     def _expand(self, node: AssignmentNode, known: float, cutoff: float, work: WorkCounter) -> None:
         parameters = self._parameters
         if not len(node.rows):
-            self._improve(node, node.rows, work)
+            self.offer(node, node.rows, work)
             return None
         if known >= self.threshold(cutoff):
             return self._prune(known)
@@ -145,10 +144,10 @@ class AssignmentSearch(Subproblem):
         dual = self._solve_dual(node, known, volume, cutoff, work)
         node = node.at(dual.multipliers)
         if dual.bound < self.threshold(cutoff) and not work.stopped():
-            self._improve(node, most_used(node.model, dual.usage), work)
+            self.offer(node, most_used(node.model, dual.usage), work)
         return node, dual
 
-    def _improve(self, node: AssignmentNode, pairs: Ints, work: WorkCounter, moves: bool = True) -> bool:
+    def offer(self, node: AssignmentNode, pairs: Ints, work: WorkCounter, moves: bool = True) -> bool:
         """Keep the assignment, after local search, if it is the best. Returns whether it is legal."""
         model = node.model
         price = float(np.abs(node.multipliers).sum() / (model.demand.sum() or 1.0)) or 1.0
@@ -179,7 +178,7 @@ class AssignmentSearch(Subproblem):
                 valuation = narrow.valued(work, self._parameters.knapsack_steps, self._margin)
                 found = enumerate_assignments(narrow, valuation, limit, self.tolerance.gap * size, parameters, work)
                 # An assignment that the costing refuses has hidden the dearer ones behind it.
-                is_legal = found.pairs is None or self._improve(narrow, found.pairs, work, moves=False)
+                is_legal = found.pairs is None or self.offer(narrow, found.pairs, work, moves=False)
                 if not (found.is_finished and is_legal):
                     break
             known = max(known, self.threshold(limit))

@@ -1,9 +1,9 @@
-"""All plans with one choice of sites and levels. It assumes that their blocks are independent."""
+"""All plans with one choice of sites and levels. Each of their blocks is searched apart."""
 
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem, Tolerance
 from queuesite.solver.lagrangian.presolve.presolved import Assignment, Presolved, Solution
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
+from queuesite.solver.model.structure import Structure
+
+LEAF_NEEDS = Structure.INDEPENDENT_BLOCKS
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Block:
+class Block(NamedTuple):
     """One block of a leaf."""
 
     presolved: Presolved
@@ -72,15 +74,7 @@ class Leaf:
             staffings = offered
             if presolved.is_staffed:
                 staffings = offered & allowed[presolved.sites + model.queues_of(knapsacks), : len(columns)]
-            block = Block(
-                presolved=presolved,
-                rows=rows,
-                sites=sites,
-                knapsacks=knapsacks,
-                staffings=staffings,
-                multipliers=multipliers,
-                tolerance=tolerance,
-            )
+            block = Block(presolved, rows, sites, knapsacks, staffings, multipliers, tolerance)
             subproblem = open_block(block, work) if staffings.any(axis=1).all() else None
             work.done += len(model.cost) // model.blocks + CALL
             if subproblem is None:

@@ -10,7 +10,10 @@ from queuesite.solver.lagrangian.kernels.model import NONE
 from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.work import WorkCounter
 from queuesite.solver.model.costing import summed_loads
-from queuesite.solver.model.queueing import Queue, mean_in_system
+from queuesite.solver.model.curve import Curve, delay_cost
+from queuesite.solver.model.structure import Structure
+
+NEAREST_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.NEAREST_ASSIGNMENT
 
 
 class NearestAssignment(Subproblem):
@@ -19,7 +22,6 @@ class NearestAssignment(Subproblem):
         self.is_exhausted = True
         self.steps = 1
         model = block.presolved.model
-        assert block.presolved.by_nearness is not None
         starts = model.first[block.rows]
         ordered = block.presolved.by_nearness[starts[0] : model.first[block.rows[-1] + 1]]
         positions = np.full(model.knapsacks, NONE, np.int32)
@@ -33,9 +35,7 @@ class NearestAssignment(Subproblem):
         curves = model.curves[model.queues_of(block.knapsacks)]
         loads = summed_loads(model.queues_of(sites), model.profile[block.rows].ravel(), len(curves))[:, None]
         fits = block.staffings & (loads <= curves["legal_load"])
-        queues = Queue(curves["servers"], curves["capacity"], curves["variability"])
-        delay = curves["price"] * mean_in_system(queues, np.where(fits & (curves["price"] > 0), loads, 0.0))
-        running = (curves["staff_cost"] + delay).min(axis=1, where=fits, initial=math.inf)
+        running = (curves["staff_cost"] + delay_cost(Curve.of(curves), loads)).min(axis=1, where=fits, initial=math.inf)
         self.lower = self.split_bound = self.upper = float(model.cost[pairs].sum() + running.sum())
         self.best = Assignment.whole(sites)
 

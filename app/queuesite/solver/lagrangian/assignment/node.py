@@ -10,7 +10,7 @@ from queuesite.solver.lagrangian.kernels.model import NONE, Domain, Filtered, Mo
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
 from queuesite.solver.model.elementwise import anywhere
 
-ALL_PAIRS = np.zeros(0, np.bool_)
+_ALL_PAIRS = np.zeros(0, np.bool_)
 
 _ONLY_STAFFING = np.array([[[0, 1]]], np.int32)
 _OPEN = np.array([[True, False]])
@@ -47,9 +47,6 @@ class AssignmentNode:
     def at(self, multipliers: Floats) -> "AssignmentNode":
         return AssignmentNode(self.model, multipliers, self.rows, self.settled, self.profile)
 
-    def centred(self, work: WorkCounter) -> "AssignmentNode":
-        return self.at(self.valued(work).centred)
-
     def assignment(self, knapsacks: Ints) -> Ints:
         """(customer,): every customer's knapsack, given each row's."""
         assignment = self.settled.copy()
@@ -77,16 +74,21 @@ class AssignmentNode:
         )
 
 
+def block_pairs(whole: Model, rows: Ints, knapsacks: Ints, base: Floats, settle: bool) -> Filtered | None:
+    """The pairs of these rows with these knapsacks, as `filter_pairs` gives them. None if a row has none."""
+    renumbered = np.full(whole.knapsacks, NONE, np.int32)
+    renumbered[knapsacks] = np.arange(len(knapsacks))
+    filtered = filter_pairs(whole, rows, renumbered, _ALL_PAIRS, base, settle)
+    return None if _strands_a_row(filtered) else filtered
+
+
 def block_node(
     whole: Model, rows: Ints, knapsacks: Ints, curves: Records, multipliers: Floats
 ) -> AssignmentNode | None:
     """These rows at these knapsacks, whose queues have one curve each. None if a row can reach none of them."""
     count = len(knapsacks)
-    renumbered = np.full(whole.knapsacks, NONE, np.int32)
-    renumbered[knapsacks] = np.arange(count)
     base = whole.base[whole.queues_of(knapsacks)]
-    filtered = filter_pairs(whole, rows, renumbered, ALL_PAIRS, base, True)
-    if _strands_a_row(filtered):
+    if (filtered := block_pairs(whole, rows, knapsacks, base, True)) is None:
         return None
     staying = rows[filtered.staying]
     model = whole.with_rows(staying, filtered.pairs)._replace(

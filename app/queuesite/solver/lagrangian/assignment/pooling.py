@@ -11,6 +11,9 @@ from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentPa
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
 from queuesite.solver.lagrangian.work import WorkCounter
+from queuesite.solver.model.structure import Structure
+
+POOLING_NEEDS = Structure.CONVEX_COST | Structure.MONOTONE_COST
 
 GAP_SHARE = 0.5
 """The pooled search gets this share of the gap. The rest is for loads that cannot be shared quite evenly."""
@@ -54,7 +57,7 @@ class PooledSearch(AssignmentSearch):
         if not pooled.is_exhausted and pooled.lower < pooled.threshold(self.threshold(cutoff)):
             pooled.step(self.threshold(cutoff), work)
             if pooled.best is not None and pooled.upper < before:
-                self._improve(self._root, self._dealt(pooled.best.sites), work)
+                self.offer(self._root, self._dealt(pooled.best.sites), work)
             self.lower = max(self.lower, min(pooled.lower, self.upper))
             self.split_bound = max(self.split_bound, pooled.split_bound)
         if self.lower < self.threshold(cutoff):

@@ -6,8 +6,8 @@ Every site is open, and its staffings are its levels. Each has one convex curve,
 import numpy as np
 
 from queuesite.solver.lagrangian.assignment.leaf import Block
-from queuesite.solver.lagrangian.assignment.node import ALL_PAIRS
-from queuesite.solver.lagrangian.kernels.model import NONE, Domain, filter_pairs
+from queuesite.solver.lagrangian.assignment.node import block_pairs
+from queuesite.solver.lagrangian.kernels.model import Domain
 from queuesite.solver.lagrangian.presolve.budget_row import capacity_row
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.tolerances import TOTAL_ERROR
@@ -17,11 +17,8 @@ def staffing_problem(block: Block) -> Presolved | None:
     """None if a row can reach no open site. The block's overhead is part of every cost, so that gaps mean the same."""
     whole = block.presolved.model
     count = len(block.knapsacks)
-    renumbered = np.full(whole.knapsacks, NONE, np.int32)
-    renumbered[block.knapsacks] = np.arange(count)
     base = np.zeros(count)
-    pairs = filter_pairs(whole, block.rows, renumbered, ALL_PAIRS, base, False).pairs
-    if not np.diff(pairs.first).all():
+    if (filtered := block_pairs(whole, block.rows, block.knapsacks, base, False)) is None:
         return None
     # Each site's allowed staffings move to the front, which makes the table as narrow as can be.
     columns = np.argsort(~block.staffings, axis=1, kind="stable")[:, : block.staffings.sum(axis=1).max()]
@@ -32,7 +29,7 @@ def staffing_problem(block: Block) -> Presolved | None:
     row = capacity_row(curves["max_load"] * allowed, whole.demand[block.rows].sum() * (1 - TOTAL_ERROR))
     levels = np.arange(columns.shape[1], dtype=np.int32)
     closing = ((0, 0), (0, 1))
-    model = whole.with_rows(block.rows, pairs)._replace(
+    model = whole.with_rows(block.rows, filtered.pairs)._replace(
         block=np.zeros_like(block.rows),
         base=base,
         curves=curves,
@@ -47,7 +44,7 @@ def staffing_problem(block: Block) -> Presolved | None:
     return Presolved(
         model=model,
         domain=Domain(np.pad(allowed, closing), 0, count),
-        rule=block.presolved.rule,
+        structure=block.presolved.structure,
         classes=np.unique(kinds, axis=0, return_inverse=True)[1].astype(np.int32),
         load_error=block.presolved.load_error,
     )

@@ -4,14 +4,18 @@ import math
 
 import numpy as np
 
-from queuesite.solver.arrays import ranges
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem, Tolerance
 from queuesite.solver.lagrangian.kernels.model import NONE
 from queuesite.solver.lagrangian.kernels.transportation import balance
 from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import LIMIT_ERROR, SHARE_ERROR
+
+TRANSPORTATION_NEEDS = (
+    Structure.DIVISIBLE_DEMAND | Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_PERIODS | Structure.CONVEX_COST
+)
 
 GAP_SHARE = 0.25
 """Of the tolerance. The last digits of a convex problem are cheap."""
@@ -26,7 +30,7 @@ class Transportation(Subproblem):
         super().__init__(tolerance, valuation.bound)
         model = root.model
         self._root = root
-        self._rows, _ = ranges(model.first[:-1], model.first[1:])
+        self._rows = model.row_of
         self._attempt = 0
         self._shares = np.zeros(len(model.cost))
         if len(model.cost):

@@ -9,7 +9,7 @@ from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.volume import Dual
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node
-from queuesite.solver.model.queueing import Queue, slope
+from queuesite.solver.model.curve import Curve, marginal_cost
 
 NO_DISTRICT = -1
 """That of the stand-in site for unserved customers."""
@@ -125,11 +125,9 @@ def _marginal_rates(curves: Records, knapsacks: Ints, efficiencies: Floats, dema
     efficiencies = efficiencies[order]
     demands = demands[order]
     totals = demands.cumsum()
-    curve = curves[knapsacks]
+    curve = Curve.of(curves).at(knapsacks)
     loads = totals - np.append(0.0, totals)[np.searchsorted(knapsacks, knapsacks)] - demands / 2
-    queues = Queue(curve["servers"], curve["capacity"], curve["variability"])
-    slopes = curve["price"] * slope(queues, np.clip(loads, 0.0, curve["capacity"] * (1 - 1e-9)))
-    refused = (loads > curve["max_load"]) | (slopes > efficiencies)
+    refused = (loads > curve.max_load) | (marginal_cost(curve, loads.clip(0)) > efficiencies)
     rates = np.zeros(len(curves))
     np.maximum.at(rates, knapsacks[refused], efficiencies[refused])
     return rates, np.bincount(knapsacks, demands * ~refused, len(curves)).astype(np.float64)

@@ -5,11 +5,10 @@ serve more cheaply. A plan then gives each district a solution, in which it pays
 plan costs less than the districts' best solutions together, plus each row's price once, less its price once for each
 district that holds it. Inside a district sites stay whole, which is what the root's bound lacks.
 
-It assumes that a site costs no more when it loses a row. Ignoring the budget and the site count only weakens it.
+A site must cost no more when it loses a row. Ignoring the budget and the site count only weakens it.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +17,9 @@ from queuesite.solver.lagrangian.kernels.model import Domain, Pairs
 from queuesite.solver.lagrangian.presolve.curves import free_curves
 from queuesite.solver.lagrangian.presolve.pairs import cheaper_ends
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
+from queuesite.solver.model.structure import Structure
 
-
-class District(NamedTuple):
-    presolved: Presolved
-    rows: Ints
-    """Their numbers in the whole model."""
+DISTRICT_NEEDS = Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 
 class Division:
@@ -40,8 +36,8 @@ class Division:
         self._rows, self._pairs = ranges(model.first[:-1], cheaper_ends(model, self.prices))
         self._sites = model.knapsack[self._pairs] // model.blocks
 
-    def district(self, sites: Ints) -> District:
-        """That of these sites, in rising order. A last, stand-in site takes each row at its price."""
+    def district(self, sites: Ints) -> tuple[Presolved, Ints]:
+        """These sorted sites' district, and its rows' numbers. A last, stand-in site takes each at its price."""
         presolved = self._presolved
         whole = presolved.model
         blocks = whole.blocks
@@ -79,8 +75,8 @@ class Division:
         part = Presolved(
             model=model,
             domain=Domain(np.vstack(allowed), 0, len(sites)),
-            rule=presolved.rule,
+            structure=presolved.structure,
             classes=np.append(presolved.classes[sites], -1).astype(np.int32),
             load_error=presolved.load_error,
         )
-        return District(part, kept)
+        return part, kept

@@ -9,9 +9,9 @@ import numpy as np
 
 from queuesite.solver.arrays import Ints
 from queuesite.solver.lagrangian.decomposition.borders import BorderParameters, Survey
-from queuesite.solver.lagrangian.decomposition.districts import Division
+from queuesite.solver.lagrangian.decomposition.districts import DISTRICT_NEEDS, Division
+from queuesite.solver.lagrangian.forecast import GapForecast
 from queuesite.solver.lagrangian.kernels.volume import VolumeParameters
-from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.search import Search
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import WorkCounter
@@ -61,26 +61,27 @@ class Decomposition:
 
     name = "Lagrangian decomposition"
 
-    def __init__(self, search: TrackedSearch, outlook: Outlook, parameters: DecompositionParameters) -> None:
+    def __init__(self, search: TrackedSearch, forecast: GapForecast, parameters: DecompositionParameters) -> None:
         self._search = search
-        self._outlook = outlook
+        self._forecast = forecast
         self._parameters = parameters
         presolved = search.presolved
         sites = search.tracker.form.shape[2]
         sizes = parameters.staffed_sizes if presolved.is_staffed else parameters.sizes
         is_sized = parameters.fewest_sites <= sites <= parameters.most_sites
-        is_possible = is_sized and len(presolved.model.demand) <= parameters.most_rows and presolved.rule != "nearest"
+        is_sized &= len(presolved.model.demand) <= parameters.most_rows
+        is_possible = is_sized and DISTRICT_NEEDS in presolved.structure
         self._counts = sorted({max(round(sites / size), 2) for size in sizes}) if is_possible else []
         self._effort = parameters.effort
         self._root = search.root
-        self._round: _Round | None = None
+        self._round: _DistrictRound | None = None
         self._lock = threading.Lock()
 
     @property
     def effort(self) -> float:
         """Its work for each unit of the tree's."""
         is_active = self._search.incumbent.best is not None and (self._counts or self._round)
-        return self._effort * self._outlook.boost if is_active else 0.0
+        return self._effort * self._forecast.boost if is_active else 0.0
 
     def advance(self, work: WorkCounter) -> bool:
         """Returns false if there is nothing for this thread to do."""
@@ -95,7 +96,7 @@ class Decomposition:
                     self._counts = []
                     return False
                 survey = Survey(search.presolved, root, dual, self._parameters.borders)
-                self._round = _Round(search, survey, self._counts.pop(), self._parameters)
+                self._round = _DistrictRound(search, survey, self._counts.pop(), self._parameters)
             current = self._round
         if current is None:
             return False
@@ -107,7 +108,7 @@ class Decomposition:
         return stepped
 
 
-class _Round:
+class _DistrictRound:
     def __init__(self, search: TrackedSearch, survey: Survey, count: int, parameters: DecompositionParameters) -> None:
         labels = survey.labels(count)
         tracker = search.tracker

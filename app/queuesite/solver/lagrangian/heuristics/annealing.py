@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, ranges
+from queuesite.solver.arrays import Flags
 from queuesite.solver.lagrangian.kernels.annealing import Neighbourhood, Schedule, anneal
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node, Tree
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
+from queuesite.solver.model.structure import Structure
+
+ANNEALING_NEEDS = Structure.NEAREST_ASSIGNMENT
 
 
 class AnnealingParameters(NamedTuple):
@@ -32,13 +35,12 @@ class Annealer:
     def __init__(self, tree: Tree, parameters: AnnealingParameters, seed: int) -> None:
         presolved = tree.presolved
         model = presolved.model
-        assert presolved.by_nearness is not None
         self._tree = tree
         self._parameters = parameters
         self._random = np.random.default_rng(seed)
         self._moves = float(parameters.first_moves)
         self._strictness = 1.0
-        rows, _ = ranges(model.first[:-1], model.first[1:])
+        rows = model.row_of
         depths = np.arange(len(rows), dtype=np.int32) - model.first[rows]
         order = np.argsort((model.knapsack[presolved.by_nearness] // model.blocks).astype(np.int64) << 32 | depths)
         self._near = Neighbourhood(presolved.by_nearness, rows[order], depths[order])

@@ -13,6 +13,9 @@ from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
 from queuesite.solver.lagrangian.presolve.pairs import nearest_pairs
 from queuesite.solver.lagrangian.tree.branch_and_bound import Bounded, Node, Tree
 from queuesite.solver.lagrangian.work import WorkCounter
+from queuesite.solver.model.structure import Structure
+
+SPARSE_LEAF_NEEDS = Structure.FREE_ASSIGNMENT
 
 
 class DivingParameters(NamedTuple):
@@ -95,7 +98,8 @@ class Diver:
         tree = self._tree
         presolved = tree.presolved
         open_share = 1 - allowed[: presolved.sites, -1].mean()
-        if presolved.rule == "nearest" or open_share * len(presolved.model.cost) <= self._parameters.large_leaf:
+        is_large = open_share * len(presolved.model.cost) > self._parameters.large_leaf
+        if not (is_large and SPARSE_LEAF_NEEDS in presolved.structure):
             return tree.leaf(allowed, multipliers, work)
         pairs = nearest_pairs(presolved.model, multipliers, math.ceil(self._parameters.spare_sites / open_share))
         return tree.make_leaf(

@@ -1,7 +1,6 @@
 """Large neighbourhood search: a few neighbouring sites of the best plan, and their customers, make a small problem.
 
-When it has stalled, and the tree is far from done, it starts again from a fresh dive. It assumes whole customers who
-may go anywhere.
+When it has stalled, and the tree is far from done, it starts again from a fresh dive.
 """
 
 import math
@@ -13,16 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Ints
+from queuesite.solver.lagrangian.forecast import GapForecast
 from queuesite.solver.lagrangian.heuristics.diving import Diver
-from queuesite.solver.lagrangian.outlook import Outlook
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.run import Options
 from queuesite.solver.tracker import Tracker
+
+NEIGHBOURHOOD_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_SITES
 
 _ENDLESS = Options(time_limit=math.inf)
 
@@ -51,7 +53,7 @@ class NeighbourhoodParameters(NamedTuple):
     """One has gained if a round of such gains would close this share of the gap."""
     stale_rounds: float = 1.5
     restart_boost: float = 2.0
-    """It restarts after so many rounds fail, if `Outlook.boost` is so high."""
+    """It restarts after so many rounds fail, if `GapForecast.boost` is so high."""
     wide_gap: float = 2e-3
     """Below this a plan has little to gain, and the search gets no boost."""
     restart_fading: float = 0.75
@@ -72,9 +74,9 @@ class NeighbourhoodSearch:
 
     name = "large neighbourhood search"
 
-    def __init__(self, search: TrackedSearch, outlook: Outlook, parameters: NeighbourhoodParameters) -> None:
+    def __init__(self, search: TrackedSearch, forecast: GapForecast, parameters: NeighbourhoodParameters) -> None:
         self._search = search
-        self._outlook = outlook
+        self._forecast = forecast
         self._parameters = parameters
         self._form = search.tracker.form
         self._sites = self._open_sites = self._form.shape[2]
@@ -92,7 +94,7 @@ class NeighbourhoodSearch:
     def effort(self) -> float:
         """Its work for each unit of the tree's."""
         parameters = self._parameters
-        is_possible = self._form.rule in ("per_period", "fixed") and self._search.tracker.plan is not None
+        is_possible = NEIGHBOURHOOD_NEEDS in self._form.structure and self._search.tracker.plan is not None
         if self._largest < parameters.fewest_open or not is_possible:
             return 0.0
         effort = parameters.large_effort if self._sites >= parameters.large_sites else parameters.effort
@@ -106,7 +108,7 @@ class NeighbourhoodSearch:
     @property
     def _boost(self) -> float:
         tracker = self._search.tracker
-        return self._outlook.boost if tracker.lower < tracker.upper * (1 - self._parameters.wide_gap) else 1.0
+        return self._forecast.boost if tracker.lower < tracker.upper * (1 - self._parameters.wide_gap) else 1.0
 
     @property
     def _largest(self) -> int:

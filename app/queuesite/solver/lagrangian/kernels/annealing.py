@@ -48,7 +48,7 @@ class Annealed(NamedTuple):
     work: int
 
 
-class _State(NamedTuple):
+class _OpenSet(NamedTuple):
     is_open: Flags
     depths: Ints
     """(row,): that of its site, or its number of pairs if it has none."""
@@ -64,7 +64,7 @@ class _State(NamedTuple):
 def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, schedule: Schedule) -> Annealed:
     """Go on from `is_open`, and leave the last set there."""
     sites, options = model.fixed.shape
-    state = _State(
+    state = _OpenSet(
         is_open,
         np.empty(len(model.demand), np.int32),
         np.empty(len(model.base)),
@@ -146,7 +146,7 @@ def _may_toggle(domain: Domain, is_open: Flags, site: int) -> bool:
 
 
 @inner
-def _neighbour(model: Model, near: Neighbourhood, state: _State, site: int, random: int) -> int:
+def _neighbour(model: Model, near: Neighbourhood, state: _OpenSet, site: int, random: int) -> int:
     """A closed site close to this one, or -1."""
     blocks = (len(model.item_start) - 1) // len(model.fixed)
     start = model.item_start[site * blocks]
@@ -160,7 +160,7 @@ def _neighbour(model: Model, near: Neighbourhood, state: _State, site: int, rand
 
 
 @inner
-def _recount(model: Model, near: Neighbourhood, state: _State) -> None:
+def _recount(model: Model, near: Neighbourhood, state: _OpenSet) -> None:
     for queue in range(len(state.loads)):
         state.loads[queue] = 0.0
     state.totals[0] = state.totals[1] = state.totals[2] = 0.0
@@ -171,7 +171,7 @@ def _recount(model: Model, near: Neighbourhood, state: _State) -> None:
 
 
 @inner
-def _toggle(model: Model, near: Neighbourhood, state: _State, one: int, other: int) -> int:
+def _toggle(model: Model, near: Neighbourhood, state: _OpenSet, one: int, other: int) -> int:
     """Open or close one site, and another unless it is -1. Returns the work done."""
     blocks = (len(model.item_start) - 1) // len(model.fixed)
     work = 0
@@ -194,7 +194,7 @@ def _toggle(model: Model, near: Neighbourhood, state: _State, one: int, other: i
 
 
 @inner
-def _settle(model: Model, near: Neighbourhood, state: _State, row: int, depth: int) -> None:
+def _settle(model: Model, near: Neighbourhood, state: _OpenSet, row: int, depth: int) -> None:
     """Send the row to its first open site from this depth on."""
     blocks = (len(model.item_start) - 1) // len(model.fixed)
     while model.first[row] + depth < model.first[row + 1]:
@@ -207,7 +207,7 @@ def _settle(model: Model, near: Neighbourhood, state: _State, row: int, depth: i
 
 
 @inner
-def _account(model: Model, near: Neighbourhood, state: _State, row: int, sign: float) -> None:
+def _account(model: Model, near: Neighbourhood, state: _OpenSet, row: int, sign: float) -> None:
     if model.first[row] + state.depths[row] == model.first[row + 1]:
         state.totals[1] += sign
         return
@@ -220,7 +220,7 @@ def _account(model: Model, near: Neighbourhood, state: _State, row: int, sign: f
 
 
 @inner
-def _touch(state: _State, site: int) -> None:
+def _touch(state: _OpenSet, site: int) -> None:
     if not state.is_touched[site]:
         state.is_touched[site] = True
         state.touched[0] += 1
@@ -228,7 +228,7 @@ def _touch(state: _State, site: int) -> None:
 
 
 @inner
-def _run(model: Model, domain: Domain, state: _State, site: int, schedule: Schedule) -> tuple[int, float, bool]:
+def _run(model: Model, domain: Domain, state: _OpenSet, site: int, schedule: Schedule) -> tuple[int, float, bool]:
     """The site's best option for its loads, its cost with any overload priced, and whether there is none."""
     periods = len(model.base) // len(model.fixed)
     best = model.fixed.shape[1] - 1

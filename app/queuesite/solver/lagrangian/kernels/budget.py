@@ -29,7 +29,7 @@ MOST_STEPS = 5000
 """With more candidate changes or steps than these, the search gives up and the priced bound stands."""
 
 
-class Changes(NamedTuple):
+class OptionChanges(NamedTuple):
     candidates: Records
     """Another option for a site, with its loss and its extra spend, in rising order of loss."""
     stack: Records
@@ -37,13 +37,13 @@ class Changes(NamedTuple):
 
 
 @allocating
-def new_changes() -> Changes:
-    return Changes(np.empty(MOST_CHANGES + 1, _CHANGE), np.empty(MOST_CHANGES + 1, _FRAME))
+def new_changes() -> OptionChanges:
+    return OptionChanges(np.empty(MOST_CHANGES + 1, _CHANGE), np.empty(MOST_CHANGES + 1, _FRAME))
 
 
 @inner
 def spend_whole(
-    spends: Floats, priced: Floats, price: float, budget: float, margin: float, options: Ints, changes: Changes
+    spends: Floats, priced: Floats, price: float, budget: float, margin: float, options: Ints, changes: OptionChanges
 ) -> tuple[float, int]:
     """Improve `options`, which must keep the budget. Returns the least loss, or -1 on giving up, and the steps taken.
 

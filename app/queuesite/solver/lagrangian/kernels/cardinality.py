@@ -7,12 +7,12 @@ limit is dualised. That is valid for any multiplier, the *size price*, of the ri
 
 import math
 
-from queuesite.solver.arrays import Floats, Ints, Records
+from queuesite.solver.arrays import Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner
-from queuesite.solver.lagrangian.kernels.curves import Curve
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Knapsack, Scratch, search_sets
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, add_up, solve_fractional
 from queuesite.solver.lagrangian.kernels.items import Items, rank
+from queuesite.solver.model.curve import AnyCurve
 
 PLAIN_STEPS = 150
 """A search that needs more steps than this starts again with size prices, which cost about as much to find."""
@@ -26,16 +26,7 @@ PRICE_PRECISION = 0.02
 
 @inner
 def with_size_price(
-    curve: Curve,
-    sack: Knapsack,
-    items: Items,
-    demand: Floats,
-    multipliers: Floats,
-    base: float,
-    side: int,
-    least_gain: float,
-    priced: Items,
-    totals: Records,
+    curve: AnyCurve, sack: Knapsack, items: Items, side: int, least_gain: float, priced: Items, totals: Records
 ) -> tuple[Knapsack, float]:
     """The knapsack for the sets below (`side` 1) or above (-1) the size of its fractional solution, and its bound.
 
@@ -49,7 +40,7 @@ def with_size_price(
     for item in range(sack.end - sack.start):
         row = items.row[sack.start + item]
         # Taking an item below the critical one's efficiency loses the difference from the fractional gain.
-        loss = rate * demand[row] - (multipliers[row] - items.cost[sack.start + item])
+        loss = rate * items.demand[row] - (items.multipliers[row] - items.cost[sack.start + item])
         if item <= solution.whole or solution.gain - loss > least_gain:
             priced.row[count] = row
             priced.pair[count] = item
@@ -63,8 +54,8 @@ def with_size_price(
     for step in range(PRICE_STEPS):
         for item in range(count):
             priced.cost[item] = items.cost[sack.start + priced.pair[item]] + side * price
-        rank(priced, as_int64(0), count, multipliers, -math.inf)
-        profitable = add_up(priced, as_int64(0), count, 0.0, demand, multipliers, base, totals)
+        rank(priced, as_int64(0), count, -math.inf)
+        profitable = add_up(priced, as_int64(0), count, 0.0, sack.base, totals)
         solution = solve_fractional(curve, priced.efficiency, 1.0, as_int64(0), profitable, totals, solution.whole)
         bound = solution.gain + side * price * size
         slope = side * (size - solution.whole - solution.part)
@@ -86,21 +77,12 @@ def with_size_price(
         if not low < crossing < high or bound - lowest <= PRICE_PRECISION * (bound - least_gain):
             break
         price = crossing
-    return Knapsack(as_int64(0), count, solution, side * price, size, sack.margin), bound
+    return Knapsack(as_int64(0), count, sack.base, solution, side * price, size, sack.margin), bound
 
 
 @inner
 def best_set(
-    curve: Curve,
-    sack: Knapsack,
-    items: Items,
-    demand: Floats,
-    multipliers: Floats,
-    base: float,
-    steps: int,
-    priced: Items,
-    scratch: Scratch,
-    flips: Ints,
+    curve: AnyCurve, sack: Knapsack, items: Items, steps: int, priced: Items, scratch: Scratch, flips: Ints
 ) -> tuple[float, int]:
     """Write the best set found into `flips`. Returns a bound on any set's gain, and the work done.
 
@@ -114,16 +96,14 @@ def best_set(
         branch_bound = sack.fractional.gain
         if attempt:
             side = 1 if (attempt == 1) == (sack.fractional.part < 0.5) else -1
-            branch, branch_bound = with_size_price(
-                curve, sack, items, demand, multipliers, base, side, best, priced, scratch.totals
-            )
+            branch, branch_bound = with_size_price(curve, sack, items, side, best, priced, scratch.totals)
             branch_items = priced
             work += 2 * PRICE_STEPS * branch.end + sack.end - sack.start
         if branch_bound <= best + sack.margin:
             bound = max(bound, branch_bound)
             continue
         limit = steps if attempt else PLAIN_STEPS
-        found = search_sets(curve, branch, branch_items, demand, multipliers, best, as_bool(True), limit, scratch)
+        found = search_sets(curve, branch, branch_items, best, as_bool(True), limit, scratch)
         work += 2 * found.steps
         if found.sets:
             best = scratch.gains[0]

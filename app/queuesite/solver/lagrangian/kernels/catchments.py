@@ -284,11 +284,12 @@ def _cost(
 
 
 @inner
-def value_catchments(model: Model, multipliers: Floats, space: Workspace) -> int:
+def value_catchments(model: Model, space: Workspace) -> int:
     """Add to each level of a listed site the value of its best catchment, beyond the captives. Returns the work."""
     blocks = len(space.live) // len(model.fixed)
     levels = model.staffings.shape[1]
     profits = space.group_profits
+    multipliers = space.items.multipliers
     for position, entry in enumerate(model.contested):
         profits[position] = 0.0
         profits[np.uint32(entry.group)] += multipliers[np.uint32(entry.row)] - model.cost[np.uint32(entry.pair)]

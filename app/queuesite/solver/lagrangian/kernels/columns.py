@@ -2,7 +2,6 @@
 
 A plan costs the bound plus each knapsack's *reduced cost*: how much less its set, or *column*, gains than its best.
 So a plan within `reach` of the bound uses only columns, and only pairs, whose reduced cost is below `reach`.
-All of this assumes whole customers and convex delay costs.
 """
 
 import math
@@ -13,15 +12,16 @@ import numpy as np
 from queuesite.solver.arrays import Flags, Floats, Ints, Words
 from queuesite.solver.lagrangian.kernels.cardinality import with_size_price
 from queuesite.solver.lagrangian.kernels.compiling import as_bool, as_int64, inner, kernel
-from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
-from queuesite.solver.lagrangian.kernels.exact_knapsack import Knapsack, Scratch, search_sets
+from queuesite.solver.lagrangian.kernels.curves import best_gain
+from queuesite.solver.lagrangian.kernels.exact_knapsack import Found, Knapsack, Scratch, search_sets
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import add_up, solve_fractional
-from queuesite.solver.lagrangian.kernels.items import Items, admit, rank
+from queuesite.solver.lagrangian.kernels.items import admit, rank
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.multiperiod_knapsack import relax_site, search_site_sets, size_rate
 from queuesite.solver.lagrangian.kernels.relaxation import relax
 from queuesite.solver.lagrangian.kernels.site_choice import new_site_choice
 from queuesite.solver.lagrangian.kernels.workspace import Workspace, new_workspace
+from queuesite.solver.model.curve import marginal_cost
 
 STEPS_PER_COLUMN = 200
 """Listing gives up when it takes so many steps for each column that there is space for."""
@@ -67,9 +67,9 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
     Charging each queue's load at any rate splits a knapsack's gain into one term an item and one a queue. The sum of
     their maxima exceeds the best gain by some `slack`, and going against an item's term loses that term less the slack.
     """
-    space = new_workspace(model, as_int64(1))
+    space = new_workspace(model, multipliers, as_int64(1))
     choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
-    relaxed = relax(model, domain, multipliers, steps, margin, space, choice)
+    relaxed = relax(model, domain, steps, margin, space, choice)
     span = model.profile.shape[1]
     gains = np.zeros(len(model.fixed))
     slack = np.zeros(len(model.fixed))
@@ -122,24 +122,25 @@ def _critical_rate(model: Model, space: Workspace, queue: int) -> float:
 @kernel
 def list_columns(model: Model, allowed: Flags, multipliers: Floats, gains: Floats, reach: float, most: int) -> Listing:
     """Every column whose reduced cost is below `reach`, unless there are more than `most`."""
-    space = new_workspace(model, most)
+    space = new_workspace(model, multipliers, most)
     words = (len(multipliers) + 63) // 64
     columns = Columns(np.zeros((most + 1, words), np.int64), np.empty(most), np.empty(most, np.int32))
     for knapsack in range(len(gains)):
         space.live[knapsack] = True
-    admit(model, space.items, space.live, multipliers, reach)
+    admit(model, space.items, space.live, reach)
     count = work = as_int64(0)
-    is_single = model.profile.shape[1] == 1
-    for knapsack in range(len(gains)):
+    for knapsack, gain in enumerate(gains):
         steps = STEPS_PER_COLUMN * most - work
-        if is_single:
-            count, taken = _list_queue(
-                model, knapsack, multipliers, gains[knapsack], reach, steps, space, columns, count
-            )
+        if model.profile.shape[1] == 1:
+            count, taken = _list_queue(model, knapsack, gain, reach, steps, space, columns, count)
         else:
-            count, taken = _list_site(
-                model, allowed, knapsack, multipliers, gains[knapsack], reach, steps, space, columns, count
-            )
+            level = as_int64(0)
+            taken = relax_site(model, allowed, knapsack, -math.inf, space)
+            found = search_site_sets(model, allowed, knapsack, level, gain - reach, 0.0, as_bool(False), steps, space)
+            taken += found.steps
+            rows = space.items.row[space.items.start[knapsack] :]
+            prefix = space.options[knapsack, level].prefix
+            count = _write(rows, prefix, space.scratch, found, knapsack, gain, columns, count)
         work += taken
         if count > most:
             return Listing(columns, False, 2 * work)
@@ -149,17 +150,9 @@ def list_columns(model: Model, allowed: Flags, multipliers: Floats, gains: Float
 
 @inner
 def _list_queue(
-    model: Model,
-    queue: int,
-    multipliers: Floats,
-    gain: float,
-    reach: float,
-    steps: int,
-    space: Workspace,
-    columns: Columns,
-    count: int,
+    model: Model, queue: int, gain: float, reach: float, steps: int, space: Workspace, columns: Columns, count: int
 ) -> tuple[int, int]:
-    """Returns the new number of columns, which is more than there is space for on giving up, and the steps taken."""
+    """Add the columns of a knapsack with one queue. Returns their number, as `_write` does, and the steps taken."""
     items = space.items
     scratch = space.scratch
     curve = model.curves[queue, 0]
@@ -167,10 +160,10 @@ def _list_queue(
     start = as_int64(space.items.start[queue])
     end = as_int64(items.end[queue])
     least_gain = gain - reach
-    rank(items, start, end, multipliers, -math.inf)
-    profitable = add_up(items, start, end, 0.0, model.demand, multipliers, base, scratch.totals)
+    rank(items, start, end, -math.inf)
+    profitable = add_up(items, start, end, 0.0, base, scratch.totals)
     solution = solve_fractional(curve, items.efficiency, 1.0, start, profitable, scratch.totals, profitable)
-    sack = Knapsack(start, end, solution, 0.0, 0, 0.0)
+    sack = Knapsack(start, end, base, solution, 0.0, 0, 0.0)
     by_size = solution.gain - gain > WORTH_SIZING * reach and solution.part > 0
     work = 0
     for side in range(1, -2 * by_size, -2):
@@ -178,71 +171,38 @@ def _list_queue(
         branch_items = space.spare if by_size else items
         bound = math.inf
         if by_size:
-            branch, bound = with_size_price(
-                curve, sack, items, model.demand, multipliers, base, side, least_gain, branch_items, scratch.totals
-            )
+            branch, bound = with_size_price(curve, sack, items, side, least_gain, branch_items, scratch.totals)
         if bound > least_gain:
-            found = search_sets(
-                curve, branch, branch_items, model.demand, multipliers, least_gain, as_bool(False), steps, scratch
-            )
+            found = search_sets(curve, branch, branch_items, least_gain, as_bool(False), steps, scratch)
             work += found.steps
-            if found.others == math.inf or count + found.sets >= len(columns.members):
-                return len(columns.members), work
-            _write(
-                branch_items, branch.start, branch.fractional.whole, scratch, found.sets, queue, gain, columns, count
-            )
-            count += found.sets
+            rows = branch_items.row[branch.start :]
+            count = _write(rows, branch.fractional.whole, scratch, found, queue, gain, columns, count)
+            if count == len(columns.members):
+                break
     return count, work
 
 
 @inner
-def _list_site(
-    model: Model,
-    allowed: Flags,
-    site: int,
-    multipliers: Floats,
-    gain: float,
-    reach: float,
-    steps: int,
-    space: Workspace,
-    columns: Columns,
-    count: int,
-) -> tuple[int, int]:
-    """As `_list_queue`."""
-    work = relax_site(model, allowed, site, multipliers, -math.inf, space)
-    found = search_site_sets(
-        model, allowed, site, as_int64(0), multipliers, gain - reach, 0.0, as_bool(False), steps, space
-    )
-    if found.others == math.inf or count + found.sets >= len(columns.members):
-        return len(columns.members), work + found.steps
-    start = as_int64(space.items.start[site])
-    _write(space.items, start, space.options[site, 0].prefix, space.scratch, found.sets, site, gain, columns, count)
-    return count + found.sets, work + found.steps
-
-
-@inner
 def _write(
-    items: Items,
-    start: int,
-    prefix: int,
-    scratch: Scratch,
-    found: int,
-    knapsack: int,
-    gain: float,
-    columns: Columns,
-    count: int,
-) -> None:
-    """Add the reported sets after the first `count` columns. The spare last row of `members` holds the prefix."""
+    rows: Ints, prefix: int, scratch: Scratch, found: Found, knapsack: int, gain: float, columns: Columns, count: int
+) -> int:
+    """Add the reported sets, which are flips of the first `prefix` of these rows, after the first `count` columns.
+
+    Returns the new number of columns: more than there is space for if they do not fit, or if the search gave up.
+    """
     members = columns.members
-    for word in range(members.shape[1]):
+    if found.others == math.inf or count + found.sets >= len(members):
+        return len(members)
+    for word in range(members.shape[1]):  # The spare last column holds the prefix.
         members[-1, word] = 0
-    for item in range(start, start + prefix):
-        members[-1, items.row[item] >> 6] |= 1 << (items.row[item] & 63)
-    for index in range(found):
+    for row in rows[:prefix]:
+        members[-1, row >> 6] |= 1 << (row & 63)
+    for index in range(found.sets):
         columns.reduced_cost[count + index] = gain - scratch.gains[index]
         columns.knapsack[count + index] = knapsack
         for word in range(members.shape[1]):
             members[count + index, word] = members[-1, word]
         for flip in range(1, scratch.flips[index, 0] + 1):
-            row = items.row[start + scratch.flips[index, flip]]
+            row = rows[scratch.flips[index, flip]]
             members[count + index, row >> 6] ^= 1 << (row & 63)
+    return count + found.sets

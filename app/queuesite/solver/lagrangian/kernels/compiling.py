@@ -18,11 +18,11 @@ from numba.extending import overload, register_jitable
 
 from queuesite.solver import tolerances
 from queuesite.solver.lagrangian.kernels.cache_folder import COMPLETE, find_folder, is_complete
-from queuesite.solver.model import elementwise, queueing
+from queuesite.solver.model import curve, elementwise
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-FORMULAS = (*queueing.KERNEL_FORMULAS, tolerances.sum_error)
+FORMULAS = (*curve.KERNEL_FUNCTIONS, tolerances.sum_error)
 """The functions outside this package that kernels may call, on numbers. A change in their modules recompiles all."""
 
 NEWEST_NUMBA = (0, 68)

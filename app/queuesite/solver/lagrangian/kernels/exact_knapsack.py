@@ -7,9 +7,10 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import allocating, inner, record_type
-from queuesite.solver.lagrangian.kernels.curves import Curve, best_load, delay_cost
+from queuesite.solver.lagrangian.kernels.curves import best_load
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import TOTAL, Fractional
 from queuesite.solver.lagrangian.kernels.items import Items
+from queuesite.solver.model.curve import AnyCurve, delay_cost
 
 MAX_FLIPS = 23
 """The search gives up on sets that differ from the best items in more places. They arise only from many ties."""
@@ -32,6 +33,8 @@ class Knapsack(NamedTuple):
 
     start: int
     end: int
+    base: float
+    """The load that the queue has without any item."""
     fractional: Fractional
     size_price: float
     """Added to each item's cost. If positive, only sets of at most `size` items matter; if negative, at least."""
@@ -72,21 +75,14 @@ def new_scratch(rows: int, sets: int) -> Scratch:
 
 @inner
 def search_sets(
-    curve: Curve,
-    sack: Knapsack,
-    items: Items,
-    demand: Floats,
-    multipliers: Floats,
-    least_gain: float,
-    only_best: bool,
-    steps: int,
-    scratch: Scratch,
+    curve: AnyCurve, sack: Knapsack, items: Items, least_gain: float, only_best: bool, steps: int, scratch: Scratch
 ) -> Found:
     """Report in `scratch` every set that gains more than `least_gain`, or only the best of them.
 
-    Assumes a convex delay cost. At any rate between the efficiency of the next item to add and the next to drop, no
-    flip is profitable, so only the load can improve: that is the bound.
+    At any rate between the efficiency of the next item to add and the next to drop, no flip is profitable. So only the
+    load can improve, and on a convex curve its best is the bound.
     """
+    demand, multipliers = items.demand, items.multipliers
     start = sack.start
     count = sack.end - start
     whole = sack.fractional.whole

@@ -4,14 +4,15 @@ It takes the most efficient until the marginal delay cost meets their efficiency
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Records
 from queuesite.solver.lagrangian.kernels.compiling import inner, record_type
-from queuesite.solver.lagrangian.kernels.curves import Curve, Tangent, best_load, delay_cost, is_worth_loading
+from queuesite.solver.lagrangian.kernels.curves import best_load, is_worth_loading
 from queuesite.solver.lagrangian.kernels.items import Items
+from queuesite.solver.model.curve import AnyCurve, delay_cost
 
 TOTAL = record_type([("load", np.float64), ("profit", np.float64)])
 
@@ -29,9 +30,7 @@ class Fractional(NamedTuple):
 
 
 @inner
-def add_up(
-    items: Items, start: int, end: int, floor: float, demand: Floats, multipliers: Floats, base: float, totals: Records
-) -> int:
+def add_up(items: Items, start: int, end: int, floor: float, base: float, totals: Records) -> int:
     """Fill the running totals of ranked items. Returns how many of them are more efficient than `floor`."""
     load = totals[0].load = base
     profit = totals[0].profit = 0.0
@@ -39,8 +38,8 @@ def add_up(
     while start + count < end and items.efficiency[np.uint32(start + count)] > floor:
         item = np.uint32(start + count)
         row = np.uint32(items.row[item])
-        load += demand[row]
-        profit += multipliers[row] - items.cost[item]
+        load += items.demand[row]
+        profit += items.multipliers[row] - items.cost[item]
         count += 1
         totals[np.uint32(count)].load = load
         totals[np.uint32(count)].profit = profit
@@ -49,7 +48,7 @@ def add_up(
 
 @inner
 def solve_fractional(
-    curve: Curve, efficiency: Floats, weight: float, start: int, count: int, totals: Records, guess: int
+    curve: AnyCurve, efficiency: Floats, weight: float, start: int, count: int, totals: Records, guess: int
 ) -> Fractional:
     """From the running totals and a guess at `whole`. Each efficiency is multiplied by `weight`."""
     whole = min(guess, count)
@@ -70,27 +69,20 @@ def solve_fractional(
 
 @inner
 def bound_fractional(
-    tangent: Tangent,
-    max_load: float,
-    efficiency: Floats,
-    weight: float,
-    start: int,
-    count: int,
-    totals: Records,
-    guess: int,
+    line: Any, max_load: float, efficiency: Floats, weight: float, start: int, count: int, totals: Records, guess: int
 ) -> Fractional:
-    """As `solve_fractional`, with a tangent in place of the curve. It costs no more, so the gain is no lower."""
+    """As `solve_fractional`, on a tangent with a `slope` and an `intercept`. It costs no more, so gains no less."""
     whole = min(guess, count)
-    while whole > 0 and (totals[whole].load > max_load or weight * efficiency[start + whole - 1] < tangent.slope):
+    while whole > 0 and (totals[whole].load > max_load or weight * efficiency[start + whole - 1] < line.slope):
         whole -= 1
-    while whole < count and totals[whole + 1].load <= max_load and weight * efficiency[start + whole] >= tangent.slope:
+    while whole < count and totals[whole + 1].load <= max_load and weight * efficiency[start + whole] >= line.slope:
         whole += 1
     load = totals[whole].load
     profit = totals[whole].profit
     if load > max_load:
         return Fractional(whole, 0.0, load, profit, -math.inf)
-    gain = profit - (tangent.intercept + tangent.slope * load)
-    if whole < count and weight * efficiency[start + whole] > tangent.slope:
-        gain += (weight * efficiency[start + whole] - tangent.slope) * (max_load - load)
+    gain = profit - (line.intercept + line.slope * load)
+    if whole < count and weight * efficiency[start + whole] > line.slope:
+        gain += (weight * efficiency[start + whole] - line.slope) * (max_load - load)
         return Fractional(whole, (max_load - load) / (totals[whole + 1].load - load), load, profit, gain)
     return Fractional(whole, 0.0, load, profit, gain)

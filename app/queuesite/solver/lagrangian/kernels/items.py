@@ -34,10 +34,13 @@ class Items(NamedTuple):
     next_cost: Floats
     per_demand: Floats
     """(row,): 1 / demand."""
+    demand: Floats
+    multipliers: Floats
+    """(row,): the model's and the caller's own arrays. The caller may change the multipliers between uses."""
 
 
 @allocating
-def no_items(model: Model) -> Items:
+def no_items(model: Model, multipliers: Floats) -> Items:
     rows = len(model.demand)
     pairs = len(model.cost)
     items = Items(
@@ -50,6 +53,8 @@ def no_items(model: Model) -> Items:
         np.empty(rows, np.int32),
         np.empty(rows),
         np.empty(rows),
+        model.demand,
+        multipliers,
     )
     for knapsack, start in enumerate(model.item_start):
         items.start[knapsack] = start if pairs <= model.packing.few_pairs else 0
@@ -62,31 +67,28 @@ def no_items(model: Model) -> Items:
 @allocating
 def spare_items(items: Items) -> Items:
     """Space for a copy of any one knapsack's items."""
-    size = len(items.per_demand)
+    size = len(items.demand)
     row = np.empty(size, np.int32)
     pair = np.empty(size, np.int32)
-    cost = np.empty(size)
-    efficiency = np.empty(size)
-    return Items(
-        items.start, items.end, row, pair, cost, efficiency, items.next_pair, items.next_cost, items.per_demand
-    )
+    by_row = items.next_pair, items.next_cost, items.per_demand, items.demand, items.multipliers
+    return Items(items.start, items.end, row, pair, np.empty(size), np.empty(size), *by_row)
 
 
 @inner
-def admit(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> bool:
+def admit(model: Model, items: Items, live: Flags, reach: float) -> bool:
     """List every pair of a live knapsack whose profit is above `-reach`, unless it is captive.
 
     Returns whether a list ran out of room, so that all were made anew.
     """
     is_anew = False
-    while not _extend(model, items, live, multipliers, reach):
+    while not _extend(model, items, live, reach):
         is_anew = True
         counts = items.end
         for knapsack in range(len(counts)):
             counts[knapsack] = 0
-        for row in range(len(multipliers)):
+        for row in range(len(items.demand)):
             pair = model.first[row]
-            while pair < model.first[row + 1] and model.cost[pair] < multipliers[row] + reach:
+            while pair < model.first[row + 1] and model.cost[pair] < items.multipliers[row] + reach:
                 counts[model.knapsack[pair]] += 1
                 pair += 1
         for knapsack, count in enumerate(counts):
@@ -107,14 +109,14 @@ def _clear(model: Model, items: Items) -> None:
 
 
 @inner
-def _extend(model: Model, items: Items, live: Flags, multipliers: Floats, reach: float) -> bool:
+def _extend(model: Model, items: Items, live: Flags, reach: float) -> bool:
     """Returns false if a list is full."""
-    for row in range(len(multipliers)):
-        if multipliers[row] + reach <= items.next_cost[row]:
+    for row in range(len(items.demand)):
+        if items.multipliers[row] + reach <= items.next_cost[row]:
             continue
         pair = items.next_pair[row]
         last = model.first[row + 1]
-        while pair < last and model.cost[pair] < multipliers[row] + reach:
+        while pair < last and model.cost[pair] < items.multipliers[row] + reach:
             knapsack = model.knapsack[pair]
             if live[knapsack] and (len(model.captive) == 0 or model.captive[row] != pair):
                 item = items.end[knapsack]
@@ -131,12 +133,12 @@ def _extend(model: Model, items: Items, live: Flags, multipliers: Floats, reach:
 
 
 @inner
-def rank(items: Items, start: int, end: int, multipliers: Floats, floor: float) -> None:
+def rank(items: Items, start: int, end: int, floor: float) -> None:
     """Sort one knapsack's items, the most efficient first. Efficiencies below `floor` count as equal to it."""
     for index in range(start, end):
         item = np.uint64(index)
         row = np.uint32(items.row[item])
-        items.efficiency[item] = max((multipliers[row] - items.cost[item]) * items.per_demand[row], floor)
+        items.efficiency[item] = max((items.multipliers[row] - items.cost[item]) * items.per_demand[row], floor)
     sort(items, start, end)
 
 

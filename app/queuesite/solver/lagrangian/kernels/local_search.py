@@ -9,8 +9,9 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel, record_type
-from queuesite.solver.lagrangian.kernels.curves import best_load, delay_cost, marginal_cost
+from queuesite.solver.lagrangian.kernels.curves import best_load
 from queuesite.solver.lagrangian.kernels.model import NONE, Model
+from queuesite.solver.model.curve import delay_cost, marginal_cost
 
 PRICE_ROUNDS = 14
 PRICE_GROWTH = 5.0
@@ -26,7 +27,7 @@ _QUEUE = record_type(
 )
 
 
-class _State(NamedTuple):
+class _Placement(NamedTuple):
     pairs: Ints
     """(row,): the pair in use."""
     queues: Records
@@ -60,7 +61,7 @@ def most_used(model: Model, usage: Floats) -> Ints:
 def improve(model: Model, pairs: Ints, price: float, error: float, most_work: int) -> Improved:
     """Improve `pairs` in place. A load may be off by the share `error`."""
     queues = np.empty(len(model.base), _QUEUE)
-    state = _State(pairs, queues, np.empty(len(model.fixed), np.int32), np.empty(len(pairs), np.int32))
+    state = _Placement(pairs, queues, np.empty(len(model.fixed), np.int32), np.empty(len(pairs), np.int32))
     work = 0
     for _ in range(PRICE_ROUNDS):
         for queue in range(len(queues)):
@@ -94,13 +95,13 @@ def improve(model: Model, pairs: Ints, price: float, error: float, most_work: in
 
 
 @inner
-def _cost(model: Model, state: _State, queue: int, load: float, price: float) -> float:
+def _cost(model: Model, state: _Placement, queue: int, load: float, price: float) -> float:
     knee = state.queues[queue].knee
     return delay_cost(model.curves[queue, 0], min(load, knee)) + price * max(load - knee, 0.0)
 
 
 @inner
-def _change(model: Model, state: _State, knapsack: int, joining: int, leaving: int, price: float) -> float:
+def _change(model: Model, state: _Placement, knapsack: int, joining: int, leaving: int, price: float) -> float:
     """What it adds to the knapsack's cost if these rows, or none, join and leave."""
     span = model.profile.shape[1]
     change = 0.0
@@ -114,7 +115,7 @@ def _change(model: Model, state: _State, knapsack: int, joining: int, leaving: i
 
 
 @inner
-def _marginal(model: Model, state: _State, knapsack: int, row: int) -> float:
+def _marginal(model: Model, state: _Placement, knapsack: int, row: int) -> float:
     span = model.profile.shape[1]
     total = 0.0
     for offset in range(span):
@@ -123,7 +124,7 @@ def _marginal(model: Model, state: _State, knapsack: int, row: int) -> float:
 
 
 @inner
-def _set_load(model: Model, state: _State, queue: int, load: float, price: float) -> None:
+def _set_load(model: Model, state: _Placement, queue: int, load: float, price: float) -> None:
     own = state.queues[queue]
     own.load = load
     own.cost = _cost(model, state, queue, load, price)
@@ -131,7 +132,7 @@ def _set_load(model: Model, state: _State, queue: int, load: float, price: float
 
 
 @inner
-def _recount(model: Model, state: _State, price: float) -> float:
+def _recount(model: Model, state: _Placement, price: float) -> float:
     """Rebuild the state from `pairs`, free of accumulated rounding. Returns its cost."""
     span = model.profile.shape[1]
     total = 0.0
@@ -152,7 +153,7 @@ def _recount(model: Model, state: _State, price: float) -> float:
 
 
 @inner
-def _move_best(model: Model, state: _State, row: int, price: float, chains: bool, noise: float) -> tuple[int, int]:
+def _move_best(model: Model, state: _Placement, row: int, price: float, chains: bool, noise: float) -> tuple[int, int]:
     """Make the best move that starts with this row. Returns the number made, and the work done."""
     nobody = as_int64(NONE)
     current = state.pairs[row]
@@ -204,7 +205,7 @@ def _move_best(model: Model, state: _State, row: int, price: float, chains: bool
 
 
 @inner
-def _reassign(model: Model, state: _State, row: int, pair: int, price: float) -> None:
+def _reassign(model: Model, state: _Placement, row: int, pair: int, price: float) -> None:
     span = model.profile.shape[1]
     old = model.knapsack[state.pairs[row]]
     new = model.knapsack[pair]

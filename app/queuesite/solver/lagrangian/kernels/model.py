@@ -103,6 +103,11 @@ class Model(NamedTuple):
         """(row,): its least access cost."""
         return self.cost[self.first[:-1]]
 
+    @property
+    def row_of(self) -> Ints:
+        """(pair,)"""
+        return np.repeat(np.arange(len(self.demand), dtype=np.int32), np.diff(self.first))
+
     def queues_of(self, knapsacks: Ints) -> Ints:
         span = self.profile.shape[1]
         return (knapsacks[:, None] * span + np.arange(span, dtype=np.int32)).ravel()

@@ -11,7 +11,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner
-from queuesite.solver.lagrangian.kernels.curves import best_gain, marginal_cost
+from queuesite.solver.lagrangian.kernels.curves import best_gain
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Found
 from queuesite.solver.lagrangian.kernels.items import NO_DEMAND, sort
 from queuesite.solver.lagrangian.kernels.model import Model
@@ -23,6 +23,7 @@ from queuesite.solver.lagrangian.kernels.workspace import (
     solve_staffing,
     staffing_variable,
 )
+from queuesite.solver.model.curve import marginal_cost
 from queuesite.solver.tolerances import BOUND_ERROR, sum_error
 
 FIRST_ROUNDS = 12
@@ -38,7 +39,7 @@ LEAST_WEIGHT = 1e-6
 
 
 @inner
-def relax_site(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
+def relax_site(model: Model, allowed: Flags, site: int, floor: float, space: Workspace) -> int:
     """Solve each period, with split customers, for each allowed staffing. Returns the work done."""
     span = model.profile.shape[1]
     is_first = space.floors[site] < 0
@@ -51,7 +52,7 @@ def relax_site(model: Model, allowed: Flags, site: int, multipliers: Floats, flo
     for turn in range(1 if is_known else FIRST_ROUNDS):
         if turn or not is_first:
             work += _adjust_weights(model, allowed, site, space)
-        work += _solve_periods(model, allowed, site, multipliers, floor, space)
+        work += _solve_periods(model, allowed, site, floor, space)
     return work
 
 
@@ -65,14 +66,14 @@ def size_of(model: Model, space: Workspace, site: int, row: int) -> float:
 
 
 @inner
-def _solve_periods(model: Model, allowed: Flags, site: int, multipliers: Floats, floor: float, space: Workspace) -> int:
+def _solve_periods(model: Model, allowed: Flags, site: int, floor: float, space: Workspace) -> int:
     span = model.profile.shape[1]
     items = space.items
     start = as_int64(space.items.start[site])
     end = as_int64(items.end[site])
     count = as_int64(0)
     for item in range(start, end):
-        profit = multipliers[items.row[item]] - items.cost[item]
+        profit = items.multipliers[items.row[item]] - items.cost[item]
         items.efficiency[item] = profit / size_of(model, space, site, items.row[item]) if profit > floor else floor
         count += profit > 0
     sort(items, start, end)
@@ -180,7 +181,6 @@ def search_site_sets(
     allowed: Flags,
     site: int,
     level: int,
-    multipliers: Floats,
     least_gain: float,
     margin: float,
     only_best: bool,
@@ -216,7 +216,7 @@ def search_site_sets(
     prefix = count = as_int64(0)
     for item in range(items.end[site] - start):
         row = items.row[start + item]
-        profit = multipliers[row] - items.cost[start + item]
+        profit = items.multipliers[row] - items.cost[start + item]
         term = profit - rate * size_of(model, space, site, row)
         if items.efficiency[start + item] > rate:
             prefix += 1
@@ -278,7 +278,7 @@ def search_site_sets(
         sign = -1.0 if item < prefix else 1.0
         child = stack[depth + 1]
         child.load = frame.load - doubtful.efficiency[frame.add]
-        child.profit = frame.profit + sign * (multipliers[row] - items.cost[start + item])
+        child.profit = frame.profit + sign * (items.multipliers[row] - items.cost[start + item])
         child.flipped = item
         frame.add = child.add = frame.add + 1
         for offset in range(span):

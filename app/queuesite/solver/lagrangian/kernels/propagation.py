@@ -20,7 +20,7 @@ class CapacityRows(NamedTuple):
 
 @kernel
 def propagate_capacity(rows: CapacityRows, counted: Flags, domain: Domain) -> int:
-    """Forbid options that leave too little capacity. It holds under every assignment rule.
+    """Forbid options that leave too little capacity.
 
     Returns the fewest sites that can carry the demand, which is more than `domain.max_open` if none can.
     """

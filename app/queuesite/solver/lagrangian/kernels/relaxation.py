@@ -29,11 +29,9 @@ CHOICE_MARGIN = 0.3
 
 
 @inner
-def relax(
-    model: Model, domain: Domain, multipliers: Floats, steps: int, margin: float, space: Workspace, choice: SiteChoice
-) -> ChoiceBound:
+def relax(model: Model, domain: Domain, steps: int, margin: float, space: Workspace, choice: SiteChoice) -> ChoiceBound:
     """Value the chosen options exactly, until the choice no longer changes. With `steps`, customers stay whole."""
-    work = _value_options(model, domain.allowed, multipliers, steps > 0, space)
+    work = _value_options(model, domain.allowed, steps > 0, space)
     choice_margin = CHOICE_MARGIN * margin * len(space.live)
     while True:
         chosen = choose(model, domain, space.values, choice_margin, choice)
@@ -44,27 +42,26 @@ def relax(
             for site, option in enumerate(choice.options[slot]):
                 if not space.options[site, option].is_exact:
                     rise -= space.values[site, option]
-                    work += _value_exactly(
-                        model, domain.allowed, site, as_int64(option), multipliers, steps, margin, space
-                    )
+                    work += _value_exactly(model, domain.allowed, site, as_int64(option), steps, margin, space)
                     rise += space.values[site, option]
                     is_final = False
         if is_final or (steps == 0 and rise < choice_margin):  # Values only rise, so the last bound holds.
             break
     offset = model.constant
-    for multiplier in multipliers:
+    for multiplier in space.items.multipliers:
         offset += multiplier - BOUND_ERROR * abs(multiplier)
     return ChoiceBound(chosen.priced_bound + offset, chosen.bound + offset, chosen.mix, work)
 
 
 @inner
-def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: bool, space: Workspace) -> int:
+def _value_options(model: Model, allowed: Flags, is_exact: bool, space: Workspace) -> int:
     sites, options = model.fixed.shape
     closed = options - 1
     levels = model.staffings.shape[1]
     periods = len(model.base) // sites
     blocks = len(space.live) // sites
     values = space.values
+    multipliers = space.items.multipliers
     for site in range(sites):
         may_open = False
         for option in range(options):
@@ -75,8 +72,8 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
             may_open |= option < closed and allowed[site, option]
         for knapsack in range(site * blocks, (site + 1) * blocks):
             space.live[knapsack] = may_open
-    work = value_catchments(model, multipliers, space)
-    if admit(model, space.items, space.live, multipliers, 0.0) and blocks < periods:
+    work = value_catchments(model, space)
+    if admit(model, space.items, space.live, 0.0) and blocks < periods:
         for site in range(sites):
             space.floors[site] = -1.0  # The weights cannot learn from a ranking that is gone.
     for row, pair in enumerate(model.captive):
@@ -89,11 +86,11 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
         for level in range(levels):
             space.options[site, level].is_exact = not is_exact
         if blocks < periods:
-            work += relax_site(model, allowed, site, multipliers, 0.0, space)
+            work += relax_site(model, allowed, site, 0.0, space)
         for queue in range(site * periods, (site + 1) * periods):
             variable = staffing_variable(model, allowed, site, queue)
             if blocks == periods:
-                work += relax_queue(model, queue, allowed[variable], multipliers, is_exact, space)
+                work += relax_queue(model, queue, allowed[variable], is_exact, space)
             if not allowed[variable, closed]:
                 values[site, closed] = math.inf
             for level in range(levels):
@@ -106,14 +103,7 @@ def _value_options(model: Model, allowed: Flags, multipliers: Floats, is_exact: 
 
 @inner
 def _value_exactly(
-    model: Model,
-    allowed: Flags,
-    site: int,
-    level: int,
-    multipliers: Floats,
-    steps: int,
-    margin: float,
-    space: Workspace,
+    model: Model, allowed: Flags, site: int, level: int, steps: int, margin: float, space: Workspace
 ) -> int:
     """Raise one option's value to that of its curves, and with `steps` of whole customers. Returns the work done."""
     periods = len(model.base) // len(model.fixed)
@@ -130,15 +120,13 @@ def _value_exactly(
             if not solution.is_solved and is_shared:
                 work += refine_period(model, site, queue, pick.staffing, space)
             elif not solution.is_solved:
-                work += refine_queue(model, queue, pick.staffing, multipliers, space)
+                work += refine_queue(model, queue, pick.staffing, space)
             elif solution.part > 0 and steps > 0 and not is_shared:
-                work += solve_queue(model, queue, pick.staffing, multipliers, steps, margin, space)
+                work += solve_queue(model, queue, pick.staffing, steps, margin, space)
             else:
                 break
     if is_shared and steps > 0:
-        found = search_site_sets(
-            model, allowed, site, level, multipliers, -math.inf, margin, as_bool(True), steps, space
-        )
+        found = search_site_sets(model, allowed, site, level, -math.inf, margin, as_bool(True), steps, space)
         gain = max(space.scratch.gains[0] if found.sets else -math.inf, found.others)
         option.lift = -gain
         for queue in range(site * periods, (site + 1) * periods):

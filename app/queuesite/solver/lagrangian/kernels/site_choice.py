@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints
-from queuesite.solver.lagrangian.kernels.budget import Changes, new_changes, spend_whole
+from queuesite.solver.lagrangian.kernels.budget import OptionChanges, new_changes, spend_whole
 from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, kernel
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.tolerances import BOUND_ERROR, COST_ERROR
@@ -24,7 +24,7 @@ class SiteChoice(NamedTuple):
     """(site,): what opening adds to the value of closing."""
     order: Ints
     """(site,): sorted by `extra`, as of the last time that the count mattered."""
-    changes: Changes
+    changes: OptionChanges
 
 
 class ChoiceBound(NamedTuple):

@@ -11,11 +11,12 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel, record_type
-from queuesite.solver.lagrangian.kernels.curves import best_gain, delay_cost, marginal_cost
+from queuesite.solver.lagrangian.kernels.curves import best_gain
 from queuesite.solver.lagrangian.kernels.model import NONE, Model
+from queuesite.solver.model.curve import delay_cost, marginal_cost
 from queuesite.solver.tolerances import BOUND_ERROR
 
-CRUMB = 1e-14
+RESIDUAL = 1e-14
 """Less than this share of a demand or a limit is rounding error."""
 
 CHECK_SPACING = 8
@@ -25,8 +26,8 @@ _ARC = record_type([("cost", np.float64), ("row", np.int32), ("leaving", np.int3
 _NODE = record_type(
     [
         ("load", np.float64),
-        ("slope", np.float64),  # Of the delay cost, a crumb below the load.
-        ("entry_slope", np.float64),  # And a crumb above. Near saturation, no load has a slope between the two.
+        ("slope", np.float64),  # Of the delay cost, a residual below the load.
+        ("entry_slope", np.float64),  # And as far above. Near saturation, no load has a slope between the two.
         ("rate", np.float64),  # What a unit less load would save, here or by a path to here.
         ("parent", np.int64),
         ("source_slope", np.float64),  # The rate is this less `distance`. Near saturation it would swamp that.
@@ -70,7 +71,7 @@ def balance(
     while True:
         is_overloaded = False
         for queue in range(count):
-            is_overloaded |= nodes[queue].load > limits[queue] * (1 + CRUMB)
+            is_overloaded |= nodes[queue].load > limits[queue] * (1 + RESIDUAL)
         work += _find_rates(nodes, arcs, limits, is_overloaded)
         sink = _best_sink(nodes, limits, is_overloaded)
         is_stalled = sink == NONE or work > most_work
@@ -118,8 +119,8 @@ def _refresh(
                 arc.leaving = leaving
                 arc.joining = joining
     nodes[queue].load = load
-    nodes[queue].slope = marginal_cost(model.curves[queue, 0], min(load * (1 - CRUMB), limits[queue]))
-    nodes[queue].entry_slope = marginal_cost(model.curves[queue, 0], min(load * (1 + CRUMB), limits[queue]))
+    nodes[queue].slope = marginal_cost(model.curves[queue, 0], min(load * (1 - RESIDUAL), limits[queue]))
+    nodes[queue].entry_slope = marginal_cost(model.curves[queue, 0], min(load * (1 + RESIDUAL), limits[queue]))
     return work // 2
 
 
@@ -133,7 +134,7 @@ def _find_rates(nodes: Records, arcs: Records, limits: Floats, is_overloaded: bo
         node.distance = 0.0
         node.source_slope = node.slope
         if is_overloaded:
-            node.source_slope = 0.0 if node.load > limits[queue] * (1 + CRUMB) else -math.inf
+            node.source_slope = 0.0 if node.load > limits[queue] * (1 + RESIDUAL) else -math.inf
     turns = 0
     is_settled = False
     while not is_settled and turns < count:
@@ -146,7 +147,7 @@ def _find_rates(nodes: Records, arcs: Records, limits: Floats, is_overloaded: bo
                 node = nodes[other]
                 cost = arcs[queue, other].cost
                 gain = (source_slope - node.source_slope) + (node.distance - (distance + cost))
-                if gain > CRUMB * (abs(distance) + abs(cost)) and not _leads_to(nodes, other, queue):
+                if gain > RESIDUAL * (abs(distance) + abs(cost)) and not _leads_to(nodes, other, queue):
                     node.source_slope = source_slope
                     node.distance = distance + cost
                     node.parent = queue
@@ -172,8 +173,8 @@ def _best_sink(nodes: Records, limits: Floats, is_overloaded: bool) -> int:
     for queue in range(len(nodes)):
         node = nodes[queue]
         saving = node.rate - node.entry_slope
-        is_useful = is_overloaded or saving > CRUMB * node.rate
-        if node.parent != NONE and node.load < limits[queue] * (1 - CRUMB) and is_useful and saving > most:
+        is_useful = is_overloaded or saving > RESIDUAL * node.rate
+        if node.parent != NONE and node.load < limits[queue] * (1 - RESIDUAL) and is_useful and saving > most:
             best = queue
             most = saving
     return best
@@ -201,7 +202,7 @@ def _push(
     while queue != source:
         arc = arcs[nodes[queue].parent, queue]
         share = amount / model.demand[arc.row]
-        share = shares[arc.leaving] if share > shares[arc.leaving] * (1 - CRUMB / 10) else share
+        share = shares[arc.leaving] if share > shares[arc.leaving] * (1 - RESIDUAL / 10) else share
         before = shares[arc.joining]
         shares[arc.leaving] -= share
         shares[arc.joining] += share

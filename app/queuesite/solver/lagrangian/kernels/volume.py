@@ -129,14 +129,14 @@ def new_dual(model: Model, domain: Domain, multipliers: Floats, weights: Floats 
 @kernel
 def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParameters, steps: int, cutoff: float) -> bool:
     """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
-    space = new_workspace(model, as_int64(1))
+    trial = np.empty(len(model.demand))
+    space = new_workspace(model, trial, as_int64(1))
     choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
     for queue, weight in enumerate(dual.weights):
         space.weights[queue] = weight
     progress = dual.progress[0]
     if progress.steps == 0:
         _start(model, dual, settings.first_target * settings.aim)
-    trial = np.empty(len(model.demand))
     gradient = np.empty(len(model.demand))
     unmet = np.empty((2, len(space.live) // len(model.fixed)))
     dual.shifts[BY_DEMAND].due = 1
@@ -151,7 +151,7 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
         _move(dual, 0.0 if is_shift else length, trial, gradient)
         if is_shift:
             _shift(model, dual.direction, unmet[kind], kind, shift.length, trial)
-        relaxed = relax(model, domain, trial, settings.knapsack_steps, settings.margin, space, choice)
+        relaxed = relax(model, domain, settings.knapsack_steps, settings.margin, space, choice)
         progress.work += relaxed.work
         progress.steps += 1
         if not abs(relaxed.bound) < math.inf:

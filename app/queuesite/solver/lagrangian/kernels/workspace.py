@@ -1,4 +1,4 @@
-"""The relaxation's working space, which also holds its solution at the last multipliers."""
+"""The relaxation's working space, which also holds the multipliers and its last solution."""
 
 import math
 from typing import NamedTuple
@@ -7,11 +7,11 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, record_type
-from queuesite.solver.lagrangian.kernels.curves import Tangent, delay_cost, tangent_at
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Scratch, new_scratch
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, bound_fractional, solve_fractional
 from queuesite.solver.lagrangian.kernels.items import Items, no_items, spare_items
 from queuesite.solver.lagrangian.kernels.model import Model
+from queuesite.solver.model.curve import delay_cost, tangent_at
 
 TANGENT_USES = 4
 """For each staffing of a queue. After so many, a tangent is drawn anew, so that reduced costs stay sharp."""
@@ -23,7 +23,8 @@ _SOLUTION = record_type(
     [
         ("whole", np.int64),
         *((name, np.float64) for name in Fractional._fields[1:]),
-        *((name, np.float64) for name in Tangent._fields),
+        ("slope", np.float64),  # A tangent, which the delay cost never falls below.
+        ("intercept", np.float64),
         ("uses", np.int32),  # How often the tangent may yet stand in for the curve.
         ("is_solved", np.int32),  # The solution is that of the curve itself.
     ]
@@ -69,10 +70,10 @@ class Workspace(NamedTuple):
 
 
 @allocating
-def new_workspace(model: Model, sets: int) -> Workspace:
+def new_workspace(model: Model, multipliers: Floats, sets: int) -> Workspace:
     queues, staffings = model.curves.shape
     sites, options = model.fixed.shape
-    items = no_items(model)
+    items = no_items(model, multipliers)
     space = Workspace(
         items,
         spare_items(items),
@@ -117,6 +118,7 @@ def relax_staffings(
 
     Several servers make a curve slow to evaluate. Its last tangent stands in for it until the staffing is chosen.
     """
+    totals = space.scratch.totals
     work = 0
     for staffing in range(model.curves.shape[1]):
         if allowed[staffing]:
@@ -124,12 +126,9 @@ def relax_staffings(
             if own.uses == 0:
                 work += solve_staffing(model, queue, staffing, weight, start, count, space)
                 continue
-            tangent = Tangent(own.slope, own.intercept)
             max_load = model.curves[queue, staffing].max_load
             efficiency = space.items.efficiency
-            solution = bound_fractional(
-                tangent, max_load, efficiency, weight, start, count, space.scratch.totals, own.whole
-            )
+            solution = bound_fractional(own, max_load, efficiency, weight, start, count, totals, own.whole)
             _store(space, queue, staffing, solution)
             own.uses -= 1
             own.is_solved = False

@@ -23,8 +23,9 @@ class BudgetRow(NamedTuple):
 
 
 def budget_row(form: StandardForm) -> BudgetRow:
-    """It holds under every assignment rule."""
-    if budget_can_bind(form):
+    """The budget where it can bind, and otherwise the capacity row of the busiest period."""
+    dearest = np.sort(form.spend.max(axis=1, where=form.usable, initial=0.0))[::-1]
+    if math.fsum(dearest[: form.max_open].tolist()) > form.max_spend:
         return BudgetRow(np.array(form.spend), form.max_spend * (1 + sum_error(len(form.spend))))
     needed = form.demand[:, ~form.optional].sum(axis=1) * (1 - TOTAL_ERROR)
     period = int(needed.argmax())
@@ -40,11 +41,6 @@ def capacity_row(loads: Floats, needed: float) -> BudgetRow:
     units, wanted = _in_whole_units(np.minimum(loads[useful], needed), needed)
     spend[useful] = -units
     return BudgetRow(spend, -wanted)
-
-
-def budget_can_bind(form: StandardForm) -> bool:
-    dearest = np.sort(form.spend.max(axis=1, where=form.usable, initial=0.0))[::-1]
-    return math.fsum(dearest[: form.max_open].tolist()) > form.max_spend
 
 
 def _in_whole_units(loads: Floats, needed: float) -> tuple[Floats, float]:

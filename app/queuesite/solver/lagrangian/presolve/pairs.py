@@ -1,33 +1,29 @@
 """Each row's pairs, sorted by cost, without those that no best plan needs."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, ranges, starts
 from queuesite.solver.lagrangian.kernels.model import Model, Pairs
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
+
+PAIR_DROPPING_NEEDS = Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 PAIRS_PER_CHUNK = 1 << 19
 """Sorting so many costs takes some 30 ms, after which a request to stop is heard."""
 
 
-class SortedPairs(NamedTuple):
-    pairs: Pairs
-    by_nearness: Ints
-    """(pair,) under `nearest`: each row's pairs, the nearest first and the stand-in site last."""
-
-
 def sorted_pairs(
     form: StandardForm, blocks: int, all_sites: int, interrupted: Callable[[], bool]
-) -> SortedPairs | None:
-    """None if interrupted. With one block, a row is a customer in all periods."""
+) -> tuple[Pairs, Ints] | None:
+    """The pairs and `Presolved.by_nearness`; None if interrupted. With one block, a row spans all periods."""
     periods, customers, sites, _ = form.shape
     size = blocks * customers * all_sites
     knapsack = np.empty(size, np.int32)
     cost = np.empty(size)
-    by_nearness = np.empty(size if form.rule == "nearest" else 0, np.int32)
+    by_nearness = np.empty(size if Structure.NEAREST_ASSIGNMENT in form.structure else 0, np.int32)
     counts = [np.zeros(1, np.int64)]
     per_knapsack = np.zeros((all_sites, blocks), np.int64)
     end = 0
@@ -52,7 +48,7 @@ def sorted_pairs(
                 by_nearness[new] = (places + (new.start + counts[-1].cumsum() - counts[-1])[:, None])[usable]
     first = np.concatenate(counts).cumsum().astype(np.int32)
     item_start = np.append(0, per_knapsack.cumsum()).astype(np.int32)
-    return SortedPairs(Pairs(first, knapsack[:end], cost[:end], item_start), by_nearness[:end])
+    return Pairs(first, knapsack[:end], cost[:end], item_start), by_nearness[:end]
 
 
 def cheaper_ends(model: Model, prices: Floats) -> Ints:
@@ -81,11 +77,10 @@ def _useful_costs(form: StandardForm, periods: slice, customers: slice) -> Float
     """(customer, site + 1): over these periods, with the stand-in site last, and infinite where the pair is of no use.
 
     A pair is of no use if the customer cannot fit, or if going unserved is no dearer, as that also lightens the site.
-    Both assume that a customer may go anywhere. Under `nearest` such a site may still be the nearest.
     """
     access = form.access_cost[periods, customers]
     access = access[0] if len(access) == 1 else access.sum(axis=0)
     unserved = form.unserved_cost[periods, customers].sum(axis=0)[:, None]
-    if form.rule != "nearest":
+    if PAIR_DROPPING_NEEDS in form.structure:
         access = np.where(form.fits(periods, customers).all(axis=0) & (access < unserved), access, np.inf)
     return np.hstack([access, unserved])

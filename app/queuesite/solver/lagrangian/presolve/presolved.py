@@ -1,18 +1,21 @@
 """A model with what the search needs to know about it, and solutions in its numbers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.divisors import whole_gcd
 from queuesite.solver.lagrangian.kernels.model import Domain, Model
 from queuesite.solver.lagrangian.kernels.propagation import CapacityRows
-from queuesite.solver.model.queueing import Queue, mean_in_system
-from queuesite.solver.model.rules import AssignmentRule
+from queuesite.solver.model.curve import Curve, delay_cost
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import TOTAL_ERROR
+
+OBJECTIVE_STEP_NEEDS = Structure.WHOLE_CUSTOMERS
 
 _COSTS_AT_ONCE = 1 << 19
 
@@ -41,14 +44,14 @@ class Solution:
 class Presolved:
     model: Model
     domain: Domain
-    rule: AssignmentRule
+    structure: Structure
     classes: Ints
     """(site,): its symmetry class."""
     load_error: float
     """The share by which a load that the search has summed can differ from the costing's."""
     max_spend: float = math.inf
-    by_nearness: Ints | None = None
-    """As in `SortedPairs`."""
+    by_nearness: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
+    """(pair,) under `nearest`, else empty: each row's pairs, the nearest first and the stand-in site last."""
 
     @property
     def sites(self) -> int:
@@ -73,8 +76,8 @@ class Presolved:
 
         Staffings are left to the leaves where each period can choose its own, and under `nearest` the loads decide.
         """
-        is_coupled = self.model.profile.shape[1] > 1 and self.rule != "nearest"
-        return len(self.domain.allowed) if is_coupled else self.sites
+        is_left_to_leaves = self.model.profile.shape[1] == 1 or Structure.NEAREST_ASSIGNMENT in self.structure
+        return self.sites if is_left_to_leaves else len(self.domain.allowed)
 
     @cached_property
     def top_staffings(self) -> Ints:
@@ -113,26 +116,22 @@ class Presolved:
     def ceiling(self) -> float:
         """More than any plan costs, so a bound this high proves that there is none."""
         model = self.model
-        queued = model.curves[model.curves["price"] > 0]
-        running = model.curves["staff_cost"].copy()
-        queues = Queue(queued["servers"], queued["capacity"], queued["variability"])
-        running[model.curves["price"] > 0] += queued["price"] * mean_in_system(queues, queued["max_load"])
+        running = model.curves["staff_cost"] + delay_cost(Curve.of(model.curves), model.curves["max_load"])
         total = model.cost[model.first[1:] - 1].sum() + model.fixed.max(axis=1).sum() + running.max(axis=1).sum()
         return float(total + model.constant) * 1.01 or 1.0
 
     @cached_property
     def objective_step(self) -> float:
-        """A whole number that divides the cost of every plan, or 0. It assumes whole customers and free delay."""
+        """A whole number that divides the cost of every plan, or 0. There is none where delay has a price."""
         model = self.model
-        if self.rule == "split" or model.curves["price"].any():
+        if OBJECTIVE_STEP_NEEDS not in self.structure or model.curves["price"].any():
             return 0.0
         step = 0
         access = np.array_split(model.cost, len(model.cost) // _COSTS_AT_ONCE + 1)
         for costs in (model.fixed, model.curves["staff_cost"], np.array([model.constant]), *access):
-            if (costs != np.round(costs)).any() or costs.max(initial=0) > 2**53:
+            if (divisor := whole_gcd(costs, 0.0, step)) is None:
                 return 0.0
-            if step != 1:
-                step = np.gcd.reduce(costs.astype(np.int64), axis=None, initial=step)
+            step = divisor
         return float(step)
 
     def keeps_budget(self, sites: Ints, levels: Ints) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
+from queuesite.solver.arrays import Flags, Ints
 from queuesite.solver.lagrangian.kernels.model import CATCHMENT, CONTESTED, Domain, Model, Packing
 from queuesite.solver.lagrangian.presolve.budget_row import budget_row
 from queuesite.solver.lagrangian.presolve.curves import free_curves, searched_curves
@@ -13,7 +13,10 @@ from queuesite.solver.lagrangian.presolve.pairs import sorted_pairs
 from queuesite.solver.lagrangian.presolve.presolved import Assignment, Presolved, Solution
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares, plan_of_shares
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import sum_error
+
+FREE_SERVER_NEEDS = Structure.FASTER_IS_CHEAPER
 
 USUAL_PACKING = Packing()
 
@@ -24,11 +27,12 @@ def presolve(
     """None if interrupted. Unserved customers go to a last, stand-in site that is free and always open."""
     periods, customers, sites, levels = form.shape
     all_sites = sites + bool(form.optional.any())
-    blocks = 1 if _keeps_one_site(form) else periods
+    blocks = 1 if Structure.SAME_SITE in form.structure else periods
     found = sorted_pairs(form, blocks, all_sites, interrupted)
     if found is None:
         return None
 
+    pairs, by_nearness = found
     unit = 2.0 ** np.frexp(form.demand.max())[1]
     profile = np.ascontiguousarray((form.demand.T if blocks == 1 else form.demand.reshape(-1, 1)) / unit)
     curves = searched_curves(form, unit)
@@ -57,7 +61,7 @@ def presolve(
         profile.sum(axis=1),
         profile,
         np.repeat(np.arange(blocks, dtype=np.int32), customers),
-        *found.pairs,
+        *pairs,
         captive=np.zeros(0, np.int32),
         contested=np.zeros(0, CONTESTED),
         catchments=np.zeros(0, CATCHMENT),
@@ -74,11 +78,11 @@ def presolve(
     return Presolved(
         model=model,
         domain=Domain(allowed, min(form.min_open, sites + 1), form.max_open),
-        rule=form.rule,
+        structure=form.structure,
         classes=np.append(symmetry_classes(form), np.arange(sites, all_sites)).astype(np.int32),
         load_error=2 * sum_error(customers),
         max_spend=form.max_spend,
-        by_nearness=found.by_nearness if form.rule == "nearest" else None,
+        by_nearness=by_nearness,
     )
 
 
@@ -88,7 +92,7 @@ def to_plan(form: StandardForm, presolved: Presolved, solution: Solution) -> Pla
     levels = np.where(options == presolved.closed, CLOSED, options)
     rows, assigned, shares = solution.assignment
     assigned = np.where(assigned == sites, UNSERVED, assigned)
-    if form.rule == "split":
+    if Structure.DIVISIBLE_DEMAND in form.structure:
         return plan_of_shares(
             levels, (periods, customers), Shares(rows // customers, rows % customers, assigned, shares)
         )
@@ -104,19 +108,11 @@ def to_solution(form: StandardForm, presolved: Presolved, plan: Plan, cost: floa
     return Solution(options, Assignment.whole(assigned.ravel()), cost)
 
 
-def _keeps_one_site(form: StandardForm) -> bool:
-    """Each customer uses one site in all periods, by the rule or since the same site is nearest in all."""
-    if form.rule != "nearest":
-        return form.rule == "fixed"
-    nearness: Floats = unrepeated(form.nearness)
-    return bool((nearness == nearness[0]).all())
-
-
 def _first_useful_staffing(form: StandardForm) -> Ints:
     """(site, level). Where servers are free, all of them on duty are best."""
     top = np.maximum(form.end_staffing - 1, form.first_staffing * form.offered)
     is_free = ~np.take_along_axis(form.staff_cost.any(axis=0), top, axis=1)
-    return np.where(is_free & form.offered, top, form.first_staffing)
+    return np.where(is_free & form.offered & (FREE_SERVER_NEEDS in form.structure), top, form.first_staffing)
 
 
 def _offered_staffings(allowed: Flags, staffings: Ints) -> Flags:

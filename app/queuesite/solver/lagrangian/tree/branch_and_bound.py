@@ -21,7 +21,11 @@ from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.tree.node_queue import NodeQueue
 from queuesite.solver.lagrangian.tree.pseudocosts import Branch, BranchingParameters, Pseudocosts
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.statistics import Recorder
+
+CANDIDATE_NEEDS = Structure.NEAREST_ASSIGNMENT
+CATCHMENT_NEEDS = Structure.NEAREST_ASSIGNMENT | Structure.MONOTONE_COST
 
 MakeLeaf = Callable[[Presolved, Flags, Floats, WorkCounter], Leaf]
 
@@ -171,11 +175,12 @@ class Tree:
         domain = domain._replace(allowed=domain.allowed.copy())
         domain = domain._replace(min_open=propagate_capacity(presolved.capacity_rows, model.counted, domain))
         is_feasible = domain.min_open <= domain.max_open
-        if is_feasible and presolved.by_nearness is not None:
+        if is_feasible and CANDIDATE_NEEDS in presolved.structure:
             candidates = list_candidates(model, presolved.by_nearness, domain.allowed)
             work.done += len(model.cost)
             if is_feasible := candidates.is_feasible:
                 model = model._replace(captive=candidates.captive, base=candidates.base, **candidates.pairs._asdict())
+            if is_feasible and CATCHMENT_NEEDS in presolved.structure:
                 listed = list_catchments(model, candidates.by_nearness, domain.allowed, self._parameters.catchments)
                 work.done += listed.work
                 model = model._replace(contested=listed.contested, catchments=listed.catchments)

@@ -8,6 +8,7 @@ from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.lagrangian.kernels.model import Domain
 from queuesite.solver.lagrangian.kernels.volume import Dual
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
+from queuesite.solver.model.structure import Structure
 
 
 class BranchingParameters(NamedTuple):
@@ -72,7 +73,7 @@ class Pseudocosts:
         below = shares.cumsum(axis=1)[:, :-1]
         distance = np.stack([1 - below, below])
         possible = (shares[:, :-1] > 0) & (below < 1 - 1e-9)
-        if presolved.rule == "nearest" and possible[:, 0].any():  # Which sites open settles the loads.
+        if Structure.NEAREST_ASSIGNMENT in presolved.structure and possible[:, 0].any():  # Opening settles the loads.
             possible[:, 1:] = False
         score = np.where(possible, self._expected(distance).prod(axis=0), -1.0)
         variable, cut = divmod(int(score.argmax()), score.shape[1])

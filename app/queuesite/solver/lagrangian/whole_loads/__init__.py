@@ -1,1 +1,1 @@
-"""Assignment to a few sites where every load is a whole number of grains."""
+"""Assignment to a few sites where all demands are whole multiples of one amount."""

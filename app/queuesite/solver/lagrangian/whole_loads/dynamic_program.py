@@ -1,4 +1,4 @@
-"""A dynamic program over the queues' loads, on a core of rows that grows from those that are cheapest to move.
+"""A dynamic program over the queues' loads, which takes the rows that are cheapest to move first.
 
 Every row starts at its pair of zero reduced cost. Each stage lets one more row move. A *state* is the loads that the
 moves so far give, with the sum of their reduced costs. Of two states with equal loads, the dearer has no future that

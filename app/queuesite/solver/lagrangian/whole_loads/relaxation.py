@@ -1,4 +1,4 @@
-"""A block with its loads counted in grains, and the Lagrangian bound that prices those loads.
+"""A block with its loads counted in *grains*, which divide every demand, and the bound that prices those loads.
 
 For any prices on the queues' loads, an assignment costs exactly a constant, plus a reduced cost for each row's pair,
 plus one for each queue's load. None of these is negative, so the constant is a bound. The best prices are the duals of
@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuesite.solver.arrays import Floats, Ints
-from queuesite.solver.grain import common_grain
+from queuesite.solver.divisors import fractional_grain
 from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.mip.linear import LinearModel
-from queuesite.solver.model.queueing import Queue, mean_in_system
+from queuesite.solver.model.curve import Curve, delay_cost
 from queuesite.solver.tolerances import BOUND_ERROR
 
 Grains = NDArray[np.intp]
@@ -48,7 +48,7 @@ class Priced(NamedTuple):
 
 def whole_loads(model: Model, most_grains: int) -> WholeLoads | None:
     """Of an assignment node's model. None if a load can take more values than given, or plainly none."""
-    grains = [common_grain(demand) for demand in model.profile.T]
+    grains = [fractional_grain(demand) for demand in model.profile.T]
     if not all(grains):
         return None
     demand = np.round(model.profile / grains).astype(np.intp)
@@ -63,13 +63,9 @@ def whole_loads(model: Model, most_grains: int) -> WholeLoads | None:
     if (most < least).any() or (most - least).max() >= most_grains:
         return None
     counts = least[:, None] + np.arange(int((most - least).max()) + 1)
-    cost = np.where(counts <= most[:, None], 0.0, np.inf)
-    queue, step = np.nonzero((cost == 0) & (curves["price"] > 0)[:, None])
-    queues = Queue(curves["servers"], curves["capacity"], curves["variability"]).at(queue)
-    loads = model.base[queue] + counts[queue, step] * grain[queue]
-    cost[queue, step] = curves["price"][queue] * mean_in_system(queues, loads)
-    row_of = np.repeat(np.arange(len(demand), dtype=np.int32), np.diff(model.first))
-    return WholeLoads(model=model, row_of=row_of, demand=demand, least=least.astype(np.intp), cost=cost)
+    loads = model.base[:, None] + counts * grain[:, None]
+    cost = np.where(counts <= most[:, None], delay_cost(Curve.of(model.curves), loads), np.inf)
+    return WholeLoads(model=model, row_of=model.row_of, demand=demand, least=least.astype(np.intp), cost=cost)
 
 
 def priced(loads: WholeLoads, prices: Floats) -> Priced:

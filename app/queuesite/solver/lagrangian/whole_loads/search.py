@@ -6,10 +6,14 @@ from typing import NamedTuple
 from queuesite.solver.lagrangian.assignment.branch_and_bound import AssignmentSearch
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem
+from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.lagrangian.whole_loads.dynamic_program import DynamicProgram
 from queuesite.solver.lagrangian.whole_loads.relaxation import best_prices, priced, whole_loads
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.statistics import Recorder
+
+WHOLE_LOAD_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.FREE_ASSIGNMENT
 
 GAP_SHARE = 0.99
 """The program closes this share of the gap, since branch and bound costs its assignment anew, with other rounding."""
@@ -28,6 +32,10 @@ class WholeLoadParameters(NamedTuple):
     leading_effort: float = 10.0
     trailing_effort: float = 0.3
     """Its work for each unit of branch and bound's, while its bound is the better and while not."""
+
+    def admit(self, model: Model) -> bool:
+        """Whether a block is small enough for the dynamic program."""
+        return len(model.base) <= self.most_queues and 0 < len(model.cost) <= self.most_pairs
 
 
 class WholeLoadSearch(Subproblem):
@@ -109,12 +117,3 @@ class WholeLoadSearch(Subproblem):
         self.lower = max(search.lower, min(self._program_bound, self.upper))
         self.split_bound = search.split_bound
         self.is_exhausted = search.is_exhausted
-
-
-def with_whole_loads(
-    search: AssignmentSearch, root: AssignmentNode, parameters: WholeLoadParameters, recorder: Recorder
-) -> Subproblem:
-    """The search, joined by the dynamic program if the block is small enough for it."""
-    model = root.model
-    is_small = len(model.base) <= parameters.most_queues and 0 < len(model.cost) <= parameters.most_pairs
-    return WholeLoadSearch(search, root, parameters, recorder) if is_small else search

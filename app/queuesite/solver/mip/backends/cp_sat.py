@@ -3,32 +3,26 @@
 import math
 import weakref
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat
 
-from queuesite.solver.mip.backends.integers import ROUNDING, to_integers
+from queuesite.solver.mip.backends.integers import LARGEST_COST, to_integers
 from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
-from queuesite.solver.mip.backends.supervisor import Supervisor
+from queuesite.solver.mip.backends.supervisor import SolverThread
 
 _LOWEST = -(2**63)
 
+NODES_PER_WORK_UNIT = 2000
+"""CP-SAT counts work in units near a second, in which SCIP takes about this many nodes of a small model."""
 
-@dataclass(frozen=True, kw_only=True)
-class CpSatParameters:
-    nodes_per_work_unit: int = 2000
-    """CP-SAT counts work in units near a second, in which SCIP takes about this many nodes of a small model."""
-    rows_between_checks: int = 4096
-    """Copying this many rows or columns takes a few hundredths of a second."""
-
-
-CP_SAT = CpSatParameters()
+ROWS_BETWEEN_CHECKS = 4096
+"""Copying this many rows or columns takes a few hundredths of a second."""
 
 
 def solve(request: Request) -> Reply:
     """Solve on as many threads as the options give."""
-    return _Solve(request).run()
+    return _CpSatRun(request).run()
 
 
 class _OnSolution(sat.SolutionCallback):
@@ -40,28 +34,28 @@ class _OnSolution(sat.SolutionCallback):
         self._act(self.Response())  # type: ignore[no-untyped-call]
 
 
-class _Solve:
+class _CpSatRun:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.solver = sat.SolveWrapper()
-        self.supervisor = Supervisor[Reply](request.tracker, self.solver.stop_search)
+        self.thread = SolverThread[Reply](request.tracker, self.solver.stop_search)
 
     def run(self) -> Reply:
-        return self.supervisor.run(self._solve) or Reply(-math.inf)
+        return self.thread.run(self._solve) or Reply(-math.inf)
 
     def _solve(self) -> Reply:
         self.model = to_integers(self.request.model, self.request.tolerance)
         proto = self._proto()
         if proto is None:
             return Reply(-math.inf)
-        on_solution = _OnSolution(lambda response: self.supervisor.relay(lambda: self._take_solution(response)))
+        on_solution = _OnSolution(lambda response: self.thread.relay(lambda: self._take_solution(response)))
         self.solver.set_parameters(self._parameters())
         self.solver.add_solution_callback(on_solution)
         # Native code keeps this callback where no garbage collector looks, so it must not hold the solve alive.
         solve = weakref.proxy(self)
-        self.solver.add_best_bound_callback(lambda bound: solve.supervisor.relay(lambda: solve._take_bound(bound)))
+        self.solver.add_best_bound_callback(lambda bound: solve.thread.relay(lambda: solve._take_bound(bound)))
         response = self.solver.solve(proto)  # type: ignore[no-untyped-call]
-        effort = int(response.deterministic_time * CP_SAT.nodes_per_work_unit)
+        effort = int(response.deterministic_time * NODES_PER_WORK_UNIT)
         if response.status == sat.CpSolverStatus.MODEL_INVALID:
             raise BackendError(f"CP-SAT failed: {response.solution_info}")
         if response.status == sat.CpSolverStatus.INFEASIBLE:
@@ -77,14 +71,14 @@ class _Solve:
         variables = proto.variables
         constraints = proto.constraints
         for number, upper in enumerate(model.upper.tolist()):
-            if number % CP_SAT.rows_between_checks == 0 and tracker.interrupted:
+            if number % ROWS_BETWEEN_CHECKS == 0 and tracker.interrupted:
                 return None
             variables.add().domain.extend((0, upper))
         starts = model.starts.tolist()
         columns = model.column.tolist()
         coefficients = model.coefficient.tolist()
         for row, most in enumerate(model.most.tolist()):
-            if row % CP_SAT.rows_between_checks == 0 and tracker.interrupted:
+            if row % ROWS_BETWEEN_CHECKS == 0 and tracker.interrupted:
                 return None
             linear = constraints.add().linear
             linear.vars.extend(columns[starts[row] : starts[row + 1]])
@@ -93,7 +87,7 @@ class _Solve:
         costly = np.flatnonzero(model.cost)
         proto.objective.vars.extend(costly.tolist())
         proto.objective.coeffs.extend(model.cost[costly].tolist())
-        proto.objective.domain.extend((0, math.floor(min(self.request.limit / model.cost_step, ROUNDING.largest_cost))))
+        proto.objective.domain.extend((0, math.floor(min(self.request.limit / model.cost_step, LARGEST_COST))))
         return proto
 
     def _parameters(self) -> sat.SatParameters:
@@ -107,7 +101,7 @@ class _Solve:
         parameters.linearization_level = 2
         parameters.cp_model_presolve = request.model.is_plain()
         if request.effort is not None:
-            parameters.max_deterministic_time = request.effort / CP_SAT.nodes_per_work_unit
+            parameters.max_deterministic_time = request.effort / NODES_PER_WORK_UNIT
         return parameters
 
     def _take_solution(self, response: sat.CpSolverResponse) -> None:

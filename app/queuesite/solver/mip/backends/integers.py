@@ -8,28 +8,22 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from queuesite.solver.arrays import Floats
+from queuesite.solver.arrays import Floats, Words
 from queuesite.solver.mip.linear import Indices, LinearModel, Rows, stack
 
-Wholes = NDArray[np.int64]
+LARGEST_COST = 2.0**52
+"""CP-SAT reports bounds as floats, which hold every integer up to here."""
 
+LARGEST_ROW = 2.0**54
+"""Well below 64 bits, which CP-SAT's own sums of rows must also fit."""
 
-@dataclass(frozen=True, kw_only=True)
-class RoundingParameters:
-    largest_cost: float = 2.0**52
-    """CP-SAT reports bounds as floats, which hold every integer up to here."""
-    largest_row: float = 2.0**54
-    """Well below 64 bits, which CP-SAT's own sums of rows must also fit."""
-    fewest_steps: float = 2.0**14
-    most_steps: float = 2.0**22
-    """The range of a column without a cost is cut into this many steps. Its coefficients need as many digits again."""
-    float_error: float = 2.0**-50
-    """The share of a row's terms that may be rounding error from before the row came here."""
+FEWEST_STEPS = 2.0**14
+MOST_STEPS = 2.0**22
+"""The range of a column without a cost is cut into this many steps. Its coefficients need as many digits again."""
 
-
-ROUNDING = RoundingParameters()
+FLOAT_ERROR = 2.0**-50
+"""The share of a row's terms that may be rounding error from before the row came here."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +33,12 @@ class IntegerModel:
     step: Floats
     """(column,): what 1 stands for."""
     cost_step: float
-    cost: Wholes
-    upper: Wholes
+    cost: Words
+    upper: Words
     starts: Indices
     column: Indices
-    coefficient: Wholes
-    most: Wholes
+    coefficient: Words
+    most: Words
 
 
 def to_integers(model: LinearModel, tolerance: float) -> IntegerModel:
@@ -52,10 +46,10 @@ def to_integers(model: LinearModel, tolerance: float) -> IntegerModel:
     rows = _one_sided(stack(model.blocks))
     costly = model.cost > 0
     dearest = model.cost * model.upper
-    finest = max(2 * dearest.sum() / ROUNDING.largest_cost, 2.0**-60)
-    cost_step = _power_below(max(tolerance / (4 * costly.sum() + 4), finest))
+    finest = max(2 * dearest.sum() / LARGEST_COST, 2.0**-60)
+    cost_step = 2.0 ** math.floor(math.log2(max(tolerance / (4 * costly.sum() + 4), finest)))
     steps = 16 * dearest.max(initial=0) / max(tolerance, cost_step)
-    steps = min(max(steps, ROUNDING.fewest_steps), ROUNDING.most_steps)
+    steps = min(max(steps, FEWEST_STEPS), MOST_STEPS)
     step = np.exp2(np.floor(np.log2(np.where(model.upper > 0, model.upper, 1) / steps)))
     step[costly] = cost_step / model.cost[costly]
     step[model.integer] = 1
@@ -67,7 +61,7 @@ def to_integers(model: LinearModel, tolerance: float) -> IntegerModel:
     slack = rows.sums(np.where(floored, np.maximum(-rows.coefficient * step[rows.column], 0), 0))
     reach = rows.sums(np.abs(size) * upper[rows.column])
     scale = _row_scales(rows, size, model, steps, reach)
-    most = np.floor((rows.upper + slack + ROUNDING.float_error * reach) * scale)
+    most = np.floor((rows.upper + slack + FLOAT_ERROR * reach) * scale)
     return IntegerModel(
         step=step,
         cost_step=cost_step,
@@ -76,7 +70,7 @@ def to_integers(model: LinearModel, tolerance: float) -> IntegerModel:
         starts=rows.starts,
         column=rows.column,
         coefficient=np.floor(size * scale[rows.row]).astype(np.int64),
-        most=np.clip(most, -4 * ROUNDING.largest_row, 4 * ROUNDING.largest_row).astype(np.int64),
+        most=np.clip(most, -4 * LARGEST_ROW, 4 * LARGEST_ROW).astype(np.int64),
     )
 
 
@@ -87,11 +81,11 @@ def _row_scales(rows: Rows, size: Floats, model: LinearModel, steps: float, reac
     digits = np.where(model.cost[rows.column] > 0, 1, steps)
     needed = rows.maxima(np.divide(digits, magnitude, out=np.zeros_like(size), where=continuous))
     largest = rows.maxima(magnitude)
-    needed = np.where(needed > 0, needed, ROUNDING.most_steps / np.where(largest > 0, largest, 1))
+    needed = np.where(needed > 0, needed, MOST_STEPS / np.where(largest > 0, largest, 1))
     # Rounding a coefficient loses up to its column's range.
     needed *= rows.maxima(np.where(model.integer, model.upper, 1)[rows.column]).clip(1)
     needed[rows.sums(continuous | (size != np.floor(size))) == 0] = 1
-    allowed = ROUNDING.largest_row / np.where(reach > 0, reach, 1)
+    allowed = LARGEST_ROW / np.where(reach > 0, reach, 1)
     return np.asarray(np.exp2(np.minimum(np.ceil(np.log2(needed)), np.floor(np.log2(allowed)))))
 
 
@@ -105,7 +99,3 @@ def _one_sided(rows: Rows) -> Rows:
         lower = np.full(finite.sum(), -np.inf)
         sides.append(Rows(row, rows.column[kept], sign * rows.coefficient[kept], lower, limit[finite]))
     return stack(sides)
-
-
-def _power_below(value: float) -> float:
-    return math.ldexp(1, math.floor(math.log2(value)))

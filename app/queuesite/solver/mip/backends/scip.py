@@ -17,9 +17,9 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.grain import common_grain
+from queuesite.solver.divisors import fractional_grain
 from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
-from queuesite.solver.mip.backends.supervisor import Supervisor
+from queuesite.solver.mip.backends.supervisor import SolverThread
 from queuesite.solver.mip.linear import Rows, stack
 
 
@@ -28,7 +28,7 @@ class ScipParameters:
     cost_scale: float = 64.0
     """SCIP compares costs to within fixed amounts, so larger costs make its bounds more exact."""
     most_grains: float = 1e5
-    """Costs of up to so many grains are given as whole numbers, so that SCIP can round its bounds up."""
+    """Costs of up to so many times their common divisor are given as whole numbers, so SCIP can round bounds up."""
     feasibility_tolerance: float = 1e-7
     """The tightest that the linear solver can still tighten further when it meets trouble."""
     largest_coefficient: float = 2.0**14
@@ -61,24 +61,24 @@ SCIP = ScipParameters()
 def solve(request: Request) -> Reply:
     """Solve on one thread: SCIP's concurrent mode allows no callbacks."""
     _silence_errors()
-    return _Solve(request).run()
+    return _ScipRun(request).run()
 
 
-class _Solve:
+class _ScipRun:
     def __init__(self, request: Request) -> None:
         self.request = request
         model = request.model
         # Tolerances are absolute, so a column with a short range is stretched to [0, 1].
         self.unit = np.where(model.integer | (model.upper == 0), 1.0, np.minimum(model.upper, 1.0))
         self.upper = model.upper / self.unit
-        grain = common_grain(model.cost) if model.integer[model.cost > 0].all() else 0.0
+        grain = fractional_grain(model.cost) if model.integer[model.cost > 0].all() else 0.0
         self.is_whole = 0 < model.cost.max(initial=0) <= SCIP.most_grains * grain
         self.cost_scale = 1 / grain if self.is_whole else SCIP.cost_scale
         self.interrupter = SolveInterrupter()
-        self.supervisor = Supervisor[result_pb2.SolveResultProto | None](request.tracker, self.interrupter.interrupt)
+        self.thread = SolverThread[result_pb2.SolveResultProto | None](request.tracker, self.interrupter.interrupt)
 
     def run(self) -> Reply:
-        result = self.supervisor.run(self._solve)
+        result = self.thread.run(self._solve)
         if result is None:
             return Reply(-math.inf)
         ending = result.termination
@@ -194,7 +194,7 @@ class _Solve:
 
     def _on_event(self, event: callback_pb2.CallbackDataProto) -> callback_pb2.CallbackResultProto:
         answer = callback_pb2.CallbackResultProto()
-        self.supervisor.relay(lambda: self._answer(event, answer))
+        self.thread.relay(lambda: self._answer(event, answer))
         return answer
 
     def _answer(self, event: callback_pb2.CallbackDataProto, answer: callback_pb2.CallbackResultProto) -> None:

@@ -18,22 +18,14 @@ T = TypeVar("T")
 
 def unless_interrupted(tracker: Tracker, build: Callable[[], T]) -> T | None:
     """Build something large in a thread, and give None if the solve stops first. It must change nothing shared."""
-    built: Future[T] = Future()
-
-    def work() -> None:
-        try:
-            built.set_result(build())
-        except BaseException as error:
-            built.set_exception(error)
-
-    threading.Thread(target=work, name="modelling", daemon=True).start()
+    _, built = _start(build, "modelling", is_daemon=True)
     while not tracker.interrupted:
         if wait([built], POLL_SECONDS).done:
             return built.result()
     return None
 
 
-class Supervisor(Generic[T]):
+class SolverThread(Generic[T]):
     """Runs a solver in a thread of its own, and leaves it to wind down alone if it is slow to stop."""
 
     def __init__(self, tracker: Tracker, stop: Callable[[], None]) -> None:
@@ -41,14 +33,12 @@ class Supervisor(Generic[T]):
         self._stop = stop
         self._lock = threading.Lock()
         self._listening = True
-        self._results: list[T] = []
         self._errors: list[BaseException] = []
 
     def run(self, solve: Callable[[], T]) -> T | None:
         """The solver's result, or None if it was left behind."""
         # Not a daemon: Python aborts if native code returns into an interpreter that has shut down.
-        thread = threading.Thread(target=self._work, args=(solve,), name="or-tools", daemon=False)
-        thread.start()
+        thread, solved = _start(solve, "or-tools", is_daemon=False)
         try:
             while thread.is_alive() and not self._errors and not self._tracker.interrupted:
                 thread.join(POLL_SECONDS)
@@ -59,7 +49,7 @@ class Supervisor(Generic[T]):
                 self._listening = False
         if self._errors:
             raise self._errors[0]
-        return self._results[0] if self._results else None
+        return solved.result() if solved.done() else None
 
     def relay(self, callback: Callable[[], None]) -> None:
         """Run a solver's callback unless the caller has left. Its errors go to the caller, not through native code."""
@@ -73,8 +63,16 @@ class Supervisor(Generic[T]):
                 self._errors.append(error)
                 self._stop()
 
-    def _work(self, solve: Callable[[], T]) -> None:
+
+def _start(work: Callable[[], T], name: str, is_daemon: bool) -> tuple[threading.Thread, Future[T]]:
+    outcome: Future[T] = Future()
+
+    def run() -> None:
         try:
-            self._results.append(solve())
+            outcome.set_result(work())
         except BaseException as error:
-            self._errors.append(error)
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, name=name, daemon=is_daemon)
+    thread.start()
+    return thread, outcome

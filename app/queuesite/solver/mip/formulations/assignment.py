@@ -1,20 +1,25 @@
 """The part of a master problem that sends customers to sites, and bounds their loads."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.mip.formulations.curves import Points
+from queuesite.solver.mip.formulations.curves import CurvePoint
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.formulations.rules import add_nearest_rows
 from queuesite.solver.mip.linear import Indices, Rows, numbered
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.plan import CLOSED, UNSERVED
+from queuesite.solver.model.structure import Structure
+
+FREE_PAIR_NEEDS = (
+    Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_BLOCKS | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
+)
 
 
-class AssignmentMaster(Master):
+class AssignmentMaster(Master, ABC):
     def __init__(self, reduction: Reduction, ceiling: float) -> None:
         super().__init__(reduction, ceiling)
         self.max_extra: Floats = np.maximum(self.curves.max_load - reduction.base_load[:, :, None], 0)
@@ -25,16 +30,15 @@ class AssignmentMaster(Master):
         self._is_free = self._free_pairs()
         self.takes = self._add_pairs()
         """(pair,): columns. They are shares under `split`."""
-        is_split = self.form.rule == "split"
-        self.delay = self.model.add_columns(self.queued, cost=not is_split, upper=self.most_delay)
+        self.delay = self.model.add_columns(self.queued, cost=not self.has_shares, upper=self.most_delay)
         """(period, site): columns."""
-        if is_split:
+        if self.has_shares:
             periods = np.arange(len(self.delay))
             access = reduction.pairs.period, self.takes, reduction.pairs.cost / self.unit
             self.model.add_rows(len(periods), access, (periods[:, None], self.delay, 1), (periods, self.flow_cost, -1))
 
     @abstractmethod
-    def tangents(self, points: Points) -> Rows:
+    def tangents(self, points: CurvePoint) -> Rows:
         """Rows that make the delay cost exact at these points, unless they are too steep."""
 
     def _in_load_units(self) -> tuple[Floats, Floats]:
@@ -80,7 +84,7 @@ class AssignmentMaster(Master):
         """
         pairs = self.reduction.pairs
         is_free = (pairs.cost == 0) & (pairs.site != UNSERVED) & ~self.limited[:, pairs.site].any(axis=0)
-        return np.asarray(is_free & (self.form.rule != "nearest"))
+        return np.asarray(is_free & (FREE_PAIR_NEEDS in self.form.structure))
 
     def _add_pairs(self) -> Indices:
         reduction = self.reduction
@@ -88,7 +92,7 @@ class AssignmentMaster(Master):
         terms = reduction.terms
         held = np.ones(len(pairs.cost))
         np.minimum.at(held, terms.pair, terms.lookup(self._loose_extra.max(axis=2), np.inf) / terms.demand)
-        if self.form.rule == "split":
+        if self.has_shares:
             affordable = np.divide(self.room, pairs.cost, out=np.ones_like(held), where=pairs.cost > self.room)
             takes = self.model.add_columns(~self._is_free, upper=np.minimum(held, affordable))
         else:
@@ -101,6 +105,6 @@ class AssignmentMaster(Master):
             lower=1,
             upper=np.where(is_covering, np.inf, 1),
         )
-        if self.form.rule == "nearest":
+        if Structure.NEAREST_ASSIGNMENT in self.form.structure:
             add_nearest_rows(self.model, pairs, takes, self.opens)
         return takes

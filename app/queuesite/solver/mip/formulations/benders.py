@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.mip.formulations.master import Master
 from queuesite.solver.mip.formulations.numerics import NUMERICS
-from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered
+from queuesite.solver.mip.linear import ABSENT, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.model import queueing
+from queuesite.solver.model.curve import delay_cost, load_at_rate
 from queuesite.solver.model.plan import UNSERVED
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import BOUND_ERROR
+
+BENDERS_NEEDS = Structure.DIVISIBLE_DEMAND | Structure.INDEPENDENT_PERIODS | Structure.CONVEX_COST
 
 
 class BendersCut(NamedTuple):
@@ -70,9 +73,6 @@ class BendersMaster(Master):
         periods = np.arange(len(self.flow_cost))
         self.model.add_rows(len(periods), (pairs.period, passes, steps), (periods, self.flow_cost, -1))
 
-    def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices:
-        return np.full(0, ABSENT)
-
 
 def lagrangian_cut(reduction: Reduction, period: int, multipliers: Floats) -> BendersCut:
     """Pay each customer its multiplier, and each staffing saves the best of a fractional knapsack with a convex cost.
@@ -81,7 +81,6 @@ def lagrangian_cut(reduction: Reduction, period: int, multipliers: Floats) -> Be
     """
     form = reduction.form
     demand = form.demand[period]
-    price = form.delay_price[period]
     profits = (multipliers[:, None] - (form.access_cost[period] - reduction.cheapest[period, :, None])).clip(0)
     savings = np.zeros(form.max_load.shape[1:]) + profits[demand == 0].sum(axis=0)[:, None]
     for site, profit in enumerate(profits.T):
@@ -89,10 +88,10 @@ def lagrangian_cut(reduction: Reduction, period: int, multipliers: Floats) -> Be
         ranked = ranked[np.argsort(-profit[ranked] / demand[ranked])]
         filled = np.append(0, demand[ranked].cumsum())
         load = reduction.max_load[period, site]
-        if price:
-            queues = form.queues.at(site)
-            worthwhile = queueing.load_at_slope(queues, (profit[ranked] / demand[ranked])[:, None] / price, 0.0)
+        if form.delay_price[period]:
+            curves = form.curves(period, site)
+            worthwhile = load_at_rate(curves, (profit[ranked] / demand[ranked])[:, None], 0.0)
             load = np.minimum(load, np.minimum(worthwhile, filled[1:, None]).max(axis=0, initial=0))
-            savings[site] -= price * queueing.mean_in_system(queues, load)
+            savings[site] -= delay_cost(curves, load)
         savings[site] += np.interp(load * reduction.widening, filled, np.append(0, profit[ranked].cumsum()))
     return BendersCut(period, float(multipliers.sum()) * (1 - BOUND_ERROR), savings.clip(0))

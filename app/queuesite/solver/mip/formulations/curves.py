@@ -1,9 +1,6 @@
-"""The delay cost of each staffing as a function of its load, and the lines that stay under it.
+"""The delay cost of each staffing as a function of its load, and the lines that stay under it."""
 
-Every cut rests on one assumption: for a given number on duty, the delay cost is convex and increasing in the load.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,56 +8,50 @@ from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import Indices
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.model import queueing
+from queuesite.solver.model.curve import Curve, affordable_load, delay_cost, load_at_rate, marginal_cost
 
 
-class Point(NamedTuple):
-    """A place on one curve."""
+class CurvePoint(NamedTuple):
+    """A place on one curve; or many, as arrays that broadcast together."""
 
-    period: int
-    site: int
-    staffing: int
-    load: float
-
-
-class Points(NamedTuple):
-    """Many, as arrays that broadcast together."""
-
-    period: Indices
-    site: Indices
-    staffing: Indices
-    load: Floats
+    period: Any
+    site: Any
+    staffing: Any
+    load: Any
 
 
-def as_arrays(points: list[Point]) -> Points:
-    table = np.array(points, dtype=np.float64).reshape(-1, len(Point._fields))
-    period, site, staffing = table[:, :3].T.astype(np.intp)
-    return Points(period, site, staffing, table[:, 3])
+def as_arrays(points: list[CurvePoint]) -> CurvePoint:
+    return CurvePoint._make(map(np.array, zip(*points, strict=True)))
 
 
 class DelayCurves:
     """Money is in the model's unit. Only plans that spend at most `room` on delay are covered."""
 
     def __init__(self, reduction: Reduction, price: Floats, room: float) -> None:
-        self.queues = reduction.form.queues
+        self._form = reduction.form
         self.price = price
         """(period,): of one request in the system."""
         self._base_load = reduction.base_load
         self._grain = reduction.grain
         self._widening = reduction.widening
-        self.max_load = self._in_whole_grains(np.minimum(reduction.max_load, self._affordable_load(room)))
+        period, site, staffing = np.ix_(*map(range, reduction.max_load.shape))
+        every_curve = self.at(period, site, staffing)
+        affordable = affordable_load(every_curve, room, NUMERICS.loosening) * self._widening
+        self.max_load = self._in_whole_grains(np.minimum(reduction.max_load, affordable))
         """(period, site, staffing)"""
 
-    def cost(self, points: Points) -> Floats:
-        queues = self.queues.at((points.site, points.staffing))
-        return np.asarray(self.price[points.period] * queueing.mean_in_system(queues, points.load))
+    def at(self, period: Indices, site: Indices, staffing: Indices) -> Curve:
+        return self._form.curves(period, site, staffing)._replace(price=self.price[period])
 
-    def slopes(self, points: Points) -> Floats:
+    def cost(self, points: CurvePoint) -> Floats:
+        return np.asarray(delay_cost(self.at(*points[:3]), points.load))
+
+    def slopes(self, points: CurvePoint) -> Floats:
         """The cost of one more unit of load, or the steepest that is safe."""
         load = np.minimum(points.load, self.max_load[points[:3]])
         return self._slopes_up_to(points, load)
 
-    def chord_slopes(self, points: Points, direction: int) -> Floats:
+    def chord_slopes(self, points: CurvePoint, direction: int) -> Floats:
         """Towards the next load that can occur, above or below. Without a grain, or room for it, the tangent's."""
         top = self.max_load[points[:3]]
         load = np.minimum(points.load, top)
@@ -77,36 +68,23 @@ class DelayCurves:
         The cost is convex, so their difference is least where the cost has that slope or at an end of the range; and
         among whole grains, at one of the two beside that place.
         """
-        queues = self.queues.at(site)
-        price = self.price[period, None]
+        curves = self.at(period[:, None], site[:, None], np.arange(self.max_load.shape[2]))
         base = self._base_load[period, site, None]
         grain = self._grain[period, None]
-        touching = queueing.load_at_slope(queues, slope[:, None] / price, 0.0)
+        touching = load_at_rate(curves, slope[:, None], 0.0)
 
         def height(load: Floats) -> Floats:
             load = np.minimum(np.maximum(load, base), self.max_load[period, site])
-            return np.asarray(price * queueing.mean_in_system(queues, load) - slope[:, None] * (load - base).clip(0))
+            return np.asarray(delay_cost(curves, load) - slope[:, None] * (load - base).clip(0))
 
         if not grain.any():
             return height(touching)
         below = np.where(grain > 0, np.floor(touching / np.where(grain > 0, grain, 1)) * grain, touching)
         return np.minimum(height(below), height(below + grain))
 
-    def _slopes_up_to(self, points: Points, load: Floats | float) -> Floats:
-        queues = self.queues.at((points.site, points.staffing))
-        load = np.minimum(load, NUMERICS.steepest_utilization * queues.capacity)
-        return np.asarray(self.price[points.period] * queueing.slope(queues, load))
-
-    def _affordable_load(self, room: float) -> Floats:
-        """Beyond this load, the delay at one site alone costs more than the room."""
-        queues = self.queues
-        price = self.price[:, None, None]
-        with np.errstate(over="ignore"):
-            number = np.minimum(room / np.where(price > 0, price, 1) * NUMERICS.loosening, NUMERICS.highest_price)
-            # Several servers have no closed inverse. Their curve lies above its first tangent, which is near enough.
-            several = number / queueing.slope(queues, 0.0)
-        single = queueing.load_holding(queues._replace(servers=1), number)
-        return np.where(price > 0, np.where(queues.servers > 1, several, single) * self._widening, np.inf)
+    def _slopes_up_to(self, points: CurvePoint, load: Floats | float) -> Floats:
+        curves = self.at(*points[:3])
+        return np.asarray(marginal_cost(curves, np.minimum(load, NUMERICS.steepest_utilization * curves.capacity)))
 
     def _in_whole_grains(self, max_load: Floats) -> Floats:
         """The limits, lowered to what whole customers can add up to."""

@@ -4,10 +4,14 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
-from queuesite.solver.mip.formulations.curves import Points
+from queuesite.solver.mip.formulations.curves import CurvePoint
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
+from queuesite.solver.model.structure import Structure
+
+LINEARIZATION_NEEDS = Structure.POLLACZEK_KHINCHINE | Structure.POLE_AT_CAPACITY
+"""The model spells out the M/G/1 formula, and so reads the queues' fields and not their curves."""
 
 A_PRIORI_ODDS = np.expm1(np.linspace(0, 4, 17))
 """The first tangents, evenly spaced in log(1 + R) up to a utilization of 98%."""
@@ -37,7 +41,7 @@ class LinearizedMaster(AssignmentMaster):
         period, site, first = np.nonzero(queued[:, :, None] & (big_m.max(axis=2)[:, :, None] > A_PRIORI_ODDS))
         model.blocks.append(self._tangents_at(period, site, A_PRIORI_ODDS[first]))
 
-    def tangents(self, points: Points) -> Rows:
+    def tangents(self, points: CurvePoint) -> Rows:
         capacity = self.form.queues.capacity[points.site, points.staffing]
         busy = np.minimum(points.load / capacity, NUMERICS.steepest_utilization)
         return self._tangents_at(points.period, points.site, busy / (1 - busy))

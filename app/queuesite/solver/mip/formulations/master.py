@@ -1,22 +1,22 @@
 """The part of a master problem that all formulations share: the sites, their rules and the scale of money."""
 
 import math
-from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
-from queuesite.solver.mip.formulations.curves import DelayCurves, Points
+from queuesite.solver.mip.formulations.curves import CurvePoint, DelayCurves
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.formulations.rules import add_site_rows, add_staffing_rows
 from queuesite.solver.mip.linear import Indices, LinearModel
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.plan import CLOSED, Plan
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import BOUND_ERROR
 
 
-class Solution(NamedTuple):
+class MasterSolution(NamedTuple):
     """Its plan may break a limit by the back end's tolerance. Under `split`, only the plan's levels count."""
 
     plan: Plan
@@ -24,12 +24,13 @@ class Solution(NamedTuple):
     """(period, site): -1 where the site is closed."""
 
 
-class Master(ABC):
+class Master:
     """A relaxation of the plans that cost at most `ceiling`: the best of them is a solution that costs no more."""
 
     def __init__(self, reduction: Reduction, ceiling: float) -> None:
         self.reduction = reduction
         self.form = form = reduction.form
+        self.has_shares = Structure.DIVISIBLE_DEMAND in form.structure
         self.model = LinearModel()
         self.room = ceiling * (1 + BOUND_ERROR) - reduction.base_cost
         """Money that a plan may spend beyond the unavoidable."""
@@ -42,7 +43,7 @@ class Master(ABC):
         self.queued: Flags = (self.curves.price > 0)[:, None] & (self.curves.max_load.max(axis=2) > 0)
         """(period, site): where delay can cost something."""
         fullest = np.where(self.queued[:, :, None], self.curves.max_load, 0)
-        worst_delay = self.curves.cost(Points._make([*np.indices(fullest.shape, sparse=True), fullest]))
+        worst_delay = self.curves.cost(CurvePoint._make([*np.indices(fullest.shape, sparse=True), fullest]))
         self.most_delay = self._at_most(worst_delay.max(axis=2))
         """(period, site)"""
         self.opens, self.runs = self._add_sites()
@@ -53,13 +54,15 @@ class Master(ABC):
     def money(self, cost: float) -> float:
         return self.reduction.base_cost + cost * self.unit
 
-    def solution(self, values: Floats) -> Solution:
+    def solution(self, values: Floats) -> MasterSolution:
         is_set = np.append(values > 0.5, False)
         levels = _position(is_set[self.opens])
-        return Solution(self.reduction.plan(levels, self._taken_pairs(levels, is_set)), _position(is_set[self.runs]))
+        return MasterSolution(
+            self.reduction.plan(levels, self._taken_pairs(levels, is_set)), _position(is_set[self.runs])
+        )
 
-    @abstractmethod
-    def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices: ...
+    def _taken_pairs(self, levels: Ints, is_set: Flags) -> Indices:
+        return np.zeros(0, np.intp)
 
     def _add_sites(self) -> tuple[Indices, Indices]:
         reduction = self.reduction
@@ -79,7 +82,7 @@ class Master(ABC):
 
     def _add_flow_cost(self) -> Indices:
         most = self._at_most(self.reduction.dearest_pairs() / self.unit + self.most_delay.sum(axis=1))
-        return self.model.add_columns((most > 0) & (self.form.rule == "split"), cost=1, upper=most)
+        return self.model.add_columns((most > 0) & self.has_shares, cost=1, upper=most)
 
     def _add_binaries(self, present: Flags, cost: Floats) -> Indices:
         """One that alone costs more than the room is fixed at 0, so that no huge cost reaches the back end."""

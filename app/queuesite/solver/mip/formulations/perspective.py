@@ -12,13 +12,17 @@ import numpy as np
 
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
-from queuesite.solver.mip.formulations.curves import Points
+from queuesite.solver.mip.formulations.curves import CurvePoint
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered, stack
 from queuesite.solver.mip.reduction import Reduction
-from queuesite.solver.model import queueing
 from queuesite.solver.model.costing import cost_plan
+from queuesite.solver.model.curve import curvature
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
+from queuesite.solver.model.structure import Structure
+
+FINE_CUT_NEEDS = Structure.POLE_AT_CAPACITY
+"""Top chords and fine lines are spaced by the capacity that a load leaves spare."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,12 +73,12 @@ class PerspectiveMaster(AssignmentMaster):
         self._limit_loads(self.limited)
         self._link_cheapest_pairs()
         self._require_total_capacity()
-        lines = [self._coarse_lines(), self._top_chords()]
-        if guide is not None:
-            lines.append(self._fine_lines(guide, tolerance))
+        lines = [self._coarse_lines()]
+        if FINE_CUT_NEEDS in self.form.structure:
+            lines += [self._top_chords()] if guide is None else [self._top_chords(), self._fine_lines(guide, tolerance)]
         self.model.blocks.append(self._cuts(*map(np.concatenate, zip(*lines, strict=True))))
 
-    def tangents(self, points: Points) -> Rows:
+    def tangents(self, points: CurvePoint) -> Rows:
         """Where loads are whole multiples of a grain, these are the chords to the loads on either side."""
         directions = (-1, 1) if self.reduction.grain.any() else (0,)
         slopes = (self.curves.chord_slopes(points, direction) for direction in directions)
@@ -134,8 +138,8 @@ class PerspectiveMaster(AssignmentMaster):
         period, site = np.nonzero(self.queued)
         is_runnable = self.reduction.runnable[period, site]
         every_staffing = period[:, None], site[:, None], np.arange(self.runs.shape[2])
-        emptiest = Points(*every_staffing, self.reduction.base_load[period, site, None])
-        fullest = Points(*every_staffing, parameters.coarse_utilization * self.form.queues.capacity[site])
+        emptiest = CurvePoint(*every_staffing, self.reduction.base_load[period, site, None])
+        fullest = CurvePoint(*every_staffing, parameters.coarse_utilization * self.form.queues.capacity[site])
         flattest = self.curves.slopes(emptiest).min(axis=1, where=is_runnable, initial=np.inf)
         steepest = self.curves.slopes(fullest).max(axis=1, where=is_runnable, initial=0)
         spread = np.log(np.maximum(steepest / flattest, 1))
@@ -151,7 +155,7 @@ class PerspectiveMaster(AssignmentMaster):
         period, site, staffing = np.nonzero(self.queued[:, :, None] & is_coarse & is_full)
         loads = top[period, site, staffing, None] - self.reduction.grain[period, None] * self.parameters.top_grains
         place, step = np.nonzero(loads > 0)
-        points = Points(period[place], site[place], staffing[place], loads[place, step])
+        points = CurvePoint(period[place], site[place], staffing[place], loads[place, step])
         return Lines(points.period, points.site, self.curves.chord_slopes(points, -1))
 
     def _fine_lines(self, guide: Plan, tolerance: float) -> Lines:
@@ -159,14 +163,13 @@ class PerspectiveMaster(AssignmentMaster):
         costing = cost_plan(self.form, guide)
         period, site = np.nonzero((self.extra != ABSENT) & (costing.staffing != CLOSED))
         staffing = costing.staffing[period, site].astype(np.intp)
-        queues = self.form.queues.at((site, staffing))
+        curves = self.curves.at(period, site, staffing)
         top = self.curves.max_load[period, site, staffing]
         load = np.minimum(costing.loads[period, site], top)
-        least, widest = np.outer(self.parameters.fine_spacings, queues.capacity - load)
-        curvature = self.curves.price[period] * queueing.curvature(queues, load)
+        least, widest = np.outer(self.parameters.fine_spacings, curves.capacity - load)
         # Between tangents a step h apart, a parabola lies at most curvature × h² / 8 above them.
         with np.errstate(over="ignore"):
-            spacing = np.sqrt(8 * tolerance / self.unit / (2 * len(site) + 1) / curvature.clip(1e-300))
+            spacing = np.sqrt(8 * tolerance / self.unit / (2 * len(site) + 1) / curvature(curves, load).clip(1e-300))
         steps = np.array(self.parameters.fine_offsets)
         offsets = np.clip(spacing, least, widest)[:, None] * np.concatenate([-steps, [0], steps])
         loads = load[:, None] + offsets
@@ -175,5 +178,5 @@ class PerspectiveMaster(AssignmentMaster):
         grain = self.reduction.grain[period[place]]
         loads = loads[place, offset]
         loads = np.where(grain > 0, np.round(loads / np.where(grain > 0, grain, 1)) * grain, loads)
-        points = Points(period[place], site[place], staffing[place], loads)
+        points = CurvePoint(period[place], site[place], staffing[place], loads)
         return Lines(points.period, points.site, self.curves.chord_slopes(points, -1))

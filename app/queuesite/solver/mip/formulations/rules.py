@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from queuesite.solver.divisors import decimal_grain
 from queuesite.solver.mip.formulations.numerics import NUMERICS
 from queuesite.solver.mip.linear import ABSENT, Indices, LinearModel, numbered
-from queuesite.solver.mip.reduction import Pairs, Reduction, grain_of
+from queuesite.solver.mip.reduction import DecisionPairs, Reduction
 from queuesite.solver.model.plan import UNSERVED
 from queuesite.solver.model.standard_form import StandardForm
 
@@ -24,7 +25,7 @@ def add_site_rows(model: LinearModel, reduction: Reduction, opens: Indices) -> N
     spend = np.where(reduction.usable, form.spend, 0)
     if not 0 < form.max_spend < spend.max(axis=1).sum() * NUMERICS.loosening:
         return
-    if grain := grain_of(spend):
+    if grain := decimal_grain(spend):
         grains = math.floor(form.max_spend / grain * reduction.widening)
         model.add_rows(1, (0, opens, np.round(spend / grain)), upper=grains)
     else:
@@ -51,7 +52,7 @@ def add_staffing_rows(model: LinearModel, form: StandardForm, opens: Indices, ru
         )
 
 
-def add_nearest_rows(model: LinearModel, pairs: Pairs, takes: Indices, opens: Indices) -> None:
+def add_nearest_rows(model: LinearModel, pairs: DecisionPairs, takes: Indices, opens: Indices) -> None:
     """Closest-assignment rows: nobody passes an open site.
 
     `passes` is 1 where the customer takes a later pair. These running sums keep the rows as short as the pairs.

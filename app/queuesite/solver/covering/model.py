@@ -1,7 +1,7 @@
 """Recognise a covering problem, and turn its sets of sites into plans.
 
 A problem is one of covering if loads never matter and each customer pays the same at all of its sites. Then the open
-sites settle the cost under every assignment rule. A *row* is one customer in one period, or several that are alike.
+sites settle the cost. A *row* is one customer in one period, or several that are alike.
 """
 
 import math
@@ -14,7 +14,10 @@ from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import CLOSED, Plan
 from queuesite.solver.model.problem import Problem
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import TOTAL_ERROR
+
+COVERING_NEEDS = Structure.NEAREST_IS_ALLOWED | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 _FIRST_LOOK = 16
 """So many customers tell most other problems from covering."""
@@ -41,15 +44,8 @@ class Covering:
     max_spend: float
 
     def with_sites(self, kept: Flags) -> "Covering":
-        return replace(
-            self,
-            reaches=self.reaches[:, kept],
-            sites=self.sites[kept],
-            levels=self.levels[kept],
-            cost=self.cost[kept],
-            spend=self.spend[kept],
-            must_open=self.must_open[kept],
-        )
+        by_site = {name: getattr(self, name)[kept] for name in ("sites", "levels", "cost", "spend", "must_open")}
+        return replace(self, reaches=self.reaches[:, kept], **by_site)
 
     def with_rows(self, kept: Flags) -> "Covering":
         return replace(self, reaches=self.reaches[kept], penalty=self.penalty[kept])
@@ -77,7 +73,9 @@ class Covering:
 
 def as_covering(form: StandardForm) -> Covering | None:
     """None unless the problem is exactly one of covering."""
-    if form.delay_price.any() or not _is_flat(form.access_cost[:1, :_FIRST_LOOK]):
+    if COVERING_NEEDS not in form.structure or form.delay_price.any():
+        return None
+    if not _is_flat(form.access_cost[:1, :_FIRST_LOOK]):
         return None
     periods, customers, sites, _ = form.shape
     exists = np.asarray(form.usable.any(axis=1))
@@ -120,7 +118,7 @@ def as_covering(form: StandardForm) -> Covering | None:
 
 
 def plan_with(form: StandardForm, sites: Ints, levels: Ints) -> Plan:
-    """Everyone in reach of these sites goes to the nearest, which every rule allows."""
+    """Everyone in reach of these sites goes to the nearest."""
     all_levels = np.full(form.shape[2], CLOSED, np.int32)
     all_levels[sites] = levels
     return Plan(all_levels, nearest_assignment(form.nearness, all_levels != CLOSED))

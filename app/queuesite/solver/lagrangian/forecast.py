@@ -5,7 +5,7 @@ from typing import NamedTuple
 from queuesite.solver.lagrangian.search import Search
 
 
-class OutlookParameters(NamedTuple):
+class ForecastParameters(NamedTuple):
     first_work: float = 2e7
     """The tree is judged after this much of its own work, and each time that it has doubled."""
     hopeful_doublings: float = 3.0
@@ -13,8 +13,8 @@ class OutlookParameters(NamedTuple):
     """If at its last gain it needs k times so many more doublings, the others get k times their effort, up to this."""
 
 
-class Outlook:
-    def __init__(self, search: Search, parameters: OutlookParameters) -> None:
+class GapForecast:
+    def __init__(self, search: Search, parameters: ForecastParameters) -> None:
         self.boost = 1.0
         self._search = search
         self._parameters = parameters

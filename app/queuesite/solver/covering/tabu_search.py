@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags
-from queuesite.solver.lagrangian.covering.model import Covering
+from queuesite.solver.covering.model import Covering
 from queuesite.solver.tolerances import COST_ERROR
 
 

@@ -7,51 +7,54 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Ints, Positions
-from queuesite.solver.lagrangian.covering.model import Covering
+from queuesite.solver.covering.model import Covering
 from queuesite.solver.model.costing import summed_loads
 
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
+    """A covering problem, and the `residue` that the reductions leave of it."""
+
     whole: Covering
-    core: Covering
+    residue: Covering
     substitutes: Ints
     """(site of the problem,): the one that does all it can at no more cost, which may be itself; or -1 if useless."""
 
     def expanded(self, is_open: Flags) -> Flags:
-        """(site of `whole`,): these sites of the core, and free ones up to the fewest that must open."""
+        """(site of `whole`,): these sites of the residue, and free ones up to the fewest that must open."""
         whole = self.whole
-        chosen = np.isin(whole.sites, self.core.sites[is_open])
+        chosen = np.isin(whole.sites, self.residue.sites[is_open])
         missing = max(whole.min_open - int(chosen.sum()), 0)
         chosen[np.flatnonzero(_is_free(whole) & ~chosen)[:missing]] = True
         return chosen
 
     def contracted(self, sites: Positions) -> Flags:
-        """(site of the core,): a set that is no worse than these sites of the problem."""
-        return np.isin(self.core.sites, self.substitutes[sites]) | self.core.must_open
+        """(site of the residue,): a set that is no worse than these sites of the problem."""
+        return np.isin(self.residue.sites, self.substitutes[sites]) | self.residue.must_open
 
 
 def reduce_covering(whole: Covering, sites: int, interrupted: Callable[[], bool]) -> Reduced:
     """Apply the reductions until none is left, or until interrupted. The problem has so many sites."""
-    core = whole
+    residue = whole
     if whole.min_open <= min(whole.max_open, int((_is_free(whole) | whole.must_open).sum())):
-        core = replace(core, min_open=0)  # Free sites can always make up the number.
+        residue = replace(residue, min_open=0)  # Free sites can always make up the number.
     substitutes = np.arange(sites + 1, dtype=np.int32)
     substitutes[-1] = -1
     shape = None
-    while shape != core.reaches.shape and not interrupted():
-        shape = core.reaches.shape
-        core = _without_implied_rows(_merge_rows(_open_only_sites(core)), interrupted)
-        if core.min_open <= core.must_open.sum():  # Or a plan may need a site beside its better, to make up the number.
-            better = _better_sites(core, interrupted)
+    while shape != residue.reaches.shape and not interrupted():
+        shape = residue.reaches.shape
+        residue = _without_implied_rows(_merge_rows(_open_only_sites(residue)), interrupted)
+        # Otherwise a plan may need a site beside its better, to make up the number.
+        if residue.min_open <= residue.must_open.sum():
+            better = _better_sites(residue, interrupted)
             renamed = np.arange(sites + 1, dtype=np.int32)
-            renamed[core.sites] = np.append(core.sites, -1)[better]
+            renamed[residue.sites] = np.append(residue.sites, -1)[better]
             renamed[-1] = -1
             substitutes = renamed[substitutes]
             is_kept = better == np.arange(len(better))
             is_kept[0] |= not is_kept.any()  # A problem needs a site.
-            core = core.with_sites(is_kept)
-    return Reduced(whole, core, substitutes[:-1])
+            residue = residue.with_sites(is_kept)
+    return Reduced(whole, residue, substitutes[:-1])
 
 
 def _is_free(covering: Covering) -> Flags:

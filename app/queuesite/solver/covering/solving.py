@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags
-from queuesite.solver.lagrangian.covering.model import as_covering, plan_with
-from queuesite.solver.lagrangian.covering.presolve import Reduced, reduce_covering
-from queuesite.solver.lagrangian.covering.tabu_search import TabuParameters, TabuSearch
+from queuesite.solver.covering.model import as_covering, plan_with
+from queuesite.solver.covering.presolve import Reduced, reduce_covering
+from queuesite.solver.covering.tabu_search import TabuParameters, TabuSearch
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.submip import solve_submip
@@ -33,7 +33,7 @@ class CoveringParameters(NamedTuple):
     where rows must be covered, since their weights take long to settle."""
     tree_work: float = 1e7
     tree_pairs: int = 5000
-    """The tree gets this much work, unless the core has more pairs."""
+    """The tree gets this much work, unless presolve leaves more pairs."""
 
 
 def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_parameters: SearchParameters) -> None:
@@ -42,17 +42,17 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
         return
     with tracker.recorder.running("covering presolve"):
         reduced = reduce_covering(whole, tracker.form.shape[2], lambda: tracker.interrupted)
-        core = reduced.core
-        if not core.reaches[np.isinf(core.penalty)].any(axis=1).all():
+        residue = reduced.residue
+        if not residue.reaches[np.isinf(residue.penalty)].any(axis=1).all():
             tracker.raise_lower(math.inf)
         if tracker.done:
             return
-        inner = _CoreTracker(tracker, reduced)
-    start = core.must_open
+        inner = _ResidueTracker(tracker, reduced)
+    start = residue.must_open
     if tracker.plan is not None:
         start = reduced.contracted(np.flatnonzero(tracker.plan.levels != CLOSED))
-    tabu = TabuSearch(core, start, parameters.tabu, tracker.options.seed)
-    _search_on(inner, tabu, parameters.first_patience * len(core.sites))
+    tabu = TabuSearch(residue, start, parameters.tabu, tracker.options.seed)
+    _search_on(inner, tabu, parameters.first_patience * len(residue.sites))
 
     with tracker.recorder.running("presolve"):
         presolved = presolve(inner.form, lambda: tracker.interrupted)
@@ -62,9 +62,9 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
     search = TrackedSearch(inner, presolved, no_dives)
     work = WorkCounter(lambda: inner.done)
     search.begin(None, work)
-    patience = parameters.weighting_patience if np.isinf(core.penalty).any() else parameters.patience
+    patience = parameters.weighting_patience if np.isinf(residue.penalty).any() else parameters.patience
     is_small = len(presolved.model.cost) <= parameters.tree_pairs
-    _search_on(inner, tabu, patience * len(core.sites))
+    _search_on(inner, tabu, patience * len(residue.sites))
     if inner.plan is not None:
         search.offer_plan(inner.plan)
     while is_small and work.done < parameters.tree_work and search.step(work):
@@ -73,7 +73,7 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
         solve_submip(search, None)
 
 
-def _search_on(tracker: "_CoreTracker", tabu: TabuSearch, patience: float) -> None:
+def _search_on(tracker: "_ResidueTracker", tabu: TabuSearch, patience: float) -> None:
     """Only local optima are offered: costing a plan takes longer than a step."""
     offered = None
     with tracker.recorder.running("tabu search"):
@@ -87,11 +87,11 @@ def _search_on(tracker: "_CoreTracker", tabu: TabuSearch, patience: float) -> No
             tabu.step()
 
 
-class _CoreTracker(Tracker):
-    """Tracks the core, whose optimum is the problem's, and passes each plan and bound on."""
+class _ResidueTracker(Tracker):
+    """Tracks what presolve has left, whose optimum is the problem's, and passes each plan and bound on."""
 
     def __init__(self, outer: Tracker, reduced: Reduced) -> None:
-        super().__init__(reduced.core.standard_form(), outer.options, outer.deadline)
+        super().__init__(reduced.residue.standard_form(), outer.options, outer.deadline)
         self.recorder = outer.recorder
         self.gap = outer.gap
         self._outer = outer
