@@ -120,7 +120,7 @@ _CORE = {
         ),
     ],
     "divisors.py": [
-        ("nearly whole demands have a grain", "_is_whole(multiple, «GRAIN_ERROR»)", "1e-3"),
+        ("nearly whole demands have a grain", "distinct / grains[0], «GRAIN_ERROR»", "1e-3"),
         ("nearly whole demands count as whole", "positive * scale, «LIMIT_ERROR»", "1e-3"),
         ("nearly whole amounts have a grain", "amounts / digit, «GRAIN_ERROR»", "1e-2"),
     ],
@@ -491,7 +491,11 @@ _MIP = {
         ),
         ("a chord is checked on one side only", "«height(below + grain)»", "height(below)"),
         ("delay may take only half the room", "every_curve, «room»,", "$ / 2"),
-        ("a cap of whole grains loses one", "1) * «self._widening»)\n        return np.where(grain", "1 - 1e-9"),
+        (
+            "a cap of whole grains loses one",
+            "1) * «self._reduction.widening»)\n        return np.where(grain",
+            "1 - 1e-9",
+        ),
     ],
     "formulations/assignment.py": [
         ("a pair at a crowded site is free", "& «~self.limited[:, pairs.site].any(axis=0)»", "True"),

@@ -6,7 +6,6 @@ Loads and costs that come in grains can be rounded to them. Each search for one 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.tolerances import LIMIT_ERROR
@@ -50,17 +49,13 @@ def fractional_grain(amounts: Floats) -> float:
     if not len(distinct):
         return 1.0
     grains = distinct[0] / np.arange(1, MOST_PARTS + 1)
+    grains = grains[distinct[-1] / grains < MOST_GRAINS]
     while len(grains):
-        odd = distinct[~_is_multiple(distinct, grains[0])]
+        odd = distinct[~_is_whole(distinct / grains[0], GRAIN_ERROR)]
         if not len(odd):
             return float(grains[0])
-        grains = grains[_is_multiple(odd[0], grains)]
+        grains = grains[_is_whole(odd[0] / grains, GRAIN_ERROR)]
     return 0.0
-
-
-def _is_multiple(amount: ArrayLike, grain: ArrayLike) -> Flags:
-    multiple: Floats = np.divide(amount, grain)
-    return _is_whole(multiple, GRAIN_ERROR) & (multiple < MOST_GRAINS)
 
 
 def _is_whole(numbers: Floats, error: float) -> Flags:

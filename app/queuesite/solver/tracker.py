@@ -61,10 +61,6 @@ class Tracker:
         self._lock = threading.RLock()
 
     @property
-    def seconds_left(self) -> float:
-        return self.deadline.seconds_left
-
-    @property
     def interrupted(self) -> bool:
         """The caller asked to stop, or time is up."""
         return self.deadline.has_come

@@ -14,6 +14,8 @@ class ForecastParameters(NamedTuple):
 
 
 class GapForecast:
+    """`boost` multiplies the other techniques' share of the work."""
+
     def __init__(self, search: Search, parameters: ForecastParameters) -> None:
         self.boost = 1.0
         self._search = search
@@ -30,8 +32,7 @@ class GapForecast:
             lower = self._search.tree.lower
             gap = self._search.incumbent.cutoff - lower
             hoped = parameters.hopeful_doublings * (lower - self._lower)
-            self.boost = (
-                parameters.most_boost if gap >= parameters.most_boost * hoped or hoped <= 0 else max(gap / hoped, 1.0)
-            )
+            is_hopeless = gap >= parameters.most_boost * hoped or hoped <= 0
+            self.boost = parameters.most_boost if is_hopeless else max(gap / hoped, 1.0)
             self._lower = lower
             self._next_review = 2 * self._work

@@ -146,10 +146,7 @@ class Search:
 
     def _heuristic_start(self) -> Node | None:
         """The best node. While a leaf holds the search up, others in turn: an easier leaf may do as well."""
-        item = self.tree.peek()
-        if not isinstance(item, Node):
-            item = self.tree.any_one(next(self._turns))
-        return item if isinstance(item, Node) else None
+        return self.tree.open_node() or self.tree.open_node(next(self._turns))
 
     def _are_exact_knapsacks_worthwhile(self, work: WorkCounter) -> bool:
         """They pay where they close much of the root's gap."""
@@ -244,7 +241,6 @@ class _StaffingSearch(Subproblem):
         if incumbent.best is not None:
             self.best = incumbent.best.assignment
             self.upper = incumbent.upper - overhead
-        self.lower = self.split_bound = min(
-            max(incumbent.rounded_up(search.tree.lower) - overhead, self.lower), self.upper
-        )
+        lower = max(incumbent.rounded_up(search.tree.lower) - overhead, self.lower)
+        self.lower = self.split_bound = min(lower, self.upper)
         self.is_exhausted = not search.tree.is_open

@@ -107,9 +107,8 @@ class LinearModel:
 
         Only then is a back end's presolve trusted. Beside steep tangents or huge numbers it can remove the optimum.
         """
-        if not self.integer.all() or self.cost.max() > _PLAIN_RANGE * self.cost.min(
-            where=self.cost > 0, initial=np.inf
-        ):
+        cheapest = self.cost.min(where=self.cost > 0, initial=np.inf)
+        if not self.integer.all() or self.cost.max() > _PLAIN_RANGE * cheapest:
             return False
         numbers = np.concatenate([np.concatenate([rows.coefficient, rows.lower, rows.upper]) for rows in self.blocks])
         numbers = np.abs(numbers[np.isfinite(numbers)])

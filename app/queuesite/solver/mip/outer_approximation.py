@@ -1,9 +1,7 @@
 """The outer-approximation loop: solve a master problem, cost its plan, add cuts, and solve again."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -27,18 +25,14 @@ from queuesite.solver.tracker import Tracker
 
 T = TypeVar("T")
 
+RESCALING = 8.0
+"""A master with delay costs is built anew once a plan shrinks its room so many times, which tightens its rows."""
 
-@dataclass(frozen=True, kw_only=True)
-class LoopParameters:
-    restart_ratio: float = 20.0
-    """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
-    that shortfall. At 0, every master is solved to the end."""
-    rescaling: float = 8.0
-    """A master with delay costs is built anew once a plan shrinks its room so many times, which tightens its rows."""
-    round_effort: int = 10
-    """Building and presolving a master counts as this many nodes."""
-    quick_to_build: int = 100_000
-    """Up to this many pairs and staffings, a master is built in a tenth of a second, and needs no thread."""
+ROUND_EFFORT = 10
+"""Building and presolving a master counts as this many nodes."""
+
+QUICK_TO_BUILD = 100_000
+"""Up to this many pairs and staffings, a master is built in a tenth of a second, and needs no thread."""
 
 
 def require_cuts(form: StandardForm) -> None:
@@ -48,49 +42,60 @@ def require_cuts(form: StandardForm) -> None:
         raise NotImplementedError(f"no method can solve this problem: one needs {whole.name}, the other {split.name}")
 
 
-class OuterApproximation(ABC):
-    """One run of the loop. A subclass keeps the plans and the bound."""
+class OuterApproximation:
+    """One run of the loop. Its plans and bounds go to the tracker, unless a subclass keeps them."""
 
-    def __init__(self, tracker: Tracker, form: StandardForm, parameters: LoopParameters) -> None:
+    restart_ratio = 20.0
+    """Once a master is seen to price a plan too low to give the proof, its solve ends at a gap of this many times
+    that shortfall. At 0, every master is solved to the end."""
+
+    def __init__(self, tracker: Tracker, form: StandardForm) -> None:
         require_cuts(form)
         self.tracker = tracker
         self.form = form
-        self.parameters = parameters
-        self.guide: Plan | None = None
+        self.guide = tracker.plan
         """Its loads say where the delay cost is modelled most finely. It may break rules."""
         self.cuts: CutPool = WholeCustomerCuts()
         self.nodes = 0
         """Of the back ends' searches, or as much other work."""
 
     @property
-    @abstractmethod
     def ceiling(self) -> float:
         """Dearer plans do not matter. It is never above the cost of a plan that was offered."""
+        return self.tracker.upper
 
     @property
-    @abstractmethod
     def tolerance(self) -> float:
         """The money by which the bound may stay below the best plan."""
+        known = self.tracker.upper / 2 if self.tracker.upper < math.inf else 0.0
+        return self.tracker.gap * max(self.tracker.lower, known)
 
     @property
-    @abstractmethod
-    def proved(self) -> bool: ...
+    def proved(self) -> bool:
+        return self.tracker.proved
 
-    @abstractmethod
     def offer(self, plan: Plan, cost: float) -> None:
         """Take a plan that keeps every rule."""
+        if cost <= self.tracker.upper:
+            self.tracker.offer(plan)
+            self.guide = self.tracker.plan
+            self.tracker.record("master")
 
-    @abstractmethod
     def raise_bound(self, bound: float) -> None:
         """Take a lower bound on every plan's cost."""
+        self.tracker.raise_lower(bound)
+        if bound < math.inf:
+            self.tracker.record("master")
 
     def formulate(self, reduction: Reduction) -> Master:
         if self.tracker.options.backend == "cp_sat" and BENDERS_NEEDS in self.form.structure:
             return BendersMaster(reduction, self.ceiling)
         return PerspectiveMaster(reduction, self.ceiling, self.guide, self.tolerance)
 
-    def end_round(self, cuts: int) -> None:  # noqa: B027
-        """For subclasses that report."""
+    def end_round(self, cuts: int) -> None:
+        """Report a round, which has added so many cuts."""
+        if self.tracker.lower < math.inf:
+            self.tracker.record("cuts", cuts, always=True)
 
     def run(self, effort: int | None = None) -> None:
         """Go on until proved, interrupted or out of `effort` in nodes, or rounding keeps a split plan unproved."""
@@ -111,14 +116,14 @@ class OuterApproximation(ABC):
             reply = this_round.run(effort)
             self.nodes += reply.effort
             if effort is not None:
-                effort -= reply.effort + self.parameters.round_effort
+                effort -= reply.effort + ROUND_EFFORT
             self.end_round(len(self.cuts) - before)
             if reply.bound == math.inf and this_round.cheapest is None:
                 return
 
     def _build(self, build: Callable[[], T]) -> T | None:
         size = self.form.access_cost.size + 100 * self.form.max_load.size
-        return build() if size <= self.parameters.quick_to_build else unless_interrupted(self.tracker, build)
+        return build() if size <= QUICK_TO_BUILD else unless_interrupted(self.tracker, build)
 
 
 class _MasterRound:
@@ -165,10 +170,10 @@ class _MasterRound:
     @property
     def satisfied(self) -> bool:
         master = self.master
-        shrinkage = self.loop.parameters.rescaling if master.queued.any() else NUMERICS.widest_span
-        needs_rescaling = self._room * shrinkage < (
-            master.room if master.queued.any() else min(master.room, master.span)
-        )
+        if master.queued.any():
+            needs_rescaling = self._room * RESCALING < master.room
+        else:
+            needs_rescaling = self._room * NUMERICS.widest_span < min(master.room, master.span)
         return self.loop.proved or self.loop.tracker.proved or needs_rescaling or self._is_too_coarse
 
     def take_bound(self, bound: float) -> None:
@@ -210,4 +215,4 @@ class _MasterRound:
         if self.cheapest is None:
             return False
         shortfall = self.loop.ceiling - self.cheapest_price
-        return 0 < self.cheapest_price - self.bound < self.loop.parameters.restart_ratio * shortfall
+        return 0 < self.cheapest_price - self.bound < self.loop.restart_ratio * shortfall

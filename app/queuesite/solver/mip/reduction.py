@@ -101,7 +101,7 @@ class Reduction:
         self.grain: Floats = np.array(
             [decimal_grain(row) if GRAIN_NEEDS in form.structure else 0.0 for row in form.demand]
         )
-        """(period,): an amount of which every load is a whole multiple, or 0."""
+        """(period,): an amount of which every load is a whole multiple, or 0 where there is none."""
 
     def plan(self, levels: Ints, pairs: Indices) -> Plan:
         """The plan that takes these pairs. Of two for one decision, the later counts."""

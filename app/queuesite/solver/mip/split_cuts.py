@@ -21,14 +21,8 @@ from queuesite.solver.mip.transportation import TransportationProblem
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan, Shares
 from queuesite.solver.model.structure import Structure
 
-SPLIT_CUT_NEEDS = (
-    Structure.DIVISIBLE_DEMAND
-    | Structure.FREE_ASSIGNMENT
-    | Structure.INDEPENDENT_PERIODS
-    | Structure.INDEPENDENT_SITES
-    | Structure.CONVEX_COST
-    | Structure.MONOTONE_COST
-)
+SPLIT_CUT_NEEDS = Structure.DIVISIBLE_DEMAND | Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_PERIODS
+SPLIT_CUT_NEEDS |= Structure.CONVEX_COST | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 
 class _Shift(NamedTuple):

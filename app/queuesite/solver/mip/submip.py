@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from queuesite.solver.mip.outer_approximation import LoopParameters, OuterApproximation
+from queuesite.solver.mip.outer_approximation import OuterApproximation
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.model.plan import Plan
 from queuesite.solver.model.standard_form import StandardForm
@@ -34,7 +34,7 @@ class SubMip(OuterApproximation):
         on_plan: Callable[[Plan], float],
         on_bound: Callable[[float], None],
     ) -> None:
-        super().__init__(tracker, form, LoopParameters())
+        super().__init__(tracker, form)
         self.guide = hint
         self.bound = 0.0
         """No plan costs less; infinity where there is no plan and no cutoff was given."""
@@ -68,3 +68,6 @@ class SubMip(OuterApproximation):
         if bound > self.bound:
             self.bound = bound
             self._on_bound(bound)
+
+    def end_round(self, cuts: int) -> None:
+        """The caller reports."""

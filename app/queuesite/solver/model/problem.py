@@ -160,9 +160,11 @@ class Problem:
     @cached_property
     def form(self) -> StandardForm:
         """The problem as the solver reads it. It is no part of the public interface."""
-        staffings = list_staffings(self.capacity, self.servers, self.cv, self.server_cost)
-        max_load = largest_load(staffings.queues, self.delay_cost[:, None, None] > 0)
-        for _, caps in load_caps(self.limits, staffings.queues, self.mean_demand_size, self.assignment_rule):
+        queues, wages, first_staffing, end_staffing = list_staffings(
+            self.capacity, self.servers, self.cv, self.server_cost
+        )
+        max_load = largest_load(queues, self.delay_cost[:, None, None] > 0)
+        for _, caps in load_caps(self.limits, queues, self.mean_demand_size, self.assignment_rule):
             max_load = np.minimum(max_load, caps)
         access_cost = self._weighted_access_cost()
         is_nearest = Structure.NEAREST_ASSIGNMENT in RULE_STRUCTURE[self.assignment_rule]
@@ -177,10 +179,10 @@ class Problem:
             offered=self.capacity > 0,
             fixed_cost=self.fixed_cost,
             spend=self.fixed_cost,
-            first_staffing=staffings.first,
-            end_staffing=staffings.end,
-            queues=staffings.queues,
-            staff_cost=self._lengths[:, None, None] * staffings.wages,
+            first_staffing=first_staffing,
+            end_staffing=end_staffing,
+            queues=queues,
+            staff_cost=self._lengths[:, None, None] * wages,
             max_load=max_load,
             must_open=self.must_open,
             min_open=int(fewest),

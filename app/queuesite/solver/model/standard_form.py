@@ -7,7 +7,7 @@ a range of its site's staffings, and the plan takes the cheapest that carries th
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,16 +17,6 @@ from queuesite.solver.model.curve import Curve, curve_structure
 from queuesite.solver.model.queueing import Queue, variability
 from queuesite.solver.model.rules import RULE_STRUCTURE, AssignmentRule
 from queuesite.solver.model.structure import Structure
-
-
-class Staffings(NamedTuple):
-    queues: Queue
-    """(site, staffing)"""
-    wages: Floats
-    """(site, staffing): money for one unit of time."""
-    first: Ints
-    end: Ints
-    """(site, level): the range of staffings that it offers, with ever more servers; empty if there is no such level."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,7 +40,7 @@ class StandardForm:
     """(site, level): what it takes of `max_spend`."""
     first_staffing: Ints
     end_staffing: Ints
-    """(site, level): as in `Staffings`."""
+    """(site, level): the range of staffings that it offers, with ever more servers; empty if it does not exist."""
     queues: Queue
     """(site, staffing)"""
     staff_cost: Floats
@@ -154,13 +144,18 @@ _AXES = {
 """The leading axes of each array."""
 
 
-def list_staffings(capacity: Floats, servers: Ints, cv: Floats, server_cost: Floats) -> Staffings:
-    """From (site, level) tables. Levels of one site with the same speed, cv and wage share their staffings."""
+def list_staffings(
+    capacity: Floats, servers: Ints, cv: Floats, server_cost: Floats
+) -> tuple[Queue, Floats, Ints, Ints]:
+    """From (site, level) tables: each staffing's queue and wages for a unit of time, and each level's first and end.
+
+    Levels of one site with the same speed, cv and wage share their staffings.
+    """
     exists = capacity > 0
     first = np.indices(capacity.shape, np.int32)[1]
     if np.isnan(server_cost[exists]).all():
         queues = Queue(servers.astype(np.float64), np.where(exists, capacity, 1.0), variability(cv))
-        return Staffings(queues, np.zeros(capacity.shape), first, first + exists)
+        return queues, np.zeros(capacity.shape), first, first + exists
 
     counts = np.where(np.isnan(server_cost), 1, servers) * exists
     blocks = []
@@ -182,4 +177,4 @@ def list_staffings(capacity: Floats, servers: Ints, cv: Floats, server_cost: Flo
     for site, columns, values in blocks:
         table[:, site, columns] = values
     first = np.where(exists, first, 0).astype(np.int32)
-    return Staffings(Queue(*table[:3]), table[3], first, (first + counts).astype(np.int32))
+    return Queue(*table[:3]), table[3], first, (first + counts).astype(np.int32)

@@ -23,7 +23,7 @@ class Structure(Flag):
     INDEPENDENT_PERIODS = auto()
     """Once the levels are chosen, no rule ties one period to another."""
     INDEPENDENT_BLOCKS = auto()
-    """Customers are assigned period by period or once for all periods: one of the last two properties holds."""
+    """Customers are assigned period by period or once for all periods: `INDEPENDENT_PERIODS` or `SAME_SITE` holds."""
     INDEPENDENT_SITES = auto()
     """Only the assignment rule, the site count and the budget tie sites or customers together."""
     MONOTONE_COST = auto()
@@ -31,7 +31,7 @@ class Structure(Flag):
     CONVEX_COST = auto()
     """Each staffing's delay cost is convex in the load, and rises from 0."""
     FASTER_IS_CHEAPER = auto()
-    """More, faster or steadier servers never add delay cost, and never make a load illegal."""
+    """More, faster or steadier servers never add delay cost."""
     POLE_AT_CAPACITY = auto()
     """Delay grows without bound as the load nears capacity. Otherwise capacity is only a scale for loads."""
     POLLACZEK_KHINCHINE = auto()

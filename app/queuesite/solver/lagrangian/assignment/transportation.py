@@ -13,9 +13,8 @@ from queuesite.solver.lagrangian.work import CALL, SLICE, WorkCounter
 from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import LIMIT_ERROR, SHARE_ERROR
 
-TRANSPORTATION_NEEDS = (
-    Structure.DIVISIBLE_DEMAND | Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_PERIODS | Structure.CONVEX_COST
-)
+TRANSPORTATION_NEEDS = Structure.DIVISIBLE_DEMAND | Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_PERIODS
+TRANSPORTATION_NEEDS |= Structure.CONVEX_COST
 
 GAP_SHARE = 0.25
 """Of the tolerance. The last digits of a convex problem are cheap."""

@@ -102,9 +102,8 @@ class Diver:
         if not (is_large and SPARSE_LEAF_NEEDS in presolved.structure):
             return tree.leaf(allowed, multipliers, work)
         pairs = nearest_pairs(presolved.model, multipliers, math.ceil(self._parameters.spare_sites / open_share))
-        return tree.make_leaf(
-            replace(presolved, model=presolved.model._replace(**pairs._asdict())), allowed, multipliers, work
-        )
+        sparse = replace(presolved, model=presolved.model._replace(**pairs._asdict()))
+        return tree.make_leaf(sparse, allowed, multipliers, work)
 
     def _decide(self, node: Node, variables: Ints, favourites: Ints, work: WorkCounter) -> Bounded:
         """Give the first of these variables their favourite options; if even one is too many, perhaps deny it that."""

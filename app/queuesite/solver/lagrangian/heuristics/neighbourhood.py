@@ -16,7 +16,6 @@ from queuesite.solver.lagrangian.forecast import GapForecast
 from queuesite.solver.lagrangian.heuristics.diving import Diver
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
-from queuesite.solver.lagrangian.tree.branch_and_bound import Node
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
 from queuesite.solver.model.standard_form import StandardForm
@@ -152,8 +151,8 @@ class NeighbourhoodSearch:
         self._failures = 0
         self._size = self._parameters.first_open
         self._walk = tracker
-        node = search.tree.any_one(int(self._random.integers(1 << 16)))
-        if tracker.upper >= self._polished and isinstance(node, Node):
+        node = search.tree.open_node(int(self._random.integers(1 << 16)))
+        if tracker.upper >= self._polished and node is not None:
             fresh = TrackedSearch(Tracker(self._form, _ENDLESS), search.presolved, search.parameters)
             fresh.tree.knapsack_steps = search.tree.knapsack_steps
             Diver(fresh.tree, search.parameters.diving).dive(node, None, work)

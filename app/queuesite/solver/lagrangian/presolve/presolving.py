@@ -36,9 +36,8 @@ def presolve(
     unit = 2.0 ** np.frexp(form.demand.max())[1]
     profile = np.ascontiguousarray((form.demand.T if blocks == 1 else form.demand.reshape(-1, 1)) / unit)
     curves = searched_curves(form, unit)
-    stand_in = free_curves(
-        (all_sites - sites, *curves.shape[1:]), form.demand[:, form.optional].sum(axis=1)[:, None] / unit
-    )
+    optional_load = form.demand[:, form.optional].sum(axis=1)[:, None] / unit
+    stand_in = free_curves((all_sites - sites, *curves.shape[1:]), optional_load)
     staffings = np.zeros((all_sites, levels, 2), np.int32)
     staffings[sites:, 0, 1] = 1
     staffings[:sites, :, 0] = _first_useful_staffing(form)
@@ -93,9 +92,8 @@ def to_plan(form: StandardForm, presolved: Presolved, solution: Solution) -> Pla
     rows, assigned, shares = solution.assignment
     assigned = np.where(assigned == sites, UNSERVED, assigned)
     if Structure.DIVISIBLE_DEMAND in form.structure:
-        return plan_of_shares(
-            levels, (periods, customers), Shares(rows // customers, rows % customers, assigned, shares)
-        )
+        parts = Shares(rows // customers, rows % customers, assigned, shares)
+        return plan_of_shares(levels, (periods, customers), parts)
     return Plan(levels, np.broadcast_to(assigned.reshape(-1, customers), (periods, customers)))
 
 

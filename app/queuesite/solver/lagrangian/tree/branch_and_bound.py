@@ -104,13 +104,13 @@ class Tree:
         with self._lock:
             return bool(self._in_hand) or self._open.lower < self.incumbent.cutoff
 
-    def peek(self) -> Node | Leaf | None:
+    def open_node(self, number: int | None = None) -> Node | None:
+        """The next open node, or given a number, one of those with a low bound. None if that is a leaf."""
         with self._lock:
-            return self._open.peek() if self._open else None
-
-    def any_one(self, number: int) -> Node | Leaf | None:
-        with self._lock:
-            return self._open.any_one(number) if self._open else None
+            if not self._open:
+                return None
+            item = self._open.peek() if number is None else self._open.any_one(number)
+        return item if isinstance(item, Node) else None
 
     def restart(self, root: Node) -> None:
         """Replace the open nodes by the root. Leaves keep their progress."""

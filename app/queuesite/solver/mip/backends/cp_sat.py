@@ -95,7 +95,7 @@ class _CpSatRun:
         parameters = sat.SatParameters()
         parameters.num_workers = request.tracker.options.threads
         parameters.random_seed = request.tracker.options.seed % 2**30
-        parameters.max_time_in_seconds = request.tracker.seconds_left
+        parameters.max_time_in_seconds = request.tracker.deadline.seconds_left
         parameters.absolute_gap_limit = request.tolerance / self.model.cost_step
         parameters.catch_sigint_signal = False
         parameters.linearization_level = 2

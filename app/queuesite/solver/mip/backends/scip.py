@@ -163,7 +163,8 @@ class _ScipRun:
             relative_gap_tolerance=0.0,
             absolute_gap_tolerance=request.tolerance * self.cost_scale,
         )
-        parameters.time_limit.FromNanoseconds(int(min(request.tracker.seconds_left, SCIP.longest_seconds) * 1e9))
+        seconds = min(request.tracker.deadline.seconds_left, SCIP.longest_seconds)
+        parameters.time_limit.FromNanoseconds(int(seconds * 1e9))
         if request.limit < math.inf:
             parameters.cutoff_limit = request.limit * self.cost_scale
         if request.effort is not None:

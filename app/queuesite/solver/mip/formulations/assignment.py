@@ -14,9 +14,8 @@ from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.plan import CLOSED, UNSERVED
 from queuesite.solver.model.structure import Structure
 
-FREE_PAIR_NEEDS = (
-    Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_BLOCKS | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
-)
+FREE_PAIR_NEEDS = Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_BLOCKS
+FREE_PAIR_NEEDS |= Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 
 class AssignmentMaster(Master, ABC):

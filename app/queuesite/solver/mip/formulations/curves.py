@@ -1,4 +1,4 @@
-"""The delay cost of each staffing as a function of its load, and the lines that stay under it."""
+"""Each staffing's delay curve in a master's unit of money, and the lines that stay under it."""
 
 from typing import Any, NamedTuple
 
@@ -28,39 +28,37 @@ class DelayCurves:
     """Money is in the model's unit. Only plans that spend at most `room` on delay are covered."""
 
     def __init__(self, reduction: Reduction, price: Floats, room: float) -> None:
-        self._form = reduction.form
+        self._reduction = reduction
         self.price = price
         """(period,): of one request in the system."""
-        self._base_load = reduction.base_load
-        self._grain = reduction.grain
-        self._widening = reduction.widening
         period, site, staffing = np.ix_(*map(range, reduction.max_load.shape))
         every_curve = self.at(period, site, staffing)
-        affordable = affordable_load(every_curve, room, NUMERICS.loosening) * self._widening
+        affordable = affordable_load(every_curve, room, NUMERICS.loosening) * reduction.widening
         self.max_load = self._in_whole_grains(np.minimum(reduction.max_load, affordable))
         """(period, site, staffing)"""
 
     def at(self, period: Indices, site: Indices, staffing: Indices) -> Curve:
-        return self._form.curves(period, site, staffing)._replace(price=self.price[period])
+        return self._reduction.form.curves(period, site, staffing)._replace(price=self.price[period])
 
     def cost(self, points: CurvePoint) -> Floats:
         return np.asarray(delay_cost(self.at(*points[:3]), points.load))
 
     def slopes(self, points: CurvePoint) -> Floats:
         """The cost of one more unit of load, or the steepest that is safe."""
-        load = np.minimum(points.load, self.max_load[points[:3]])
-        return self._slopes_up_to(points, load)
+        curves = self.at(*points[:3])
+        highest = np.minimum(self.max_load[points[:3]], NUMERICS.steepest_utilization * curves.capacity)
+        return np.asarray(marginal_cost(curves, np.minimum(points.load, highest)))
 
     def chord_slopes(self, points: CurvePoint, direction: int) -> Floats:
         """Towards the next load that can occur, above or below. Without a grain, or room for it, the tangent's."""
         top = self.max_load[points[:3]]
         load = np.minimum(points.load, top)
-        neighbour = load + direction * self._grain[points.period]
+        neighbour = load + direction * self._reduction.grain[points.period]
         has_chord = (neighbour != load) & (neighbour >= 0) & (neighbour <= top)
         neighbour = np.where(has_chord, neighbour, load)
         rise = self.cost(points._replace(load=neighbour)) - self.cost(points._replace(load=load))
         slopes = np.divide(rise, neighbour - load, out=self.slopes(points), where=has_chord)
-        return np.asarray(np.minimum(slopes, self._slopes_up_to(points, np.inf)))
+        return np.asarray(np.minimum(slopes, self.slopes(points._replace(load=top))))
 
     def intercepts(self, period: Indices, site: Indices, slope: Floats) -> Floats:
         """(line, staffing): the largest b for which b + slope × (load − base load) passes the cost at no possible load.
@@ -69,8 +67,8 @@ class DelayCurves:
         among whole grains, at one of the two beside that place.
         """
         curves = self.at(period[:, None], site[:, None], np.arange(self.max_load.shape[2]))
-        base = self._base_load[period, site, None]
-        grain = self._grain[period, None]
+        base = self._reduction.base_load[period, site, None]
+        grain = self._reduction.grain[period, None]
         touching = load_at_rate(curves, slope[:, None], 0.0)
 
         def height(load: Floats) -> Floats:
@@ -82,12 +80,8 @@ class DelayCurves:
         below = np.where(grain > 0, np.floor(touching / np.where(grain > 0, grain, 1)) * grain, touching)
         return np.minimum(height(below), height(below + grain))
 
-    def _slopes_up_to(self, points: CurvePoint, load: Floats | float) -> Floats:
-        curves = self.at(*points[:3])
-        return np.asarray(marginal_cost(curves, np.minimum(load, NUMERICS.steepest_utilization * curves.capacity)))
-
     def _in_whole_grains(self, max_load: Floats) -> Floats:
         """The limits, lowered to what whole customers can add up to."""
-        grain = self._grain[:, None, None]
-        grains = np.floor(max_load / np.where(grain > 0, grain, 1) * self._widening)
-        return np.where(grain > 0, np.minimum(grains * grain * self._widening, max_load), max_load)
+        grain = self._reduction.grain[:, None, None]
+        grains = np.floor(max_load / np.where(grain > 0, grain, 1) * self._reduction.widening)
+        return np.where(grain > 0, np.minimum(grains * grain * self._reduction.widening, max_load), max_load)

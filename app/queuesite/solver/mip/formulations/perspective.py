@@ -100,11 +100,8 @@ class PerspectiveMaster(AssignmentMaster):
         terms = self.reduction.terms
         rows = numbered(self.extra != ABSENT)
         size = terms.demand / terms.lookup(self._extra_unit, 1)
-        loads = (
-            terms.lookup(rows),
-            self.takes[terms.pair],
-            np.where(terms.lookup(self._is_counted, 0), size.round(), size),
-        )
+        size = np.where(terms.lookup(self._is_counted, 0), size.round(), size)
+        loads = terms.lookup(rows), self.takes[terms.pair], size
         self.model.add_rows(int(rows.max()) + 1, loads, (rows, self.extra, -1), lower=0)
 
     def _link_cheapest_pairs(self) -> None:
