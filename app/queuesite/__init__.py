@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from queuesite.library.instance import Instance
     from queuesite.library.reading import from_tables, read
     from queuesite.library.results import Evaluation, Result
-    from queuesite.library.running import evaluate, simulate, solve, sweep
-    from queuesite.library.studies import Simulation, Sweep
+    from queuesite.library.running import evaluate, solve
+    from queuesite.library.simulating import Simulation, simulate
+    from queuesite.library.sweeping import Sweep, sweep
 
     __version__: str
 
@@ -53,8 +54,9 @@ _MODULES = {
     "library.instance": ("Instance",),
     "library.reading": ("from_tables", "read"),
     "library.results": ("Evaluation", "Result"),
-    "library.running": ("evaluate", "simulate", "solve", "sweep"),
-    "library.studies": ("Simulation", "Sweep"),
+    "library.running": ("evaluate", "solve"),
+    "library.simulating": ("Simulation", "simulate"),
+    "library.sweeping": ("Sweep", "sweep"),
 }
 
 

@@ -4,13 +4,16 @@ import sys
 import time
 from datetime import UTC, datetime, timedelta
 
+import httpx
 import numpy as np
 import pytest
 from standardwebhooks import Webhook
 
-from queuesite.client import Client, ServerError, SignatureError, api, verify_webhook
-from queuesite.documents.errors import InputError
+import queuesite
+from queuesite.client import Client, ServerError, SignatureError, verify_webhook
+from queuesite.documents.errors import Fault, InputError
 from queuesite.documents.reading import parse_instance
+from queuesite.library import client as library_client
 from tests.jobs.instances import SMALL_OPTIMUM, endless, small
 from tests.servers.processes import free_port
 
@@ -27,7 +30,7 @@ def secret(live):
 
 
 def test_it_loads_no_server_database_or_compiler():
-    script = "import sys, queuesite.client; print(*sys.modules)"
+    script = "import sys; from queuesite.client import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert not loaded & {"fastapi", "starlette", "sqlalchemy", "celery", "numba", "queuesite.api", "queuesite.jobs"}
 
@@ -36,28 +39,30 @@ def test_from_an_instance_to_a_scenario_and_a_sweep(remote, receiver, secret):
     heard = []
     instance = small(access_cost={"matrix": np.array([[2, 9], [3, 1]])}, webhook_url=receiver.url)
     job = remote.wait(remote.submit(instance), on_iteration=heard.append)
-    assert heard == job.iterations == remote.job(job.id).iterations
+    assert heard == job.iterations == remote.job(job).iterations
     result = remote.result(job)
     assert (result.outcome, result.plan.total_cost) == ("optimal", pytest.approx(SMALL_OPTIMUM))
+    assert remote.plan(job) == result.plan
     assert b"north" in remote.export(job, "csv")
     assert remote.instance(job) == parse_instance(small(webhook_url=receiver.url))
     (sent,) = receiver.wait()
-    assert remote.verify_webhook(secret, sent.body, sent.headers).data.id == job.id
+    assert remote.verify_webhook(secret, sent.body, sent.headers).data.id == job.job.id
 
     scenario = remote.wait(remote.submit_scenario(job, {"demand_scale": 1.5}, name="Growth"))
-    assert (scenario.name, scenario.comparison.customers_moved) == ("Growth", 2)
-    assert [each.id for each in remote.jobs(parent=job)] == [scenario.id]
+    assert (scenario.name, scenario.job.comparison.customers_moved) == ("Growth", 2)
+    assert [each.id for each in remote.jobs(parent=job)] == [scenario.job.id]
 
     for source in (job, parse_instance(small())):
         counts = []
         sweep = remote.submit_sweep(source, {"demand_scale": (1, 1.5)})
-        sweep = remote.wait_for_sweep(sweep, on_progress=lambda latest, counts=counts: counts.append(latest.finished))
-        assert [row.total_cost for row in sweep.rows] == pytest.approx([SMALL_OPTIMUM, 66])
+        study = remote.wait_for_sweep(sweep, on_progress=lambda latest, counts=counts: counts.append(latest.finished))
+        assert [row.total_cost for row in study.rows] == pytest.approx([SMALL_OPTIMUM, 66])
         assert counts[-1] == 2
     assert sweep.id in [each.id for each in remote.sweeps()]
-    remote.delete_sweep(remote.cancel_sweep(sweep))
+    assert remote.cancel_sweep(sweep).rows == study.rows
+    remote.delete_sweep(sweep)
     with pytest.raises(ServerError) as raised:
-        remote.sweep(sweep)
+        remote.wait_for_sweep(sweep)
     assert (raised.value.status, raised.value.code) == (404, "not_found")
 
 
@@ -71,7 +76,7 @@ def test_a_timeout_leaves_the_job_running(remote):
 
 
 def test_listing_crosses_pages_and_a_key_of_one_s_own_makes_one_job(client, monkeypatch):
-    monkeypatch.setattr(api, "PAGE_SIZE", 2)
+    monkeypatch.setattr(library_client, "PAGE_SIZE", 2)
     with Client(str(client.base_url)) as remote:
         ids = [remote.submit(small(), idempotency_key=key).id for key in "abcdea"]
         assert [job.id for job in remote.jobs(status="queued")] == ids[4::-1]
@@ -79,12 +84,32 @@ def test_listing_crosses_pages_and_a_key_of_one_s_own_makes_one_job(client, monk
 
 @pytest.mark.parametrize(
     ("instance", "pointer"),
-    [(small(mean_demand_size=np.nan), "/mean_demand_size"), (small(nmae=1), "/nmae"), (small(name=object()), "")],
+    [(small(mean_demand_size=np.nan), "/mean_demand_size"), (small(nmae=1), "/nmae"), (small(name=object()), "/name")],
 )
 def test_a_bad_instance_is_an_input_error_that_names_the_place(remote, instance, pointer):
     with pytest.raises(InputError) as raised:
         remote.submit(instance)
     assert raised.value.errors[0].pointer == pointer
+
+
+def test_there_is_one_client():
+    assert Client is queuesite.Client
+
+
+def test_what_json_cannot_hold_is_an_input_error(remote, solved):
+    with pytest.raises(InputError, match="it holds a object"):
+        remote.submit_scenario(solved, metadata={"ticket": object()})
+
+
+def test_the_server_s_faults_keep_their_code_and_arguments(receiver, monkeypatch):
+    coded = {"pointer": "/close/0", "detail": "No such site.", "code": "unknown_id", "arguments": {"id": "Z"}}
+    problem = {"errors": [coded, {"parameter": "status", "detail": "From an earlier release."}]}
+    answer = httpx.Response(422, json=problem, headers={"content-type": "application/problem+json"})
+    monkeypatch.setattr(httpx.Client, "request", lambda *_, **__: answer)
+    with Client(receiver.url) as remote, pytest.raises(InputError) as raised:
+        remote.submit(small())
+    faults = [Fault(**coded), Fault("status", "From an earlier release.")]
+    assert list(map(vars, raised.value.errors)) == list(map(vars, faults))
 
 
 def test_an_id_cannot_reach_another_route(remote):

@@ -34,6 +34,14 @@ def test_solve_writes_tables(run, write, tmp_path):
     assert "bob" in (tmp_path / "plan.CSV").read_text()
 
 
+def test_a_tilde_that_the_shell_left_is_a_folder_s_name(run, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    (tmp_path / "~").mkdir()
+    assert run("solve", write(), "-o", "~/plan.csv").code == 0
+    assert (tmp_path / "~" / "plan.csv").exists()
+
+
 def test_without_a_plan_the_exit_code_is_one_and_the_reason_is_given(run, write):
     done = run("solve", write(TOWN | {"limits": {"budget": 1}}), "--json")
     result = json.loads(done.out)

@@ -29,7 +29,7 @@ def test_json_from_standard_input_to_standard_output_without_the_services_import
     assert json.loads(done.stdout)["plan"]["total_cost"] == approx(TOWN_OPTIMUM)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert "pydantic" in imported
-    assert not imported & {"fastapi", "sqlalchemy", "celery", "openpyxl", "ciw"}
+    assert not imported & {"fastapi", "sqlalchemy", "celery", "openpyxl", "ciw", "httpx"}
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from typer.testing import CliRunner
 import queuesite
 from queuesite.cli.main import _application
 from queuesite.library import progress
-from queuesite.library.interrupts import stop_on_interrupt
+from queuesite.library.command import as_command
+from queuesite.library.interrupts import stop_on_interrupt, stop_on_signals
 from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import PATIENCE
 
@@ -60,6 +61,7 @@ def test_a_dict_may_hold_numpy_s_values_and_tuples():
         ({"max_utilization": "60%"}, ONLY_B),
         ({"time_unit": "hour", "limits": {"max_mean_wait": "4 minutes"}}, ONLY_B),
         ({"time_unit": "hour", "max_mean_wait": pd.Timedelta(minutes=5)}, SMALL_OPTIMUM),
+        ({"time_unit": "day", "max_mean_wait": "96 minutes"}, ONLY_B),
         ({"time_unit": "minute", "service_level": "90% within 6 seconds"}, ONLY_B),
         ({"delay_cost": 0, "options": queuesite.solver.Options(gap=0)}, 25),
         ({"rate": 2, "cutoff": None}, SMALL_OPTIMUM + 5),
@@ -90,7 +92,7 @@ def test_a_change_keeps_all_that_it_does_not_name():
         (lambda: queuesite.solve(small(), timelimit=3), "Did you mean 'time_limit'"),
         (lambda: queuesite.solve(small(), gap=2), "/options/gap: Must be at most 1"),
         (lambda: queuesite.solve(small(), max_mean_wait="5 minutes"), "the instance has no time_unit"),
-        (lambda: queuesite.solve(small(time_unit="day"), max_mean_wait="5 minutes"), "5 minutes cannot be converted"),
+        (lambda: queuesite.solve(small(time_unit="hour"), max_mean_wait="2 days"), "2 days cannot be converted"),
         (lambda: queuesite.solve(small(), budget=""), "Must not be empty"),
         (lambda: queuesite.solve(small(), options=3), "/options: Must be a dict"),
         (lambda: queuesite.solve(small(), close=["Z"]), "/close/0: There is no site 'Z'"),
@@ -172,9 +174,9 @@ def test_an_interrupt_returns_the_best_plan(capsys):
 
 @pytest.mark.usefixtures("interruptible")
 def test_a_second_interrupt_raises():
-    with stop_on_interrupt() as stop:
+    with stop_on_interrupt(None) as is_stopped:
         signal.raise_signal(signal.SIGINT)
-        assert stop.is_set()
+        assert is_stopped()
         with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
 
@@ -188,6 +190,30 @@ def test_an_interrupt_keeps_a_sweep_s_rows_and_reaches_the_caller_s_handler():
     assert study.result(0).total_cost == pytest.approx(SMALL_OPTIMUM)
     with pytest.raises(queuesite.NoPlanError, match="stopped"):
         study.result(-1)
+
+
+@pytest.mark.usefixtures("interruptible")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_in_a_command_a_signal_stops_the_search_silently_and_a_second_would_end_the_process(number, capsys):
+    earlier = signal.getsignal(number)
+    with as_command(), stop_on_signals() as should_stop:
+        study = queuesite.sweep(
+            small(), cv=[1, 2], should_stop=should_stop, progress=lambda _: should_stop() or signal.raise_signal(number)
+        )
+        assert signal.getsignal(number) == signal.SIG_DFL
+    assert [row.status for row in study] == ["completed", "cancelled"]
+    assert (signal.getsignal(number), capsys.readouterr().err) == (earlier, "")
+
+
+def test_a_command_shows_its_line_at_once_within_the_terminal_and_wipes_it_for_a_remark(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "14")
+    monkeypatch.setattr(progress, "REDRAW_SECONDS", PATIENCE)
+    with as_command(), progress.reporting(True, "starting", str):
+        progress.remark("Away.")
+    progress.remark("Done.")
+    _, line, *rest = capsys.readouterr().err.split("\r")
+    assert (len(line), line.endswith(" s  star")) == (13, True)
+    assert rest == [" " * 13, "Away.\n", " " * 13, "Done.\n"]
 
 
 def test_another_thread_may_solve_and_be_stopped():

@@ -1,56 +1,45 @@
-"""Files and standard streams, in and out."""
+"""What commands add to the library's files: `-`, checks before a search, and a rescue when a write fails."""
 
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from queuesite.documents.consistency import given_plan_faults
-from queuesite.documents.errors import Fault, InputError, refuse
-from queuesite.documents.files import (
-    check_writable,
-    file_limits,
-    is_table_file,
-    naming,
-    plan_format,
-    read_file,
-    read_stream,
-    write_file,
-)
+from queuesite.documents.errors import InputError
+from queuesite.documents.files import check_writable, file_limits, is_table_file, plan_format, write_file
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.instance import Instance
-from queuesite.documents.json_text import read_json
-from queuesite.documents.phrases import printable
-from queuesite.documents.plan import PlanDocument
-from queuesite.documents.reading import read_instance, with_options
-from queuesite.documents.validation import validated
-from queuesite.solver.model.rules import AssignmentRule
+from queuesite.documents.reading import with_options
+from queuesite.library.files import Source, read_instance_file, read_plan_file, read_source
+from queuesite.library.progress import remark
+
+if TYPE_CHECKING:
+    from queuesite.library.results import Evaluation, Result
 
 STANDARD_STREAM = Path("-")
 
 
 def read_input(path: Path) -> bytes:
-    return read_stream(sys.stdin.buffer) if path == STANDARD_STREAM else read_file(path)
+    return read_source(_source(path))
 
 
-def load_instance(path: Path, assignment_rule: AssignmentRule | None = None, **overrides: Any) -> Instance:
+def load_instance(path: Path, assignment_rule: str | None = None, **options: Any) -> Instance:
     """Read an instance, and replace its rule and the options for which a flag was given."""
-    limits = file_limits()
-    with _naming(path, if_table="An instance is JSON. To make one from tables, use `queuesite import`."):
-        instance = read_instance(read_input(path), limits)
+    with _instead_of_table(path, "An instance is JSON. To make one from tables, use `queuesite import`."):
+        instance = read_instance_file(_source(path))
     if assignment_rule is not None:
         instance = instance.model_copy(update={"assignment_rule": assignment_rule})
+    given = {name: value for name, value in options.items() if value is not None}
     with as_flags():
-        return with_options(instance, {name: value for name, value in overrides.items() if value is not None}, limits)
+        return with_options(instance, given, file_limits())
 
 
 def load_plan(path: Path, instance: Instance) -> GivenPlan:
-    with _naming(path, if_table=f"A plan is read from JSON, such as {PLAN_FORM}."):
-        given = validated(GivenPlan, read_json(read_input(path), file_limits()))
-        refuse(given_plan_faults(instance, given))
-    return given
+    with _instead_of_table(path, f"A plan is read from JSON, such as {PLAN_FORM}."):
+        return read_plan_file(_source(path), instance)
 
 
 @contextmanager
@@ -59,7 +48,16 @@ def as_flags() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(Fault(_flag(fault.pointer), fault.detail) for fault in error.errors) from None
+        raise InputError(replace(fault, pointer=_flag(fault.pointer)) for fault in error.errors) from None
+
+
+@contextmanager
+def faults_under(prefix: str) -> Iterator[None]:
+    """Begin the place of each fault with the prefix, such as a flag."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(prefix) from None
 
 
 def write_output(path: Path | None, data: bytes) -> None:
@@ -72,16 +70,21 @@ def write_output(path: Path | None, data: bytes) -> None:
     write_file(path, data)
 
 
-def print_lines(lines: Iterable[str]) -> None:
-    """Users' text cannot steer the terminal."""
-    print("\n".join(map(printable, lines)), flush=True)
+def print_answer(summary: object, document: str | None) -> None:
+    """Print the JSON document if one was asked for, and otherwise the summary."""
+    if document is None:
+        print(summary, flush=True)
+    else:
+        write_output(None, document.encode() + b"\n")
 
 
 def check_plan_file(path: Path | None, instance: Instance, *inputs: Path | None) -> None:
     """Refuse, before any work is done, a file that the plan cannot or must not go to."""
     if path is None:
         return
-    if (kind := _plan_format(path)) != "json":
+    with faults_under("--output"):
+        kind = plan_format(path)
+    if kind != "json":
         from queuesite.reports.exporting import check_exportable
 
         check_exportable(kind, instance)
@@ -95,53 +98,50 @@ def check_output(path: Path, *inputs: Path | None) -> None:
         raise InputError.at("--output", f"{path} is an input of this command. Name another file.")
 
 
-def save_plan(path: Path, instance: Instance, plan: PlanDocument, result: Mapping[str, object] | None = None) -> None:
-    """Write the plan in the format of the file's suffix. If that fails, it is kept elsewhere as JSON."""
-    as_json = plan.model_dump_json(indent=2).encode() + b"\n"
-    with rescuing(as_json, ".json"):
-        if (kind := _plan_format(path)) == "json":
-            write_output(path, as_json)
+def save_plan(path: Path | None, answer: "Result | Evaluation") -> None:
+    """Write the answer's plan, if it has one, in the format of the file's suffix. As JSON, that is the plan alone."""
+    if path is None or answer.plan is None or not answer.plan.assignments:
+        return
+    document = answer.plan.model_dump_json(indent=2)
+    with rescuing(document):
+        if plan_format(path) == "json":
+            write_file(path, document.encode() + b"\n")
         else:
-            from queuesite.reports.exporting import export_plan
-
-            write_output(path, export_plan(kind, instance, plan, result))
+            answer.save(path)
 
 
 @contextmanager
-def rescuing(data: bytes, suffix: str) -> Iterator[None]:
-    """If the block fails, put this hard-won data in a temporary file, or failing that on standard error."""
+def rescuing(document: str) -> Iterator[None]:
+    """If the block fails, put this JSON in a temporary file, or failing that on standard error."""
     try:
         yield
     except BrokenPipeError:
         raise
     except Exception:
         try:
-            with tempfile.NamedTemporaryFile(prefix="queuesite-", suffix=suffix, delete=False) as file:
-                file.write(data)
-            print(f"The output could not be written, so it was kept in {printable(file.name)}", file=sys.stderr)
+            with tempfile.NamedTemporaryFile(prefix="queuesite-", suffix=".json", delete=False) as file:
+                file.write(document.encode() + b"\n")
+            remark(f"The output could not be written, so it was kept in {file.name}")
         except OSError:
-            print(data.decode(), file=sys.stderr)
+            print(document, file=sys.stderr)
         raise
 
 
+def _source(path: Path) -> Source:
+    return sys.stdin.buffer if path == STANDARD_STREAM else path
+
+
 @contextmanager
-def _naming(path: Path, if_table: str) -> Iterator[None]:
+def _instead_of_table(path: Path, advice: str) -> Iterator[None]:
+    """If the file is a table, replace its faults as JSON with the advice."""
     try:
-        with naming("standard input" if path == STANDARD_STREAM else str(path)):
-            yield
+        yield
     except InputError:
         if is_table_file(path):
-            raise InputError.at(str(path), if_table) from None
+            raise InputError.at(str(path), advice) from None
         raise
 
 
 def _flag(pointer: str) -> str:
     name = next((step for step in pointer.split("/") if step not in ("", "options")), "")
     return "" if name in ("", "grid") else f"--{name.replace('_', '-')}"
-
-
-def _plan_format(path: Path) -> str:
-    try:
-        return plan_format(path)
-    except InputError as error:
-        raise error.under("--output") from None

@@ -1,5 +1,8 @@
 """Arguments and flags that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated
 
@@ -18,12 +21,29 @@ PlanFlag = Annotated[Path | None, typer.Option("--plan", help="Another way to gi
 RuleFlag = Annotated[AssignmentRule | None, typer.Option(help="Who chooses the site.", rich_help_panel=PANEL)]
 Gap = Annotated[float | None, typer.Option(help="Stop at this relative gap: 0.01 is 1%.", rich_help_panel=PANEL)]
 TimeLimit = Annotated[float | None, typer.Option(help="Stop after this many seconds.", rich_help_panel=PANEL)]
-MethodFlag = Annotated[Method | None, typer.Option(help="The fast method, or the paper's.", rich_help_panel=PANEL)]
-BackendFlag = Annotated[Backend | None, typer.Option(help="The solver of integer programs.", rich_help_panel=PANEL)]
-Threads = Annotated[int | None, typer.Option(help="Threads for one solve.", rich_help_panel=PANEL)]
-Seed = Annotated[int | None, typer.Option(help="Seed of the search.", rich_help_panel=PANEL)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Also write the plan to a .json, .csv, .xlsx, .geojson or .html file."),
 ]
+
+SEARCH_FLAGS = {
+    "gap": Gap,
+    "time_limit": TimeLimit,
+    "method": Annotated[Method | None, typer.Option(help="The fast method, or the paper's.", rich_help_panel=PANEL)],
+    "backend": Annotated[Backend | None, typer.Option(help="The solver of integer programs.", rich_help_panel=PANEL)],
+    "threads": Annotated[int | None, typer.Option(help="Threads for one solve.", rich_help_panel=PANEL)],
+    "seed": Annotated[int | None, typer.Option(help="Seed of the search.", rich_help_panel=PANEL)],
+}
+
+
+def with_search_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer a flag for each option of the search, in place of the command's `**options`."""
+    signature = inspect.signature(command)
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in SEARCH_FLAGS.items()
+    ]
+    named = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+    vars(command)["__signature__"] = signature.replace(parameters=sorted([*flags, *named], key=attrgetter("kind")))
+    return command

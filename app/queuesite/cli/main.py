@@ -10,8 +10,10 @@ from typing import Annotated
 
 import typer
 
+from queuesite.cli.exit_codes import BAD_INPUT, INTERRUPTED
 from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import counted, printable
+from queuesite.library.command import as_command
 
 COMMANDS = {
     "solve": "solve",
@@ -26,20 +28,22 @@ COMMANDS = {
     "migrate": "migrate",
 }
 
-BAD_INPUT = 2
-INTERRUPTED = 130
-
 YOUNG_OBJECTS = 50_000
 """Imports make many objects and little garbage, so collecting at Python's usual 700 only slows the start."""
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run a command, by default that of this process's own arguments."""
+    words = sys.argv[1:] if arguments is None else arguments
     _prepare_streams()
     gc.set_threshold(YOUNG_OBJECTS)
     atexit.register(gc.freeze)  # Collecting Numba's objects at exit would take a fifth of a small solve's time.
     try:
-        _application(arguments[0] if arguments else "")(arguments, prog_name="queuesite")
+        application = _application(words[0] if words else "")
+        if arguments is None:
+            gc.freeze()  # What the imports made lives as long as the process, so no collection need look at it.
+        with as_command():
+            application(words, prog_name="queuesite")
     except InputError as error:
         more = [f"and {counted(error.omitted, 'more fault')}."] if error.omitted else []
         _fail(*map(str, error.errors), *more)

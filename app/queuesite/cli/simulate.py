@@ -1,25 +1,24 @@
 """`queuesite simulate`"""
 
-import sys
+from itertools import count
 from typing import Annotated
 
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.files import load_instance, load_plan, print_lines, write_output
-from queuesite.cli.progress import compile_if_needed, live_line
+from queuesite.cli.exit_codes import NO_PLAN
+from queuesite.cli.files import load_instance, load_plan, print_answer
 from queuesite.documents.errors import InputError
-from queuesite.documents.given import GivenPlan
-from queuesite.documents.instance import Instance
-from queuesite.documents.phrases import counted, printable
-from queuesite.documents.plan import PlanDocument
-from queuesite.documents.simulated import LONGEST_RUN, SHORTEST_RUN, Simulation
-from queuesite.planning.evaluation import evaluate, needs_search
-from queuesite.planning.simulation import NEEDS_CIW, can_simulate, simulate_plan
-from queuesite.planning.solving import solve_instance
-from queuesite.reports.simulation_summary import simulation_lines
+from queuesite.documents.phrases import counted
+from queuesite.documents.simulated import LONGEST_RUN, SHORTEST_RUN
+from queuesite.library.progress import remark, reporting
+from queuesite.library.results import Evaluation, Result
+from queuesite.library.running import evaluate, load_solver, solve
+from queuesite.library.simulating import replay
+from queuesite.planning.evaluation import needs_search
+from queuesite.planning.simulation import NEEDS_CIW, can_simulate
 
-NO_PLAN = 1
+MOST_WARNINGS = 5
 
 
 def command(
@@ -46,31 +45,25 @@ def command(
         raise InputError.at("", NEEDS_CIW)
     instance = load_instance(file, assignment_rule, gap=gap, time_limit=time_limit)
     path = plan or plan_flag
-    queues = []
     given = None if path is None else load_plan(path, instance)
     if given is None or needs_search(instance, given):
-        compile_if_needed(instance)
-    with live_line("preparing the plan") as show:
-        for queue in simulate_plan(instance, _plan(instance, given), requests=requests, seed=seed):
-            queues.append(queue)
-            show(f"simulated {counted(len(queues), 'queue')}")
-    if as_json:
-        write_output(None, Simulation(queues=queues).model_dump_json().encode() + b"\n")
-    else:
-        print_lines(simulation_lines(queues, instance, "--requests"))
+        load_solver(instance)
+    with reporting(None, "preparing the plan", _describe) as show:
+        found = solve(instance, progress=False) if given is None else evaluate(instance, given, progress=False)
+        for text in _remarks(found):
+            remark(text)
+        if found.plan is None or not found.plan.assignments:
+            raise typer.Exit(NO_PLAN)
+        done = count(1)
+        simulation = replay(found.instance, found.plan, requests, seed, lambda _queue: show(next(done)))
+    print_answer(simulation._summary("--requests"), simulation.model_dump_json() if as_json else None)
 
 
-def _plan(instance: Instance, given: GivenPlan | None) -> PlanDocument:
-    plan: PlanDocument | None
-    if given is None:
-        result = solve_instance(instance)
-        plan = result.plan
-        remarks = [result.message] if result.message else []
-    else:
-        plan = evaluation = evaluate(instance, given)
-        remarks = [f"Warning: {violation.detail}" for violation in evaluation.violations[:5]]
-    for remark in remarks:
-        print(printable(remark), file=sys.stderr)
-    if plan is None or not plan.assignments:
-        raise typer.Exit(NO_PLAN)
-    return plan
+def _describe(done: int) -> str:
+    return f"simulated {counted(done, 'queue')}"
+
+
+def _remarks(found: Result | Evaluation) -> list[str]:
+    if isinstance(found, Result):
+        return [found.message] if found.message else []
+    return [f"Warning: {violation.detail}" for violation in found.violations[:MOST_WARNINGS]]

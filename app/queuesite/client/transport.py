@@ -4,19 +4,32 @@ import gzip
 import math
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from http import HTTPStatus
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
 import httpx
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
 
 from queuesite.client.errors import ServerError
 from queuesite.documents.errors import Fault, InputError, LimitError, TooLargeError
+from queuesite.documents.instance import Instance
+from queuesite.documents.jobs import Job, Sweep
 from queuesite.documents.retry_after import seconds_to_wait
+
+Answer = TypeVar("Answer", bound=BaseModel)
+Work = TypeVar("Work", Job, Sweep)
 
 TIMEOUT = httpx.Timeout(120, connect=10)
 """Longer than the server keeps a waiting request."""
+
+QUIET_WAIT = 30.0
+"""Seconds that one request waits for the end. It is answered as soon as that comes."""
+
+PROGRESS_WAIT = 0.5
+"""The same, when the caller wants to hear of progress in between."""
 
 FIRST_PAUSE = 0.2
 LONGEST_PAUSE = 3.0
@@ -28,7 +41,7 @@ _INPUT_ERRORS = {"too_large": TooLargeError, "over_limit": LimitError}
 
 
 class Transport:
-    """Every request that it makes is safe to repeat."""
+    """The connection to one server. Every request that it makes is safe to repeat."""
 
     def __init__(
         self, url: str, key: str | None, patience: float, on_retry: Callable[[ServerError], None] | None
@@ -43,18 +56,44 @@ class Transport:
     def close(self) -> None:
         self._http.close()
 
-    def create(self, path: str, document: bytes, idempotency_key: str | None, **query: Any) -> httpx.Response:
-        """The idempotency key makes it safe to send again when the answer is lost."""
+    def get(self, model: type[Answer], path: str, deadline: float = math.inf, **query: Any) -> Answer:
+        return _parsed(model, self.request("GET", path, query, deadline))
+
+    def post(self, model: type[Answer], path: str, **options: Any) -> Answer:
+        return _parsed(model, self.request("POST", path, **options))
+
+    def create(
+        self, model: type[Answer], path: str, document: Instance | Mapping[str, Any], idempotency_key: str | None
+    ) -> Answer:
+        """Post a new job or sweep. The idempotency key makes it safe to send again when the answer is lost."""
+        body = _encoded(document)
         if idempotency_key is not None and not (idempotency_key.isascii() and idempotency_key.isprintable()):
             raise InputError.at("idempotency_key", "Must be printable ASCII text.")
         headers = {
             "Content-Type": "application/json",
             "Idempotency-Key": (idempotency_key or "").strip() or uuid.uuid4().hex,
         }
-        if len(document) > WORTH_COMPRESSING_BYTES:
-            document = gzip.compress(document, compresslevel=1)
+        if len(body) > WORTH_COMPRESSING_BYTES:
+            body = gzip.compress(body, compresslevel=1)
             headers["Content-Encoding"] = "gzip"
-        return self.request("POST", path, query, content=document, headers=headers)
+        return self.post(model, path, content=body, headers=headers)
+
+    def poll(
+        self, model: type[Work], path: str, query: dict[str, int], timeout: float | None, is_followed: bool
+    ) -> Iterator[Work]:
+        """Each state of a job or a sweep, up to its end or a TimeoutError. The caller may change `query` in between."""
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        while True:
+            asked = time.monotonic()
+            wait = max(min(PROGRESS_WAIT if is_followed else QUIET_WAIT, deadline - asked), 0)
+            latest = self.get(model, path, deadline, **query, wait=round(wait, 3))
+            yield latest
+            if latest.is_final:
+                return
+            # A server that is stopping, or of the first release, answers at once.
+            time.sleep(max(min(asked + PROGRESS_WAIT, deadline) - time.monotonic(), 0))
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"{self.url}/{path} is still {latest.status} after {timeout:g} s.")
 
     def request(
         self, method: str, path: str, query: dict[str, Any] | None = None, deadline: float = math.inf, **options: Any
@@ -99,16 +138,34 @@ class Transport:
         time.sleep(max(asked_pause, min(max(waited, FIRST_PAUSE), LONGEST_PAUSE, left)))
 
 
+def _encoded(document: Instance | Mapping[str, Any]) -> bytes:
+    if isinstance(document, Instance):
+        return document.as_json()
+    members = {name: value.as_data() if isinstance(value, Instance) else value for name, value in document.items()}
+    try:
+        return to_json(members, fallback=_refuse)
+    except ValueError as error:
+        raise InputError.at("", f"This cannot be written as JSON: {error}") from None
+
+
+def _refuse(value: object) -> NoReturn:
+    raise ValueError(f"it holds a {type(value).__name__}.")
+
+
+def _parsed(model: type[Answer], response: httpx.Response) -> Answer:
+    try:
+        return model.model_validate_json(response.content)
+    except ValidationError:
+        raise ServerError("What answers at that address is not Queuesite, or is a much later release of it.") from None
+
+
 def _failure(response: httpx.Response) -> ServerError:
-    """Returns one that may pass, and raises any other."""
+    """The error in an answer that is worth a retry. Any other error is raised."""
     problem = _problem(response)
     status = response.status_code
     detail = str(problem.get("detail", f"The answer was {status} {response.reason_phrase}."))
     if problem and status in (413, 422):
-        faults = [
-            Fault(fault.get("parameter") or fault.get("pointer", ""), fault["detail"])
-            for fault in problem.get("errors", ())
-        ]
+        faults = list(map(_fault, problem.get("errors", ())))
         raise _INPUT_ERRORS.get(problem.get("code", ""), InputError)(faults or [Fault("", detail)])
     if status == HTTPStatus.UNAUTHORIZED:
         detail = "It needs a valid key. Give one, or put one in QUEUESITE_API_KEY."
@@ -116,6 +173,12 @@ def _failure(response: httpx.Response) -> ServerError:
     if status not in PASSING_STATUSES:
         raise failure
     return failure
+
+
+def _fault(error: dict[str, Any]) -> Fault:
+    """One of a problem's `errors`. A server of an earlier release sends no code or arguments."""
+    kind = {name: error[name] for name in ("code", "arguments") if name in error}
+    return Fault(error.get("parameter") or error.get("pointer", ""), error["detail"], **kind)
 
 
 def _problem(response: httpx.Response) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pydantic import BaseModel, PrivateAttr
+from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from queuesite.documents import instance as document
 from queuesite.documents.errors import InputError
@@ -12,11 +12,9 @@ from queuesite.documents.files import file_limits, write_file
 from queuesite.documents.phrases import counted, quoted
 from queuesite.documents.reading import check_staffings, parse_instance, with_options
 from queuesite.library.frames import FrameStyle
-from queuesite.library.keywords import FIELDS, sorted_keywords
 from queuesite.library.plans import given_plan
 from queuesite.library.units import with_limits_as_numbers
 from queuesite.library.values import FilePath, is_frame, json_values, path_of
-from queuesite.planning.sweeps import point_instance
 
 
 class Instance(document.Instance):
@@ -24,6 +22,8 @@ class Instance(document.Instance):
 
     It comes from `read`, from `from_tables`, or from those fields: `Instance(**data)`.
     """
+
+    model_config = ConfigDict(use_attribute_docstrings=False)  # It adds no fields, and reading its source is slow.
 
     _account: Sequence[str] = PrivateAttr(default=())
     _style: FrameStyle = PrivateAttr(default_factory=FrameStyle)
@@ -48,7 +48,7 @@ class Instance(document.Instance):
     __str__ = __repr__
 
     def __eq__(self, other: object) -> bool:
-        """Where it was read from does not count."""
+        """Whether the fields are equal, wherever each was read from."""
         return isinstance(other, document.Instance) and dict(self) == dict(other)
 
     def __getitem__(self, field: str) -> Any:
@@ -61,6 +61,10 @@ class Instance(document.Instance):
 
     def changed(self, **options: Any) -> "Instance":
         """A new instance, with any of the keywords that `solve` takes."""
+        # The schema of changes is slow to import, and a plain solve has no need of it.
+        from queuesite.library.keywords import FIELDS, sorted_keywords
+        from queuesite.planning.sweeps import point_instance
+
         if options.get("start") is not None:
             options["start"] = given_plan(options["start"])
         keywords = sorted_keywords(options, FIELDS)
@@ -88,7 +92,7 @@ class Instance(document.Instance):
 
 
 def parsed(data: Mapping[str, Any], base: Mapping[str, Any] | None = None) -> document.Instance:
-    """`base` holds fields that are checked already."""
+    """A checked instance from Python's values. `base` holds fields that are checked already."""
     fields = json_values(data)
     access = fields.get("access_cost")
     inner = {f"access_cost/{name}": value for name, value in access.items()} if isinstance(access, dict) else {}
@@ -105,7 +109,7 @@ def _given(model: BaseModel) -> dict[str, Any]:
 
 
 def _with_nulls(matrix: Any) -> Any:
-    """An array cannot hold None, so there infinity forbids a pair."""
+    """The matrix with None for infinity, which is how an array forbids a pair."""
     if not isinstance(matrix, list) or not matrix:
         return matrix
     if isinstance(matrix[0], list):

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from queuesite.documents.errors import InputError
-from queuesite.documents.files import file_limits, naming, read_file
 from queuesite.documents.given import GivenPlan
-from queuesite.documents.json_text import read_json
 from queuesite.documents.phrases import quoted
 from queuesite.documents.validation import validated
+from queuesite.library.files import read_plan_file
 from queuesite.library.values import is_frame, is_path, json_values, path_of
 
 PlanLike = Any
@@ -17,12 +16,10 @@ PlanLike = Any
 
 
 def given_plan(plan: PlanLike) -> GivenPlan:
-    """Its ids are still to be checked against an instance."""
-    if is_path(plan):
-        path = path_of(plan)
-        with naming(str(path)):
-            return validated(GivenPlan, read_json(read_file(path), file_limits()))
-    return validated(GivenPlan, _document(plan))
+    """The plan as a document, whose ids are still to be checked against an instance."""
+    if isinstance(plan, GivenPlan):
+        return plan
+    return read_plan_file(path_of(plan)) if is_path(plan) else validated(GivenPlan, _document(plan))
 
 
 def _document(plan: Any) -> Any:

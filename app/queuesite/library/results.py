@@ -1,37 +1,39 @@
-"""What `solve` and `evaluate` return."""
+"""What `solve` and `evaluate` return. The exports are imported on first use, so that a command starts without them."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+import json
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
-from pydantic import PrivateAttr
+from pydantic import ConfigDict, PrivateAttr
 
 from queuesite.documents import plan as plans
 from queuesite.documents.consistency import unknown_id
 from queuesite.documents.errors import InputError
 from queuesite.documents.files import plan_format, write_file
-from queuesite.documents.jobs import Job
 from queuesite.documents.phrases import amount, counted, printable
 from queuesite.documents.result import ResultDocument
 from queuesite.documents.validation import Report
-from queuesite.library.display import Map, notebook_html
 from queuesite.library.errors import NoPlanError
 from queuesite.library.frames import Frame, FrameKind
 from queuesite.library.instance import Instance
 from queuesite.library.values import FilePath, path_of
 from queuesite.reports import readable, summary
-from queuesite.reports.exporting import export_plan
-from queuesite.reports.exporting.report_map import busiest_period, plan_map
-from queuesite.reports.exporting.rows import assignment_rows, site_rows
+
+if TYPE_CHECKING:
+    from queuesite.documents.jobs import Job
+    from queuesite.library.display import Map
 
 
 class PlanViews(Report):
     """A plan as frames, as a map and as files."""
 
+    model_config = ConfigDict(use_attribute_docstrings=False)  # It adds no fields, and reading its source is slow.
+
     _instance: Instance = PrivateAttr()
 
     @property
     def instance(self) -> Instance:
-        """That which the plan is for, with any changes."""
+        """The instance that the plan is for, with any changes."""
         return self._instance
 
     def sites(self, kind: FrameKind | None = None) -> Frame:
@@ -39,6 +41,8 @@ class PlanViews(Report):
 
         The frame is of the `kind` that went in, and otherwise of pandas. In GeoPandas each row is a point.
         """
+        from queuesite.reports.exporting.rows import site_rows
+
         return self._instance._style.placed_frame(site_rows(self._whole_plan()), self._instance, kind)
 
     def assignments(self, kind: FrameKind | None = None) -> Frame:
@@ -46,11 +50,16 @@ class PlanViews(Report):
 
         The frame is of the `kind` that went in, and otherwise of pandas. In GeoPandas each row is a line to the site.
         """
+        from queuesite.reports.exporting.rows import assignment_rows
+
         rows = assignment_rows(self._instance, self._whole_plan())
         return self._instance._style.placed_frame(rows, self._instance, kind)
 
-    def map(self, period: str | int | None = None) -> Map:
+    def map(self, period: str | int | None = None) -> "Map":
         """Who goes where in a period, by default the busiest."""
+        from queuesite.library.display import Map
+        from queuesite.reports.exporting.report_map import busiest_period, plan_map
+
         plan = self._whole_plan()
         name = busiest_period(self._instance, plan) if period is None else str(period)
         if name not in plan.assignments:
@@ -62,6 +71,8 @@ class PlanViews(Report):
 
     def save(self, path: FilePath, table: str = "assignments") -> None:
         """As .json, .csv, .xlsx, .geojson or .html. `table` chooses a CSV file's: assignments, sites or summary."""
+        from queuesite.reports.exporting import export_plan
+
         file = path_of(path)
         kind = plan_format(file)
         if kind == "json":
@@ -74,6 +85,8 @@ class PlanViews(Report):
         return self._document().model_dump(mode="json")
 
     def _html(self, sentences: Iterator[str], plan: plans.PlanDocument | None) -> str:
+        from queuesite.library.display import notebook_html
+
         words = self._instance.words
         tables = [readable.cost_table(plan, words)] if plan else []
         if plan and plan.assignments:
@@ -98,10 +111,12 @@ class Result(PlanViews, ResultDocument):
     `print` shows what `queuesite solve` does.
     """
 
-    _job: Job | None = PrivateAttr(default=None)
+    model_config = PlanViews.model_config
+
+    _job: "Job | None" = PrivateAttr(default=None)
 
     @classmethod
-    def _of(cls, result: ResultDocument, instance: Instance, job: Job | None = None) -> "Result":
+    def _of(cls, result: ResultDocument, instance: Instance, job: "Job | None" = None) -> "Result":
         made = cls.model_construct(**dict(result))
         made._instance = instance
         made._job = job
@@ -109,11 +124,11 @@ class Result(PlanViews, ResultDocument):
 
     @property
     def total_cost(self) -> float | None:
-        """That of the plan, if there is one."""
+        """The cost of the plan, if there is one."""
         return None if self.plan is None else self.plan.total_cost
 
     @property
-    def job(self) -> Job | None:
+    def job(self) -> "Job | None":
         """From a `Client`: the job, with its `id` and a scenario's `comparison`."""
         return self._job
 
@@ -142,6 +157,8 @@ class Result(PlanViews, ResultDocument):
 
 class Evaluation(PlanViews):
     """A given plan, costed and checked. `print` shows what `queuesite evaluate` does."""
+
+    model_config = Report.model_config
 
     feasible: bool
     """The plan is complete and breaks no rule."""
@@ -176,6 +193,19 @@ class Evaluation(PlanViews):
 
     def _document(self) -> Report:
         return self.plan
+
+
+def text_cell(value: Any) -> Any:
+    """The value as a frame's cell. A list or a dict becomes JSON text, by which rows can be grouped and filtered."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def frame_html(table: Callable[[], Frame]) -> str | None:
+    """The frame as HTML, or None with no library of frames. A notebook then shows the `repr`."""
+    try:
+        return str(table()._repr_html_())
+    except ModuleNotFoundError:
+        return None
 
 
 def _cost(plan: plans.PlanDocument) -> str:

@@ -10,6 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from queuesite.library.command import is_command
+
 FilePath = str | os.PathLike[str]
 
 SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -46,7 +48,9 @@ def is_path(value: Any) -> bool:
 
 
 def path_of(path: FilePath) -> Path:
-    """No shell has expanded a `~` in it."""
+    """The path with `~` as the home folder. A command's shell has expanded those that were meant so."""
+    if is_command():
+        return Path(path)
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own refuses a lock file's name, such as ~$a.xlsx)
 
 
