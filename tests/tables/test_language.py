@@ -8,6 +8,8 @@ import pytest
 from queuesite.documents.errors import InputError
 from queuesite.importing import Upload, import_tables, parse_options
 from queuesite.importing.choices import choices_file, read_choices
+from queuesite.importing.detect import detect
+from queuesite.importing.formats.opening import open_sheets
 from tests.tables.support import account, imported, instance, refusal, rows_of, warnings, workbook
 
 PROMISE = {"service_level": "80% within 20 minutes", "assignment_rule": "nearest", "delay_cost": None}
@@ -345,8 +347,8 @@ def test_saved_choices_give_the_same_options_and_yield_to_given_ones(tmp_path):
     given |= {"service_level": "80% within 20 min", "site_column": "id=id", "ignore": "sites=cv", "delimiter": ","}
     given |= {"metadata": {"a": [1]}, "per_unit_demand": False, "max_utilization": "90%", "rate": "2 per km"}
     options = parse_options(given.items())
-    assert read_choices(choices_file(options), "choices.json") == options
-    saved = Upload("choices.json", choices_file(options))
+    saved = Upload("choices.json", choices_file(detect(open_sheets([]), options)))
+    assert read_choices(saved.data, saved.name) == options
     assert instance(saved, **study(rate=3)) == instance(**study(**given | {"rate": 3}))
     (tmp_path / "choices.json").write_text(json.dumps({"import_options": {"rat": 1}}))
     with pytest.raises(InputError, match=r"choices\.json: There is no option 'rat'"):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 from pydantic_core import to_json
@@ -17,7 +17,6 @@ from queuesite.documents.files import file_limits
 from queuesite.documents.phrases import printable
 from queuesite.importing import (
     ROLES,
-    ImportOptions,
     TableLimits,
     parse_options,
     read_tables,
@@ -25,8 +24,8 @@ from queuesite.importing import (
 )
 from queuesite.importing.choices import choices_file
 from queuesite.importing.findings import TablesError
-from queuesite.importing.options import group_of, repeats
-from queuesite.importing.paths import uploads_of
+from queuesite.importing.formats.paths import uploads_of
+from queuesite.importing.options import OPTIONS, repeats, takes
 from queuesite.importing.wording import FLAGS, worded
 
 
@@ -73,18 +72,18 @@ def command(
         raise TablesError((Fault("", fault.detail) for fault in error.errors), error.omitted) from None
     write_output(output, _json_lines(imported.instance).encode())
     if save_choices:
-        write_output(save_choices, choices_file(imported.choices))
+        write_output(save_choices, choices_file(imported.mapping))
     for line in imported.account:
         print(printable(line), file=sys.stderr)
 
 
 def _flags() -> Iterator[Parameter]:
     """One for each option. The value stays text here, so that a flag and a form field are checked by the same code."""
-    for name, field in ImportOptions.model_fields.items():
-        is_switch = bool in get_args(field.annotation)
+    for name, option in OPTIONS.items():
+        is_switch = takes(name, bool)
         kind = bool if is_switch else list[str] if repeats(name) else str
         flag = typer.Option(
-            help=field.description, metavar=None if is_switch else "VALUE", rich_help_panel=group_of(name)
+            help=option.description, metavar=None if is_switch else "VALUE", rich_help_panel=option.group
         )
         yield Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, flag])
 

@@ -1,15 +1,16 @@
-"""What is wrong or doubtful in the tables. Reading goes on past a fault, so that one run reports them all."""
+"""What a stage of the import has to tell. Reading goes on past a fault, so that one run reports them all."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
 from queuesite.documents.errors import Fault, InputError, LimitError
-from queuesite.importing.wording import option
+from queuesite.importing.wording import option, the_option
 
 MOST_FAULTS = 50
 
 Arguments = ParamSpec("Arguments")
-Value = TypeVar("Value")
+Answer = TypeVar("Answer")
 
 
 class TablesError(InputError):
@@ -25,18 +26,37 @@ class TablesError(InputError):
         return "\n".join(fault.detail for fault in self.errors)
 
 
+def option_error(name: str, cause: str) -> InputError:
+    return InputError.at(f"/options/{name}", f"{the_option(name)}: {cause}")
+
+
 class Findings:
-    def __init__(self) -> None:
+    """With `most_faults`, that many end the reading."""
+
+    def __init__(self, most_faults: int | None = MOST_FAULTS) -> None:
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
         """Guesses that change the answer."""
         self.offered: list[str] = []
         """The options that faults and warnings offer as remedies."""
+        self.blamed: set[tuple[str, int | None, int | None]] = set()
+        """The table, row and column of each cell that has a fault."""
+        self.summaries: dict[str, str] = {}
+        """How much each table gave."""
+        self._notes: dict[str, dict[str, str]] = defaultdict(dict)
+        self._most_faults = most_faults
 
     def add(self, error: InputError) -> None:
         self.faults += [fault for fault in error.errors if fault not in self.faults]
-        if len(self.faults) >= MOST_FAULTS:
+        if self._most_faults and len(self.faults) >= self._most_faults:
             self.raise_faults()
+
+    def note(self, topic: str, note: str, kind: str = "") -> None:
+        """Record a line of the account, on a table, the "units" or the "study". Of one `kind`, the first is kept."""
+        self._notes[topic].setdefault(kind or note, note)
+
+    def notes(self, topic: str) -> tuple[str, ...]:
+        return tuple(self._notes[topic].values())
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -48,8 +68,8 @@ class Findings:
         return option(name, sample)
 
     def attempt(
-        self, step: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs
-    ) -> Value | None:
+        self, step: Callable[Arguments, Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer | None:
         """The step's value, or None if it fails. Input past a limit ends the reading at once."""
         try:
             return step(*args, **kwargs)

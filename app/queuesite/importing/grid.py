@@ -2,16 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any, Literal, Self
 
-import numpy as np
-
 from queuesite.documents.errors import InputError
-from queuesite.solver.arrays import Floats
 
 NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 ZERO_FORMAT = re.compile(r"(00+)(?:\.(0+))?")
@@ -45,16 +43,29 @@ Cell = str | float | Unreadable
 
 Row = Sequence[Cell]
 
+Mark = Literal[".", ","]
+
 
 @dataclass(frozen=True)
-class Grid:
+class Dialect:
+    """How a file's bytes become cells, where its format leaves a choice. What is None is worked out from them."""
+
+    encoding: str | None = None
+    """Of a file that is not Unicode."""
+    delimiter: str | None = None
+    distances: bool = False
+    """Of a router's answer, the distances are read and not the durations."""
+
+
+@dataclass(frozen=True)
+class CellGrid:
     source: str
     """The file, and the sheet if any, as messages name it."""
     rows: list[Row]
     """Blank rows included, so that a row's position gives the number that a spreadsheet shows."""
     notes: list[str] = field(default_factory=list)
     """How the file was read, for the account."""
-    decimal: Literal[".", ","] | None = None
+    decimal: Mark | None = None
     """The decimal mark that the file's format makes usual."""
     delimited: bool = False
     """The rows are lines of text, each of which should be as long as the header."""
@@ -66,6 +77,23 @@ class Grid:
     """A matrix with no ids and no header."""
     unit: str | None = None
     """The unit that the format gives to a matrix's values."""
+    declared: Mapping[int, str] = field(default_factory=dict)
+    """The columns whose meaning the format gives, and whose heading is only a name for messages.
+
+    A meaning is a field, or "counter" for the rows' numbers, "key" for spare ids, or "end" for either end of a pair.
+    """
+    dialect: Dialect | None = None
+    """With what was worked out."""
+    bodies: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
+    """The tables that were cut from it, by shape, so that building does not repeat detection's work."""
+
+    @cached_property
+    def filled(self) -> Sequence[int]:
+        """The numbers of the rows that count: all records, and otherwise the rows that are not blank."""
+        return range(len(self.rows)) if self.records else [at for at, row in enumerate(self.rows, 1) if is_filled(row)]
+
+    def row(self, number: int) -> Row:
+        return self.rows[number if self.records else number - 1]
 
 
 def cell_of(value: Any) -> Cell:
@@ -110,22 +138,6 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Shown):
         return cell.text
     return repr(cell).removesuffix(".0")
-
-
-def tidy(number: float) -> float | None:
-    """A number for JSON: whole if it is, and None for an empty cell."""
-    if number != number:
-        return None
-    return int(number) if number % 1 == 0 and abs(number) < 2**53 else number
-
-
-def tidied(numbers: Floats) -> list[float | None]:
-    """`tidy` for many at once."""
-    values = numbers.astype(object)
-    is_whole = (np.trunc(numbers) == numbers) & (np.abs(numbers) < 2**53)
-    values[is_whole] = numbers[is_whole].astype(np.int64)
-    values[np.isnan(numbers)] = None
-    return list(values)
 
 
 def is_blank(cell: Cell) -> bool:

@@ -10,6 +10,10 @@ FULL_SHEETS = 2
 MOST_SHEETS = 500
 MOST_COLUMNS = 16_384
 """Of any table but the costs. No spreadsheet has more."""
+HEADER_WITHIN = 40
+"""The header is looked for among this many rows that are not blank."""
+HEADINGS_WITHIN = 200
+"""Known headings are looked for among this many cells of a row."""
 
 
 @dataclass(frozen=True, kw_only=True)

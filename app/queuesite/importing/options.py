@@ -1,199 +1,256 @@
-"""What the tables lack. Flags, form fields, keywords, a settings table and saved choices all name the same options."""
+"""The options: what the tables lack. Flags, form fields, keywords, a settings table and saved choices share them.
+
+An option that a column may give too is described with its field, in `fields`. One that the instance has under the same
+name is copied there. If it has a unit, `build.clock.CONVERSIONS` says how to convert it.
+"""
 
 import codecs
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import Field, ValidationError, ValidationInfo, create_model, field_validator
 
 from queuesite.documents.errors import Fault, InputError
-from queuesite.documents.fields import Amount, Count, Metadata, Name, Positive, Servers, Share, Variation
+from queuesite.documents.fields import Amount, Count, Metadata, Name, Positive, Share
 from queuesite.documents.phrases import listed, quoted, suggestion
-from queuesite.documents.rules import QUEUE_RULES, RULES, Rule
+from queuesite.documents.rules import RULES, marked
 from queuesite.documents.units import SECONDS, TimeUnit
 from queuesite.documents.vocabulary import Labels, Vocabulary
-from queuesite.importing.headings import plain, unit_after_number
-from queuesite.importing.names import ADDED_COST, COLUMNS, MEASURED, ROLES, Role, is_field, measured_as
+from queuesite.importing import fields
+from queuesite.importing.fields import FIELDS, MEASURED, Dimension, Option, base_field
+from queuesite.importing.findings import option_error
+from queuesite.importing.language import quantities
+from queuesite.importing.language.headings import plain, unit_after_number
+from queuesite.importing.language.ranks import all_of
+from queuesite.importing.roles import ROLES, Role, column_option
 from queuesite.importing.units import METRES, Unit
-from queuesite.importing.values import (
-    AsJson,
-    AsPercent,
-    AsRule,
-    DurationOption,
-    LevelOption,
-    PeriodOption,
-    PerWay,
-    PositiveRate,
-    Rate,
-    Recurrence,
-    ServiceLevelOption,
-    Speed,
-    Time,
-    Value,
-    Way,
-)
-from queuesite.importing.wording import option, sentence
+from queuesite.importing.values import LevelOption, PeriodOption, Value
+from queuesite.importing.wording import option
 from queuesite.solver.model.rules import AssignmentRule
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 DECIMAL_NAMES = {".": "point", ",": "comma"}
 COLUMN_OPTIONS = ("customer_column", "site_column", "cost_column", "period_column")
-TIME_UNITS = get_args(TimeUnit)
+PAIRED_OPTIONS = (*COLUMN_OPTIONS, "column_unit", "labels")
 UNUSED = "unused"
 """In the option `sheet`, in place of a table."""
 
-DEMAND = "Periods and demand"
-SITES = "Sites"
-ACCESS = "Access cost"
-LIMITS = "Rules and limits"
-READING = "Reading the files"
-STUDY = "The study"
+GROUPS = "Rules and limits", "The study", "Periods and demand", "Sites", "Access cost", "Reading the files"
+LIMITS, STUDY, DEMAND, SITES, ACCESS, READING = GROUPS
 
-
-def _option(group: str, title: str | None, description: str, default: Any = None) -> Any:
-    """`title` is the label on the page; None where the page has other means."""
-    return Field(default, title=title, description=description, json_schema_extra={"group": group})
-
-
-def _repeated(group: str, description: str, default: Any, title: str | None = None) -> Any:
-    return _option(group, title, f"{description} May repeat.", default)
-
-
-def _limit_option(rule: Rule) -> tuple[Any, Any]:
-    kind, sample = LIMIT_KINDS["promise" if isinstance(rule.unit, dict) else rule.unit]
-    title = Vocabulary().fill(rule.label)
-    return kind | None, _option(LIMITS, title, f"{title}, such as {sample}.")
-
-
-LIMIT_KINDS: dict[str, tuple[Any, str]] = {
-    "count": (Count, "4"),
-    "number": (Amount, "2.5"),
-    "share": (Annotated[Share, AsPercent], "0.85 or 85%"),
-    "time": (Time, "0.25 or 15 minutes"),
-    "money": (Rate, "500000"),
-    "promise": (ServiceLevelOption, "0.8:0.25 or 80% within 20 minutes"),
+LIMIT_KINDS: dict[str, tuple[Any, Dimension | None, str]] = {
+    "count": (Count, None, "4"),
+    "number": (Amount, None, "2.5"),
+    "share": (Annotated[Share, quantities.AsPercent], fields.SHARE, "0.85 or 85%"),
+    "time": (quantities.Time, fields.TIME, "0.25 or 15 minutes"),
+    "money": (quantities.Rate, fields.MONEY, "500000"),
+    "promise": (quantities.Promise, fields.TIME, "0.8:0.25 or 80% within 20 minutes"),
 }
+"""For the unit of a planning rule: its option's type and dimension, and a sample."""
+
+JOURNEY = "travel|drive|driving|journey|walk|walking|distance"
+
+
+def _described(record: Option, default: Any = None) -> Any:
+    """A field for Pydantic that carries the record."""
+    info: Any = Field(default)
+    info.metadata.append(
+        record if default is None else replace(record, description=f"{record.description} May repeat.")
+    )
+    return info
+
+
+def _option(group: str, title: str | None, description: str, default: Any = None, **more: Any) -> Any:
+    return _described(Option(title, description, group=group, **more), default)
+
+
+def _of_rules() -> Iterator[tuple[str, Any]]:
+    for name, rule in RULES.items():
+        kind, dimension, sample = LIMIT_KINDS["promise" if isinstance(rule.unit, dict) else rule.unit]
+        title = Vocabulary().fill(rule.label)
+        record = Option(title, f"{title}, such as {sample}.", kind=kind, template="", group=LIMITS, dimension=dimension)
+        if name == "service_level":
+            record = replace(record, hint="At every open site, in every period.", template="80% within 20 minutes")
+        yield name, (kind | None, _described(record))
+
+
+def _of_fields() -> Iterator[tuple[str, Any]]:
+    for role, records in FIELDS.items():
+        for name, field in records.items():
+            if field.option:
+                record = replace(field.option, group=SITES if role == "sites" else DEMAND, dimension=field.dimension)
+                is_list = get_origin(record.kind) is list
+                yield (
+                    name,
+                    (record.kind, _described(record, [])) if is_list else (record.kind | None, _described(record)),
+                )
+
 
 if TYPE_CHECKING:
-    _Limits = Value
+    _Derived = Value
 else:
-    _Limits = create_model("_Limits", __base__=Value, **{name: _limit_option(rule) for name, rule in RULES.items()})
+    _Derived = create_model("_Derived", __base__=Value, **dict(_of_rules()), **dict(_of_fields()))
 
 
-class ImportOptions(_Limits):
-    """Each planning rule is an option too."""
+class ImportOptions(_Derived):
+    """Each planning rule is an option too, and so is each field that has one."""
 
-    name: Name | None = _option(STUDY, "Name of the study", "The study's name.")
-    metadata: Annotated[Metadata, AsJson] | None = _option(STUDY, None, "A JSON object, returned with the job.")
+    name: Name | None = _option(
+        STUDY,
+        "Name of the study",
+        "The study's name.",
+        phrase=r"title|(study|project)( name| title)?",
+        template="My study",
+    )
+    metadata: Annotated[Metadata, quantities.AsJson] | None = _option(
+        STUDY, None, "A JSON object, returned with the job.", template=""
+    )
     time_unit: TimeUnit | None = _option(
-        STUDY, "Unit of time", "The unit of rates and times that state none: second, minute, hour, day, week or year."
+        STUDY,
+        "Unit of time",
+        "The unit of rates and times that state none: second, minute, hour, day, week or year.",
+        hint="Of demand and capacity, where their headings do not say.",
+        choices={unit: f"Per {unit}" for unit in get_args(TimeUnit)},
+        template="hour",
+    )
+    labels: dict[str, str] = _option(STUDY, None, "A word for reports, as in site=clinic or currency=£.", {})
+
+    cycles: quantities.Recurrence | None = _option(
+        DEMAND,
+        "Time open",
+        "How often the periods recur: 300, or 300 days a year.",
+        dimension=fields.RECURRENCE,
+        template="300 days a year",
+    )
+    period: list[PeriodOption] = _option(DEMAND, None, f"A period, as {PeriodOption.form}.", [])
+    mean_demand_size: Positive | None = _option(DEMAND, "Work in one request", "Work in one request.", template="")
+    delay_basis: Literal["total", "average"] | None = _option(
+        DEMAND,
+        "Waiting is priced by",
+        "total or average.",
+        choices={"total": "People in the system", "average": "Mean time of one"},
+        template="",
     )
 
-    labels: dict[str, str] = _repeated(STUDY, "A word for reports, as in site=clinic or currency=£.", {})
+    level: list[LevelOption] = _option(SITES, None, f"A level for all sites, as {LevelOption.form}.", [])
 
-    demand: Rate | None = _option(DEMAND, "Demand of each row", "Demand, where no cell gives it.")
-    demand_scale: Rate | None = _option(
-        DEMAND, "Factor on all demand", "Multiplies all demand; from residents to visits, as in 2.5 a year."
+    rate: quantities.PerWay | None = _option(
+        ACCESS,
+        "Cost of travel",
+        "Cost per unit of distance, or of the cost table's values.",
+        dimension=fields.TRAVEL_PRICE,
+        hint="Not needed with a limit on waiting.",
+        phrase=all_of(f"{JOURNEY}|transport|transportation|freight|haulage|mileage", "cost|value|price|rate"),
+        template="0.5 per km",
     )
-    duration: list[DurationOption] = _repeated(
-        DEMAND, "A period's length, as [ID=]LENGTH: peak=3 hours.", [], "Length of the period"
+    cutoff: quantities.Way | None = _option(
+        ACCESS,
+        "Longest journey",
+        "Forbid pairs whose value, before the rate, is above this.",
+        dimension=fields.TRAVEL,
+        phrase=all_of(JOURNEY, "max|limit"),
+        template="",
     )
-    cycles: Recurrence | None = _option(DEMAND, "Time open", "How often the periods recur: 300, or 300 days a year.")
-    delay_cost: Rate | None = _option(DEMAND, "Cost of waiting", "Cost of one request in the system, in every period.")
-    period: list[PeriodOption] = _repeated(DEMAND, f"A period, as {PeriodOption.form}.", [])
-    unserved_cost: Amount | None = _option(
-        DEMAND, "Cost of unserved demand", "Cost per unit of unserved demand, where no cell gives it."
-    )
-    mean_demand_size: Positive | None = _option(DEMAND, "Work in one request", "Work in one request.")
-    delay_basis: Literal["total", "average"] | None = _option(DEMAND, "Waiting is priced by", "total or average.")
-
-    level: list[LevelOption] = _repeated(SITES, f"A level for all sites, as {LevelOption.form}.", [])
-    capacity: PositiveRate | None = _option(SITES, "Capacity of a site", "Capacity, where no cell gives it.")
-    servers: Servers | None = _option(SITES, "Servers at a site", "Servers that share a site's queue.")
-    min_servers: Servers | None = _option(SITES, "Fewest servers", "The fewest servers at an open site.")
-    max_servers: Servers | None = _option(SITES, "Most servers", "The most; each number in between is a level.")
-    service_time: Time | None = _option(SITES, "Time for one visit", "Mean time to serve one request: 15 minutes.")
-    service_rate: PositiveRate | None = _option(SITES, "Capacity of one server", "One server's capacity: 4 per hour.")
-    fixed_cost: Rate | None = _option(SITES, "Cost of a site", "Fixed cost, where no cell gives it.")
-    salary: Rate | None = _option(SITES, "Salary of one server", "Added to the fixed cost for each server.")
-    server_cost: Rate | None = _option(SITES, "Wage of one server", "Cost of one server on duty: 40 per hour.")
-    cv: Variation | None = _option(
-        SITES, "Variation of service time", "Coefficient of variation of service time, where no cell gives it."
-    )
-
-    rate: PerWay | None = _option(ACCESS, "Cost of travel", "Cost per unit of distance, or of the cost table's values.")
-    cutoff: Way | None = _option(ACCESS, "Longest journey", "Forbid pairs whose value, before the rate, is above this.")
-    speed: Speed | None = _option(
-        ACCESS, "Speed of travel", "Joins a cutoff or a rate in time to travel in distance: 30 km per hour."
+    speed: quantities.Speed | None = _option(
+        ACCESS,
+        "Speed of travel",
+        "Joins a cutoff or a rate in time to travel in distance: 30 km per hour.",
+        dimension=fields.SPEED,
+        phrase=rf"(mean )?(({JOURNEY}|road) )?speed",
+        template="",
     )
     per_unit_demand: bool | None = _option(
-        ACCESS, "Travel is paid for each visit", "Multiply access cost by the customer's demand."
+        ACCESS,
+        "Travel is paid for each visit",
+        "Multiply access cost by the customer's demand.",
+        choices={True: "Yes", False: "No, once for each customer"},
+        template="yes",
     )
     distance: Literal["euclidean", "haversine_km"] | None = _option(
-        ACCESS, "Kind of distance", "euclidean or haversine_km, where there is no cost table."
+        ACCESS,
+        "Kind of distance",
+        "euclidean or haversine_km, where there is no cost table.",
+        choices={"haversine_km": "haversine_km (over the globe)", "euclidean": "euclidean (on a plane)"},
     )
     no_route: float | None = _option(ACCESS, "Number for no route", "The cost table's number for no route, such as -1.")
     diagonal: Literal["zero", "forbidden"] | None = _option(
-        ACCESS, "From a place to itself", "zero or forbidden: a place and its own site, where the table has no value."
+        ACCESS,
+        "From a place to itself",
+        "zero or forbidden: a place and its own site, where the table has no value.",
+        choices={"zero": "Zero", "forbidden": "Forbidden"},
     )
 
-    assignment_rule: Annotated[AssignmentRule, AsRule] | None = _option(
-        LIMITS, "Who goes where", "per_period, fixed, nearest or split."
+    assignment_rule: Annotated[AssignmentRule, quantities.AsRule] | None = _option(
+        LIMITS,
+        "Who goes where",
+        "per_period, fixed, nearest or split.",
+        choices={
+            "nearest": "To the nearest open site",
+            "fixed": "To one site, chosen for them",
+            "per_period": "To a site chosen for each period",
+            "split": "Shared among sites",
+        },
+        phrase=r"(\w+ )?go|assignment|allocation( rule)?|catchments?",
+        template="nearest",
     )
 
-    sheet: list[str] = _repeated(READING, f"A table's sheet, layer or file, as TABLE=NAME or {UNUSED}=NAME.", [])
-    customer_column: dict[str, str] = _repeated(READING, "A customers' column, as FIELD=HEADING.", {})
-    site_column: dict[str, str] = _repeated(READING, "A sites' column, as FIELD=HEADING.", {})
-    cost_column: dict[str, str] = _repeated(READING, "A cost table's column, as FIELD=HEADING.", {})
-    period_column: dict[str, str] = _repeated(READING, "A periods' column, as FIELD=HEADING.", {})
-    column_unit: dict[str, str] = _repeated(READING, "A column's unit, as FIELD=UNIT: service_time=minutes.", {})
-    ignore: list[str] = _repeated(READING, "A column to leave out, as TABLE=HEADING.", [])
+    sheet: list[str] = _option(READING, None, f"A table's sheet, layer or file, as TABLE=NAME or {UNUSED}=NAME.", [])
+    customer_column: dict[str, str] = _option(READING, None, "A customers' column, as FIELD=HEADING.", {})
+    site_column: dict[str, str] = _option(READING, None, "A sites' column, as FIELD=HEADING.", {})
+    cost_column: dict[str, str] = _option(READING, None, "A cost table's column, as FIELD=HEADING.", {})
+    period_column: dict[str, str] = _option(READING, None, "A periods' column, as FIELD=HEADING.", {})
+    column_unit: dict[str, str] = _option(READING, None, "A column's unit, as FIELD=UNIT: service_time=minutes.", {})
+    ignore: list[str] = _option(READING, None, "A column to leave out, as TABLE=HEADING.", [])
     cost_rows: Literal["customers", "sites"] | None = _option(
-        READING, "Rows of the travel table", "customers or sites: what the rows of a wide cost table are."
+        READING,
+        "Rows of the travel table",
+        "customers or sites: what the rows of a wide cost table are.",
+        choices={"customers": "Customers", "sites": "Sites"},
     )
     crs: Name | None = _option(
-        READING, "Reference system", "The system of x and y where a file names none: EPSG:27700."
+        READING,
+        "Reference system",
+        "The system of x and y where a file names none: EPSG:27700.",
+        hint="Of x and y, such as EPSG:27700.",
+        template="",
     )
     decimal: Literal["point", "comma"] | None = _option(
-        READING, "Decimal mark", "point or comma: the decimal mark where it is in doubt."
+        READING,
+        "Decimal mark",
+        "point or comma: the decimal mark where it is in doubt.",
+        choices={"point": "Point: 1.5", "comma": "Comma: 1,5"},
     )
-    delimiter: str | None = _option(READING, "Separator", "The character between columns, or tab.")
+    delimiter: str | None = _option(
+        READING,
+        "Separator",
+        "The character between columns, or tab.",
+        choices={",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"},
+    )
     encoding: str | None = _option(READING, "Encoding", "The code page of files that are not Unicode, such as cp1251.")
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def chosen(self) -> dict[str, Any]:
+        """The options that are set."""
+        return {name: value for name in OPTIONS if (value := getattr(self, name)) not in (None, [], {})}
 
     def columns(self, role: Role) -> dict[str, str]:
         """The headings that were named for a table's fields."""
         return getattr(self, column_option(role), {})
 
-    def unit_of(self, field: str, stated: Unit) -> Unit:
-        """The unit that the user gives to a field's column, in place of the one that its heading states."""
-        given = unit_after_number("", self.column_unit.get(measured_as(field), "")) or Unit()
-        return replace(stated, of=given.of or stated.of, per=given.per or stated.per, scale=stated.scale * given.scale)
+    def unit_of(self, field: str) -> Unit:
+        """The unit that `column_unit` gives to a field's column."""
+        return unit_after_number("", self.column_unit.get(field, "")) or Unit()
 
-    def ignored(self, role: Role) -> list[str]:
-        return _values_for(role, self.ignore)
-
-    def sheets(self, role: str) -> list[str]:
-        return _values_for(role, self.sheet)
-
-    def chosen(self, *names: str) -> dict[str, Any]:
-        """Those of these options that are set."""
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
-
-    def limits(self) -> list[Any]:
-        return list(self.chosen(*RULES).values())
-
-    @property
-    def has_promise(self) -> bool:
-        """Some rule limits the queues."""
-        return bool(self.chosen(*QUEUE_RULES))
-
-    def as_defaults(self) -> Self:
-        """The same values, as a table's defaults and not as what the user has said."""
-        return cast(Self, type(self).model_construct(_fields_set=set(), **dict(self)))
+    def for_table(self, name: Literal["sheet", "ignore"], table: str) -> list[str]:
+        """What one of the options that are written TABLE=NAME says of a table."""
+        return [item.removeprefix(f"{table}=") for item in getattr(self, name) if item.startswith(f"{table}=")]
 
     def over(self, weaker: Self) -> Self:
         """These options, completed from others. Columns and periods' lengths are completed one by one."""
@@ -207,7 +264,7 @@ class ImportOptions(_Limits):
             given["duration"] = [*weaker.duration, *self.duration]
         return weaker.model_copy(update=given)
 
-    @field_validator(*COLUMN_OPTIONS, "column_unit", "labels", mode="before")
+    @field_validator(*PAIRED_OPTIONS, mode="before")
     @classmethod
     def _from_pairs(cls, value: Any) -> Any:
         if not isinstance(value, list | str):
@@ -223,20 +280,21 @@ class ImportOptions(_Limits):
     def _known_fields(cls, named: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         role = next(role for role in ROLES if column_option(role) == info.field_name)
         for field in named:
-            if not is_field(role, field):
-                raise ValueError(f"{quoted(field)} is none of the fields {listed(list(COLUMNS[role]), most=20)}")
+            if base_field(role, field) not in FIELDS[role]:
+                raise ValueError(f"{quoted(field)} is none of the fields {listed(list(FIELDS[role]), most=20)}")
         return named
 
     @field_validator("column_unit")
     @classmethod
     def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
         for field, text in units.items():
-            if field not in MEASURED and not field.startswith(ADDED_COST):
+            dimension = MEASURED.get(base_field("sites", field))
+            if dimension is None:
                 raise ValueError(f"{quoted(field)} is none of {listed(sorted(MEASURED), most=20)}")
             unit = unit_after_number("", text) or Unit()
-            is_length = field in ("service_time", "duration", "travel")
-            if (unit.of if is_length else unit.per) not in SECONDS | (METRES if field == "travel" else {}):
-                raise ValueError(f"write the unit of {field} as {'minutes' if is_length else 'per hour'} is written")
+            if (unit.per if dimension.is_rate else unit.of) not in SECONDS | (METRES if field == "travel" else {}):
+                sample = "per hour" if dimension.is_rate else "minutes"
+                raise ValueError(f"write the unit of {field} as {sample} is written")
         return units
 
     @field_validator("labels")
@@ -291,11 +349,8 @@ class ImportOptions(_Limits):
         return value
 
 
-_NAMES = {plain(name): name for name in ImportOptions.model_fields}
-
-
-def column_option(role: Role) -> str:
-    return f"{role.removesuffix('s')}_column"
+OPTIONS = dict(sorted(marked(ImportOptions, Option).items(), key=lambda item: GROUPS.index(item[1].group)))
+_NAMES = {plain(name): name for name in OPTIONS}
 
 
 def option_named(text: str) -> str | None:
@@ -306,28 +361,25 @@ def repeats(name: str) -> bool:
     return get_origin(ImportOptions.model_fields[name].annotation) in (list, dict)
 
 
-def group_of(name: str) -> str:
-    extra = ImportOptions.model_fields[name].json_schema_extra
-    return str(extra["group"]) if isinstance(extra, dict) else STUDY
+def takes(name: str, *kinds: type) -> bool:
+    """Whether the option's value may be of one of these types."""
+
+    def holds(annotation: Any) -> bool:
+        return annotation in kinds or any(map(holds, get_args(annotation)))
+
+    return holds(ImportOptions.model_fields[name].annotation)
 
 
-def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
+def parse_options(given: Iterable[tuple[str, Any]]) -> ImportOptions:
     """Options from names and values, usually text. A field called `options` may hold more, as a JSON object."""
     values: dict[str, Any] = {}
-    for written, value in _unpacked(fields):
+    for written, value in _unpacked(given):
         name = option_named(written)
         if name is None:
             raise InputError.at("/options", f"There is no option {quoted(written)}.{nearest_option(written)}")
         if value is None or (isinstance(value, str) and not value.strip(" \r\n")):
             continue
-        if isinstance(value, Mapping) and name in (
-            *COLUMN_OPTIONS,
-            "column_unit",
-            "labels",
-            "sheet",
-            "ignore",
-            "duration",
-        ):
+        if isinstance(value, Mapping) and name in (*PAIRED_OPTIONS, "sheet", "ignore", "duration"):
             value = value if "length" in value else [f"{key}={item}" for key, item in value.items()]
         if any("\0" in text for text in _texts_in(value)):
             raise option_error(name, "it holds a NUL character.")
@@ -343,10 +395,6 @@ def parse_options(fields: Iterable[tuple[str, Any]]) -> ImportOptions:
         raise InputError(map(_fault, error.errors())) from None
 
 
-def option_error(name: str, cause: str) -> InputError:
-    return InputError.at(f"/options/{name}", f"{sentence(option(name))}: {cause}")
-
-
 def is_near_option(written: str) -> bool:
     """It is likely to be a slip of the keyboard."""
     return bool(get_close_matches(plain(written), _NAMES, n=1, cutoff=0.8))
@@ -360,12 +408,8 @@ def nearest_option(written: str) -> str:
     return suggestion(option_named(last_word) or written, _NAMES.values())
 
 
-def _values_for(table: str, items: list[str]) -> list[str]:
-    return [name for written, _, name in (item.partition("=") for item in items) if written == table]
-
-
-def _unpacked(fields: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
-    for name, value in fields:
+def _unpacked(given: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
+    for name, value in given:
         if name != "options":
             yield name, value
             continue

@@ -56,6 +56,15 @@ class Unit:
     currency: str | None = None
     goods: str | None = None
 
+    def __str__(self) -> str:
+        """Such as "days per year"."""
+        return " ".join(filter(None, [self.of and plural(self.of), self.per and f"per {self.per}"]))
+
+    def over(self, weaker: "Unit") -> "Unit":
+        """This unit, completed from another. Both scales count."""
+        currency = self.currency or weaker.currency
+        return Unit(self.of or weaker.of, self.per or weaker.per, self.scale * weaker.scale, currency, weaker.goods)
+
 
 def fixed_ratio(unit: str, other: str) -> float | None:
     """How many of `other` make one `unit`; None if they measure different things."""

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from queuesite.importing.names import Role
+from queuesite.documents.phrases import capitalized
+from queuesite.importing.roles import Role
 
 
 @dataclass(frozen=True)
@@ -15,10 +16,10 @@ class Wording:
     field: Callable[[Role, str], str] = lambda _, field: field
 
 
-FIELDS = Wording(lambda name, sample: f"the option {name} {sample}".rstrip())
-FLAGS = Wording(lambda name, sample: FIELDS.option("--" + name.replace("_", "-"), sample))
+KEYWORDS = Wording(lambda name, sample: f"the option {name} {sample}".rstrip())
+FLAGS = Wording(lambda name, sample: KEYWORDS.option("--" + name.replace("_", "-"), sample))
 
-_current: ContextVar[Wording] = ContextVar("wording", default=FIELDS)
+_current: ContextVar[Wording] = ContextVar("wording", default=KEYWORDS)
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def worded(wording: Wording) -> Iterator[None]:
 
 
 def option(name: str, sample: str = "") -> str:
-    return _current.get().option(name, sample) or FIELDS.option(name, sample)
+    return _current.get().option(name, sample) or KEYWORDS.option(name, sample)
 
 
 def any_option(*names: str) -> str:
@@ -42,5 +43,6 @@ def field_name(role: Role, field: str) -> str:
     return _current.get().field(role, field)
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def the_option(name: str) -> str:
+    """An option's name for the start of a sentence."""
+    return capitalized(option(name))

@@ -1,4 +1,4 @@
-"""Where a pandas frame keeps its ids in its index, this gives the index a heading that the reader of tables knows.
+"""Where a pandas frame keeps its ids in its index, this declares the index to the reader of tables.
 
 An index of whole numbers with no name may be ids, or may only count the rows, so any column of ids comes before it.
 """
@@ -7,66 +7,57 @@ from typing import Any
 
 from narwhals.dependencies import is_pandas_dataframe
 
-from queuesite.importing import Role
+from queuesite.importing.detect.names import is_heading, means
 from queuesite.importing.formats.memory import memory_table
 from queuesite.importing.grid import cell_of, text_of
-from queuesite.importing.names import is_heading, means
-from queuesite.library.tables import is_matrix
+from queuesite.importing.roles import PLACES, Role
+from queuesite.library.tables import IDS, PAIR_IDS, GivenTable, is_matrix
 from queuesite.library.values import is_path
 
-PLACES: tuple[Role, ...] = ("customers", "sites")
-
-FALLBACK = "index key"
-"""Under this heading, the reader takes a column as the ids only if the cost table uses them, or no other has any."""
+SPARE_IDS = "index key"
+"""The name of a column that is declared a key: the ids only if the cost table uses them, or no other has any."""
 
 
-def with_ids_from_indexes(tables: dict[Role, Any]) -> dict[Role, Any]:
+def with_ids_from_indexes(given: dict[Role, GivenTable]) -> dict[Role, GivenTable]:
     """The caller's frames stay as they are."""
-    tables = dict(tables)
-    costs = tables.get("costs")
-    if is_pandas_dataframe(costs):
-        costs = tables["costs"] = _costs(costs, tables)
-    is_joined = costs is not None and not is_matrix(costs)
+    tables = dict(given)
+    if "costs" in tables and is_pandas_dataframe(tables["costs"].data):
+        tables["costs"] = _costs(tables["costs"], {role: table.data for role, table in given.items()})
+    is_joined = "costs" in tables and not is_matrix(tables["costs"].data)
     for role in (*PLACES, "periods"):
-        if is_pandas_dataframe(frame := tables.get(role)) and frame.index.nlevels == 1:
-            tables[role] = _listing(frame, role, is_joined)
+        if role in tables and is_pandas_dataframe(tables[role].data) and tables[role].data.index.nlevels == 1:
+            tables[role] = _listing(tables[role], role, is_joined)
     return tables
 
 
-def _listing(frame: Any, role: Role, is_joined: bool) -> Any:
+def _listing(table: GivenTable, role: Role, is_joined: bool) -> GivenTable:
     """A table of customers, sites or periods."""
+    frame = table.data
     name = frame.index.name
     has_ids = _has(frame, role, "id")
     if name is not None and (has_ids or is_heading(str(name)) or name in frame.columns):
-        return frame
-    if not _is_unnamed_numbers(frame.index):
-        return _with_index(frame) if has_ids else frame.rename_axis("id") if name is None else _also_as_id(frame)
-    repeats = role == "periods" or _has(frame, role, "level" if role == "sites" else "period")
-    if repeats or (has_ids and _counts(frame.index)):
-        return frame
-    has_names = has_ids or any(kind.kind == "O" and str(kind) != "geometry" for kind in frame.dtypes)
-    return _with_index(frame) if is_joined or not has_names else frame
+        return table
+    if _is_unnamed_numbers(frame.index):
+        repeats = role == "periods" or _has(frame, role, "level" if role == "sites" else "period")
+        has_names = has_ids or any(kind.kind == "O" and str(kind) != "geometry" for kind in frame.dtypes)
+        if repeats or (has_ids and _counts(frame.index)) or (has_names and not is_joined):
+            return table
+    elif not has_ids:
+        # An index that has a name keeps it too, since an option may call it by that.
+        return table.declaring(frame.rename_axis("id") if name is None else frame.assign(id=frame.index), IDS)
+    # The last column is the last to be chosen.
+    return table.declaring(frame.assign(**{SPARE_IDS: frame.index}).reset_index(drop=True), {SPARE_IDS: "key"})
 
 
-def _with_index(frame: Any) -> Any:
-    """In the last column, where it is the last to be chosen."""
-    return frame.assign(**{FALLBACK: frame.index}).reset_index(drop=True)
-
-
-def _also_as_id(frame: Any) -> Any:
-    """It keeps its own name too, by which an option may call it."""
-    return frame.assign(id=frame.index)
-
-
-def _costs(frame: Any, tables: dict[Role, Any]) -> Any:
-    index = frame.index
-    if index.nlevels == 2 and not any(index.names):
-        return frame.rename_axis(["origin", "destination"])
-    if not _is_unnamed_numbers(index) or frame.empty:
-        return frame
+def _costs(table: GivenTable, tables: dict[Role, Any]) -> GivenTable:
+    frame = table.data
+    if frame.index.nlevels == 2 and not any(frame.index.names):
+        return table.declaring(frame.rename_axis(list(PAIR_IDS)), PAIR_IDS)
+    if not _is_unnamed_numbers(frame.index) or frame.empty or table.declared:
+        return table
     if "sites" in tables and _is_matrix_in_a_frame(frame, tables):
-        return frame.to_numpy(dtype=float, na_value=float("nan"))
-    return frame.rename_axis("id") if _holds_only_costs(frame, tables) else frame
+        return GivenTable(frame.to_numpy(dtype=float, na_value=float("nan")))
+    return table.declaring(frame.rename_axis("id"), IDS) if _holds_only_costs(frame, tables) else table
 
 
 def _holds_only_costs(frame: Any, tables: dict[Role, Any]) -> bool:

@@ -83,17 +83,17 @@ def _imported(files: list[Path], tables: "dict[Role, TableLike]", options: dict[
         values = values.pop("limits") | values
     elif values.pop("limits", None) is not None:
         raise InputError.at("/limits", 'Must be a dict, such as {"max_open_sites": 4}.')
-    tables = as_tables({role: path_of(table) if is_path(table) else table for role, table in tables.items()})
-    sources = {str(role): table for role, table in with_ids_from_indexes(tables).items()}
+    given = as_tables({role: path_of(table) if is_path(table) else table for role, table in tables.items()})
+    sources = {str(role): table.for_reader(role) for role, table in with_ids_from_indexes(given).items()}
     limits = TableLimits.from_environment(**asdict(file_limits()))
     try:
         with worded(Wording(_as_keyword)):
-            imported = import_tables(*files, **sources, limits=limits, **with_named_columns(values, tables))
+            imported = import_tables(*files, **sources, limits=limits, **with_named_columns(values, given))
     except InputError as error:
         raise error.with_traceback(None) from None
     for warning in imported.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
-    instance = Instance._of(imported.parsed, imported.account, FrameStyle.of(tables.values()))
+    instance = Instance._of(imported.parsed, imported.account, FrameStyle.of(table.data for table in given.values()))
     return instance.changed(**search) if search else instance
 
 

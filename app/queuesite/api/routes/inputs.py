@@ -14,8 +14,8 @@ from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
 from queuesite.api.tables import FILE_FIELDS, ImportAccount, imported_instance, previewed_import
 from queuesite.documents.instance import Instance
-from queuesite.importing import ImportOptions, template_workbook
-from queuesite.importing.options import repeats
+from queuesite.importing import template_workbook
+from queuesite.importing.options import OPTIONS, repeats
 from queuesite.reports.exporting import FORMATS
 
 router = APIRouter(tags=["Instances"])
@@ -28,7 +28,7 @@ def _form_schema() -> dict[str, Any]:
     file, text = BINARY["schema"], {"type": "string", "default": ""}
     properties: dict[str, Any] = dict.fromkeys(FILE_FIELDS, file)
     properties["files"] = {"type": "array", "items": file, "default": []}
-    for name, option in ImportOptions.model_fields.items():
+    for name, option in OPTIONS.items():
         shape = {"type": "array", "items": text, "default": []} if repeats(name) else text
         properties[name] = {**shape, "description": option.description}
     return {"type": "object", "properties": properties}

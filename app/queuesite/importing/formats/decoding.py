@@ -29,25 +29,25 @@ FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}(?:[^\x00-\x7f][A-Za-z]{0,20}){1,20}")
 INSIDE_WORDS = "’‘“”„–—…´·°²«»\xa0\xad"
 
 
-def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note unless it is UTF-8. `encoding` serves for files that are not evidently Unicode."""
+def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str | None, list[str]]:
+    """The text, its code page, and a note unless it is UTF-8. `encoding` serves for what is not evidently Unicode."""
     chosen = _unicode_encoding(data)
     if chosen:
         notes = [] if chosen.startswith("utf-8") else [f"Decoded as {chosen.upper()}."]
-        return _decoded(data, chosen, source), notes
+        return _decoded(data, chosen, source), None, notes
     try:
-        return _decoded(data, "utf-8", source, strict=True), []
+        return _decoded(data, "utf-8", source, strict=True), None, []
     except UnicodeDecodeError:
         pass
     if encoding:
-        return _decoded(data, encoding, source), [f"Decoded as {encoding}."]
+        return _decoded(data, encoding, source), encoding, [f"Decoded as {encoding}."]
     if _is_damaged_utf8(data):
-        return _decoded(data, "utf-8", source), []
+        return _decoded(data, "utf-8", source), None, []
     guess = _code_page(data, source)
     text = _decoded(data, guess, source)
     word = FOREIGN_WORD.search(text)
     sample = f", which gives {quoted(word[0])}" if word else ""
-    return text, [f"Not Unicode, so decoded as {guess}{sample}. If that is wrong, set {option('encoding')}."]
+    return text, guess, [f"Not Unicode, so decoded as {guess}{sample}. If that is wrong, set {option('encoding')}."]
 
 
 def _decoded(data: bytes, encoding: str, source: str, *, strict: bool = False) -> str:

@@ -10,10 +10,9 @@ from itertools import islice
 from typing import Any
 
 from queuesite.documents.phrases import counted
-from queuesite.importing.grid import Grid, Row, file_error
-from queuesite.importing.header import HEADINGS_WITHIN
-from queuesite.importing.limits import TableLimits
-from queuesite.importing.numerals import is_number
+from queuesite.importing.grid import CellGrid, Dialect, Row, file_error
+from queuesite.importing.language.numerals import is_number
+from queuesite.importing.limits import HEADINGS_WITHIN, TableLimits
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 """In order of preference: a comma may be a decimal mark, and the others may not."""
@@ -25,7 +24,7 @@ DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 def read_delimited(
     text: str, source: str, *, delimiter: str | None, is_heading: Callable[[str], bool], limits: TableLimits
-) -> Grid:
+) -> CellGrid:
     declared = DECLARATION.match(text)
     if declared and declared[1] not in '"\r':
         delimiter, text = delimiter or declared[1], text[declared.end() :]
@@ -38,7 +37,8 @@ def read_delimited(
     rows, notes = _split(text, delimiter, source)
     if delimiter != ",":
         notes.insert(0, f"Columns are separated by {(DELIMITERS | {' ': 'spaces'}).get(delimiter, repr(delimiter))}.")
-    return Grid(source, rows, notes, decimal="." if delimiter in ", " else None, delimited=True)
+    dialect = Dialect(delimiter=delimiter)
+    return CellGrid(source, rows, notes, decimal="." if delimiter in ", " else None, delimited=True, dialect=dialect)
 
 
 def _is_spaced(sample: str) -> bool:

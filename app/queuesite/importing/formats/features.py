@@ -7,9 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from queuesite.documents.phrases import counted, quoted
-from queuesite.importing.grid import NOT_TEXT, Grid, Row, cell_of, file_error
-from queuesite.importing.names import means
-from queuesite.importing.systems import is_geographic
+from queuesite.importing.formats.systems import is_geographic
+from queuesite.importing.grid import NOT_TEXT, CellGrid, Row, cell_of, file_error
 
 
 @dataclass(frozen=True)
@@ -28,13 +27,13 @@ def centroids(shapes: Any, system: str | None) -> Geometry:
     import shapely
 
     shapes = np.where(shapely.is_empty(shapes), None, shapes)
-    if system and is_geographic(system):
+    if is_geographic(system):
         left, _, right, _ = shapely.bounds(shapes).T
         across = right - left > 180  # A shape that was cut at the date line.
         shapes[across] = shapely.transform(shapes[across], lambda points: points + [360, 0] * (points[:, :1] < 0))
     middles = shapely.centroid(shapes)
     x = shapely.get_x(middles)
-    if system and is_geographic(system):
+    if is_geographic(system):
         x[across & (x > 180)] -= 360
     larger = int((shapely.get_num_coordinates(shapes) > 1).sum())
     return Geometry(x.tolist(), shapely.get_y(middles).tolist(), system, larger)
@@ -42,28 +41,26 @@ def centroids(shapes: Any, system: str | None) -> Geometry:
 
 def feature_grid(
     source: str,
-    properties: Mapping[str, Sequence[Any]] | Sequence[tuple[str, Sequence[Any]]],
+    properties: Sequence[tuple[str, Sequence[Any]]],
     geometry: Geometry | None,
     records: Literal["feature", "row"] = "feature",
-) -> Grid:
-    """The geometry is the position, so a property such as `lat` is renamed out of its way."""
-    columns = list(properties.items() if isinstance(properties, Mapping) else properties)
+    declared: Mapping[int, str] | None = None,
+) -> CellGrid:
+    """The properties, and then the two coordinates if any feature has a position."""
+    columns = list(properties)
     for name, _ in columns:
         if NOT_TEXT.search(name):
             raise file_error(source, f"the name {quoted(name)} holds a character that is not text.")
+    declared = dict(declared or {})
     notes = []
+    system = None
     if geometry and any(x is not None and x == x for x in geometry.x):
-        axes = ("lon", "lat") if geometry.system and is_geographic(geometry.system) else ("x", "y")
-        columns = [(f"property {name}" if _is_position(name) else name, values) for name, values in columns]
+        system = geometry.system
+        axes = ("lon", "lat") if is_geographic(system) else ("x", "y")
+        declared |= dict(enumerate(axes, len(columns)))
         columns += zip(axes, (geometry.x, geometry.y), strict=True)
         if geometry.shapes:
             notes.append(f"Took the centroid of {counted(geometry.shapes, 'polygon or other shape')}.")
-    else:
-        geometry = None
     rows: list[Row] = list(zip(*(map(cell_of, values) for _, values in columns), strict=True))
     header = [name for name, _ in columns]
-    return Grid(source, [header, *rows], notes, records=records, system=geometry.system if geometry else None)
-
-
-def _is_position(name: str) -> bool:
-    return any(means("sites", axis, name) for axis in ("lat", "lon", "x", "y"))
+    return CellGrid(source, [header, *rows], notes, records=records, system=system, declared=declared)

@@ -1,18 +1,19 @@
 """GeoJSON features, in any declared reference system."""
 
 import json
+import re
 from typing import Any
 
 from queuesite.importing.formats.features import Geometry, centroids, feature_grid
-from queuesite.importing.grid import Grid, file_error
-from queuesite.importing.headings import heading_key
+from queuesite.importing.formats.systems import WGS84, checked_system
+from queuesite.importing.grid import CellGrid, file_error
 from queuesite.importing.limits import TableLimits
-from queuesite.importing.systems import WGS84, checked_system
 
 FIRST_ESRI_CODE = 2**15
+ID_PROPERTY = re.compile(r"[\W_]*id[\W_]*?(\(.*\)|\[.*\])?", re.IGNORECASE)
 
 
-def read_geojson(features: list[Any], crs: Any, source: str, given_system: str | None, limits: TableLimits) -> Grid:
+def read_geojson(features: list[Any], crs: Any, source: str, limits: TableLimits) -> CellGrid:
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
             raise file_error(f"{source}, feature {number}", "this is no GeoJSON feature.")
@@ -20,21 +21,20 @@ def read_geojson(features: list[Any], crs: Any, source: str, given_system: str |
     names = list(dict.fromkeys(name for members in properties for name in members))
     limits.require_cells(source, len(features) * (len(names) + 2))
 
-    columns: list[tuple[str, list[Any]]] = []
-    if "id" not in map(heading_key, names) and any("id" in feature for feature in features):
+    columns = [(name, [members.get(name) for members in properties]) for name in names]
+    declared = {}
+    if not any(map(ID_PROPERTY.fullmatch, names)) and any("id" in feature for feature in features):
         ids = [feature.get("id") for feature in features]
-        columns.append(("feature number" if _counts_features(ids) and names else "id", ids))
-    columns += [(name, [members.get(name) for members in properties]) for name in names]
+        declared = {0: "counter"} if names and _counts_features(ids) else {}
+        columns.insert(0, ("feature number" if declared else "id", ids))
     shapes = [feature.get("geometry") for feature in features]
-    declared = _declared(crs, source)
-    geometry = _geometry(shapes, declared or WGS84, source)
-    if not declared and any(isinstance(x, int | float) and abs(x) > 360 for x in (*geometry.x, *geometry.y)):
-        geometry = _geometry(shapes, None, source)
-        if not given_system:
-            grid = feature_grid(source, columns, geometry)
-            grid.notes.append("It declares no reference system and is not in degrees, so its positions are x and y.")
-            return grid
-    return feature_grid(source, columns, geometry)
+    system = _declared(crs, source)
+    geometry = _geometry(shapes, system or WGS84, source)
+    if system or not any(isinstance(x, int | float) and abs(x) > 360 for x in (*geometry.x, *geometry.y)):
+        return feature_grid(source, columns, geometry, declared=declared)
+    grid = feature_grid(source, columns, _geometry(shapes, None, source), declared=declared)
+    grid.notes.append("It declares no reference system and is not in degrees, so its positions are x and y.")
+    return grid
 
 
 def from_esri(document: dict[str, Any]) -> tuple[list[Any], str | None]:

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -17,36 +17,21 @@ from queuesite.documents.errors import InputError
 from queuesite.importing.formats.archive import Archive, reading
 from queuesite.importing.formats.features import centroids, feature_grid
 from queuesite.importing.formats.signatures import SHAPEFILE, SHAPEFILE_PARTS, SQLITE
-from queuesite.importing.grid import Grid, file_error
+from queuesite.importing.formats.systems import checked_system
+from queuesite.importing.grid import CellGrid, file_error
 from queuesite.importing.limits import TableLimits
-from queuesite.importing.systems import checked_system
 
 SHAPEFILE_HEADER_BYTES = 100
 DBF_HEADER = struct.Struct("<4xIHH")
 DBF_FIELD_BYTES = 32
 
-Layers = dict[str, Callable[[], Grid]]
 
-
-def zipped_layers(archive: Archive, encoding: str | None, limits: TableLimits) -> Layers:
-    names = archive.names
-
-    def shapefile(name: str) -> Grid:
-        parts = {suffix: archive.read(part) for suffix, part in shapefile_parts(name, names).items()}
-        try:
-            return read_shapefile(parts, f"{archive.source}, layer {name!r}", encoding, limits)
-        except InputError as error:
-            raise type(error).at("", f"{error} {archive.contents}") from None
-
-    layers: Layers = {}
-    for name in names:
-        path = PurePosixPath(name)
-        if path.suffix.lower() == ".shp":
-            layers[name if path.stem in layers else path.stem] = partial(shapefile, name)
-        elif path.suffix.lower() == ".gpkg":
-            found = geopackage_layers(archive.read(name), f"{archive.source}, {name!r}", limits)
-            layers |= {f"{name} {layer}" if layer in layers else layer: grid for layer, grid in found.items()}
-    return layers
+def zipped_shapefile(archive: Archive, name: str, encoding: str | None, limits: TableLimits) -> CellGrid:
+    parts = {suffix: archive.read(part) for suffix, part in shapefile_parts(name, archive.names).items()}
+    try:
+        return read_shapefile(parts, f"{archive.source}, layer {name!r}", encoding, limits)
+    except InputError as error:
+        raise type(error).at("", f"{error} {archive.contents}") from None
 
 
 def shapefile_parts(name: str, names: Iterable[str]) -> dict[str, str]:
@@ -56,7 +41,7 @@ def shapefile_parts(name: str, names: Iterable[str]) -> dict[str, str]:
     return parts | {".shp": name}
 
 
-def read_shapefile(parts: Mapping[str, bytes], source: str, encoding: str | None, limits: TableLimits) -> Grid:
+def read_shapefile(parts: Mapping[str, bytes], source: str, encoding: str | None, limits: TableLimits) -> CellGrid:
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise file_error(source, f"the shapefile lacks its {' and '.join(missing)}. Give all its files, or their zip.")
     system = checked_system(parts[".prj"].decode("utf-8-sig", "replace"), source) if parts.get(".prj") else None
@@ -77,7 +62,7 @@ def read_shapefile(parts: Mapping[str, bytes], source: str, encoding: str | None
         return _layer(Path(folder) / "layer.shp", source, system, encoding=code_page)
 
 
-def geopackage_layers(data: bytes, source: str, limits: TableLimits) -> Layers:
+def geopackage_layers(data: bytes, source: str, limits: TableLimits) -> dict[str, Callable[[], CellGrid]]:
     with _plain_copy(data, source) as (_, database):
         found = database.execute(
             "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes') "
@@ -86,7 +71,7 @@ def geopackage_layers(data: bytes, source: str, limits: TableLimits) -> Layers:
         return {name: partial(_geopackage_layer, data, source, name, limits) for (name,) in found}
 
 
-def _geopackage_layer(data: bytes, file: str, name: str, limits: TableLimits) -> Grid:
+def _geopackage_layer(data: bytes, file: str, name: str, limits: TableLimits) -> CellGrid:
     source = f"{file}, layer {name!r}"
     with _plain_copy(data, file) as (path, database):
         table = '"' + name.replace('"', '""') + '"'
@@ -145,7 +130,7 @@ def _code_page(records: bytes) -> str | None:
     return "UTF-8"
 
 
-def _layer(path: Path, source: str, system: str | None, **settings: Any) -> Grid:
+def _layer(path: Path, source: str, system: str | None, **settings: Any) -> CellGrid:
     try:
         from pyogrio import raw
     except ImportError:

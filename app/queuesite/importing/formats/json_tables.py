@@ -6,21 +6,20 @@ from typing import Any
 from queuesite.importing.formats.geojson import from_esri, read_geojson
 from queuesite.importing.formats.memory import memory_grid, memory_table
 from queuesite.importing.formats.routers import read_router_table
-from queuesite.importing.grid import Grid, file_error
+from queuesite.importing.grid import CellGrid, file_error
 from queuesite.importing.limits import TableLimits
-from queuesite.importing.options import ImportOptions
 
 
-def read_json_table(text: str, source: str, options: ImportOptions, limits: TableLimits) -> Grid:
+def read_json_table(text: str, source: str, distances: bool, limits: TableLimits) -> CellGrid:
     limits.require_of(source, "max_containers", text.count("{") + text.count("["), "it has {} brackets")
     document = _document(text, source)
     if isinstance(document, dict):
         features = [document] if document.get("type") == "Feature" else document.get("features")
         if isinstance(features, list):
             if any(isinstance(feature, dict) and "attributes" in feature for feature in features[:1]):
-                return read_geojson(*from_esri(document), source, options.crs, limits)
-            return read_geojson(features, document.get("crs"), source, options.crs, limits)
-        if grid := read_router_table(document, source, options.cost_column.get("value"), limits):
+                return read_geojson(*from_esri(document), source, limits)
+            return read_geojson(features, document.get("crs"), source, limits)
+        if grid := read_router_table(document, source, distances, limits):
             return grid
     elif isinstance(document, list) and document:
         if all(isinstance(row, dict) for row in document):

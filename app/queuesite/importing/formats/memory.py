@@ -1,15 +1,15 @@
 """Tables that a program hands over: data frames, lists of records and arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from queuesite.importing.formats.features import Geometry, centroids, feature_grid
-from queuesite.importing.grid import Grid, cell_of, file_error, text_of
+from queuesite.importing.formats.systems import checked_system
+from queuesite.importing.grid import CellGrid, cell_of, file_error, text_of
 from queuesite.importing.limits import TableLimits
-from queuesite.importing.systems import checked_system
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class MemoryTable:
     """None for a matrix whose rows and columns follow the order of the customers and the sites."""
     columns: Sequence[Sequence[Any]]
     geometry: Geometry | None = None
+    declared: Mapping[int, str] = field(default_factory=dict)
+    """What the caller knows some columns to hold, as in `CellGrid`."""
 
 
 def memory_table(data: Any, source: str) -> MemoryTable:
@@ -39,14 +41,15 @@ def memory_table(data: Any, source: str) -> MemoryTable:
     return _frame(data, source)
 
 
-def memory_grid(table: MemoryTable, source: str, limits: TableLimits) -> Grid:
+def memory_grid(table: MemoryTable, source: str, limits: TableLimits) -> CellGrid:
     limits.require_cells(source, sum(map(len, table.columns)))
     is_ragged = len(set(map(len, table.columns))) > 1
     if is_ragged or (table.headings is not None and len(table.headings) != len(table.columns)):
         raise file_error(source, "give each column one heading, and as many cells as the others.")
     if table.headings is None:
-        return Grid(source, [list(map(cell_of, row)) for row in zip(*table.columns, strict=True)], bare=True)
-    return feature_grid(source, list(zip(table.headings, table.columns, strict=True)), table.geometry, "row")
+        return CellGrid(source, [list(map(cell_of, row)) for row in zip(*table.columns, strict=True)], bare=True)
+    columns = list(zip(table.headings, table.columns, strict=True))
+    return feature_grid(source, columns, table.geometry, "row", table.declared)
 
 
 def _frame(data: Any, source: str) -> MemoryTable:

@@ -18,7 +18,7 @@ from queuesite.importing.formats.spreadsheets import (
     sheet_source,
     spread,
 )
-from queuesite.importing.grid import Grid
+from queuesite.importing.grid import CellGrid
 from queuesite.importing.limits import TableLimits
 
 CONTENT = "content.xml"
@@ -28,13 +28,13 @@ LEADING_ZERO = re.compile(r"0\d+(\.\d+)?")
 LONGEST_SHOWN = 40
 
 
-def sheets(archive: Archive, limits: TableLimits) -> dict[str, Callable[[], Grid]]:
+def sheets(archive: Archive, limits: TableLimits) -> dict[str, Callable[[], CellGrid]]:
     with reading(archive.source, KIND):
         members = {name: archive.read(name) for name in ("mimetype", "META-INF/manifest.xml", CONTENT)}
         survey = _Survey(members[CONTENT], archive.source, limits)
         book = CalamineWorkbook.from_filelike(packed(members))
 
-    def grid(name: str) -> Grid:
+    def grid(name: str) -> CellGrid:
         source = sheet_source(archive.source, name)
         with reading(archive.source, KIND):
             values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -45,7 +45,7 @@ def sheets(archive: Archive, limits: TableLimits) -> dict[str, Callable[[], Grid
                     row[area.left : area.right + 1] = [mark] * (area.right + 1 - area.left)
             rows = cells_of(values)
             spread(rows, survey.merged[name], source, limits)
-        return Grid(source, list(rows))
+        return CellGrid(source, list(rows))
 
     return {name: partial(grid, name) for name in book.sheet_names}
 

@@ -10,12 +10,12 @@ import pyarrow.parquet as pq
 from queuesite.importing.formats.archive import reading
 from queuesite.importing.formats.features import centroids, feature_grid
 from queuesite.importing.formats.nesting import is_shallow_binary
-from queuesite.importing.grid import Grid, file_error
+from queuesite.importing.formats.systems import WGS84, checked_system
+from queuesite.importing.grid import CellGrid, file_error
 from queuesite.importing.limits import TableLimits
-from queuesite.importing.systems import WGS84, checked_system
 
 
-def read_parquet(data: bytes, source: str, limits: TableLimits) -> Grid:
+def read_parquet(data: bytes, source: str, limits: TableLimits) -> CellGrid:
     with reading(source, "a Parquet file"):
         metadata = pq.read_metadata(pa.BufferReader(data))
         schema = metadata.schema.to_arrow_schema()

@@ -3,14 +3,14 @@
 from typing import Any
 
 from queuesite.documents.phrases import quoted
-from queuesite.importing.grid import Grid, Row, cell_of, file_error
+from queuesite.importing.grid import CellGrid, Row, cell_of, file_error
 from queuesite.importing.limits import TableLimits
 
 VALHALLA_UNITS = {"kilometers": "km", "miles": "mile"}
 
 
-def read_router_table(document: dict[str, Any], source: str, wanted: str | None, limits: TableLimits) -> Grid | None:
-    """Its durations, or its distances if it has no others or `wanted` says so. None if it is no such answer."""
+def read_router_table(document: dict[str, Any], source: str, by_distance: bool, limits: TableLimits) -> CellGrid | None:
+    """Its durations, or its distances if it has no others or `by_distance` is set. None if it is no such answer."""
     try:
         durations, distances = _matrices(document)
     except (TypeError, KeyError, AttributeError):
@@ -19,7 +19,7 @@ def read_router_table(document: dict[str, Any], source: str, wanted: str | None,
         if isinstance(document.get("code"), str) and document["code"] != "Ok":
             raise file_error(source, f"the router answered {quoted(document['code'])}, with no table. Ask it again.")
         return None
-    by_distance = durations is None or (wanted or "").casefold().startswith("distance")
+    by_distance = by_distance or durations is None
     matrix = distances if by_distance else durations
     if not isinstance(matrix, list) or not all(isinstance(row, list) for row in matrix):
         raise file_error(source, f"it has no matrix of {'distances' if by_distance else 'durations'}. Ask for one.")
@@ -28,10 +28,10 @@ def read_router_table(document: dict[str, Any], source: str, wanted: str | None,
     limits.require_cells(source, sum(map(len, matrix)))
     rows: list[Row] = [list(map(cell_of, row)) for row in matrix]
     if not by_distance:
-        return Grid(source, rows, ["Read the router's durations, which are in seconds."], bare=True, unit="second")
+        return CellGrid(source, rows, ["Read the router's durations, which are in seconds."], bare=True, unit="second")
     # openrouteservice answers in the unit that was asked for, and need not say which.
     unit = VALHALLA_UNITS.get(str(document.get("units")), None if "metadata" in document else "metre")
-    return Grid(source, rows, ["Read the router's distances."], bare=True, unit=unit)
+    return CellGrid(source, rows, ["Read the router's distances."], bare=True, unit=unit)
 
 
 def _matrices(document: dict[str, Any]) -> tuple[Any, Any]:

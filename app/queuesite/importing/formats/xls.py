@@ -10,7 +10,7 @@ import xlrd
 
 from queuesite.importing.formats.archive import reading
 from queuesite.importing.formats.spreadsheets import Area, sheet_source, spread
-from queuesite.importing.grid import Cell, Grid, cell_of, error_cell, formatted
+from queuesite.importing.grid import Cell, CellGrid, cell_of, error_cell, formatted
 from queuesite.importing.limits import TableLimits
 
 KIND = "an xls workbook without a password"
@@ -18,7 +18,7 @@ LONGEST_DURATION_DAYS = 60
 """A duration and a date are both a number of days. Dates so soon after 1900 do not occur."""
 
 
-def sheets(data: bytes, name: str, limits: TableLimits) -> dict[str, Callable[[], Grid]]:
+def sheets(data: bytes, name: str, limits: TableLimits) -> dict[str, Callable[[], CellGrid]]:
     with reading(name, KIND):
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -26,7 +26,7 @@ def sheets(data: bytes, name: str, limits: TableLimits) -> dict[str, Callable[[]
         return {sheet: partial(_grid, book, name, sheet, limits) for sheet in book.sheet_names()}
 
 
-def _grid(book: Any, file: str, name: str, limits: TableLimits) -> Grid:
+def _grid(book: Any, file: str, name: str, limits: TableLimits) -> CellGrid:
     source = sheet_source(file, name)
     with reading(file, KIND):
         sheet = book.sheet_by_name(name)
@@ -36,7 +36,7 @@ def _grid(book: Any, file: str, name: str, limits: TableLimits) -> Grid:
         areas = [Area(top, left, below - 1, past - 1) for top, below, left, past in sheet.merged_cells]
         spread(rows, areas, source, limits)
         book.unload_sheet(name)
-    return Grid(source, list(rows))
+    return CellGrid(source, list(rows))
 
 
 def _cell(cell: Any, formats: list[str], datemode: int) -> Cell:

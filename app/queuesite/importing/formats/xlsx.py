@@ -21,7 +21,7 @@ from queuesite.importing.formats.spreadsheets import (
 )
 from queuesite.importing.formats.xlsx_extent import extent
 from queuesite.importing.formats.xlsx_texts import SharedTexts
-from queuesite.importing.grid import ZERO_FORMAT, Grid, file_error
+from queuesite.importing.grid import ZERO_FORMAT, CellGrid, file_error
 from queuesite.importing.limits import TableLimits
 
 INDEX = "xl/workbook.xml"
@@ -42,7 +42,7 @@ RESULT = re.compile(rb"<v(?:\s[^<>]*)?>([^<]+)</v>")
 SUSPECT_FORMULA = re.compile(rb"(?:</f>|<f\b[^<>]*/>)(?!<v>(?!0</v>)[^<])")
 
 
-def sheets(archive: Archive, limits: TableLimits) -> dict[str, Callable[[], Grid]]:
+def sheets(archive: Archive, limits: TableLimits) -> dict[str, Callable[[], CellGrid]]:
     with reading(archive.source, KIND):
         book = _Workbook(archive, limits)
         return {name: partial(book.grid, name, path) for name, path in book.sheet_paths()}
@@ -66,7 +66,7 @@ class _Workbook:
             if relation.get("Type", "").endswith("/worksheet"):
                 yield sheet.attrib["name"], posixpath.join("/xl", relation.attrib["Target"]).lstrip("/")
 
-    def grid(self, name: str, path: str) -> Grid:
+    def grid(self, name: str, path: str) -> CellGrid:
         source = sheet_source(self._archive.source, name)
         with reading(self._archive.source, KIND):
             xml = self._read(path)
@@ -82,7 +82,7 @@ class _Workbook:
             sheet = book.get_sheet_by_name(name)
             rows = cells_of(sheet.to_python(skip_empty_area=False))
             spread(rows, (Area(*start, *end) for start, end in sheet.merged_cell_ranges or ()), source, self._limits)
-        return Grid(source, list(rows))
+        return CellGrid(source, list(rows))
 
     def _check_unfolding(self, xml: bytes, source: str) -> None:
         """The parts that sheets share are read again for each."""

@@ -3,9 +3,6 @@
 import { fill, h } from "../shared/dom.js";
 import { field, numberInput, select } from "../shared/forms.js";
 
-const NUMBER_AND_UNIT = /^(-?[\d.]+(?:e[+-]?\d+)?) ?(.*)$/;
-const PROMISE = /^(.*)% within (.*)$/;
-
 export function questionForm(choices, oninput) {
   const asked = h("div.fields.wide");
   const groups = h("div.stack");
@@ -52,7 +49,7 @@ function formField(control, choices, oninput) {
   const input = INPUTS[control.kind](control);
   const labelled = field(control.title, input.first, control.hint);
   if (input.rest) labelled.insertBefore(h("div.measure", input.first, input.rest), labelled.children[1] ?? null);
-  input.update(control, choices.textOf(control));
+  input.update(control, choices.textOf(control), control.given_parts);
   labelled.addEventListener("input", () => {
     choices.setText(control, input.text());
     oninput();
@@ -60,7 +57,10 @@ function formField(control, choices, oninput) {
   return { element: labelled, update: (latest) => input.update(latest) };
 }
 
-/** Each has `text`, its value as an option or null, and `update`, which shows what the tables say and any `given` text. */
+/**
+ * Each has `text`, its value as an option or null, and `update`, which shows what the tables say. A new control is also
+ * given what the user has said, as text and in the parts that its boxes show.
+ */
 const INPUTS = {
   text() {
     const first = h("input");
@@ -85,12 +85,10 @@ const INPUTS = {
     const share = numberInput({ max: 100 });
     const time = measure(`${title}: within`, units);
     time.first.ariaLabel = `${title}: within`;
-    const update = (control, given) => {
-      const [, foundShare, foundTime] = control.found?.match(PROMISE) ?? [];
-      const [, givenShare, givenTime] = given?.match(PROMISE) ?? [];
-      if (foundShare || !share.value) share.placeholder = foundShare ?? share.placeholder;
-      if (givenShare) share.value = givenShare;
-      time.update({ units, found: foundTime }, givenTime);
+    const update = (control, text, given = {}) => {
+      share.placeholder = control.found_parts.share ?? share.placeholder;
+      if (given.share) share.value = given.share;
+      time.update(control, text, given);
     };
     const text = () => {
       const parts = [share.value || share.placeholder, time.text(time.first.placeholder)];
@@ -107,14 +105,11 @@ function measure(title, firstUnits) {
   let isUnitChosen = false;
   if (menu) menu.addEventListener("input", () => (isUnitChosen = true));
 
-  function update({ units, found }, given) {
-    const parts = (text) => (isShare && typeof text === "number" ? `${+(100 * text).toPrecision(12)}%` : `${text}`);
-    const [, foundNumber, foundUnit] = parts(found).match(NUMBER_AND_UNIT) ?? [];
-    const [, givenNumber, givenUnit] = parts(given).match(NUMBER_AND_UNIT) ?? [];
-    if (foundNumber || !first.value) first.placeholder = foundNumber ?? first.placeholder;
-    if (givenNumber) first.value = givenNumber;
+  function update({ units, found_parts: found }, _text, given = {}) {
+    first.placeholder = found.number ?? first.placeholder;
+    if (given.number) first.value = given.number;
     if (!menu || document.activeElement === menu) return;
-    const kept = givenUnit ?? (first.value || isUnitChosen ? menu.value : (foundUnit ?? units[0][0]));
+    const kept = given.unit ?? (first.value || isUnitChosen ? menu.value : (found.unit ?? units[0][0]));
     const all = units.some(([unit]) => unit === kept) ? units : [[kept, kept || units[0][1]], ...units];
     fill(menu, [...select(all, {}, kept).options]);
     menu.value = kept;
