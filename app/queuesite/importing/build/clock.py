@@ -12,9 +12,9 @@ from typing import Any
 from queuesite.documents.rules import RULES
 from queuesite.documents.units import CLOCK_UNITS, SECONDS, rounded
 from queuesite.importing.findings import Findings
-from queuesite.importing.units import Unit, fixed_ratio, plural, scaled
 from queuesite.importing.mapping import ImportMapping
 from queuesite.importing.roles import ADDED_COST, PLACES
+from queuesite.importing.units import Unit, fixed_ratio, plural, scaled
 from queuesite.importing.values import Measure, ServiceLevelOption
 from queuesite.importing.wording import option
 
@@ -44,11 +44,15 @@ class StudyClock:
         self._cycles: Measure | None = mapping.value("cycles")
         self._cycle_seconds = self._opening_seconds(durations)
         lengths = {*_time_units(mapping), *(length.of for length in durations if length)}
-        if self.unit and (parts := [part for part in SECONDS if part in lengths and self._is_short_of(part, self.unit)]):
+        if self.unit and (
+            parts := [part for part in SECONDS if part in lengths and self._is_short_of(part, self.unit)]
+        ):
             asked, self.unit = self.unit, "hour" if parts[0] in CLOCK_UNITS else parts[0]
             self.recount = self._count(self.unit, asked)
             units = plural(self.unit)
-            findings.note("units", f"The sites are open for {self.recount:,.6g} {units} a {asked}, so time is counted in {units}.")
+            findings.note(
+                "units", f"The sites are open for {self.recount:,.6g} {units} a {asked}, so time is counted in {units}."
+            )
 
     def factor(self, field: str, unit: Unit, what: str) -> float:
         """What turns a field's numbers into the study's units. The account calls them `what`."""
@@ -116,7 +120,9 @@ class StudyClock:
         if seconds <= SECONDS[self._cycle]:
             return seconds
         if (self._cycles and self._cycles.of) or any(length and length.per for length in durations):
-            self._findings.warn(f"The periods last {seconds / 3600:g} hours in all, which is more than a {self._cycle}.")
+            self._findings.warn(
+                f"The periods last {seconds / 3600:g} hours in all, which is more than a {self._cycle}."
+            )
         return None
 
     def _is_short_of(self, part: str, whole: str) -> bool:
@@ -170,7 +176,9 @@ class StudyClock:
 def _time_units(mapping: ImportMapping) -> Iterator[str | None]:
     """The units in which visits and waits are stated."""
     for role in mapping.tables.keys() & PLACES:
-        yield from (each.unit.of for each in mapping.tables[role].columns if CONVERSIONS.get(each.field or "") == "time")
+        yield from (
+            each.unit.of for each in mapping.tables[role].columns if CONVERSIONS.get(each.field or "") == "time"
+        )
     for name, setting in mapping.settings.items():
         if isinstance(setting.value, ServiceLevelOption):
             yield setting.value.within.of

@@ -9,7 +9,17 @@ import numpy as np
 from queuesite.documents.fields import LARGEST
 from queuesite.documents.phrases import quoted
 from queuesite.importing.grid import Cell, Minutes, Unreadable, text_of
-from queuesite.importing.language.numerals import DASHES, LONGEST_NUMBER, NO_PATH, NO_VALUE, PATTERNS, TO_PYTHON, degrees, in_notation, readings
+from queuesite.importing.language.numerals import (
+    DASHES,
+    LONGEST_NUMBER,
+    NO_PATH,
+    NO_VALUE,
+    PATTERNS,
+    TO_PYTHON,
+    degrees,
+    in_notation,
+    readings,
+)
 from queuesite.importing.mapping import ColumnMapping
 from queuesite.importing.table import CellFault, InputTable
 from queuesite.solver.arrays import Flags, Floats
@@ -49,7 +59,9 @@ def travel_values(table: InputTable, column: ColumnMapping, no_route: float | No
         if struck := STRUCK_OUT.intersection(words.values()):
             table.warn(f"took {quoted(min(struck))} to mean that there is no route. For no cost, write 0.")
         closed = {cell for cell, word in words.items() if word in NO_PATH or word in struck}
-        values = _values(table, column, _without_notation(table, column, ["" if cell in closed else cell for cell in cells]))
+        values = _values(
+            table, column, _without_notation(table, column, ["" if cell in closed else cell for cell in cells])
+        )
     if (values > LARGEST).any():
         table.note(INFINITY)
     values[(values > LARGEST) | (values == no_route)] = np.nan
@@ -78,7 +90,9 @@ def bounded(table: InputTable, column: ColumnMapping, cells: Sequence[Cell]) -> 
 def refuse(table: InputTable, column: ColumnMapping, wrong: Flags, cause: str) -> None:
     cells = table.cells(column.position)
     texts = ((row, text_of(cells[row])) for row in map(int, np.flatnonzero(wrong)))
-    table.report((row, column.position, f"found {quoted(text) if text else 'nothing'}, but {cause}") for row, text in texts)
+    table.report(
+        (row, column.position, f"found {quoted(text) if text else 'nothing'}, but {cause}") for row, text in texts
+    )
 
 
 def tidy(number: float) -> float | None:

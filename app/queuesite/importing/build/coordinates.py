@@ -9,9 +9,9 @@ from queuesite.documents.phrases import counted, quoted
 from queuesite.importing.build.columns import angles, bounded
 from queuesite.importing.build.ids import Ids
 from queuesite.importing.formats.features import centroids
-from queuesite.importing.grid import text_of
 from queuesite.importing.formats.nesting import is_shallow_text
 from queuesite.importing.formats.systems import is_geographic
+from queuesite.importing.grid import text_of
 from queuesite.importing.table import InputTable
 from queuesite.solver.arrays import Floats
 
@@ -64,7 +64,9 @@ def check_missing(points: Coordinates, ids: Ids, *, needed: bool) -> None:
     is_missing = np.isnan(points.x) & np.isnan(points.y)
     firsts = [rows[0] for rows in ids.rows.values() if is_missing[rows].all()] if is_missing.any() else []
     if needed:
-        table.report((row, points.columns[1], "a position is needed here, because there is no cost table.") for row in firsts)
+        table.report(
+            (row, points.columns[1], "a position is needed here, because there is no cost table.") for row in firsts
+        )
     elif firsts:
         table.note(f"No position in {counted(len(firsts), 'row')}, first {table.row_name(firsts[0])}.")
 

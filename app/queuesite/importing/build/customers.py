@@ -93,5 +93,7 @@ class CustomerTable:
                 period = position[period_key(names[row])]
                 summed[customer, period] = demand[row, period]
         if short := [text for text, rows in ids.rows.items() if len(rows) < len(periods)]:
-            self._table.note(f"Demand is 0 in the periods for which a customer, such as {quoted(short[0])}, has no row.")
+            self._table.note(
+                f"Demand is 0 in the periods for which a customer, such as {quoted(short[0])}, has no row."
+            )
         return summed

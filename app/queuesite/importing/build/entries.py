@@ -9,9 +9,9 @@ from queuesite.documents.instance import Customer, Place, Site
 from queuesite.documents.phrases import counted
 from queuesite.importing.build.clock import StudyClock
 from queuesite.importing.build.columns import amounts, tidied
-from queuesite.importing.units import scaled
 from queuesite.importing.mapping import ROW_NUMBERS, ImportMapping
 from queuesite.importing.table import InputTable
+from queuesite.importing.units import scaled
 from queuesite.importing.wording import the_option
 
 Shared = dict[str, tuple[int, Sequence[Any]]]

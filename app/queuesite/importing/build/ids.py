@@ -133,7 +133,10 @@ def matched(ids: Ids, texts: list[str], own: Ids, noun: str) -> IdMatch:
     first = {text: at for at, text in reversed(list(enumerate(texts))) if text in suspects}
     others = {column: set(own.table.texts(column)) for column in own.table.headings if column not in own.columns}
     ids.table.report(
-        (*ids.cell(at), f"{noun} {quoted(text)} is not in {own.table.source}. {_explain(text, twins, absent, own, others)}")
+        (
+            *ids.cell(at),
+            f"{noun} {quoted(text)} is not in {own.table.source}. {_explain(text, twins, absent, own, others)}",
+        )
         for text, at in sorted(first.items(), key=lambda item: item[1])
     )
     return IdMatch(unmatched_ids, [])

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from queuesite.documents.errors import InputError
-from queuesite.documents.phrases import capitalized, counted, plural
+from queuesite.documents.phrases import counted, plural
 from queuesite.documents.units import rounded
 from queuesite.importing.build.clock import StudyClock
 from queuesite.importing.build.columns import amounts, refuse, tidy
 from queuesite.importing.findings import Findings, option_error
-from queuesite.importing.units import Unit, scaled
 from queuesite.importing.mapping import ImportMapping
 from queuesite.importing.roles import ADDED_COST
 from queuesite.importing.table import InputTable
-from queuesite.importing.wording import any_option, field_name, option, the_option
+from queuesite.importing.units import Unit, scaled
+from queuesite.importing.wording import option, the_option
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.model.problem import MOST_SERVERS
 
@@ -77,7 +76,9 @@ class SizeCells:
             return True
         if name == "servers" and not self.has("service_rate", "service_time", "salary"):
             return True
-        return any(self.has(other) for group in (SPEEDS, COUNTS[1:]) if name in group for other in group if other != name)
+        return any(
+            self.has(other) for group in (SPEEDS, COUNTS[1:]) if name in group for other in group if other != name
+        )
 
     def _tell_gaps(self, table: InputTable, name: str, gaps: int) -> None:
         rows = f"{counted(gaps, 'row')} with no value in the table"
@@ -109,7 +110,9 @@ class Sizing:
         # Two digits fewer than the times have, so that a third of an hour gives exactly 3.
         work = stated.mapping.value("mean_demand_size") or 1
         by_time = np.array([rounded(work / time, digits=13) for time in values["service_time"].tolist()])
-        is_timed = np.isnan(values["service_rate"]) | (stated.in_cells("service_time") & ("service_rate" not in stated.columns))
+        is_timed = np.isnan(values["service_rate"]) | (
+            stated.in_cells("service_time") & ("service_rate" not in stated.columns)
+        )
         self._speed = np.where(is_timed, by_time, values["service_rate"])
         self._most = np.where(np.isnan(values["max_servers"]), values["servers"], values["max_servers"])
         self._fewest = np.where(np.isnan(values["max_servers"]), self._most, np.fmax(values["min_servers"], 1))

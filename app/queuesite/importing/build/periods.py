@@ -13,10 +13,10 @@ from queuesite.importing.build.clock import StudyClock
 from queuesite.importing.build.columns import amounts
 from queuesite.importing.build.ids import checked_ids, ids_of
 from queuesite.importing.findings import Findings, option_error
-from queuesite.importing.units import Unit, scaled
 from queuesite.importing.mapping import ImportMapping, StatedPeriod
 from queuesite.importing.roles import PERIOD_DEMAND, Role, period_key
 from queuesite.importing.table import InputTable
+from queuesite.importing.units import Unit, scaled
 from queuesite.importing.values import Measure
 from queuesite.importing.wording import the_option
 
@@ -74,7 +74,9 @@ def _rows(table: InputTable, mapping: ImportMapping) -> dict[str, StatedPeriod]:
         return {}
     keys = list(map(period_key, ids.texts))
     ids.check_distinct(keys, "period")
-    is_priced = mapping.value("delay_cost") or any(each.delay_cost or each.demand_scale is not None for each in mapping.periods)
+    is_priced = mapping.value("delay_cost") or any(
+        each.delay_cost or each.demand_scale is not None for each in mapping.periods
+    )
     delay_costs = _measures(table, "delay_cost", optional=bool(is_priced))
     scales = [scale.value if scale else None for scale in _measures(table, "demand_scale")]
     lengths = _from_times(table) if table.column("start") else _measures(table, "duration")

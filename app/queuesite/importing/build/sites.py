@@ -38,7 +38,9 @@ class SiteTable:
 
     def _levels(self, ids: Ids, rows: Sequence[int], sizing: Sizing) -> list[dict[str, Any]]:
         """A level is known by its name or, with none, by its position. Unnamed levels must also differ."""
-        levels = [(row, level) for row in rows for level in sizing.levels(row, self._names.texts[row] if self._names else "")]
+        levels = [
+            (row, level) for row in rows for level in sizing.levels(row, self._names.texts[row] if self._names else "")
+        ]
         seen: dict[object, int] = {}
         for number, (row, level) in enumerate(levels, 1):
             for key in (level["id"],) if "id" in level else (str(number), tuple(level.items())):

@@ -8,7 +8,7 @@ from queuesite.documents.limits import InputLimits
 from queuesite.documents.phrases import counted, listed, quoted
 from queuesite.documents.reading import check_size
 from queuesite.documents.rules import RULES
-from queuesite.documents.units import SECONDS, TimeUnit, denoised
+from queuesite.documents.units import TimeUnit, denoised
 from queuesite.importing.build import periods as timing
 from queuesite.importing.build.clock import StudyClock
 from queuesite.importing.build.columns import tidy
@@ -23,7 +23,6 @@ from queuesite.importing.build.prices import check_span, travel_prices
 from queuesite.importing.build.projection import position_fields
 from queuesite.importing.build.sites import SiteTable
 from queuesite.importing.findings import Findings
-from queuesite.importing.units import Unit
 from queuesite.importing.mapping import ImportMapping
 from queuesite.importing.roles import PLACES, Role
 from queuesite.importing.table import InputTable
@@ -131,7 +130,9 @@ class Study:
     def _settings(self, names: list[str]) -> dict[str, Any]:
         """Those of these that are set, in the study's units."""
         values = {name: self._clock.converted(name, self._mapping.value(name)) for name in names}
-        return {name: tidy(each) if isinstance(each, float) else each for name, each in values.items() if each is not None}
+        return {
+            name: tidy(each) if isinstance(each, float) else each for name, each in values.items() if each is not None
+        }
 
     def _limits(self) -> dict[str, Any]:
         given = {name: self._mapping.value(name) for name in RULES if name in self._mapping.settings}
@@ -149,7 +150,9 @@ class Study:
         factor = self._clock.factor(name, value.unit, option(name)) if value.value else 1
         return tidy(value.value if factor == 1 else denoised(value.value * factor))
 
-    def _summarize(self, periods: list[ConvertedPeriod], customers: list[dict[str, Any]], sites: list[dict[str, Any]]) -> None:
+    def _summarize(
+        self, periods: list[ConvertedPeriod], customers: list[dict[str, Any]], sites: list[dict[str, Any]]
+    ) -> None:
         levels = counted(sum(len(site["levels"]) for site in sites), "level")
         summaries = self._findings.summaries
         summaries["customers"] = f"{len(customers):,}"
