@@ -16,10 +16,13 @@ from queuesite.planning.infeasibility import check_feasibility
 from queuesite.solver import Iteration, Plan, Shares, solve
 from queuesite.solver.arrays import Ints
 from queuesite.solver.model.plan import CLOSED
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.run import Outcome
 
 IMPOSSIBLE = "No assignment to these sites meets the rules."
 UNFINISHED = "The search stopped before it found an assignment to these sites."
+
+BY_PERIOD_NEEDS = Structure.INDEPENDENT_PERIODS
 
 OnAssignment = Callable[[Plan], None]
 
@@ -39,12 +42,12 @@ def assignment_instance(instance: Instance, given: GivenPlan) -> Instance:
 def assign(network: Network, decisions: Plan, clock: Clock, on_assignment: OnAssignment | None = None) -> Assigned:
     """To the sites, levels and numbers on duty of `decisions`.
 
-    A level has one size in all periods, so numbers that differ by period take a search for each. Under `fixed`, which
-    ties the periods together, the search may use the largest number throughout, and proves nothing about the others.
+    A level has one size in all periods, so numbers that differ by period take a search for each. Where a rule ties
+    the periods together, the search may use the largest number throughout, and proves nothing about the others.
     """
     if not _varies_by_period(network, decisions):
         return _search(_pinned(network.instance, decisions), decisions, clock, on_assignment)
-    if network.instance.assignment_rule == "fixed":
+    if BY_PERIOD_NEEDS not in network.problem.form.structure:
         found = _search(_pinned(network.instance, decisions), decisions, clock)
         return found._replace(outcome="feasible") if found.plan else found
     assert decisions.servers is not None

@@ -19,6 +19,8 @@ from queuesite.planning.violations import customer_violations, load_violations, 
 from queuesite.solver import Plan
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.model.plan import CLOSED
+from queuesite.solver.model.rules import RULE_STRUCTURE
+from queuesite.solver.model.structure import Structure
 
 MOST_VIOLATIONS = 1_000
 """Of sites, as many of loads, and as many of customers."""
@@ -39,7 +41,7 @@ def evaluate(
 
 
 def needs_search(instance: Instance, given: GivenPlan) -> bool:
-    return not given.is_assigned and instance.assignment_rule != "nearest"
+    return not given.is_assigned and Structure.NEAREST_ASSIGNMENT not in RULE_STRUCTURE[instance.assignment_rule]
 
 
 def evaluate_within(

@@ -16,6 +16,7 @@ from queuesite.solver.model.costing import Costing
 from queuesite.solver.model.plan import CLOSED, UNSERVED, Plan
 from queuesite.solver.model.rules import load_caps
 from queuesite.solver.model.standard_form import StandardForm
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import LIMIT_ERROR, SHARE_ERROR
 
 MOST_SHORTAGES = 3
@@ -150,18 +151,18 @@ def _unserved_causes(network: Network, given: GivenPlan, period: int, customer: 
 
 def _against_assignment_rule(network: Network, decisions: Plan) -> Iterator[tuple[int, int, str]]:
     """Each period and customer that breaks it, and how."""
-    rule = network.instance.assignment_rule
+    structure = network.rule_structure
     assignment = decisions.assignment
-    if rule != "split" and decisions.shares is not None:
+    if Structure.WHOLE_CUSTOMERS in structure and decisions.shares is not None:
         divided: dict[tuple[int, int], list[str]] = {}
         for period, customer, site in zip(*(column.tolist() for column in decisions.shares[:3]), strict=True):
             divided.setdefault((period, customer), []).append(network.site_ids[site])
         yield from ((*cell, f"has only shares of its demand at {listed(sites)}") for cell, sites in divided.items())
-    if rule == "fixed":
+    if Structure.SAME_SITE in structure:
         for period, customer in np.argwhere(assignment != assignment[0]).tolist():
             first = f"in {quoted(network.period_ids[0])} it {_goes_to(network, assignment[0, customer])}"
             yield period, customer, f"{_goes_to(network, assignment[period, customer])}, but {first}"
-    if rule == "nearest":
+    if Structure.NEAREST_ASSIGNMENT in structure:
         nearest = network.nearest(decisions.levels).assignment
         for period, customer in np.argwhere((assignment != nearest) & (nearest != UNSERVED)).tolist():
             due = f"its nearest is {quoted(network.site_ids[nearest[period, customer]])}"

@@ -16,6 +16,7 @@ from queuesite.planning.infeasibility.remarks import load_rule, more_room, named
 from queuesite.solver.arrays import Flags
 from queuesite.solver.model import queueing
 from queuesite.solver.model.problem import Problem
+from queuesite.solver.model.structure import Structure
 
 MOST_OF_A_KIND = 3
 
@@ -28,8 +29,7 @@ def check_feasibility(network: Network) -> list[Fault]:
         return basic
     if too_much := [*_oversized(network, allowed), *shortfalls(network)]:
         return list(_slow_service(network)) or too_much
-    crowded = crowded_sites(network) if problem.assignment_rule == "nearest" else ()
-    return list(_captives(network, allowed)) or list(crowded)
+    return list(_captives(network, allowed)) or list(crowded_sites(network))
 
 
 def instance_warnings(instance: Instance) -> list[Fault]:
@@ -132,7 +132,7 @@ def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:
     """A customer must fit one of its sites, or under `split` all of them together."""
     problem = network.problem
     words = network.words
-    is_split = problem.assignment_rule == "split"
+    is_split = Structure.WHOLE_CUSTOMERS not in network.rule_structure
     largest = problem.max_load.max(axis=2)
     caps = np.broadcast_to(largest[:, None], allowed.shape)
     room = caps.sum(axis=2, where=allowed) if is_split else caps.max(axis=2, where=allowed, initial=0)

@@ -19,10 +19,14 @@ from queuesite.planning.infeasibility.checks import check_feasibility
 from queuesite.planning.infeasibility.remarks import named, reason, staff_shortage
 from queuesite.solver import Plan, solve
 from queuesite.solver.model.plan import CLOSED
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.run import Outcome
 
 LONGEST_TRIAL = 15.0
 """Seconds for one trial. The answer is already known; this only words it, and should not keep the user waiting."""
+
+UNRESTRICTED = Structure.FREE_ASSIGNMENT | Structure.INDEPENDENT_PERIODS
+"""An assignment rule with both forbids nothing that the default rule allows, so dropping it cannot help."""
 
 PACKING = (
     "each {customer} goes whole to one {site}, and the {customers} cannot be fitted into the {sites} that they may "
@@ -43,8 +47,8 @@ class Trial(NamedTuple):
 def explain_infeasibility(instance: Instance, clock: Clock) -> Fault:
     """Why an instance that is proved infeasible has no plan, as far as the time left allows."""
     network = Network(instance)
-    rules = _rules(instance)
-    last_resort = OUT_OF_REACH if instance.assignment_rule == "split" else PACKING
+    rules = _rules(network)
+    last_resort = PACKING if Structure.WHOLE_CUSTOMERS in network.rule_structure else OUT_OF_REACH
     last_resort = network.words.fill(last_resort, named("assignment_rule"))
     if not rules:
         return reason(network, "", f"No plan exists: {last_resort}", "no_packing")
@@ -72,16 +76,16 @@ def explain_infeasibility(instance: Instance, clock: Clock) -> Fault:
     return conflict(f"Dropping {' and '.join(map(named, dropped))} together would give a plan.", [dropped])
 
 
-def _rules(instance: Instance) -> dict[str, str]:
+def _rules(network: Network) -> dict[str, str]:
     """The rules in force, each with its wording."""
-    words = instance.words
+    instance, words = network.instance, network.words
     rules = {name: f"{named(name)} {rule.spelled(value, words)}" for name, rule, value in instance.limits.in_force()}
     if instance.access_cost.cutoff is not None:
         rules["cutoff"] = f"cutoff {words.spelled(instance.access_cost.cutoff, 'access')}"
     for rule in SITE_RULES:
         if names := [site.id for site in instance.sites if getattr(site, rule)]:
             rules[rule] = f"{rule} ({listed(names)})"
-    if instance.assignment_rule in ("fixed", "nearest"):
+    if UNRESTRICTED not in network.rule_structure:
         rules["assignment_rule"] = f"{named('assignment_rule')} {quoted(instance.assignment_rule)}"
     return rules
 
@@ -132,7 +136,7 @@ def _sufficient(network: Network, name: str, plan: PlanDocument) -> str:
 
 def _crowding(network: Network, directed: PlanDocument | None) -> str:
     """What goes wrong under `nearest` with the sites that would do if people went where they are sent."""
-    if network.instance.assignment_rule != "nearest" or not directed or not directed.free_choice:
+    if Structure.NEAREST_ASSIGNMENT not in network.rule_structure or not directed or not directed.free_choice:
         return ""
     for overload in directed.free_choice.overloads[:1]:
         site = network.site_ids.index(overload.site)

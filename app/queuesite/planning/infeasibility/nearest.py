@@ -17,6 +17,9 @@ from queuesite.planning.infeasibility.remarks import load_rule, more_room, named
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import UNSERVED
+from queuesite.solver.model.structure import Structure
+
+NEEDS = Structure.NEAREST_ASSIGNMENT
 
 
 class Crowding(NamedTuple):
@@ -26,6 +29,8 @@ class Crowding(NamedTuple):
 
 
 def crowded_sites(network: Network) -> Iterator[Fault]:
+    if NEEDS not in network.rule_structure:
+        return
     problem = network.problem
     can_open = np.array(problem.form.offered.any(axis=1))
     assignment = nearest_assignment(network.nearness, can_open).copy()

@@ -7,6 +7,7 @@ from queuesite.documents.figures import SitePeriod
 from queuesite.documents.instance import Customer, Instance
 from queuesite.documents.plan import PlanDocument
 from queuesite.network.bridge import Network
+from queuesite.solver.model.structure import Structure
 from queuesite.solver.tolerances import SHARE_ERROR
 
 Value = str | float | None
@@ -46,11 +47,11 @@ def site_rows(plan: PlanDocument) -> Iterator[Row]:
 
 def assignment_rows(instance: Instance, plan: PlanDocument) -> Iterator[Row]:
     """A row for each customer in each period, or for each of its shares. What is unserved has no site."""
-    is_divided = instance.assignment_rule == "split" or bool(plan.shares)
+    network = Network(instance)
+    is_divided = Structure.DIVISIBLE_DEMAND in network.rule_structure or bool(plan.shares)
     headings = ("period", "customer", "site", "demand", "access_value", "access_cost", "mean_wait", "share")
     width = len(headings) if is_divided else -1
     yield headings[:width]
-    network = Network(instance)
     access = instance.access_cost
     position = {site: at for at, site in enumerate(network.site_ids)}
     waits = {(site.id, period.id): period.mean_wait for site in plan.sites for period in site.periods}
