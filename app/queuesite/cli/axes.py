@@ -1,9 +1,8 @@
 """The flags of `queuesite sweep` that give a grid's axes: one for each parameter, and one for the assignment rule."""
 
-import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import chain, repeat
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
@@ -18,27 +17,15 @@ from queuesite.documents.vocabulary import Unit, Vocabulary
 PANEL = "The grid: values with commas between, such as 2, 80% or 20min; none lifts a limit"
 RULE_AXIS = "assignment_rule"
 
-Command = TypeVar("Command", bound=Callable[..., None])
 
-
-def with_axis_flags(command: Command) -> Command:
-    """Show Typer a flag for each axis in place of the command's `**axes`."""
+def axis_flags() -> dict[str, Any]:
+    """The annotation of each axis's flag."""
     helps = {name: _help(parameter) for name, parameter in PARAMETERS.items()}
     helps[RULE_AXIS] = f"Any of {', '.join(ASSIGNMENT_RULES)}."
-    flags = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[list[str] | None, typer.Option(metavar="A,B,...", help=text, rich_help_panel=PANEL)],
-        )
+    return {
+        name: Annotated[list[str] | None, typer.Option(metavar="A,B,...", help=text, rich_help_panel=PANEL)]
         for name, text in helps.items()
-    ]
-    signature = inspect.signature(command)
-    parameters = [*list(signature.parameters.values())[:-1], *flags]
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    vars(command)["__signature__"] = signature.replace(parameters=parameters)
-    return command
+    }
 
 
 def axis_values(name: str, texts: list[str], instance: Instance) -> list[Any]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from queuesite.documents.errors import InputError
+from queuesite.documents.errors import InputError, faults_under
 from queuesite.documents.files import check_writable, file_limits, is_table_file, plan_format, write_file
 from queuesite.documents.given import PLAN_FORM, GivenPlan
 from queuesite.documents.instance import Instance
@@ -49,15 +49,6 @@ def as_flags() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(replace(fault, pointer=_flag(fault.pointer)) for fault in error.errors) from None
-
-
-@contextmanager
-def faults_under(prefix: str) -> Iterator[None]:
-    """Begin the place of each fault with the prefix, such as a flag."""
-    try:
-        yield
-    except InputError as error:
-        raise error.under(prefix) from None
 
 
 def write_output(path: Path | None, data: bytes) -> None:

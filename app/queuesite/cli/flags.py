@@ -1,10 +1,9 @@
 """Arguments and flags that several commands share."""
 
 import inspect
-from collections.abc import Callable
-from operator import attrgetter
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -37,13 +36,23 @@ SEARCH_FLAGS = {
 }
 
 
-def with_search_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer a flag for each option of the search, in place of the command's `**options`."""
-    signature = inspect.signature(command)
+Command = Callable[..., None]
+
+
+def with_flags(annotations: Mapping[str, Any]) -> Callable[[Command], Command]:
+    """A decorator that shows Typer these flags, each None by default, in place of the command's `**options`."""
     flags = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in SEARCH_FLAGS.items()
+        for name, annotation in annotations.items()
     ]
-    named = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
-    vars(command)["__signature__"] = signature.replace(parameters=sorted([*flags, *named], key=attrgetter("kind")))
-    return command
+
+    def decorated(command: Command) -> Command:
+        signature = inspect.signature(command)
+        named = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+        vars(command)["__signature__"] = signature.replace(parameters=[*named, *flags])
+        return command
+
+    return decorated
+
+
+with_search_flags = with_flags(SEARCH_FLAGS)

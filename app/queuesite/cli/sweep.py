@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from queuesite.cli import flags
-from queuesite.cli.axes import axis_values, with_axis_flags
+from queuesite.cli.axes import axis_flags, axis_values
 from queuesite.cli.exit_codes import NO_PLAN
-from queuesite.cli.files import as_flags, check_output, faults_under, load_instance, print_answer, read_input, rescuing
+from queuesite.cli.files import as_flags, check_output, load_instance, print_answer, read_input, rescuing
 from queuesite.cli.plan_folder import PlanFolder
-from queuesite.documents.errors import InputError
+from queuesite.documents.errors import InputError, faults_under
 from queuesite.documents.files import PlanFormat, file_limits
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
@@ -27,8 +27,7 @@ from queuesite.planning.sweeps import Point, sweep_points
 GRID_FORM = '{"close": [[], ["A"]], "cv": [1, 2]}'
 
 
-@flags.with_search_flags
-@with_axis_flags
+@flags.with_flags(flags.SEARCH_FLAGS | axis_flags())
 def command(
     file: flags.InstanceFile,
     grid: Annotated[str | None, typer.Option(help=f"A grid as JSON, or its file: {GRID_FORM}.")] = None,

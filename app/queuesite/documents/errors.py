@@ -1,6 +1,7 @@
 """The one kind of error that bad input raises."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Self
@@ -49,10 +50,6 @@ class InputError(Exception):
     def at(cls, pointer: str, detail: str, code: str = "invalid", **arguments: Any) -> Self:
         return cls([Fault(pointer, detail, code, arguments)])
 
-    def under(self, prefix: str) -> Self:
-        """The same error, for a document that lies at `prefix` in a larger one."""
-        return type(self)([replace(fault, pointer=prefix + fault.pointer) for fault in self.errors], self.omitted)
-
 
 class LimitError(InputError):
     """The input is past a stated limit."""
@@ -60,6 +57,16 @@ class LimitError(InputError):
 
 class TooLargeError(LimitError):
     """The input has too many bytes."""
+
+
+@contextmanager
+def faults_under(prefix: str) -> Iterator[None]:
+    """Begin the place of each fault with the prefix: a flag, or where the document lies in a larger one."""
+    try:
+        yield
+    except InputError as error:
+        moved = (replace(fault, pointer=prefix + fault.pointer) for fault in error.errors)
+        raise type(error)(moved, error.omitted) from None
 
 
 def pointer_to(*steps: str | int) -> str:

@@ -65,32 +65,30 @@ def read_json(data: bytes, limits: InputLimits = DEFAULT_LIMITS) -> Any:
         if suspect:
             refuse(_faults(value, ()))
     except json.JSONDecodeError as error:
-        raise InputError.at("", _syntax_detail(error), "not_json", line=error.lineno, column=error.colno) from None
+        raise _not_json(_syntax_detail(error), line=error.lineno, column=error.colno) from None
     except RecursionError:
-        raise LimitError.at(
-            "", "The document is nested too deeply to read.", "over_limit", limit="max_nesting"
-        ) from None
+        raise LimitError.at("", "The document is nested too deeply to read.", "over_limit") from None
     return value
 
 
 def decoded(data: bytes) -> str:
     """The text of a document in UTF-8, UTF-16 or UTF-32, without its byte-order mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError.at(
-            "", "This is a workbook or an archive, not JSON. `queuesite import` reads workbooks.", "not_json"
-        )
+        raise _not_json("This is a workbook or an archive, not JSON. `queuesite import` reads workbooks.")
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         name = encoding.removesuffix("-sig").upper()
-        raise InputError.at(
-            "", f"Line {line} is not valid {name} text. Save the document as UTF-8.", "not_json", line=line
-        ) from None
+        raise _not_json(f"Line {line} is not valid {name} text. Save the document as UTF-8.", line=line) from None
     if not text or text.isspace():
-        raise InputError.at("", "The document is empty.", "not_json")
+        raise _not_json("The document is empty.")
     return text
+
+
+def _not_json(detail: str, **place: int) -> InputError:
+    return InputError.at("", detail, "not_json", **place)
 
 
 def _check_structure(utf8: bytes, limits: InputLimits) -> None:

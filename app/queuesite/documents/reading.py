@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from queuesite.documents.consistency import instance_faults
-from queuesite.documents.errors import InputError, refuse
+from queuesite.documents.errors import faults_under, refuse
 from queuesite.documents.instance import Instance, Site, SolveOptions
 from queuesite.documents.json_text import read_json
 from queuesite.documents.limits import DEFAULT_LIMITS, InputLimits
@@ -29,10 +29,8 @@ def with_options(instance: Instance, overrides: Mapping[str, Any], limits: Input
     chosen = instance.options.model_dump(exclude_unset=True) | dict(overrides)
     if instance.options.time_limit > limits.max_time_limit:
         chosen.setdefault("time_limit", limits.max_time_limit)
-    try:
+    with faults_under("/options"):
         options = validated(SolveOptions, chosen)
-    except InputError as error:
-        raise error.under("/options") from None
     limits.require("max_time_limit", options.time_limit, "The time limit is {} seconds", "/options/time_limit")
     limits.require("max_threads", options.threads, "There are {} threads", "/options/threads")
     return instance.model_copy(update={"options": options}) if chosen else instance

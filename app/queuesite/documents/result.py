@@ -64,10 +64,10 @@ class ResultDocument(Report):
     status: Status
     outcome: Outcome
     stop_reason: StopReason | None
-    lower_bound: float | None
-    upper_bound: float | None
-    gap: float | None
-    solve_seconds: float | None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    gap: float | None = None
+    solve_seconds: float | None = None
     message: str | None = None
     reasons: list[Fault] = Field(default_factory=list)
     """Where no plan exists, the causes that `message` joins."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 from pydantic import ConfigDict, Field, create_model, model_validator
 
 from queuesite.documents.consistency import given_plan_faults, per_period_faults, unknown_id
-from queuesite.documents.errors import Fault, InputError, refuse
+from queuesite.documents.errors import Fault, faults_under, refuse
 from queuesite.documents.fields import (
     Amount,
     FewFaults,
@@ -195,7 +195,5 @@ def change_faults(instance: Instance, changes: Changes) -> Iterator[Fault]:
 def _with_parsed_instance(data: Any, limits: InputLimits) -> Any:
     if not isinstance(data, dict) or data.get("instance") is None:
         return data
-    try:
+    with faults_under("/instance"):
         return data | {"instance": parse_instance(data["instance"], limits)}
-    except InputError as error:
-        raise error.under("/instance") from None

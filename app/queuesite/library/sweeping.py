@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from queuesite.documents.errors import InputError
+from queuesite.documents.errors import InputError, faults_under
 from queuesite.documents.files import file_limits, write_file
 from queuesite.documents.limits import NO_LIMITS
 from queuesite.documents.phrases import counted, printable
@@ -106,10 +106,8 @@ def sweep(
     if not isinstance(workers := json_values(workers), int) or workers < 1:
         raise InputError.at("/workers", "Must be a whole number, 1 or more.")
     values = with_limits_as_numbers(grid_of(grid, keywords.changes), lambda: base.time_unit)
-    try:
+    with faults_under("/grid"):
         axes = validated(Grid, values)
-    except InputError as error:
-        raise error.under("/grid") from None
     points = sweep_points(axes, file_limits(), base)
     return solve_sweep(base, points, workers, lambda _, point: point, progress, should_stop)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from queuesite.documents.errors import InputError, refuse
+from queuesite.documents.errors import InputError, faults_under, refuse
 from queuesite.documents.fields import LARGEST, SMALLEST
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import Customer, Instance, Level, Period, Site
@@ -20,10 +20,8 @@ def scenario_instance(
     instance: Instance, request: ScenarioRequest, parent_plan: PlanDocument | None, limits: InputLimits = DEFAULT_LIMITS
 ) -> Instance:
     """The instance of a scenario. It starts from the parent's plan; the parent's bounds do not hold for it."""
-    try:
+    with faults_under("/changes"):
         changed = apply_changes(instance, request.changes, parent_plan)
-    except InputError as error:
-        raise error.under("/changes") from None
     check_staffings(changed, limits)
     metadata = request.metadata if "metadata" in request.model_fields_set else instance.metadata
     changed = changed.model_copy(

@@ -8,8 +8,7 @@ import numpy as np
 from queuesite.documents.errors import Fault
 from queuesite.documents.instance import Level
 from queuesite.documents.phrases import capitalized, quoted
-from queuesite.documents.rules import ASSIGNMENT_LABEL, QUEUE_RULES
-from queuesite.documents.studies import PARAMETERS
+from queuesite.documents.rules import ASSIGNMENT_LABEL, QUEUE_RULES, RULES
 from queuesite.network.bridge import Network
 from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.model.problem import MOST_SERVERS, Problem
@@ -17,8 +16,8 @@ from queuesite.solver.model.problem import MOST_SERVERS, Problem
 COUNTS_TRIED = 8
 """Numbers of servers whose caps are worked out together."""
 
-LABELS = {name: parameter.label for name, parameter in PARAMETERS.items()} | {"assignment_rule": ASSIGNMENT_LABEL}
-"""What the page's forms call the fields that they can change."""
+LABELS = {name: rule.label for name, rule in RULES.items()} | {"assignment_rule": ASSIGNMENT_LABEL}
+"""What the page's forms call the rules."""
 
 
 def named(field: str) -> str:
