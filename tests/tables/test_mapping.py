@@ -5,6 +5,7 @@ import random
 from dataclasses import FrozenInstanceError, replace
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
 
 from queuesite.documents.errors import InputError
@@ -248,3 +249,19 @@ def test_the_preview_shows_the_mapping_and_gives_each_value_in_parts():
         {},
         {"number": "300", "unit": "days per year"},
     )
+
+
+def test_a_shapefile_keeps_the_encoding_that_the_user_gave(tmp_path):
+    layer = gpd.GeoDataFrame({"id": ["Омск"], "demand": [1]}, geometry=gpd.points_from_xy([73], [55]), crs=4326)
+    layer.to_file(tmp_path / "customers.shp", encoding="cp1251")
+    (tmp_path / "customers.cpg").unlink()
+    uploads = files(tmp_path / "customers.shp") + texts(customers=None)
+    _, mapping = detected(uploads, PRICED | {"encoding": "cp1251"})
+    assert build(open_sheets(uploads), mapping)["customers"][0]["id"] == "Омск"
+
+
+def test_a_workbook_is_read_once_whatever_the_options_say_of_text_files():
+    sheets, mapping = detected(files(CASES / "planner"), {"delimiter": ";", "encoding": "cp1251"})
+    for table in mapping.tables.values():
+        sheet = sheets.by_key[table.sheet]
+        assert sheet.grid(table.dialect) is sheet.grid()

@@ -82,8 +82,8 @@ class CellGrid:
 
     A meaning is a field, or "counter" for the rows' numbers, "key" for spare ids, or "end" for either end of a pair.
     """
-    dialect: Dialect | None = None
-    """With what was worked out."""
+    dialect: Dialect = field(default_factory=Dialect)
+    """The one in which it was read, with what was worked out."""
     bodies: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
     """The tables that were cut from it, by shape, so that building does not repeat detection's work."""
 

@@ -154,9 +154,9 @@ class Setting:
 
 @dataclass(frozen=True, kw_only=True)
 class ImportMapping:
-    sheets: Mapping[str, str]
+    sheets: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """For the key of each sheet that could be opened, what the option `sheet` calls it."""
-    tables: Mapping[Role, TableMapping]
+    tables: Mapping[Role, TableMapping] = dataclasses.field(default_factory=dict)
     settings: Mapping[str, Setting]
     """By the names of options. `duration` is that of all periods together."""
     is_whole: bool = False
@@ -170,7 +170,7 @@ class ImportMapping:
     """For the names of levels."""
     labels: Mapping[str, str] = dataclasses.field(default_factory=dict)
     metadata: Mapping[str, Any] | None = None
-    choices: Mapping[str, Any]
+    choices: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     """The options that the user gave, as they are saved."""
     settings_read: int = 0
     settings_unread: tuple[str, ...] = ()

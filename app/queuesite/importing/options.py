@@ -86,7 +86,7 @@ def _of_fields() -> Iterator[tuple[str, Any]]:
                 is_list = get_origin(record.kind) is list
                 yield (
                     name,
-                    (record.kind, _described(record, [])) if is_list else (record.kind | None, _described(record)),
+                    (record.kind if is_list else record.kind | None, _described(record, [] if is_list else None)),
                 )
 
 

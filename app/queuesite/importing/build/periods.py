@@ -115,7 +115,7 @@ def _with_the_rest(periods: list[StatedPeriod], together: Measure) -> list[State
 def check_same_periods(table: InputTable, customers: InputTable) -> None:
     """The periods table and the demand must name the same periods, if both name any."""
     demands = demand_periods(customers)
-    if not (demands and table.column("id")):
+    if not (demands and table.column("id") and any(ids_of(table).texts)):
         return
     ids = ids_of(table)
     with_demand = set(map(period_key, demands))

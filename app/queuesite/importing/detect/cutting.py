@@ -11,7 +11,7 @@ from queuesite.importing.detect.totals import find_totals
 from queuesite.importing.findings import Findings
 from queuesite.importing.grid import CellGrid, Row, file_error, is_blank, is_filled, letters
 from queuesite.importing.limits import MOST_COLUMNS, TableLimits
-from queuesite.importing.mapping import Shape, Source
+from queuesite.importing.mapping import Shape
 from queuesite.importing.options import ImportOptions
 from queuesite.importing.roles import PLACES, Role
 from queuesite.importing.table import id_text, upright
@@ -24,9 +24,6 @@ class Cutter:
     """The options without those of the settings table."""
     limits: TableLimits
     findings: Findings
-
-    def source_of(self, option: str) -> Source:
-        return "user" if option in self.given.model_fields_set else "setting"
 
     def draft(self, role: Role, grid: CellGrid, *, headed: bool | None = None, lacks_corner: bool = False) -> Draft:
         """`headed` says whether there is a header, where the caller knows better than the table's own rows."""

@@ -94,10 +94,11 @@ def is_scale_needless(draft: Draft) -> bool:
     return False
 
 
-def count_per(draft: Draft, unit: str) -> None:
-    """Make the demand a rate, as a factor such as "2.5 a year" does with residents."""
-    for column in demand_columns(draft):
-        draft.amend(column, unit=replace(column.unit, per=unit))
+def count_by_scale(draft: Draft) -> None:
+    """Residents become a rate through a factor that is one, such as "2.5 a year"."""
+    scale = draft.options.demand_scale
+    for column in demand_columns(draft) if scale and scale.per else ():
+        draft.amend(column, unit=replace(column.unit, per=scale.per))
 
 
 def period_of(heading: Heading) -> str | None:

@@ -26,7 +26,7 @@ WELL_KNOWN_TEXT = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING)", 
 
 @dataclass(frozen=True, eq=False)
 class Draft(InputTable):
-    """Only `assign`, `amend` and `enable_fallbacks` change it. An assigned column is no candidate for another field."""
+    """Its questions change nothing. A column that is assigned is no candidate for another field."""
 
     columns: list[ColumnMapping]
     options: ImportOptions

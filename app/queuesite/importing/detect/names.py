@@ -1,7 +1,7 @@
 """What the names of tables and columns say that they hold."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from queuesite.importing.fields import DEMAND_PREFIX, FIELDS
@@ -43,6 +43,7 @@ _LIKELY_TABLE_WORDS: dict[Role, str] = {
 
 KIND_WORDS = "type kind role category class"
 MOST_KINDS = 4
+SURE_SITE_FIELDS = ("capacity", "max_servers", "service_rate", "service_time", "servers", "fixed_cost")
 
 
 def means(role: Role, field: str, text: str, ranks: int | None = None) -> bool:
@@ -88,27 +89,26 @@ def roles_of_rows(kinds: Iterable[str]) -> dict[str, Role] | None:
 
 
 def role_headed(headings: list[str]) -> Role | None:
-    """The table to which a row of headings belongs, if it shows."""
+    """The table to which a row of headings belongs, by the first sign that it shows."""
 
     def has(role: Role, *fields: str, ranks: int | None = None) -> bool:
         return any(means(role, field, text, ranks) for field in fields for text in headings)
 
-    ends = len({parsed(text).key for text in headings} & EITHER_END) + has("costs", "customer") + has("costs", "site")
-    if has("periods", "delay_cost") or (has("costs", "period") and has("periods", "duration") and not ends):
-        return "periods"
-    if has("sites", "capacity", "max_servers", "service_rate", "service_time", "servers", "fixed_cost", ranks=1):
-        return "sites"
-    if ends > 1 and has("costs", "value"):
-        return "costs"
-    if has("sites", "salary", "server_cost") or any(parsed(text).has("rent lease hire") for text in headings):
-        return "sites"
-    if has("customers", "demand") or any(map(DEMAND_PREFIX.match, headings)):
-        return "customers"
-    if any(is_flow(parsed(text)) and not parsed(text).has("per") for text in headings):
-        return "customers"
-    keys = {parsed(text).key for text in headings}
-    if {"start", "end"} <= keys and keys & {"period", "shift", "interval", "session"} and not ends:
-        return "periods"
-    if has("settings", "setting") and has("settings", "value"):
-        return "settings"
-    return None
+    read = list(map(parsed, headings))
+    keys = {heading.key for heading in read}
+    ends = len(keys & EITHER_END) + has("costs", "customer") + has("costs", "site")
+    signs: list[tuple[Role, Callable[[], object]]] = [
+        ("periods", lambda: has("periods", "delay_cost")),
+        ("periods", lambda: not ends and has("costs", "period") and has("periods", "duration")),
+        ("sites", lambda: has("sites", *SURE_SITE_FIELDS, ranks=1)),
+        ("costs", lambda: ends > 1 and has("costs", "value")),
+        ("sites", lambda: has("sites", "salary", "server_cost") or any(each.has("rent lease hire") for each in read)),
+        ("customers", lambda: has("customers", "demand") or any(map(DEMAND_PREFIX.match, headings))),
+        ("customers", lambda: any(is_flow(each) and not each.has("per") for each in read)),
+        (
+            "periods",
+            lambda: not ends and {"start", "end"} <= keys and keys & {"period", "shift", "interval", "session"},
+        ),
+        ("settings", lambda: has("settings", "setting") and has("settings", "value")),
+    ]
+    return next((role for role, sign in signs if sign()), None)

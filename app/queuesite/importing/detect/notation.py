@@ -74,10 +74,13 @@ class MarkFinder:
         """The column with the decimal mark of these cells, if anything shows it."""
         doubtful = []
         for text in _with_marks(cells):
-            if mark := _own_mark(text, column):
-                return replace(column, decimal=mark)
-            if len(set(readings(text).values())) > 1:
+            found = readings(text)
+            if len(found) == 1:
+                return replace(column, decimal=_own_mark(text, column))
+            if len(set(found.values())) > 1:
                 doubtful.append(text)
+        if doubtful and (mark := _own_mark(doubtful[0], column)):
+            return replace(column, decimal=mark)
         usual = self._draft.grid.decimal
         if not doubtful or self._draft.options.decimal:
             return replace(column, decimal=MARKS.get(self._draft.options.decimal) if doubtful else None)
@@ -89,8 +92,10 @@ class MarkFinder:
         return replace(column, decimal=usual if usual and all(usual in text for text in doubtful) else None)
 
     def _numeric(self) -> Iterator[tuple[ColumnMapping, Sequence[Cell]]]:
-        draft = self._draft
-        return ((each, draft.cells(each.position)) for each in draft.columns if each.field not in TEXT_FIELDS)
+        """The columns of numbers, with those of a cost table that have no heading."""
+        for column in self._draft.columns:
+            if column.field not in TEXT_FIELDS or (self._draft.role == "costs" and not column.heading):
+                yield column, self._draft.cells(column.position)
 
     @cached_property
     def _has_commas(self) -> bool:

@@ -34,29 +34,32 @@ def find_totals(rows: list[Row]) -> list[Total]:
     labels = _labels(rows)
     if len(labels) > MOST_TOTALS or len(rows) - len(labels) < 2:
         return []
-    plain = {at for at, label in labels.items() if TOTAL.fullmatch(label)}
-    means = {at for at, label in labels.items() if MEAN.fullmatch(label)}
-    width = min(len(rows[0]), SUMS_WITHIN) if labels else 0
-    columns = [[_values(row[at]) for row in rows] for at in range(width)]
+    summaries = {at for at, label in labels.items() if TOTAL.fullmatch(label) or MEAN.fullmatch(label)}
+    columns = [[_values(row[at]) for row in rows] for at in range(min(len(rows[0]), SUMS_WITHIN) if labels else 0)]
     totals: list[Total] = []
     for at, label in labels.items():
         found = {total.row for total in totals}
-        skipped = found | plain | means
-        others = [row for row in range(len(rows)) if row != at and row not in skipped]
-        block = [row for row in others if max(found, default=-1) < row < at]
-        filled = [column for column, values in enumerate(columns) if any(values[at].values())]
-        least = 1 if re.search(rf"\b{TOTAL_WORD}\b", label, re.IGNORECASE) else 2
-        for parts in filter(lambda parts: len(parts) >= least, (others, block)):
-            divisor = len(parts) if at in means else 1
-            agreeing = [column for column in filled if _sums(columns[column], at, parts, divisor)]
-            if agreeing and (at in plain or 2 * len(agreeing) > len(filled)):
-                title = list(filter(None, map(text_of, rows[parts[0]])))
-                if parts is block and len(title) == 1 and len(parts) > 1:
-                    totals.append(Total(parts[0], title[0], [], []))
-                differing = [column for column in filled if column not in agreeing]
-                totals.append(Total(at, label, agreeing, differing, "mean" if at in means else "total"))
-                break
+        others = sorted(set(range(len(rows))) - found - summaries - {at})
+        last = max(found, default=-1)
+        block = [row for row in others if last < row < at]
+        if total := _total_of(others, at, label, columns):
+            totals.append(total)
+        elif total := _total_of(block, at, label, columns):
+            title = list(filter(None, map(text_of, rows[block[0]])))
+            totals += [Total(block[0], title[0], [], []), total] if len(title) == 1 < len(block) else [total]
     return totals
+
+
+def _total_of(parts: list[int], row: int, label: str, columns: list[list[dict[str, float]]]) -> Total | None:
+    """The row as the sum or mean of these others, if it is: in any column for "Total", and otherwise in most."""
+    if len(parts) < (1 if re.search(rf"\b{TOTAL_WORD}\b", label, re.IGNORECASE) else 2):
+        return None
+    is_mean = MEAN.fullmatch(label)
+    filled = [column for column, values in enumerate(columns) if any(values[row].values())]
+    agreeing = [column for column in filled if _sums(columns[column], row, parts, len(parts) if is_mean else 1)]
+    if not (agreeing and (TOTAL.fullmatch(label) or 2 * len(agreeing) > len(filled))):
+        return None
+    return Total(row, label, agreeing, sorted(set(filled) - set(agreeing)), "mean" if is_mean else "total")
 
 
 def _labels(rows: list[Row]) -> dict[int, str]:

@@ -8,7 +8,8 @@ import numpy as np
 from queuesite.documents.errors import InputError
 from queuesite.documents.fields import LARGEST
 from queuesite.importing.build.costs import Axes, CostMatrix, CostTable
-from queuesite.importing.detect.draft import Draft
+from queuesite.importing.detect.demand import demand_columns
+from queuesite.importing.detect.draft import Draft, Drafts
 from queuesite.importing.detect.names import words_of
 from queuesite.importing.findings import Findings
 from queuesite.importing.grid import text_of
@@ -22,14 +23,16 @@ from queuesite.importing.values import Measure
 from queuesite.importing.wording import option
 
 
-def label_of(costs: Draft, layout: CostLayout) -> Heading:
+def _label(costs: Draft, layout: CostLayout) -> Heading:
     """The heading that says what the values are: their column's, or the corner of a wide table."""
     return costs.heading(costs.require("value" if layout.rows == "pairs" else layout.rows[:-1]).position)
 
 
-def table_travel(travel: Travel, costs: Draft, label: Heading, sheet_name: str) -> Travel:
+def table_travel(travel: Travel, costs: Draft | None, layout: CostLayout | None, sheet_name: str) -> Travel:
     """The cells say most of the unit, then an option, the format, the heading, the title and the sheet's name."""
-    sheet = parsed(sheet_name)
+    if not (costs and layout):
+        return replace(travel, unit=None)
+    label, sheet = _label(costs, layout), parsed(sheet_name)
     in_cells = ("km" if each.notation == "length" else "minute" for each in costs.columns if each.notation)
     in_words = label.unit.of or parsed(costs.title).unit.of or sheet.unit.of
     unit = next(in_cells, None) or costs.options.unit_of("travel").of or costs.grid.unit or in_words
@@ -63,12 +66,13 @@ def guess_rate(travel: Travel, options: ImportOptions, is_free: bool, findings: 
     return {"rate": Setting(Measure(value=0), "guess")}
 
 
-def guess_per_visit(label: Heading | None, options: ImportOptions, findings: Findings) -> dict[str, Setting]:
-    """For demand that is a flow: a rate with a unit, or a heading such as "Cost per truck", prices each visit."""
-    is_said = label and re.search(r"\bper (request|unit)\b", label.words)
-    if options.per_unit_demand is not None or not (
-        is_said or (options.rate and options.rate.per and options.rate.value)
-    ):
+def guess_per_visit(drafts: Drafts, layout: CostLayout | None) -> dict[str, Setting]:
+    """Where demand is a flow, a rate with a unit, or a heading such as "Cost per truck", prices each visit."""
+    options, findings = drafts["customers"].options, drafts["customers"].findings
+    is_flow = any(each and each.unit.per for each in (*demand_columns(drafts["customers"]), options.demand))
+    is_headed = layout and re.search(r"\bper (request|unit)\b", _label(drafts["costs"], layout).words)
+    is_rated = options.rate and options.rate.per and options.rate.value
+    if options.per_unit_demand is not None or not (is_flow and (is_headed or is_rated)):
         return {}
     findings.warn(f"Took travel to be paid for each visit, one way. If not, see {findings.offer('per_unit_demand')}.")
     return {"per_unit_demand": Setting(True, "guess")}

@@ -7,6 +7,7 @@ from queuesite.importing.detect.draft import Draft
 from queuesite.importing.fields import dimension_of
 from queuesite.importing.language.headings import parsed
 from queuesite.importing.language.numerals import NO, YES
+from queuesite.importing.roles import PLACES
 from queuesite.importing.wording import field_name, option
 
 PER_OTHER = re.compile(r"\bper \w.*", re.IGNORECASE)
@@ -16,7 +17,12 @@ STATUS_CELLS = {"existing", "required", "candidate", "closed", "competitor", "pr
 
 
 def warn_unused_columns(draft: Draft) -> None:
-    """Of a table of places: a scale or unit that is not applied, or a rule for single places."""
+    """Of a column to ignore that is not there, a scale or unit that is not applied, or a rule for single places."""
+    for name in draft.options.for_table("ignore", draft.role):
+        if not draft.matching(name):
+            draft.warn(f"{option('ignore')} names {quoted(name)}, but there is no such column.")
+    if draft.role not in PLACES:
+        return
     measured = [column for column in draft.columns if dimension_of(draft.role, column.field or "")]
     if parsed(draft.title).unit.scale != 1 and measured and all(column.unit.scale == 1 for column in measured):
         draft.warn(f"its title, {quoted(draft.title)}, states a scale that was not applied. Put it in the heading.")
@@ -40,9 +46,3 @@ def warn_unused_status(sites: Draft) -> None:
                 f"left out {sites.column_name(at)} ({listed(states, 4)}). If it says which sites must stay open or "
                 f"closed, name it with {sites.naming('must_open')}, or as {field_name('sites', 'must_close')}."
             )
-
-
-def warn_needless_ignores(draft: Draft) -> None:
-    for name in draft.options.for_table("ignore", draft.role):
-        if not draft.matching(name):
-            draft.warn(f"{option('ignore')} names {quoted(name)}, but there is no such column.")

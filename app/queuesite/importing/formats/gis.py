@@ -8,6 +8,7 @@ import sqlite3
 import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +19,7 @@ from queuesite.importing.formats.archive import Archive, reading
 from queuesite.importing.formats.features import centroids, feature_grid
 from queuesite.importing.formats.signatures import SHAPEFILE, SHAPEFILE_PARTS, SQLITE
 from queuesite.importing.formats.systems import checked_system
-from queuesite.importing.grid import CellGrid, file_error
+from queuesite.importing.grid import CellGrid, Dialect, file_error
 from queuesite.importing.limits import TableLimits
 
 SHAPEFILE_HEADER_BYTES = 100
@@ -59,7 +60,8 @@ def read_shapefile(parts: Mapping[str, bytes], source: str, encoding: str | None
         for suffix in parts.keys() - {".prj"}:
             (Path(folder) / f"layer{suffix}").write_bytes(parts[suffix])
         code_page = None if ".cpg" in parts else encoding or _code_page(parts[".dbf"][header_bytes:])
-        return _layer(Path(folder) / "layer.shp", source, system, encoding=code_page)
+        grid = _layer(Path(folder) / "layer.shp", source, system, encoding=code_page)
+    return replace(grid, dialect=Dialect(encoding))
 
 
 def geopackage_layers(data: bytes, source: str, limits: TableLimits) -> dict[str, Callable[[], CellGrid]]:

@@ -56,7 +56,7 @@ class Sheet:
         dialect = dialect or next(iter(self._grids), Dialect())
         if dialect not in self._grids:
             grid = self._read(dialect, is_heading)
-            self._grids[dialect] = self._grids[grid.dialect or dialect] = grid
+            self._grids[dialect] = self._grids[grid.dialect] = grid
         return self._grids[dialect]
 
 
@@ -214,4 +214,6 @@ def _text_grid(data: bytes, label: str, limits: TableLimits, dialect: Dialect, i
         grid = read_json_table(text, label, dialect.distances, limits)
     else:
         grid = read_delimited(text, label, delimiter=dialect.delimiter, is_heading=is_heading, limits=limits)
-    return replace(grid, notes=notes + grid.notes, dialect=replace(grid.dialect or dialect, encoding=encoding))
+    return replace(
+        grid, notes=notes + grid.notes, dialect=replace(grid.dialect, encoding=encoding, distances=dialect.distances)
+    )

@@ -9,7 +9,7 @@ from queuesite.importing.choices import as_text
 from queuesite.importing.fields import FIELDS, SHARE, Dimension, base_field
 from queuesite.importing.findings import Findings
 from queuesite.importing.mapping import ImportMapping
-from queuesite.importing.options import COLUMN_OPTIONS, OPTIONS, parse_options, takes
+from queuesite.importing.options import COLUMN_OPTIONS, OPTIONS, ImportOptions, parse_options, takes
 from queuesite.importing.roles import PERIOD_DEMAND, Role
 from queuesite.importing.units import plural
 from queuesite.importing.values import Measure, ServiceLevelOption
@@ -48,7 +48,7 @@ def form_of(mapping: ImportMapping, tables: Tables, built: Findings) -> list[dic
     """A control for each option that has a title, and for the length of each period."""
     faults = (fault.pointer.removeprefix("/options/") for fault in built.faults)
     asked = list(dict.fromkeys([*_lacking(mapping, tables), *faults, *mapping.offered, *built.offered, *QUESTION]))
-    given = parse_options(mapping.choices.items())
+    given = Findings().attempt(parse_options, mapping.choices.items()) or ImportOptions()
     controls = []
     for name, option in OPTIONS.items():
         control: dict[str, Any] = {"name": name, "title": option.title, "group": option.group, "hint": option.hint}
