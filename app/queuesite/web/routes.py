@@ -9,8 +9,6 @@ from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from queuesite.web.tiles import Tiles
-
 router = APIRouter(include_in_schema=False)
 
 ASSETS = Path(__file__).parent / "assets"
@@ -35,7 +33,7 @@ def get_page(request: Request) -> Response:
 @router.get("/assets/tiles.json")
 def get_tiles(request: Request, response: Response) -> dict[str, str | None]:
     response.headers["Cache-Control"] = "no-cache"
-    return asdict(_tiles(request))
+    return asdict(request.app.state.tiles)
 
 
 @router.get("/assets/{name:path}")
@@ -43,10 +41,6 @@ def get_asset(name: str, request: Request) -> Response:
     if name not in _assets():
         raise HTTPException(404)
     return _file(_assets()[name], request)
-
-
-def _tiles(request: Request) -> Tiles:
-    return getattr(request.app.state, "tiles", Tiles())
 
 
 @cache
@@ -67,7 +61,7 @@ def _packed(path: Path, modified: int) -> tuple[bytes, str]:
 def _file(path: Path, request: Request) -> Response:
     """Browsers keep the file but ask each time whether it has changed, so an upgrade never mixes old with new."""
     packed, tag = _packed(path, path.stat().st_mtime_ns)
-    policy = f"{POLICY} {_tiles(request).origin}".rstrip()
+    policy = f"{POLICY} {request.app.state.tiles.origin}".rstrip()
     headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding", "Content-Security-Policy": policy}
     if tag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)

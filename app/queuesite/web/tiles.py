@@ -16,8 +16,8 @@ def tile_address(url: str) -> str:
 
 @dataclass(frozen=True)
 class Tiles:
-    url: str | None = None
-    attribution: str = ""
+    url: str | None
+    attribution: str
 
     @property
     def origin(self) -> str:

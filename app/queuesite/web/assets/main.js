@@ -47,7 +47,7 @@ service.addEventListener("locked", () => show((root) => keyView(root, route)));
 service.addEventListener("away", () => (outage.hidden = false));
 service.addEventListener("back", () => (outage.hidden = true));
 forgetKey.addEventListener("click", () => {
-  key.forget();
+  key.set("");
   route();
 });
 addEventListener("hashchange", route);

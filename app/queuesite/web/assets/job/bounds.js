@@ -3,8 +3,9 @@
 import { isUnfinished } from "../shared/api.js";
 import { BLUE, VERMILION } from "../shared/colours.js";
 import { card, fill, h } from "../shared/dom.js";
-import { duration, extent, gapPercent } from "../shared/format.js";
+import { extent, gapPercent } from "../shared/format.js";
 import { axis, draw, hoverText, plot } from "../shared/plots.js";
+import { duration } from "../shared/time-unit.js";
 
 const BOUNDS = [
   { key: "upper_bound", name: "Best plan", color: BLUE, dash: "solid" },
@@ -38,20 +39,12 @@ export function boundsCard({ words }, signal) {
       { ...job, seconds: Math.max(job.solve_seconds, job.iterations.at(-1)?.seconds ?? 0) },
     ];
     const range = costRange(points);
-    draw(
-      chart,
-      BOUNDS.map((bound) => trace(bound, points, words)),
-      {
-        xaxis: axis(null, {
-          ticksuffix: " s",
-          rangemode: "tozero",
-          showgrid: false,
-          nticks: 6,
-          visible: Boolean(range),
-        }),
-        yaxis: axis(null, { range, nticks: 5, visible: Boolean(range) }),
-      },
-    );
+    const visible = Boolean(range);
+    const traces = BOUNDS.map((bound) => trace(bound, points, words));
+    draw(chart, traces, {
+      xaxis: axis(null, { visible, ticksuffix: " s", rangemode: "tozero", showgrid: false, nticks: 6 }),
+      yaxis: axis(null, { visible, range, nticks: 5 }),
+    });
   }
   return { element, update };
 }

@@ -3,12 +3,14 @@
 import { CATCHMENT_COLOURS } from "../shared/colours.js";
 import { largest } from "../shared/format.js";
 
-/** Shapes for Plotly, one for each colour. `members` maps a site's id to its customers' positions. */
-export function catchmentShapes(sites, members) {
+/** Shapes for Plotly, one for each colour. Each of the `links` has a customer's position `at`, and its `site`. */
+export function catchmentShapes(sites, links) {
+  const members = new Map(sites.map(({ id, at }) => [id, [at]]));
+  for (const { at, site } of links) members.get(site)?.push(at);
   const holders = new Map(CATCHMENT_COLOURS.map((colour) => [colour, []]));
   for (const site of sites) holders.get(farthestColour(site, holders)).push(site);
-  const outline = ({ id, at }) => {
-    const corners = convexHull([at, ...(members.get(id) ?? [])]);
+  const outline = ({ id }) => {
+    const corners = convexHull(members.get(id));
     return corners.length > 2 ? `M${corners.join("L")}Z` : "";
   };
   return [...holders].map(([colour, held]) => ({

@@ -1,10 +1,11 @@
 // The menu of files to take away.
 
 import { download } from "../shared/api.js";
-import { fill, h } from "../shared/dom.js";
+import { h } from "../shared/dom.js";
 import { actionButton } from "../shared/forms.js";
 
-export function downloadMenu({ id }, study) {
+/** A download that fails says so in `errors`. */
+export function downloadMenu({ id }, study, errors) {
   const hasMap = [...study.customers, ...study.sites].some((place) => place.lat != null);
   const planFiles = [
     ["Report (HTML)", "plan?format=html"],
@@ -14,9 +15,11 @@ export function downloadMenu({ id }, study) {
     hasMap && ["Map (GeoJSON)", "plan?format=geojson"],
     ["Plan (JSON)", "plan", "plan.json"],
   ].filter(Boolean);
-  const [planItems, otherItems] = [h("div"), h("div")];
+  const item = ([label, path, name]) =>
+    actionButton(label, () => download(`jobs/${id}/${path}`, name).finally(close), errors);
+  const planItems = h("div", planFiles.map(item));
   const summary = h("summary.button", "Download");
-  const menu = h("details.menu", summary, h("div", planItems, otherItems));
+  const menu = h("details.menu", summary, h("div", planItems, item(["Input (JSON)", "instance", "instance.json"])));
 
   function close() {
     menu.open = false;
@@ -27,14 +30,5 @@ export function downloadMenu({ id }, study) {
     "focusout",
     (event) => (menu.open &&= menu.contains(event.relatedTarget) || menu.matches(":hover")),
   );
-
-  /** Returns the menu, whose failures show in `errors`. */
-  function attach(errors) {
-    const item = ([label, path, name]) =>
-      actionButton(label, () => download(`jobs/${id}/${path}`, name).finally(close), errors);
-    fill(planItems, planFiles.map(item));
-    fill(otherItems, item(["Input (JSON)", "instance", "instance.json"]));
-    return menu;
-  }
-  return { attach, update: ({ plan }) => (planItems.hidden = !plan) };
+  return { element: menu, update: ({ plan }) => (planItems.hidden = !plan) };
 }

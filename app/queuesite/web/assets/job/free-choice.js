@@ -7,9 +7,12 @@ import { actionButton } from "../shared/forms.js";
 
 const CHANGES = { assignment_rule: "nearest" };
 
+const peopleChoose = (study) => study.assignmentRule === CHANGES.assignment_rule;
+
 /** There is no card where people already choose. */
-export function freeChoiceCard(job, { assignmentRule, words }, signal) {
-  if (assignmentRule === "nearest") return null;
+export function freeChoiceCard(job, study, signal) {
+  if (peopleChoose(study)) return null;
+  const { words } = study;
   const finding = h("p");
   const errors = h("div");
   const solve = async () => go("jobs", (await post(`jobs/${job.id}/scenarios`, { changes: CHANGES }, signal)).id);
@@ -32,7 +35,7 @@ function sentence({ customers, demand_share: share, overloads: [worst] }, words)
 
 /** A sentence, for a scenario that changes nothing but the rule, to `nearest`; otherwise null. */
 export function priceOfFreeChoice(job, before) {
-  if (JSON.stringify(job.changes) !== JSON.stringify(CHANGES) || before.study.assignmentRule === "nearest") return null;
+  if (JSON.stringify(job.changes) !== JSON.stringify(CHANGES) || peopleChoose(before.study)) return null;
   if (job.outcome === "infeasible") return "If people choose for themselves, no plan meets the rules at any price.";
   if (job.upper_bound == null) return null;
   const { words } = before.study;

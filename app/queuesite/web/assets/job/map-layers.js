@@ -36,49 +36,35 @@ export function mapLayers({ study, plan }, period, diameterOf) {
   const customers = study.customers
     .filter((customer) => customer.at)
     .map((customer) => ({
-      id: customer.id,
-      at: customer.at,
+      ...customer,
       demand: demandOf(customer, period),
       shares: plan && sharesOf(plan, study.periods[period].id, customer.id),
     }));
   const dotted = customers.filter(({ shares }) => shares?.length !== 0);
   const unserved = customers.filter(({ shares }) => shares?.length === 0);
   const opened = sites.filter(({ id }) => open.has(id)).map(({ id, at }) => ({ ...open.get(id), at }));
+  const closed = sites.filter(({ id }) => !open.has(id));
   const { dot, line, cross } = WEIGHTS.find(({ most }) => customers.length <= most);
   const places = new Map(sites.map(({ id, at }) => [id, at]));
-  const links = dotted.flatMap(({ at, shares }) => (shares ?? []).map(([site, share]) => ({ at, site, share })));
-  const members = new Map(opened.map(({ id }) => [id, []]));
-  for (const { at, site } of links) members.get(site)?.push(at);
-  const segments = (isWanted) =>
-    links.filter(({ share }) => isWanted(share)).map(({ at, site }) => [at, places.get(site)]);
-  const shareLines = (step) =>
-    strokes(
-      "shares",
-      segments((share) => share < 1 && Math.ceil(share * SHARE_STEPS) === step),
-      { color: INK, width: (0.4 + 0.5 * step) * Math.max(line, 0.6), dash: "5px,5px" },
-    );
+  const links = dotted.flatMap(({ at, shares }) =>
+    (shares ?? []).map(([site, share]) => ({ at, to: places.get(site), site, share })),
+  );
+  const wholes = links.filter(({ share }) => share === 1);
+  const shareLines = (step) => {
+    const shares = links.filter(({ share }) => share < 1 && Math.ceil(share * SHARE_STEPS) === step);
+    return strokes("shares", shares, { color: INK, width: (0.4 + 0.5 * step) * Math.max(line, 0.6), dash: "5px,5px" });
+  };
   return {
     shapes: [
-      ...catchmentShapes(opened, members),
-      strokes(
-        "assignments",
-        segments((share) => share === 1),
-        { color: "#8399a8", width: line },
-      ),
+      ...catchmentShapes(opened, links),
+      strokes("assignments", wholes, { color: "#8399a8", width: line }),
       ...Array.from({ length: SHARE_STEPS }, (_, step) => shareLines(step + 1)),
-      strokes(
-        "customers",
-        dotted.map(({ at }) => [at, at]),
-        { color: MUTED, width: dot },
-      ),
+      strokes("customers", dotted.map(({ at }) => ({ at, to: at })), { color: MUTED, width: dot }),
     ].filter(({ path }) => path),
     traces: [
       { name: "customers", ...customerPoints(dotted, words), mode: "none" },
       { name: "unserved", ...customerPoints(unserved, words), mode: "markers", marker: { ...CROSS, size: cross } },
-      closedSites(
-        sites.filter(({ id }) => !open.has(id)),
-        closedLabel(plan, words),
-      ),
+      closedSites(closed, closedLabel(plan, words)),
       openSites(opened, period, study, diameterOf),
     ],
   };
@@ -89,7 +75,7 @@ export function mapLayers({ study, plan }, period, diameterOf) {
  * The style sheet rounds their ends, so a segment of no length is a dot.
  */
 function strokes(name, segments, line) {
-  const path = segments.map(([from, to]) => (to ? `M${from}L${to}` : "")).join("");
+  const path = segments.map(({ at, to }) => (to ? `M${at}L${to}` : "")).join("");
   return { name, type: "path", path, line, layer: "between" };
 }
 

@@ -54,26 +54,23 @@ export function mapWindow(study, panes) {
   function listen(pane) {
     pane.tabIndex = 0;
     pane.addEventListener("keydown", onKey);
+    const others = panes.filter((other) => other !== pane);
     pane.on("plotly_relayout", (change) => {
       const wasDragged = "xaxis.range[0]" in change;
-      if (wasDragged)
-        show(
-          shownIn(pane),
-          panes.filter((other) => other !== pane),
-        );
+      if (wasDragged) show(shownIn(pane), others);
     });
   }
 
   function layout() {
-    const ticks = {
+    const style = {
       fixedrange: false,
       automargin: false,
       nticks: 6,
       ticklabelposition: "inside",
       ticklabelstandoff: 0,
       tickfont: { size: 10 },
+      ticksuffix: study.globe ? " km" : "",
     };
-    const style = { ...ticks, ticksuffix: study.globe ? " km" : "" };
     return {
       xaxis: axis(null, { ...style, range: [...ranges[0]] }),
       yaxis: axis(null, { ...style, range: [...ranges[1]], scaleanchor: "x" }),

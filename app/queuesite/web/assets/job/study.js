@@ -4,6 +4,8 @@ import { getText } from "../shared/api.js";
 import { vocabulary } from "../shared/words.js";
 import { projection } from "./projection.js";
 
+export const DEFAULT_RULE = "per_period";
+
 export async function loadStudy(job, signal) {
   const text = await getText(`jobs/${job.id}/instance`, signal);
   // An integer id stands for its text, and a long one would lose digits as a number.
@@ -23,7 +25,7 @@ export function studyOf(instance, name = instance.name) {
     sites: instance.sites.map(located),
     levels,
     limits: instance.limits ?? {},
-    assignmentRule: instance.assignment_rule ?? "per_period",
+    assignmentRule: instance.assignment_rule ?? DEFAULT_RULE,
     hasServers: levels.some((level) => level.servers > 1 || level.server_cost != null),
     globe,
     words: vocabulary(instance, name),

@@ -1,9 +1,10 @@
 // What is known about a job, in a sentence.
 
-import { h, whenChanged } from "../shared/dom.js";
-import { counted, duration, gapPercent, percent } from "../shared/format.js";
+import { h, list, whenChanged } from "../shared/dom.js";
+import { counted, gapPercent, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 import { badge } from "../shared/status.js";
+import { duration } from "../shared/time-unit.js";
 import { priceOfFreeChoice } from "./free-choice.js";
 
 const MOST_WARNINGS = 5;
@@ -17,14 +18,7 @@ export function verdict({ words }, before) {
   const showNotices = whenChanged(notices, ({ price, reason, warnings }) => [
     price && notice("finding", h("strong", price)),
     reason && notice("problem", reason),
-    warnings.length > 0 &&
-      notice(
-        "warning",
-        h(
-          "ul",
-          warnings.map((warning) => h("li", warning)),
-        ),
-      ),
+    warnings.length > 0 && notice("warning", list(warnings)),
   ]);
 
   function update({ job, plan }) {

@@ -1,6 +1,6 @@
 // One job, from its first bound to its plan. Each part has an `element`, and an `update({job, plan})`.
 
-import { get, isUnfinished, watch } from "../shared/api.js";
+import { get, isUnfinished, nullIfGone, watch } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { button } from "../shared/forms.js";
@@ -18,7 +18,7 @@ import { keyFigures } from "./figures.js";
 import { freeChoiceCard } from "./free-choice.js";
 import { mapCard } from "./map.js";
 import { sitesCard } from "./sites.js";
-import { loadStudy } from "./study.js";
+import { DEFAULT_RULE, loadStudy } from "./study.js";
 import { verdict } from "./verdict.js";
 
 /** As `after`, this leaves out every iteration. */
@@ -27,8 +27,8 @@ const NO_ITERATIONS = 2 ** 31 - 1;
 export async function jobView(root, id, signal) {
   let job = await get(`jobs/${id}`, signal);
   let plan = null;
-  const loading = [loadStudy(job, signal), loadParent(job, signal), loadPlotly(), loadParameters(signal)];
-  const [study, before] = await Promise.all(loading);
+  const parent = loadParent(job, signal).catch(nullIfGone);
+  const [study, before] = await Promise.all([loadStudy(job, signal), parent, loadPlotly(), loadParameters(signal)]);
   signal.throwIfAborted();
   const update = layOut(root, job, study, before, signal);
 
@@ -48,23 +48,19 @@ async function withNews({ id, iterations }, signal) {
   return { ...job, iterations: iterations.concat(job.iterations) };
 }
 
-/** The study and plan that a scenario is compared with; null if there are none, or no longer. */
+/** The study and plan that a scenario is compared with; null if there are none. */
 async function loadParent({ parent_id: id, sweep_id }, signal) {
   if (!id || sweep_id) return null;
-  try {
-    const job = await get(`jobs/${id}?after=${NO_ITERATIONS}`, signal);
-    if (job.upper_bound == null) return null;
-    return { study: await loadStudy(job, signal), plan: await get(`jobs/${id}/plan`, signal), outcome: job.outcome };
-  } catch (error) {
-    if (error.status === 404) return null;
-    throw error;
-  }
+  const job = await get(`jobs/${id}?after=${NO_ITERATIONS}`, signal);
+  if (job.upper_bound == null) return null;
+  return { study: await loadStudy(job, signal), plan: await get(`jobs/${id}/plan`, signal), outcome: job.outcome };
 }
 
 /** Fills `root`, and returns the function that brings it up to date. */
 function layOut(root, job, study, before, signal) {
   let state;
-  const downloads = downloadMenu(job, study);
+  const errors = h("div");
+  const downloads = downloadMenu(job, study, errors);
   const questions = h("div.columns");
   const ask = button("What if…", () => reveal(questions), "primary");
   const top = heading({
@@ -73,7 +69,8 @@ function layOut(root, job, study, before, signal) {
     facts: facts(job, study),
     stopLabel: "Stop and keep the best plan",
     deleteQuestion: "Delete this study and its plan? This cannot be undone.",
-    controls: (errors) => [ask, downloads.attach(errors)],
+    controls: [ask, downloads.element],
+    errors,
   });
   const summary = verdict(study, before);
   const bounds = boundsCard(study, signal);
@@ -112,7 +109,7 @@ function reveal(questions) {
 }
 
 function facts(job, { customers, sites, periods, words, assignmentRule }) {
-  const isRuleNews = assignmentRule !== "per_period" && !job.changes?.assignment_rule;
+  const isRuleNews = assignmentRule !== DEFAULT_RULE && !job.changes?.assignment_rule;
   const sizes = [
     words.counted(customers.length, "customer"),
     counted(sites.length, words.fill("candidate {site}")),

@@ -69,6 +69,12 @@ export async function getText(path, signal) {
 
 export const get = async (path, signal) => JSON.parse(await getText(path, signal));
 
+/** A handler for `catch`: what has been deleted is null. */
+export function nullIfGone(error) {
+  if (error.status === 404) return null;
+  throw error;
+}
+
 export const isUnfinished = ({ status }) => status === "queued" || status === "running";
 
 /**

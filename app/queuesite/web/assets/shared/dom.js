@@ -38,19 +38,13 @@ export function card(heading, explanation, ...content) {
   return h("section.card", { "aria-label": title }, h("header", words, controls), content);
 }
 
+export const list = (items) => h("ul", items.map((item) => h("li", item)));
+
 /** The first cell of each row heads it. */
 export function table(headings, rows) {
-  const row = ([first, ...rest]) =>
-    h(
-      "tr",
-      h("th", { scope: "row" }, first),
-      rest.map((cell) => h("td", cell)),
-    );
-  const head = h(
-    "tr",
-    headings.map((heading) => h("th", { scope: "col" }, heading)),
-  );
-  return h("table", h("thead", head), h("tbody", rows.map(row)));
+  const cells = (tag, scope, contents) => contents.map((content) => h(tag, { scope }, content));
+  const row = ([first, ...rest]) => h("tr", cells("th", "row", [first]), cells("td", null, rest));
+  return h("table", h("thead", h("tr", cells("th", "col", headings))), h("tbody", rows.map(row)));
 }
 
 /** A box that scrolls, by keyboard too, where its table is too large. */

@@ -56,18 +56,6 @@ export function listed(names, most = 8) {
   return new Intl.ListFormat("en-GB").format([...names.slice(0, most), ...rest]);
 }
 
-export function duration(seconds) {
-  if (seconds == null) return UNKNOWN;
-  const units = [
-    [172_800, 86_400, "days"],
-    [7200, 3600, "h"],
-    [90, 60, "min"],
-    [0, 1, "s"],
-  ];
-  const [, length, unit] = units.find(([from]) => seconds >= from);
-  return `${amount(seconds / length, 2)} ${unit}`;
-}
-
 export const moment = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 /** The item with the largest value; undefined where there are none. */

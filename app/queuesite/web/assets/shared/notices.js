@@ -1,7 +1,7 @@
 // Warnings and errors, each with its place.
 
 import { Problem } from "./api.js";
-import { h } from "./dom.js";
+import { h, list } from "./dom.js";
 
 /** `tone` is "problem", "warning" or "finding". */
 export const notice = (tone, ...content) =>
@@ -16,9 +16,9 @@ export function problemNotice(error, placeOf = placeInDocument) {
 export function faultList(faults, placeOf = placeInDocument) {
   const item = ({ pointer, detail }) => {
     const place = pointer ? placeOf(pointer) : null;
-    return h("li", place && h("strong", place, ": "), detail);
+    return [place && h("strong", place, ": "), detail];
   };
-  return h("ul", faults.map(item));
+  return list(faults.map(item));
 }
 
 /** "/customers/3/demand" is "customers › no. 4 › demand". */

@@ -3,22 +3,21 @@
 /** `area` is "sessionStorage" or "localStorage". Where it is blocked, the value lasts as long as the page. */
 export function stored(area, name) {
   let fallback = null;
-  const attempt = (action) => {
-    try {
-      return action(window[area]);
-    } catch {
-      return fallback;
-    }
-  };
   return {
-    get: () => attempt((storage) => storage.getItem(name)),
-    set(value) {
-      fallback = value;
-      attempt((storage) => storage.setItem(name, value));
+    get() {
+      try {
+        return window[area].getItem(name);
+      } catch {
+        return fallback;
+      }
     },
-    forget() {
-      fallback = null;
-      attempt((storage) => storage.removeItem(name));
+    /** Empty text takes the value back. */
+    set(value) {
+      try {
+        window[area].setItem(name, value);
+      } catch {
+        fallback = value;
+      }
     },
   };
 }

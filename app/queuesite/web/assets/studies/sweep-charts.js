@@ -38,7 +38,7 @@ function curvesOf(rows, quantity, words) {
 }
 
 /** A point without a plan leaves a break in its curve. */
-function traces(curves, xOf, yOf, labelOf, isJoined) {
+function traces(curves, { xOf, yOf, labelOf }, isJoined) {
   return curves.map(({ title, points }, index) => {
     const each = (valueOf) => points.map((point) => (point.total_cost == null ? null : valueOf(point)));
     const isLabelled = curves.length * points.length <= MOST_LABELS;
@@ -89,37 +89,24 @@ export function drawSweep(costChart, tradeOffChart, rows, words) {
     showlegend: curves.length > 1 && curves.length <= MOST_LABELS,
     margin: { t: 24, r: 28, b: 8, l: 8 },
   };
+  const show = (chart, { xaxis, yaxis, ...values }) =>
+    draw(chart, traces(curves, values, Boolean(quantity)), { ...layout, xaxis, yaxis });
+
   const isWhole = !quantity || quantity.unit === "count";
   const tickvals = isWhole && rows.length <= MOST_LABELS ? curves[0].points.map((point) => point.x) : undefined;
-
   const ticktext = ruleOf(rows[0]) && rows.map(ruleOf);
-  const across = quantity?.numbers[0].label ?? (ticktext ? ruleLabel() : "Row of the table");
-  const siteCount = (point) => words.counted(point.open_sites, "site");
-  draw(
-    costChart,
-    traces(
-      curves,
-      (point) => point.x,
-      (point) => point.total_cost,
-      siteCount,
-      Boolean(quantity),
-    ),
-    {
-      ...layout,
-      xaxis: axis(across, { tickvals, ticktext }),
-      yaxis: axis(`Total cost${words.perSpan}`),
-    },
-  );
-
-  const spending = (point) => point.total_cost * (point.fixed_share + (point.staff_share ?? 0));
-  const crowding = (point) => point.max_utilization;
-  draw(
-    tradeOffChart,
-    traces(curves, spending, crowding, (point) => point.label, Boolean(quantity)),
-    {
-      ...layout,
-      xaxis: axis(words.fill(rows.some((row) => row.staff_share) ? "Cost of {sites} and staff" : "Cost of {sites}")),
-      yaxis: axis(words.fill("Busiest {site}"), { tickformat: ".0%" }),
-    },
-  );
+  show(costChart, {
+    xOf: (point) => point.x,
+    yOf: (point) => point.total_cost,
+    labelOf: (point) => words.counted(point.open_sites, "site"),
+    xaxis: axis(quantity?.numbers[0].label ?? (ticktext ? ruleLabel() : "Row of the table"), { tickvals, ticktext }),
+    yaxis: axis(`Total cost${words.perSpan}`),
+  });
+  show(tradeOffChart, {
+    xOf: (point) => point.total_cost * (point.fixed_share + (point.staff_share ?? 0)),
+    yOf: (point) => point.max_utilization,
+    labelOf: (point) => point.label,
+    xaxis: axis(words.fill(rows.some((row) => row.staff_share) ? "Cost of {sites} and staff" : "Cost of {sites}")),
+    yaxis: axis(words.fill("Busiest {site}"), { tickformat: ".0%" }),
+  });
 }

@@ -1,7 +1,7 @@
 // One sweep: its curves and its table, filling in as its jobs end.
 
 import { loadStudy } from "../job/study.js";
-import { download, get, isUnfinished, watch } from "../shared/api.js";
+import { download, get, isUnfinished, nullIfGone, watch } from "../shared/api.js";
 import { card, fill, go, h, scroller, table, whenChanged } from "../shared/dom.js";
 import { amount, counted, percent, percentAtLeast, UNKNOWN } from "../shared/format.js";
 import { actionButton } from "../shared/forms.js";
@@ -18,13 +18,15 @@ export async function sweepView(root, id, signal) {
   const { words, hasServers } = await studyOfSweep(first, signal);
   signal.throwIfAborted();
   const original = first.parent_id && [" · ", h("a", { href: `#/jobs/${first.parent_id}` }, "Back to the study")];
+  const errors = h("div");
   const top = heading({
     item: first,
     path,
     facts: h("p.muted", `Trade-off curve of ${counted(first.points, "plan")}`, original),
     stopLabel: "Stop and keep these plans",
     deleteQuestion: "Delete this curve and all its plans? This cannot be undone.",
-    controls: (errors) => actionButton("Download (CSV)", () => download(`${path}?format=csv`), errors),
+    controls: actionButton("Download (CSV)", () => download(`${path}?format=csv`), errors),
+    errors,
   });
   const progress = h("p.verdict", { role: "status" });
   const box = scroller("Table of plans");
@@ -58,13 +60,8 @@ export async function sweepView(root, id, signal) {
 
 /** The points share their words, so the first will do, unless its job was deleted. */
 async function studyOfSweep({ rows: [point], name }, signal) {
-  const plain = { words: vocabulary(), hasServers: false };
-  try {
-    return point ? await loadStudy({ id: point.job_id, name }, signal) : plain;
-  } catch (error) {
-    if (error.status === 404) return plain;
-    throw error;
-  }
+  const study = point && (await loadStudy({ id: point.job_id, name }, signal).catch(nullIfGone));
+  return study ?? { words: vocabulary(), hasServers: false };
 }
 
 function showCurves(charts, rows, words) {
