@@ -26,6 +26,7 @@ ENDLESS = "endless"
 """In place of the wait at a site with no spare capacity."""
 
 MOST_PERIOD_COLUMNS = 5
+MOST_VIOLATIONS = 30
 
 Cell = str | float | None
 

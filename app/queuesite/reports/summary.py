@@ -11,9 +11,9 @@ from queuesite.documents.result import IterationDocument, ResultDocument
 from queuesite.documents.rules import PlanLimits
 from queuesite.documents.vocabulary import Vocabulary
 from queuesite.reports import readable
+from queuesite.reports.readable import MOST_VIOLATIONS
 from queuesite.solver.run import relative_gap
 
-MOST_VIOLATIONS = 30
 MOST_SITES = 50
 
 ASSIGNED = {

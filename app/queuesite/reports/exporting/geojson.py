@@ -7,7 +7,8 @@ from typing import Any
 
 from queuesite.documents.instance import Instance, Place
 from queuesite.documents.plan import PlanDocument
-from queuesite.reports.exporting.rows import QUEUE_FIGURES, assignment_rows, demand_in
+from queuesite.network.bridge import Network
+from queuesite.reports.exporting.rows import QUEUE_FIGURES, assignment_rows
 
 Feature = dict[str, Any]
 Position = tuple[float, float]
@@ -38,10 +39,10 @@ def _sites(instance: Instance, plan: PlanDocument) -> Iterator[Feature]:
 
 
 def _customers(instance: Instance, plan: PlanDocument) -> Iterator[Feature]:
-    for customer in instance.customers:
+    for customer, demands in zip(instance.customers, Network(instance).demand.T.tolist(), strict=True):
         properties: dict[str, Any] = {"kind": "customer", "id": customer.id}
-        for at, period in enumerate(instance.periods):
-            properties[f"demand_{period.id}"] = demand_in(customer, at)
+        for period, demand in zip(instance.periods, demands, strict=True):
+            properties[f"demand_{period.id}"] = demand
             properties[f"site_{period.id}"] = plan.assignments[period.id][customer.id]
         yield _feature(_point(customer), properties)
 

@@ -12,7 +12,7 @@ from queuesite.documents.vocabulary import Vocabulary
 from queuesite.reports.exporting.briefing import Briefing
 from queuesite.reports.exporting.markup import tag
 from queuesite.reports.exporting.report_map import busiest_period, plan_map
-from queuesite.reports.readable import Table
+from queuesite.reports.readable import Column, Table
 
 MOST_ROWS = 500
 SHORT_TEXT = 20
@@ -25,7 +25,7 @@ LEGEND = (
 )
 
 
-def plan_report(instance: Instance, plan: PlanDocument, briefing: Briefing) -> bytes:
+def plan_report(briefing: Briefing) -> bytes:
     style = tag("style")
     style.text = (files(__package__) / "report.css").read_text(encoding="utf-8")
     head = [
@@ -35,12 +35,11 @@ def plan_report(instance: Instance, plan: PlanDocument, briefing: Briefing) -> b
         tag("title", briefing.title),
         style,
     ]
-    page = tag("html", [tag("head", head), tag("body", _body(instance, plan, briefing))], lang="en")
+    page = tag("html", [tag("head", head), tag("body", _body(briefing))], lang="en")
     return f"<!doctype html>\n{tostring(page, encoding='unicode', method='html')}\n".encode()
 
 
-def _body(instance: Instance, plan: PlanDocument, briefing: Briefing) -> Iterator[Element]:
-    words = instance.words
+def _body(briefing: Briefing) -> Iterator[Element]:
     yield tag("h1", briefing.title)
     yield tag("h2", "The question")
     yield tag("p", briefing.question)
@@ -48,12 +47,12 @@ def _body(instance: Instance, plan: PlanDocument, briefing: Briefing) -> Iterato
     yield tag("p", " ".join(briefing.answer))
     if briefing.warnings:
         yield tag("ul", [tag("li", warning) for warning in briefing.warnings], class_="warnings")
-    yield from _map(instance, plan)
-    for table in briefing.tables:
-        yield from _table(table, words)
+    yield from _map(briefing.instance, briefing.plan)
+    for table in (briefing.costs, briefing.sites, briefing.periods):
+        yield from _table(table, briefing.words)
     yield tag("h2", "Assumptions")
     yield tag("ul", [tag("li", assumption) for assumption in briefing.assumptions])
-    yield from _table(briefing.catchments, words)
+    yield from _table(briefing.catchments, briefing.words)
     yield tag("footer", "Made with Queuesite.")
 
 
@@ -67,14 +66,7 @@ def _map(instance: Instance, plan: PlanDocument) -> Iterator[Element]:
 
 def _table(table: Table, words: Vocabulary) -> Iterator[Element]:
     def row(name: str, texts: list[str]) -> Element:
-        kinds = ["text" if column.unit is None else "number" for column in table.columns]
-        return tag(
-            "tr",
-            [
-                tag(name, text, class_=kind + (" short" if len(text) <= SHORT_TEXT else ""))
-                for text, kind in zip(texts, kinds, strict=True)
-            ],
-        )
+        return tag("tr", [_cell(name, text, column) for text, column in zip(texts, table.columns, strict=True)])
 
     rows = [row("td", texts) for texts in replace(table, rows=table.rows[:MOST_ROWS]).texts(words)]
     parts = [tag("thead", [row("th", table.headings)]), tag("tbody", rows)]
@@ -82,3 +74,8 @@ def _table(table: Table, words: Vocabulary) -> Iterator[Element]:
     yield tag("div", [tag("table", parts)], class_="scroller")
     if len(table.rows) > MOST_ROWS:
         yield tag("p", f"These are the first {MOST_ROWS} of {len(table.rows):,} rows. The workbook has them all.")
+
+
+def _cell(name: str, text: str, column: Column) -> Element:
+    kind = "text" if column.unit is None else "number"
+    return tag(name, text, class_=f"{kind} short" if len(text) <= SHORT_TEXT else kind)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from queuesite.documents.figures import SitePeriod
-from queuesite.documents.instance import Customer, Instance
+from queuesite.documents.instance import Instance
 from queuesite.documents.plan import PlanDocument
 from queuesite.network.bridge import Network
 from queuesite.solver.model.structure import Structure
@@ -55,10 +55,9 @@ def assignment_rows(instance: Instance, plan: PlanDocument) -> Iterator[Row]:
     access = instance.access_cost
     position = {site: at for at, site in enumerate(network.site_ids)}
     waits = {(site.id, period.id): period.mean_wait for site in plan.sites for period in site.periods}
-    for at, (period, values) in enumerate(zip(instance.periods, network.access_values, strict=True)):
+    for period, demands, values in zip(instance.periods, network.demand.tolist(), network.access_values, strict=True):
         rate = access.rate * period.duration * instance.cycles
-        for customer, row in zip(instance.customers, values, strict=True):
-            demand = demand_in(customer, at)
+        for customer, demand, row in zip(instance.customers, demands, values, strict=True):
             shares = plan.shares_of(period.id, customer.id)
             for site, share in shares.items():
                 value = float(row[position[site]])
@@ -68,7 +67,3 @@ def assignment_rows(instance: Instance, plan: PlanDocument) -> Iterator[Row]:
                 yield (period.id, customer.id, site, share * demand, *travel, wait, share)[:width]
             if (left := 1.0 - math.fsum(shares.values())) > SHARE_ERROR:
                 yield (period.id, customer.id, None, left * demand, None, None, None, left)[:width]
-
-
-def demand_in(customer: Customer, period: int) -> float:
-    return customer.demand[period] if isinstance(customer.demand, list) else customer.demand

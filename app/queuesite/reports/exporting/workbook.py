@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -28,14 +28,14 @@ NUMBER_FORMATS = {"share": "0.0%", "money": "#,##0.00", "count": "#,##0"}
 BOLD = Font(name="Calibri", size=11, bold=True)
 
 
-def workbook_bytes(data: Mapping[str, Iterable[Row]], briefing: Briefing | None, words: Vocabulary) -> bytes:
+def workbook_bytes(data: Mapping[str, Iterable[Row]], briefing: Briefing | None) -> bytes:
     book = Workbook(write_only=True)
     if briefing is not None:
         _fill_sentences(book.create_sheet("Plan"), briefing)
-        costs, sites, periods = briefing.tables
-        for name, table in {"Costs": costs, "Staff and waits": sites, "By period": periods}.items():
-            _fill_readable(book.create_sheet(name), table, words)
-        _fill_readable(book.create_sheet("Who goes where"), briefing.catchments, words)
+        _fill_readable(book.create_sheet("Costs"), briefing.costs, briefing.words)
+        _fill_readable(book.create_sheet("Staff and waits"), briefing.sites, briefing.words)
+        _fill_readable(book.create_sheet("By period"), briefing.periods, briefing.words)
+        _fill_readable(book.create_sheet("Who goes where"), briefing.catchments, briefing.words)
     for name, (headings, *rows) in data.items():
         shares = [heading in FIGURES and FIGURES[heading].unit == "share" for heading in map(str, headings)]
         _fill(book.create_sheet(name), headings, rows, [NUMBER_FORMATS["share"] if one else None for one in shares])
@@ -78,18 +78,18 @@ def _fill_readable(sheet: Any, table: Table, words: Vocabulary) -> None:
 
 def _in_one_unit(column: Column, values: list[Value], words: Vocabulary) -> tuple[str | None, list[Value]]:
     if column.unit == "time" and words.time_unit is not None:
-        name, factor = shown_unit(max(_numbers(values), default=0), words.time_unit)
+        name, factor = shown_unit(_largest(values), words.time_unit)
         return name, [value * factor if isinstance(value, float) else value for value in values]
     return {"money": words.labels.currency, "access": words.labels.access_unit}.get(column.unit or ""), values
 
 
 def _decimals(values: list[Value]) -> str | None:
     """Small numbers keep the general format, in which they do not read as zero."""
-    return "#,##0.0" if max(_numbers(values), default=0) >= 1 else None
+    return "#,##0.0" if _largest(values) >= 1 else None
 
 
-def _numbers(values: list[Value]) -> Iterator[float]:
-    return (value for value in values if isinstance(value, float))
+def _largest(values: list[Value]) -> float:
+    return max((value for value in values if isinstance(value, float)), default=0)
 
 
 def _fill(sheet: Any, headings: Row, rows: Sequence[Row], formats: Sequence[str | None]) -> None:
