@@ -78,6 +78,7 @@ class TableBody:
             self.numbers = [number for number, rows in zip(self.numbers, levels, strict=True) for _ in rows]
             self.rows = [row for rows in levels for row in rows]
         self.columns: dict[int, Sequence[Cell]] = {ROW_NUMBERS: self.numbers}
+        self.kinds: dict[int, set[type]] = {}
         self.texts: dict[int, list[str]] = {}
 
     def _label(self, shape: Shape) -> None:
@@ -148,13 +149,18 @@ class InputTable:
             self.body.columns[column] = list(map(itemgetter(column), self.body.rows))
         return self.body.columns[column]
 
+    def kinds(self, column: int) -> set[type]:
+        """The types of a column's cells."""
+        if column not in self.body.kinds:
+            self.body.kinds[column] = set(map(type, self.cells(column)))
+        return self.body.kinds[column]
+
     def texts(self, column: int) -> list[str]:
         """A column's cells as ids."""
         if column not in self.body.texts:
-            cells = self.cells(column)
             # Numbers that are equal may be shown differently, so only text is cleaned once for all its repeats.
-            clean = cache(id_text) if set(map(type, cells)) == {str} else id_text
-            self.body.texts[column] = list(map(clean, cells))
+            clean = cache(id_text) if self.kinds(column) == {str} else id_text
+            self.body.texts[column] = list(map(clean, self.cells(column)))
         return self.body.texts[column]
 
     def holds_numbers(self, column: int) -> bool:

@@ -44,15 +44,12 @@ class StudyClock:
         self._cycles: Measure | None = mapping.value("cycles")
         self._cycle_seconds = self._opening_seconds(durations)
         lengths = {*_time_units(mapping), *(length.of for length in durations if length)}
-        if self.unit and (
-            parts := [part for part in SECONDS if part in lengths and self._is_short_of(part, self.unit)]
-        ):
-            asked, self.unit = self.unit, "hour" if parts[0] in CLOCK_UNITS else parts[0]
+        short = [part for part in SECONDS if part in lengths and self.unit and self._is_short_of(part, self.unit)]
+        if self.unit and short:
+            asked, self.unit = self.unit, "hour" if short[0] in CLOCK_UNITS else short[0]
             self.recount = self._count(self.unit, asked)
-            units = plural(self.unit)
-            findings.note(
-                "units", f"The sites are open for {self.recount:,.6g} {units} a {asked}, so time is counted in {units}."
-            )
+            opening = f"The sites are open for {self.recount:,.6g} {plural(self.unit)} a {asked}"
+            findings.note("units", f"{opening}, so time is counted in {plural(self.unit)}.")
 
     def factor(self, field: str, unit: Unit, what: str) -> float:
         """What turns a field's numbers into the study's units. The account calls them `what`."""

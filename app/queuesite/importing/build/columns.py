@@ -129,7 +129,7 @@ def _values(table: InputTable, column: ColumnMapping, cells: Sequence[Cell]) -> 
 
 def _at_once(table: InputTable, column: ColumnMapping, cells: Sequence[Cell]) -> Floats | None:
     """The quick way, for a column of typed numbers or of undecorated texts."""
-    kinds = set(map(type, cells))
+    kinds = table.kinds(column.position) if cells is table.cells(column.position) else set(map(type, cells))
     if kinds == {str}:
         return None if column.decimal_clue else _from_texts(table, column, cast(Sequence[str], cells))
     if str in kinds:
@@ -147,7 +147,7 @@ def _from_texts(table: InputTable, column: ColumnMapping, cells: Sequence[str]) 
     mark = column.decimal or "."
     if column.decimal is None and ("." in joined or "," in joined):
         return None
-    if max(map(len, texts), default=0) > LONGEST_NUMBER or not all(map(PATTERNS[mark].fullmatch, texts)):
+    if max(map(len, texts), default=0) > LONGEST_NUMBER or not all(map(PATTERNS[mark].fullmatch, set(texts))):
         return None
     for blank in sorted(blanks - {""}):
         table.note(f"{quoted(blank)} counts as an empty cell.")

@@ -43,6 +43,7 @@ _LIKELY_TABLE_WORDS: dict[Role, str] = {
 
 KIND_WORDS = "type kind role category class"
 MOST_KINDS = 4
+_RANKS = {rank for fields in FIELDS.values() for field in fields.values() for rank in field.ranks if not rank.fallback}
 SURE_SITE_FIELDS = ("capacity", "max_servers", "service_rate", "service_time", "servers", "fixed_cost")
 
 
@@ -56,8 +57,12 @@ def means(role: Role, field: str, text: str, ranks: int | None = None) -> bool:
 def is_heading(text: str) -> bool:
     if not any(map(str.isalpha, text[:50])):
         return False
-    known = any(means(role, field, text) for role, fields in FIELDS.items() for field in fields)
-    return known or parsed(text).key in EITHER_END or bool(DEMAND_PREFIX.match(text.strip()))
+    heading = parsed(text)
+    return (
+        any(rank.fits(heading) for rank in _RANKS)
+        or heading.key in EITHER_END
+        or bool(DEMAND_PREFIX.match(text.strip()))
+    )
 
 
 def words_of(name: str) -> set[str]:

@@ -4,7 +4,6 @@
 `decimal`, then by the table's other numbers. Where nothing settles it, building refuses the cell.
 """
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -17,35 +16,24 @@ from queuesite.importing.fields import PERIOD_LENGTH, TIME, dimension_of
 from queuesite.importing.grid import Cell, Mark, Minutes, text_of
 from queuesite.importing.language.numerals import PATTERNS, in_notation, readings
 from queuesite.importing.mapping import ColumnMapping, Notation
+from queuesite.importing.units import word_set
 
-TEXT_FIELDS = (
-    "id",
-    "level",
-    "customer",
-    "site",
-    "period",
-    "setting",
-    "wkt",
-    "must_open",
-    "must_close",
-    "start",
-    "end",
-    "kind",
-)
+TEXT_FIELDS = word_set("id level customer site period setting wkt must_open must_close start end kind")
 MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
-NOT_PLAIN = re.compile(r"[^\d\n.,+-]")
+PLAIN_SIGNS = str.maketrans("", "", "0123456789\n.,+-")
 
 
 def find_notations(draft: Draft) -> None:
     """Amend every column of numbers. Assign them all first, since each is evidence for the others."""
     marks = MarkFinder(draft)
     for at, column in enumerate(draft.columns):
-        cells = [] if column.field in TEXT_FIELDS else draft.cells(column.position)
-        kinds = set(map(type, cells))
+        if column.field in TEXT_FIELDS:
+            continue
+        cells, kinds = draft.cells(column.position), draft.kinds(column.position)
         texts = cast(Sequence[str], cells) if kinds == {str} else _texts(cells) if str in kinds else []
         joined = "\n".join(texts)
         is_timed = draft.role == "costs" or dimension_of(draft.role, column.field or "") in (TIME, PERIOD_LENGTH)
-        if is_timed and (Minutes in kinds or NOT_PLAIN.search(joined)):
+        if is_timed and (Minutes in kinds or joined.translate(PLAIN_SIGNS)):
             column = _with_notation(draft, column, set(map(text_of, set(texts))), Minutes in kinds)
         if "." in joined or "," in joined:
             column = marks.settled(column, cells)
