@@ -52,7 +52,6 @@ def _columns(table: InputTable, mapping: ImportMapping) -> Iterator[str]:
     ]
     if renamed:
         yield f"Took {', '.join(renamed)}."
-    if unused := [
-        heading or f"{letters(at)} (no heading)" for at, heading in table.headings.items() if at not in fields
-    ]:
+    unused = [heading or f"{letters(at)} (no heading)" for at, heading in table.headings.items() if at not in fields]
+    if unused:
         yield f"Columns not used: {listed(unused, most=12)}."

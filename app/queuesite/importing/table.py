@@ -87,9 +87,8 @@ class TableBody:
         self.records = "row"
         self.numbers = range(1, len(self.rows) + 1)
         self.header = ("", *ids)
-        self.rows = [
-            (name, *map(row.__getitem__, positions)) for name, row in zip(shape.row_ids, self.rows, strict=True)
-        ]
+        values = (map(row.__getitem__, positions) for row in self.rows)
+        self.rows = [(name, *row) for name, row in zip(shape.row_ids, values, strict=True)]
 
 
 def _padded(row: Row, width: int) -> Row:
@@ -179,9 +178,8 @@ class InputTable:
 
     def prefixed(self, prefix: str) -> dict[str, ColumnMapping]:
         """The columns whose field begins so, by the rest of it."""
-        return {
-            each.field[len(prefix) :]: each for each in self.columns if each.field and each.field.startswith(prefix)
-        }
+        named = ((column.field or "", column) for column in self.columns)
+        return {field.removeprefix(prefix): column for field, column in named if field.startswith(prefix)}
 
     def free(self) -> list[int]:
         """The columns that give no field, and that no option leaves out."""
@@ -259,8 +257,6 @@ def tables_of(sheets: Sheets, mapping: ImportMapping, findings: Findings) -> dic
             grid = sheets.by_key[table.sheet].grid(table.dialect)
             headings = dict(sorted((each.position, each.heading) for each in table.columns if each.position >= 0))
             used = tuple(each for each in table.columns if each.field and not each.is_needless)
-            ignored = tuple(
-                each.position for each in table.columns if each.is_needless or (each.source and not each.field)
-            )
+            ignored = [each.position for each in table.columns if each.is_needless or (each.source and not each.field)]
             tables[role] = InputTable(role, grid, table.shape, headings, used, ignored, findings)
     return tables

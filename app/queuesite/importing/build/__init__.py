@@ -24,9 +24,8 @@ def build(sheets: Sheets, mapping: ImportMapping, findings: Findings | None = No
         findings.add(InputError([fault]))
     if not mapping.is_whole:
         findings.raise_faults()
-    instance = findings.attempt(
-        lambda: Study(tables_of(sheets, mapping, findings), mapping, findings).instance(sheets.limits)
-    )
+    tables = tables_of(sheets, mapping, findings)
+    instance = findings.attempt(lambda: Study(tables, mapping, findings).instance(sheets.limits))
     findings.raise_faults()
     assert instance is not None
     return instance

@@ -173,9 +173,8 @@ class StudyClock:
 def _time_units(mapping: ImportMapping) -> Iterator[str | None]:
     """The units in which visits and waits are stated."""
     for role in mapping.tables.keys() & PLACES:
-        yield from (
-            each.unit.of for each in mapping.tables[role].columns if CONVERSIONS.get(each.field or "") == "time"
-        )
+        columns = mapping.tables[role].columns
+        yield from (each.unit.of for each in columns if CONVERSIONS.get(each.field or "") == "time")
     for name, setting in mapping.settings.items():
         if isinstance(setting.value, ServiceLevelOption):
             yield setting.value.within.of

@@ -9,17 +9,8 @@ import numpy as np
 from queuesite.documents.fields import LARGEST
 from queuesite.documents.phrases import quoted
 from queuesite.importing.grid import Cell, Minutes, Unreadable, text_of
-from queuesite.importing.language.numerals import (
-    DASHES,
-    LONGEST_NUMBER,
-    NO_PATH,
-    NO_VALUE,
-    PATTERNS,
-    TO_PYTHON,
-    degrees,
-    in_notation,
-    readings,
-)
+from queuesite.importing.language import numerals
+from queuesite.importing.language.numerals import DASHES, NO_PATH, NO_VALUE, PATTERNS, in_notation, readings
 from queuesite.importing.mapping import ColumnMapping
 from queuesite.importing.table import CellFault, InputTable
 from queuesite.solver.arrays import Flags, Floats
@@ -59,9 +50,8 @@ def travel_values(table: InputTable, column: ColumnMapping, no_route: float | No
         if struck := STRUCK_OUT.intersection(words.values()):
             table.warn(f"took {quoted(min(struck))} to mean that there is no route. For no cost, write 0.")
         closed = {cell for cell, word in words.items() if word in NO_PATH or word in struck}
-        values = _values(
-            table, column, _without_notation(table, column, ["" if cell in closed else cell for cell in cells])
-        )
+        ways = ["" if cell in closed else cell for cell in cells]
+        values = _values(table, column, _without_notation(table, column, ways))
     if (values > LARGEST).any():
         table.note(INFINITY)
     values[(values > LARGEST) | (values == no_route)] = np.nan
@@ -71,11 +61,11 @@ def travel_values(table: InputTable, column: ColumnMapping, no_route: float | No
     return values
 
 
-def angles(table: InputTable, column: ColumnMapping) -> Floats:
-    """Degrees, which may be written with minutes and a compass point."""
+def coordinate_values(table: InputTable, column: ColumnMapping, *, in_degrees: bool) -> Floats:
+    """Degrees may be written with minutes and a compass point."""
     cells = table.cells(column.position)
-    found = (degrees(text_of(cell)) if isinstance(cell, str) else None for cell in cells)
-    return bounded(table, column, [cell if angle is None else angle for cell, angle in zip(cells, found, strict=True)])
+    angles = (numerals.degrees(text_of(cell)) if in_degrees and isinstance(cell, str) else None for cell in cells)
+    return bounded(table, column, [cell if angle is None else angle for cell, angle in zip(cells, angles, strict=True)])
 
 
 def bounded(table: InputTable, column: ColumnMapping, cells: Sequence[Cell]) -> Floats:
@@ -147,7 +137,7 @@ def _from_texts(table: InputTable, column: ColumnMapping, cells: Sequence[str]) 
     mark = column.decimal or "."
     if column.decimal is None and ("." in joined or "," in joined):
         return None
-    if max(map(len, texts), default=0) > LONGEST_NUMBER or not all(map(PATTERNS[mark].fullmatch, set(texts))):
+    if max(map(len, texts), default=0) > numerals.LONGEST_NUMBER or not all(map(PATTERNS[mark].fullmatch, set(texts))):
         return None
     for blank in sorted(blanks - {""}):
         table.note(f"{quoted(blank)} counts as an empty cell.")
@@ -155,7 +145,7 @@ def _from_texts(table: InputTable, column: ColumnMapping, cells: Sequence[str]) 
         table.note(COMMAS[mark])
     values = np.full(len(cells), np.nan)
     filled = [cell not in blanks for cell in cells] if blanks else slice(None)
-    values[filled] = list(map(float, joined.translate(TO_PYTHON[mark]).split()))
+    values[filled] = list(map(float, joined.translate(numerals.TO_PYTHON[mark]).split()))
     return values
 
 

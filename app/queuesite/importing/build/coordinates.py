@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuesite.documents.phrases import counted, quoted
-from queuesite.importing.build.columns import angles, bounded
+from queuesite.importing.build.columns import coordinate_values
 from queuesite.importing.build.ids import Ids
 from queuesite.importing.formats.features import centroids
 from queuesite.importing.formats.nesting import is_shallow_text
@@ -39,10 +39,7 @@ def coordinates_of(table: InputTable, system: str | None) -> Coordinates | None:
     if shapes := table.column("wkt"):
         points = _from_shapes(table, shapes.position, system)
     elif east and north:
-        x, y = (
-            angles(table, each) if is_geographic(system) else bounded(table, each, table.cells(each.position))
-            for each in (east, north)
-        )
+        x, y = (coordinate_values(table, each, in_degrees=is_geographic(system)) for each in (east, north))
         points = Coordinates(table, (east.position, north.position), x, y, system)
     else:
         return None
@@ -64,9 +61,8 @@ def check_missing(points: Coordinates, ids: Ids, *, needed: bool) -> None:
     is_missing = np.isnan(points.x) & np.isnan(points.y)
     firsts = [rows[0] for rows in ids.rows.values() if is_missing[rows].all()] if is_missing.any() else []
     if needed:
-        table.report(
-            (row, points.columns[1], "a position is needed here, because there is no cost table.") for row in firsts
-        )
+        cause = "a position is needed here, because there is no cost table."
+        table.report((row, points.columns[1], cause) for row in firsts)
     elif firsts:
         table.note(f"No position in {counted(len(firsts), 'row')}, first {table.row_name(firsts[0])}.")
 
@@ -90,14 +86,11 @@ def _from_shapes(table: InputTable, column: int, system: str | None) -> Coordina
 
 def _check_degrees(points: Coordinates) -> None:
     table = points.table
-    for name, bound, values, column in zip(
-        ("lon", "lat"), (180, 90), (points.x, points.y), points.columns, strict=True
-    ):
+    axes = zip(("lon", "lat"), (180, 90), (points.x, points.y), points.columns, strict=True)
+    for name, bound, values, column in axes:
         cause = f"{name} must lie between -{bound} and {bound}. Are lat and lon swapped, or are these x and y?"
-        table.report(
-            (int(row), column, f"found {values[row]:.12g}, but {cause}")
-            for row in np.flatnonzero(np.abs(values) > bound)
-        )
+        outside = np.flatnonzero(np.abs(values) > bound)
+        table.report((int(row), column, f"found {values[row]:.12g}, but {cause}") for row in outside)
     at_zero = (points.x == 0) & (points.y == 0)
     if at_zero.any() and np.hypot(points.x, points.y)[~at_zero].min(initial=np.inf) > 3 and not at_zero.all():
         row = table.row_name(int(at_zero.argmax()))

@@ -76,9 +76,8 @@ class SizeCells:
             return True
         if name == "servers" and not self.has("service_rate", "service_time", "salary"):
             return True
-        return any(
-            self.has(other) for group in (SPEEDS, COUNTS[1:]) if name in group for other in group if other != name
-        )
+        alternatives = next((group for group in (SPEEDS, COUNTS[1:]) if name in group), ())
+        return self.has(*set(alternatives) - {name})
 
     def _tell_gaps(self, table: InputTable, name: str, gaps: int) -> None:
         rows = f"{counted(gaps, 'row')} with no value in the table"
@@ -110,9 +109,8 @@ class Sizing:
         # Two digits fewer than the times have, so that a third of an hour gives exactly 3.
         work = stated.mapping.value("mean_demand_size") or 1
         by_time = np.array([rounded(work / time, digits=13) for time in values["service_time"].tolist()])
-        is_timed = np.isnan(values["service_rate"]) | (
-            stated.in_cells("service_time") & ("service_rate" not in stated.columns)
-        )
+        is_timed = stated.in_cells("service_time") & ("service_rate" not in stated.columns)
+        is_timed |= np.isnan(values["service_rate"])
         self._speed = np.where(is_timed, by_time, values["service_rate"])
         self._most = np.where(np.isnan(values["max_servers"]), values["servers"], values["max_servers"])
         self._fewest = np.where(np.isnan(values["max_servers"]), self._most, np.fmax(values["min_servers"], 1))

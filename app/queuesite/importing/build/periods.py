@@ -74,10 +74,9 @@ def _rows(table: InputTable, mapping: ImportMapping) -> dict[str, StatedPeriod]:
         return {}
     keys = list(map(period_key, ids.texts))
     ids.check_distinct(keys, "period")
-    is_priced = mapping.value("delay_cost") or any(
-        each.delay_cost or each.demand_scale is not None for each in mapping.periods
-    )
-    delay_costs = _measures(table, "delay_cost", optional=bool(is_priced))
+    has_options = any(each.delay_cost or each.demand_scale is not None for each in mapping.periods)
+    is_priced = has_options or "delay_cost" in mapping.settings
+    delay_costs = _measures(table, "delay_cost", optional=is_priced)
     scales = [scale.value if scale else None for scale in _measures(table, "demand_scale")]
     lengths = _from_times(table) if table.column("start") else _measures(table, "duration")
     if mapping.value("delay_cost") and any(delay_costs):

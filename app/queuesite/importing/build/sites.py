@@ -38,9 +38,8 @@ class SiteTable:
 
     def _levels(self, ids: Ids, rows: Sequence[int], sizing: Sizing) -> list[dict[str, Any]]:
         """A level is known by its name or, with none, by its position. Unnamed levels must also differ."""
-        levels = [
-            (row, level) for row in rows for level in sizing.levels(row, self._names.texts[row] if self._names else "")
-        ]
+        names = {row: self._names.texts[row] if self._names else "" for row in rows}
+        levels = [(row, level) for row, name in names.items() for level in sizing.levels(row, name)]
         seen: dict[object, int] = {}
         for number, (row, level) in enumerate(levels, 1):
             for key in (level["id"],) if "id" in level else (str(number), tuple(level.items())):

@@ -130,9 +130,7 @@ class Study:
     def _settings(self, names: list[str]) -> dict[str, Any]:
         """Those of these that are set, in the study's units."""
         values = {name: self._clock.converted(name, self._mapping.value(name)) for name in names}
-        return {
-            name: tidy(each) if isinstance(each, float) else each for name, each in values.items() if each is not None
-        }
+        return {name: tidy(each) if type(each) is float else each for name, each in values.items() if each is not None}
 
     def _limits(self) -> dict[str, Any]:
         given = {name: self._mapping.value(name) for name in RULES if name in self._mapping.settings}

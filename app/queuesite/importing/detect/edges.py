@@ -75,9 +75,7 @@ def _written_edges(grid: CellGrid, role: Role, named: Iterable[str], headed: boo
     start = _header_among(top, named)
     if headed is None:
         headed = not _is_data(top[start], top[min(start + 1, len(top) - 1)], named)
-    edges = (
-        Edges([grid.filled[start]], grid.filled[start + 1 :], top[start]) if headed else Edges([], grid.filled[start:])
-    )
+    edges = Edges([grid.filled[start]] * headed, grid.filled[start + headed :], top[start] if headed else ())
     if count := 0 if role == "settings" else _footnotes(grid, edges.body):
         first = next(filter(None, map(text_of, grid.row(edges.body[-count]))))
         edges.notes.append(f"Skipped {counted(count, 'row')} below the table, from {quoted(first)}.")

@@ -104,9 +104,8 @@ class IdCandidates:
     def _means_another(self, column: int) -> bool:
         draft = self.draft
         is_amount = draft.holds_numbers(column) or draft.heading(column).request is None
-        return (is_amount and draft.means(column, draft.role, *FIELDS[draft.role].keys() - {"id"})) or draft.is_counter(
-            column
-        )
+        others = FIELDS[draft.role].keys() - {"id"}
+        return (is_amount and draft.means(column, draft.role, *others)) or draft.is_counter(column)
 
     @cached_property
     def _unique(self) -> list[int]:

@@ -33,18 +33,15 @@ def find_labels(places: Drafts, units: StudyUnits, access_unit: str | None) -> d
         "cost_span": [units.span],
         "access_unit": [access_unit],
     }
-    return {
-        name: others[0]
-        for name, words in found.items()
-        if (others := [word for word in words if word and word != name])
-    }
+    firsts = {name: next((word for word in words if word and word != name), None) for name, words in found.items()}
+    return {name: word for name, word in firsts.items() if word}
 
 
 def _headings(draft: Draft | None) -> list[Heading]:
     """Those of the columns that have a field other than the id, from left to right."""
-    return (
-        list(map(draft.heading, sorted(each.position for each in draft.columns if each.field != "id"))) if draft else []
-    )
+    if draft is None:
+        return []
+    return list(map(draft.heading, sorted(each.position for each in draft.columns if each.field != "id")))
 
 
 def _nouns(draft: Draft | None, kind: str) -> list[str]:

@@ -119,9 +119,8 @@ class _LayoutFinder:
         first = next((at for at in self.free if not draft.is_counter(at)), 0)
         # A wide table's corner may say "distance".
         values = [at for at in draft.candidates("value") if at or not all(map(self._is_id, set(draft.texts(at))))]
-        repeats = (
-            not draft.column("period") and draft.headings.get(0) and len(set(draft.texts(first))) <= draft.height / 2
-        )
+        may_repeat = draft.column("period") or not draft.headings.get(0)
+        repeats = not may_repeat and len(set(draft.texts(first))) <= draft.height / 2
         return not (ends > 1 or values or repeats)
 
     def _long_readings(self) -> _Scored:
@@ -167,9 +166,8 @@ class _LayoutFinder:
         values = [at for at in self.free if at != column and self._holds_costs(at, column, across)]
         if not values:
             return None
-        fit = (down.fit(draft.texts(column)) if down else 0) + (
-            across.fit([draft.headings[at] for at in values]) if across else 0
-        )
+        fit = down.fit(draft.texts(column)) if down else 0
+        fit += across.fit([draft.headings[at] for at in values]) if across else 0
         corner = re.split(r"[\\/]", draft.headings[column])[0]
         said = column in self.stated[end] or means("costs", end, corner)
         rows, header = Ids(draft, [column]), Ids(draft, values, across=True)

@@ -31,12 +31,7 @@ def cost_draft(grid: CellGrid, places: Places, cutter: Cutter) -> Draft:
     """A matrix with no ids takes those of the two tables, which are then assigned."""
     lacks_corner = _lacks_corner(grid, places)
     whole = upright(grid, Shape(lacks_corner=lacks_corner))
-    if grid.bare:
-        matrix: _BareMatrix | None = _BareMatrix(
-            range(1, len(grid.rows) + 1), range(max(map(len, grid.rows), default=0))
-        )
-    else:
-        matrix = _inside_counters(whole, places) or _below_titles(whole, places)
+    matrix = _whole(grid) if grid.bare else _inside_counters(whole, places) or _below_titles(whole, places)
     if matrix is None:
         return cutter.draft("costs", grid, headed=not _is_pairs(whole, places), lacks_corner=lacks_corner)
     for candidates in places.values():
@@ -72,6 +67,10 @@ def _ids_in_order(
         "in the row order of their tables."
     )
     return down, across
+
+
+def _whole(grid: CellGrid) -> _BareMatrix:
+    return _BareMatrix(range(1, len(grid.rows) + 1), range(max(map(len, grid.rows), default=0)))
 
 
 def _top(grid: CellGrid) -> list[Row]:

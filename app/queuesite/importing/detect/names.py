@@ -58,11 +58,8 @@ def is_heading(text: str) -> bool:
     if not any(map(str.isalpha, text[:50])):
         return False
     heading = parsed(text)
-    return (
-        any(rank.fits(heading) for rank in _RANKS)
-        or heading.key in EITHER_END
-        or bool(DEMAND_PREFIX.match(text.strip()))
-    )
+    is_field = any(rank.fits(heading) for rank in _RANKS)
+    return is_field or heading.key in EITHER_END or bool(DEMAND_PREFIX.match(text.strip()))
 
 
 def words_of(name: str) -> set[str]:

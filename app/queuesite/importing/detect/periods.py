@@ -51,21 +51,19 @@ def said_of_periods(
     def said(name: str) -> StatedPeriod:
         own = chosen.get(period_key(name))
         delay_cost = None if own is None or own.delay_cost is None else Measure(value=own.delay_cost)
-        return StatedPeriod(
-            name, delay_cost, own.demand_scale if own else None, lengths.get(period_key(name)) or lengths.get("")
-        )
+        length = lengths.get(period_key(name)) or lengths.get("")
+        return StatedPeriod(name, delay_cost, own.demand_scale if own else None, length)
 
     return tuple(map(said, names)), together
 
 
 def with_named_lengths(periods: tuple[StatedPeriod, ...]) -> tuple[StatedPeriod, ...]:
     """If every period is named like "08:00-11:00" or "peak, 3 h", each has that length."""
-    hours = [
-        hours_between(each.id) or ((stated := STATED_HOURS.search(each.id)) and float(stated[1])) for each in periods
-    ]
-    if not all(hours):
-        return periods
-    return tuple(
-        replace(each, duration=Measure(value=length or 0, of="hour"))
-        for each, length in zip(periods, hours, strict=True)
-    )
+    named = tuple(replace(period, duration=_length_in(period.id)) for period in periods)
+    return named if all(period.duration for period in named) else periods
+
+
+def _length_in(name: str) -> Measure | None:
+    stated = STATED_HOURS.search(name)
+    hours = hours_between(name) or (float(stated[1]) if stated else None)
+    return Measure(value=hours, of="hour") if hours else None

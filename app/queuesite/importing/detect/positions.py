@@ -33,9 +33,8 @@ def find_positions(places: Drafts, options: ImportOptions, *, needed: bool) -> t
     """Assign the columns of position. They are `needed` where costs come from distances."""
 
     def support(kind: Distance) -> tuple[int, int]:
-        return sum(AXES[kind][0] in each.named for each in places.values()), sum(
-            _has(each, kind) for each in places.values()
-        )
+        named = sum(AXES[kind][0] in draft.named for draft in places.values())
+        return named, sum(_has(draft, kind) for draft in places.values())
 
     preferred = options.distance or max(AXES, key=support)
     systems: Systems = {}

@@ -34,9 +34,8 @@ def _beside_geometry(draft: Draft) -> Draft:
     """Where features have a geometry, a property such as `lat` is no position, and is called `property lat`."""
     if {"lat", "y"}.isdisjoint(draft.declared.values()):
         return draft
-    rivals = [
-        at for at in draft.headings if at not in draft.declared and draft.means(at, "sites", "lat", "lon", "x", "y")
-    ]
+    properties = draft.headings.keys() - draft.declared
+    rivals = [at for at in properties if draft.means(at, "sites", "lat", "lon", "x", "y")]
     headings = draft.headings | {at: f"property {draft.headings[at]}" for at in rivals}
     return replace(draft, headings=headings, declared=draft.declared | dict.fromkeys(rivals, "property"))
 
@@ -115,9 +114,8 @@ def _with_sizes_stacked(draft: Draft) -> Draft:
     sizes, groups = _size_columns(draft)
     stacked = {draft.headings[column] for columns in groups for column in columns}
     is_told = draft.options.capacity is not None or not stacked.isdisjoint(draft.options.site_column.values())
-    has_capacity = any(
-        draft.means(at, "sites", "capacity") for at, text in draft.headings.items() if text not in stacked
-    )
+    unstacked = (at for at, heading in draft.headings.items() if heading not in stacked)
+    has_capacity = any(draft.means(at, "sites", "capacity") for at in unstacked)
     if len(sizes) < 2 or len(groups) < 2 or is_told or has_capacity or any(map(YEAR.search, sizes)):
         return draft
     level = len(draft.headings)

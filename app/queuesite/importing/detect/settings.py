@@ -67,9 +67,8 @@ class SettingsTable:
     """Under the heading `setting`, an unknown name that is written like an option's is a fault. Others are remarks."""
 
     def __init__(self, grid: CellGrid, cutter: Cutter) -> None:
-        is_headed = any(
-            means("settings", "value", text_of(cell)) for row in grid.rows[:MOST_SETTINGS] for cell in row[:10]
-        )
+        corner = (text_of(cell) for row in grid.rows[:MOST_SETTINGS] for cell in row[:10])
+        is_headed = any(means("settings", "value", text) for text in corner)
         self.draft = cutter.draft("settings", grid, headed=is_headed)
         self.unread: list[str] = []
         """The names of the rows that were not understood."""
@@ -201,9 +200,8 @@ class SettingsTable:
         self._fields.append((name, value))
         if option_named(self._names[row]) != name:
             found = getattr(stored, name)
-            self._read.append(
-                f"{quoted(self._names[row])} as {name} {quoted(str(found[-1] if name == 'duration' else found))}"
-            )
+            shown = str(found[-1] if name == "duration" else found)
+            self._read.append(f"{quoted(self._names[row])} as {name} {quoted(shown)}")
 
     def _value(self, row: int, name: str, heading: Heading) -> Any:
         """The row's value in a form that the option takes."""

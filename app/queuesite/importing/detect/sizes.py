@@ -39,9 +39,8 @@ def size_faults(sites: Draft | None, options: ImportOptions) -> Iterator[InputEr
     def lacking(name: str, *others: str) -> InputError:
         remedy = f"give all sites {any_option(name, *others)}"
         unknown = f"{capitalized(field_name('sites', name))} is not known, with no sites table. So {remedy}."
-        return InputError.at(
-            f"/options/{name}", sites.missing(name, f", or {remedy}").errors[0].detail if sites else unknown
-        )
+        detail = sites.missing(name, f", or {remedy}").errors[0].detail if sites else unknown
+        return InputError.at(f"/options/{name}", detail)
 
     if options.level:
         twice = (name for name in SIZE_FIELDS if name in given and name not in BESIDE_LEVEL)
@@ -120,11 +119,8 @@ def _warn_of_doubts(draft: Draft) -> None:
             f"it gives no number of servers, so each site has one. Name their column with {draft.naming('servers')}"
             f", or give {draft.findings.offer('max_servers')}."
         )
-    costs = [
-        *map(draft.column, COSTS),
-        *draft.prefixed(ADDED_COST).values(),
-        *(getattr(draft.options, name) for name in COSTS),
-    ]
+    columns = [*map(draft.column, COSTS), *draft.prefixed(ADDED_COST).values()]
+    costs = columns + [getattr(draft.options, name) for name in COSTS]
     currencies = sorted({cost.unit.currency for cost in costs if cost and cost.unit.currency})
     if len(currencies) > 1:
         draft.warn(f"its costs are in {' and '.join(currencies)}, and were added up as they stand.")

@@ -197,11 +197,8 @@ class SheetChooser:
         self.chosen[role] = signs
 
     def _take_stated(self, upload: Upload, role: Role, sheets: list[SheetSigns]) -> None:
-        if (
-            names := [upload.sheet]
-            if upload.sheet
-            else self._options.for_table("sheet", role) * sheets[0].sheet.is_part
-        ):
+        in_options = self._options.for_table("sheet", role) if sheets[0].sheet.is_part else []
+        if names := [upload.sheet] if upload.sheet else in_options:
             return self._take_named(role, names, sheets)
         tests: list[Callable[[SheetSigns], bool]] = [
             lambda _: True,
@@ -239,9 +236,8 @@ class SheetChooser:
     def _take_leftovers(self) -> None:
         left = [each for each in self._left(self._loose) if each.has_data]
         self._take_only("customers", left, lambda each: role_suggested(each.sheet.name) == "customers")
-        self._take_only(
-            "sites", left, lambda each: role_suggested(each.sheet.name) == "sites" and self._fits_costs(each)
-        )
+        suggested = [each for each in left if role_suggested(each.sheet.name) == "sites"]
+        self._take_only("sites", suggested, self._fits_costs)
         self._take_only("settings", left, lambda each: holds_settings(each.top))
         for role, other in permutations(PLACES):
             if self._is_wanted(role) and other in self.chosen and self.chosen[other].lists_both:

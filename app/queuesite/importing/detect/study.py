@@ -68,9 +68,8 @@ class StudyGuesser:
             if value is None:
                 self._settings.pop(name, None)
             else:
-                self._settings[name] = Setting(
-                    value, "user" if name in self._cutter.given.model_fields_set else "setting"
-                )
+                is_given = name in self._cutter.given.model_fields_set
+                self._settings[name] = Setting(value, "user" if is_given else "setting")
 
     def _assign_fields(self, costs: SheetSigns | None) -> None:
         """The surest come first, since a column that has a field is no candidate for the next."""
@@ -87,9 +86,8 @@ class StudyGuesser:
             attempt(periods.assign_period_fields, drafts["periods"])
         for role, draft in self._places.items():
             draft.assign_best(*(name for name in OWN_NUMBERS[role] if name in FIELDS[role]))
-        named = period_ids(
-            {"periods": drafts["periods"]} if "periods" in drafts else {}, periods.option_periods(options)
-        )
+        listing: Drafts = {"periods": drafts["periods"]} if "periods" in drafts else {}
+        named = period_ids(listing, periods.option_periods(options))
         attempt(demand.assign_demand, drafts["customers"], named)
         if sites and not options.level:
             sizes.assign_sizes(sites)

@@ -84,11 +84,8 @@ def with_direction(draft: Draft, layout: CostLayout, axes: Axes) -> CostLayout:
         return layout
     how = CostTable(draft, layout, None).reversal
     if set(axes.customers) != set(axes.sites):
-        end = (
-            "its header"
-            if layout.rows == "sites"
-            else f"its column {draft.column_name(draft.require('customer').position)}"
-        )
+        column = draft.column("customer")
+        end = f"its column {draft.column_name(column.position)}" if column else "its header"
         draft.warn(f"it has every place at both ends. Took {end} as the customers; to turn it round, use {how}.")
         return replace(layout, direction="known")
     if len(axes.customers) > 2:

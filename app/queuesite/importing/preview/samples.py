@@ -54,13 +54,8 @@ def _read(table: InputTable, mapping: ImportMapping) -> dict[str, Any]:
         for at, heading in islice(table.headings.items(), COST_COLUMNS if is_wide else COLUMNS)
     ]
     has_menus = role != "settings" and not table.grid.bare
-    sample = {
-        "rows": table.height,
-        "width": len(table.headings),
-        "columns": columns,
-        "has_menus": has_menus,
-        "is_wide": is_wide,
-    }
+    sample: dict[str, Any] = {"rows": table.height, "width": len(table.headings), "columns": columns}
+    sample |= {"has_menus": has_menus, "is_wide": is_wide}
     if role == "costs":
         sample["unit"] = _unit_menu("travel", TRAVEL, Unit(of=mapping.travel.unit))
     return sample
