@@ -12,8 +12,8 @@ from queuesite.documents.validation import Report
 from queuesite.documents.vocabulary import Unit
 from queuesite.solver.arrays import Floats
 from queuesite.solver.model import queueing
+from queuesite.solver.model.curve import stable_load
 from queuesite.solver.model.queueing import Queue
-from queuesite.solver.tolerances import SATURATION
 
 
 class LoadedQueues(NamedTuple):
@@ -78,7 +78,7 @@ FIGURES = marked(SitePeriod, Figure)
 
 def queue_figures(queues: LoadedQueues) -> list[dict[str, Any]]:
     """For a row of queues. An idle one reports what a first request would meet: no wait, and one service time."""
-    is_stable = queues.load <= (1 - SATURATION) * queues.queue.capacity
+    is_stable = queues.load <= stable_load(queues.queue)
     stable = queues._replace(load=np.where(is_stable, queues.load, 0.0))
     columns = {name: np.where(is_stable, figure.formula(stable), np.array(None)) for name, figure in FIGURES.items()}
     columns |= {

@@ -106,7 +106,7 @@ class Level(Document):
     """Of one server on duty for one unit of time. With it, the number on duty is chosen in each period."""
 
     def service_time(self, request_size: float) -> float:
-        return float(queueing.service_time(queueing.Queue(self.servers, self.capacity, 1.0), request_size))
+        return float(queueing.service_time(self, request_size))
 
     @property
     def staffings(self) -> range:

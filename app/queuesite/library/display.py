@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable
+from dataclasses import replace
 from xml.etree.ElementTree import Element, tostring
 
 from queuesite.documents.errors import InputError
@@ -60,7 +61,7 @@ def _table(table: Table, words: Vocabulary) -> Element:
         cells = zip(texts, sides, strict=True)
         return tag("tr", [tag(name, text, style=f"text-align: {side}") for text, side in cells])
 
-    shown = Table(table.title, table.columns, table.rows[:MOST_ROWS], table.group_columns)
+    shown = replace(table, rows=table.rows[:MOST_ROWS])
     rest = f": the first {MOST_ROWS} of {len(table.rows):,} rows" if len(table.rows) > MOST_ROWS else ""
     body = tag("tbody", [row("td", texts) for texts in shown.texts(words)])
     return tag("table", [tag("caption", table.title + rest), tag("thead", [row("th", table.headings)]), body])

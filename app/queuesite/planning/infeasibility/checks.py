@@ -14,7 +14,6 @@ from queuesite.planning.infeasibility.capacity import MARGIN, required_demand, s
 from queuesite.planning.infeasibility.nearest import crowded_sites
 from queuesite.planning.infeasibility.remarks import load_rule, more_room, named, reason, staff_shortage
 from queuesite.solver.arrays import Flags
-from queuesite.solver.model import queueing
 from queuesite.solver.model.problem import Problem
 from queuesite.solver.model.structure import Structure
 
@@ -108,24 +107,21 @@ def _unreachable(network: Network, allowed: Flags) -> Iterator[Fault]:
 
 def _slow_service(network: Network) -> Iterator[Fault]:
     """It only words a shortage that another check has proved."""
-    problem = network.problem
-    target = network.instance.limits.max_mean_time_in_system
-    if target is None or not problem.capacity.any():
+    instance, words = network.instance, network.words
+    target = instance.limits.max_mean_time_in_system
+    offered = [(site, level) for site in instance.sites if not site.must_close for level in site.levels]
+    if target is None or not offered:
         return
-    with np.errstate(divide="ignore"):
-        times = queueing.service_time(queueing.Queue(problem.servers, problem.capacity, 1), problem.mean_demand_size)
-    site, level = np.unravel_index(times.argmin(), times.shape)
-    if times[site, level] < target:
+    site, level = min(offered, key=lambda pair: pair[1].service_time(instance.mean_demand_size))
+    if (time := level.service_time(instance.mean_demand_size)) < target:
         return
-    fastest = network.instance.sites[site]
-    words = network.words
     text = (
         f"{named('max_mean_time_in_system')} is {words.spelled(target, 'time')}, but the service time alone is "
-        f"{words.spelled(times[site, level], 'time')} at the fastest {words.noun('site')}, {quoted(fastest.id)} at "
-        f"level {quoted(fastest.levels[level].id)}. Raise the limit above that, add a faster level, or limit the "
+        f"{words.spelled(time, 'time')} at the fastest {words.noun('site')}, {quoted(site.id)} at "
+        f"level {quoted(level.id)}. Raise the limit above that, add a faster level, or limit the "
         f"wait alone with {named('max_mean_wait')}."
     )
-    yield reason(network, "/limits/max_mean_time_in_system", text, "limit_too_low", least=float(times[site, level]))
+    yield reason(network, "/limits/max_mean_time_in_system", text, "limit_too_low", least=time)
 
 
 def _oversized(network: Network, allowed: Flags) -> Iterator[Fault]:

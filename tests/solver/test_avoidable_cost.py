@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.families import changed, uniform
 from queuesite.solver import Limits, Options, Plan, Problem, solve
-from queuesite.solver.lagrangian.driver import solve_auto
+from queuesite.solver.auto import solve_auto
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.solving import solve_by
 from queuesite.solver.termination.avoidable_cost import UnavoidableCosts

@@ -1,1 +1,0 @@
-from queuesite.solver.auto import solve_auto as solve_auto
