@@ -27,7 +27,7 @@ class TablesError(InputError):
 
 
 def option_error(name: str, cause: str) -> InputError:
-    return InputError.at(f"/options/{name}", f"{the_option(name)}: {cause}")
+    return InputError.at(f"/options/{name}", f"{the_option(name)}: {cause}", "bad_option", option=name)
 
 
 class Findings:

@@ -155,4 +155,4 @@ def letters(column: int) -> str:
 
 
 def file_error(source: str, cause: str) -> InputError:
-    return InputError.at("", f"{source}: {cause}")
+    return InputError.at("", f"{source}: {cause}", "bad_file", source=source)

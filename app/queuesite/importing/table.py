@@ -8,7 +8,7 @@ from itertools import islice, zip_longest
 from operator import itemgetter
 from unicodedata import normalize
 
-from queuesite.documents.errors import Fault, InputError
+from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import listed, quoted
 from queuesite.importing.findings import Findings
 from queuesite.importing.formats.opening import Sheets
@@ -203,17 +203,19 @@ class InputTable:
             cause += f" And {len(found) - SHOWN_REPEATS:,} more like it."
         self.findings.add(InputError([self.error(*fault).errors[0] for fault in (*first, (row, column, cause))]))
 
-    def error(self, row: int | None, column: int | None, cause: str) -> InputError:
+    def error(self, row: int | None, column: int | None, cause: str, code: str = "bad_cell", **more: str) -> InputError:
         """A fault that names its place. Without a row, it is the header's."""
         records = self.body.records
         header = 0 if records else (self.shape.header or self.body.numbers)[0]
         place = [self.source]
         if row is not None or not records:
             place.append(f"row {header}" if row is None else self.row_name(row))
+        arguments = {"table": self.role} | more
         if column is not None and column != ROW_NUMBERS:
+            arguments["column"] = self.reference(column) if column in self.headings else letters(column)
             place.append(f"{COLUMN_NOUNS.get(records or '', 'column')} {self.column_name(column)}")
         number = header if row is None else self.body.numbers[row]
-        return InputError([Fault(f"/{self.role}/{number}", f"{', '.join(place)}: {cause}")])
+        return InputError.at(f"/{self.role}/{number}", f"{', '.join(place)}: {cause}", code, **arguments)
 
     def missing(self, field: str, otherwise: str = "") -> InputError:
         name = field_name(self.role, field)
@@ -222,7 +224,7 @@ class InputTable:
         else:
             cause = f"the table seems to have no header. Add one, or name the column for {name} with "
             cause += self.naming(field, "LETTER")
-        return self.error(None, None, f"{cause}{otherwise}.")
+        return self.error(None, None, f"{cause}{otherwise}.", "missing_column", field=field)
 
     def naming(self, field: str, heading: str = "HEADING") -> str:
         """The way to say which column holds a field."""

@@ -147,7 +147,7 @@ class Draft(InputTable):
 
     def ambiguous(self, name: str, columns: Sequence[int]) -> InputError:
         cause = f"{field_name(self.role, name)} could be any of the columns {self.column_names(columns)}."
-        return self.error(None, None, f"{cause} Name it with {self.naming(name)}.")
+        return self.error(None, None, f"{cause} Name it with {self.naming(name)}.", "ambiguous_column", field=name)
 
     def ignoring(self, column: int) -> str:
         """The way to leave a column out."""
