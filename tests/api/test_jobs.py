@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from queuesite.jobs.errors import Unavailable
+from queuesite.db.errors import Unavailable
 from tests.api.answers import problem
 from tests.jobs.instances import SMALL_OPTIMUM, SMALL_START, endless, small
 from tests.servers.waiting import wait_for

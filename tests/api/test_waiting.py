@@ -8,8 +8,8 @@ from contextlib import ExitStack
 import pytest
 
 from queuesite.api.watcher import Watcher
+from queuesite.db.errors import Unavailable
 from queuesite.jobs import reading
-from queuesite.jobs.errors import Unavailable
 from queuesite.jobs.workers import NO_WORKER
 from tests.api.answers import problem
 from tests.jobs.instances import SMALL_OPTIMUM, small

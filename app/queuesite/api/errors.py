@@ -10,37 +10,33 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from queuesite.api.problems import RETRY_SOON, Refusal, bad_parameter, invalid, unavailable
+from queuesite.db.errors import Unavailable
 from queuesite.documents.errors import Fault, InputError, LimitError, TooLargeError
 from queuesite.jobs import errors
 
 log = logging.getLogger(__name__)
 
-_EXPECTED = (
-    *(Refusal, InputError, RequestValidationError, HTTPException, ClientDisconnect, OSError),
-    *(getattr(errors, name) for name in errors.__all__),
-)
+_OF_REQUESTS = (Refusal, InputError, RequestValidationError, HTTPException, ClientDisconnect, errors.JobError)
 
 
 def handle_errors(app: FastAPI) -> None:
     # The handler for Exception is the last resort: it answers, and the server then logs the traceback.
-    for kind in (*_EXPECTED, Exception):
+    for kind in (*_OF_REQUESTS, Unavailable, OSError, Exception):
         app.add_exception_handler(kind, _answer)
 
 
 async def _answer(request: Request, error: Exception) -> Response:
-    refusal = _of_request(request, error) or _of_jobs(error) or _of_server(error)
-    return refusal.response()
+    return _refusal(request, error).response()
 
 
-def _of_request(request: Request, error: Exception) -> Refusal | None:
+def _refusal(request: Request, error: Exception) -> Refusal:
     match error:
         case Refusal():
             return error
+        case TooLargeError():
+            return Refusal(413, "too_large", error.errors[0].detail, error.errors)
         case InputError():
-            faults = error.errors
-            if isinstance(error, TooLargeError):
-                return Refusal(413, "too_large", faults[0].detail, faults)
-            return invalid(*faults, code="over_limit" if isinstance(error, LimitError) else "invalid")
+            return invalid(*error.errors, code="over_limit" if isinstance(error, LimitError) else "invalid")
         case RequestValidationError():
             found = error.errors()
             return invalid(*(Fault("", f"{item['msg']}.", parameter=item["loc"][1]) for item in found))
@@ -53,11 +49,6 @@ def _of_request(request: Request, error: Exception) -> Refusal | None:
             return Refusal(error.status_code, "bad_request", error.detail, headers=error.headers)
         case ClientDisconnect():
             return Refusal(400, "bad_request", "The connection closed before the body ended.")
-    return None
-
-
-def _of_jobs(error: Exception) -> Refusal | None:
-    match error:
         case errors.NotFound():
             return Refusal(404, "not_found", str(error))
         case errors.NoPlan():
@@ -72,20 +63,16 @@ def _of_jobs(error: Exception) -> Refusal | None:
             return invalid(Fault("/webhook_url", str(error), "webhook_refused"), code="webhook_refused")
         case errors.QueueFull():
             return Refusal(429, "queue_full", str(error), headers=RETRY_SOON)
-        case errors.Unavailable():
+        case Unavailable():
             return unavailable(str(error))
-    return None
-
-
-def _of_server(error: Exception) -> Refusal:
-    if isinstance(error, OSError):
-        log.error("the system refused a resource", exc_info=error)
-        return unavailable("The server is short of disk space or another resource. Try again shortly.")
+        case OSError():
+            log.error("the system refused a resource", exc_info=error)
+            return unavailable("The server is short of disk space or another resource. Try again shortly.")
     return Refusal(500, "internal", "The server met a fault of its own, and has logged it.")
 
 
 def _allowed_methods(request: Request) -> list[str]:
-    """Starlette names the methods of only the first route that has this path."""
+    """The methods of all routes with this path. Starlette names only those of the first."""
     place = {name: request.scope[name] for name in ("type", "path", "root_path", "headers")}
     return [
         method

@@ -13,8 +13,8 @@ from typing import Any, Literal, TypeVar
 
 from anyio import CapacityLimiter, to_thread
 
+from queuesite.db.errors import Unavailable
 from queuesite.documents.jobs import UNFINISHED
-from queuesite.jobs.errors import Unavailable
 from queuesite.jobs.reading import Version
 from queuesite.jobs.service import JobService
 

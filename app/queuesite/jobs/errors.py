@@ -1,45 +1,35 @@
 """Why the job service refuses a request. Each text is fit to show to the caller."""
 
-from queuesite.db.errors import Unavailable
 
-__all__ = [
-    "BadCursor",
-    "CannotStart",
-    "Conflict",
-    "KeyReused",
-    "NoPlan",
-    "NotFound",
-    "QueueFull",
-    "Unavailable",
-    "WebhookRefused",
-]
+class JobError(Exception):
+    """The base of the errors that a caller's request can cause."""
 
 
-class NotFound(Exception):
+class NotFound(JobError):
     """The caller has no such job or sweep."""
 
 
-class NoPlan(Exception):
+class NoPlan(JobError):
     """The job has found no plan."""
 
 
-class Conflict(Exception):
+class Conflict(JobError):
     """The job's state does not allow this."""
 
 
-class KeyReused(Exception):
+class KeyReused(JobError):
     """The idempotency key was first used with another request."""
 
 
-class QueueFull(Exception):
+class QueueFull(JobError):
     """The caller has too many jobs waiting."""
 
 
-class BadCursor(Exception):
+class BadCursor(JobError):
     """The cursor did not come from a page of jobs."""
 
 
-class WebhookRefused(Exception):
+class WebhookRefused(JobError):
     """No webhook may be sent to this URL."""
 
 
@@ -48,7 +38,7 @@ class CannotStart(Exception):
 
 
 def caused_by(error: BaseException | None, kind: type[BaseException]) -> bool:
-    """Libraries wrap errors in their own, so the whole chain is searched."""
+    """Whether the error or any of its causes is of this kind. Libraries wrap errors in their own."""
     while error is not None and not isinstance(error, kind):
         error = error.__cause__ or error.__context__
     return error is not None

@@ -11,7 +11,8 @@ from starlette.responses import StreamingResponse
 from queuesite.api.dependencies import Context, Owner, Server
 from queuesite.api.openapi import problems
 from queuesite.api.routes.jobs import LAST_ITERATION, After
-from queuesite.jobs.errors import NotFound, Unavailable
+from queuesite.db.errors import Unavailable
+from queuesite.jobs.errors import NotFound
 from queuesite.jobs.service import JobService
 
 router = APIRouter(tags=["Jobs"])

@@ -10,9 +10,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from queuesite.api.dependencies import Context, IdempotencyKey, Owner, RequestBody, Server, Service
 from queuesite.api.openapi import BODY_FAULTS, LOCATION, Responses, json_body, problems
+from queuesite.db.errors import Unavailable
 from queuesite.documents.instance import EXAMPLE, Instance
 from queuesite.documents.jobs import Job, JobPage, Status, Sweep
-from queuesite.jobs.errors import NotFound, Unavailable
+from queuesite.jobs.errors import NotFound
 from queuesite.jobs.requests import NewJob
 
 router = APIRouter(tags=["Jobs"])
