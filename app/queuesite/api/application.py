@@ -14,7 +14,6 @@ from queuesite.api.middleware import Instrumentation, SameSiteOnly
 from queuesite.api.offloading import Helpers
 from queuesite.api.openapi import complete_description
 from queuesite.api.origins import SiteRule
-from queuesite.api.prefix import PrefixedLinks
 from queuesite.api.routes import events, inputs, jobs, operations, planning, reference, results, sweeps, webhooks
 from queuesite.api.watcher import Watcher
 from queuesite.importing import TableLimits
@@ -41,7 +40,7 @@ CORS_ANSWER_HEADERS = ("Location", "Link", "Retry-After", "Content-Disposition")
 
 
 def create_app(service: JobService, loopback_only: bool) -> FastAPI:
-    """The caller starts and stops the service. `loopback_only` says that only this machine can connect."""
+    """The application. The caller starts and stops the service. `loopback_only`: only this machine can connect."""
     settings = service.settings
     app = FastAPI(
         title="Queuesite",
@@ -66,7 +65,6 @@ def create_app(service: JobService, loopback_only: bool) -> FastAPI:
     complete_description(app, settings.has_keys)
 
     # The last one added sees a request first.
-    app.add_middleware(PrefixedLinks)
     if not settings.has_keys:
         rule = SiteRule(
             allowed_hosts=settings.allowed_hosts, allowed_origins=settings.cors_origins, loopback_only=loopback_only

@@ -9,7 +9,6 @@ from collections.abc import AsyncIterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 from anyio import fail_after, to_thread
 from starlette.requests import Request
@@ -43,24 +42,31 @@ class Body:
 
 async def receive_body(request: Request, limit: int, cleanup: ExitStack) -> Body:
     """Read the body to its end. Its file, if it needs one, lasts as long as `cleanup`."""
-    spool = _Spool(cleanup)
-    async for piece in _pieces(request, limit):
-        if spool.fits_in_memory(piece):
-            spool.write(piece)
-        else:
-            await to_thread.run_sync(spool.write, piece)
-    return spool.finish()
+    pieces = _pieces(request, limit)
+    start = bytearray()
+    async for piece in pieces:
+        start += piece
+        if len(start) > SMALL_BODY_BYTES:
+            return Body(await _spooled(start, pieces, cleanup))
+    return Body(bytes(start))
 
 
-async def _pieces(request: Request, limit: int) -> AsyncIterator[bytes]:
+async def _spooled(start: bytearray, rest: AsyncIterator[bytes], cleanup: ExitStack) -> Path:
+    """A temporary file with the whole of a body that has turned out to be large."""
+    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="queuesite-")), "body")
+    with path.open("wb") as file:
+        await to_thread.run_sync(file.write, start)
+        async for piece in rest:
+            await to_thread.run_sync(file.write, piece)
+    return path
+
+
+def _pieces(request: Request, limit: int) -> AsyncIterator[bytes]:
     """The unpacked body, refused as soon as it is known to pass the limit, packed or unpacked."""
     if int(request.headers.get("content-length", 0)) > limit:
         raise _too_large(limit)
     pieces = _counted(_arriving(request), limit)
-    if _is_gzip(request):
-        pieces = _counted(_unpacked(pieces), limit)
-    async for piece in pieces:
-        yield piece
+    return _counted(_unpacked(pieces), limit) if _is_gzip(request) else pieces
 
 
 def _is_gzip(request: Request) -> bool:
@@ -116,31 +122,3 @@ def _too_large(limit: int) -> Refusal:
 
 def _bad_gzip(fault: str) -> Refusal:
     return Refusal(400, "bad_gzip", f"The body {fault}. With curl, send a compressed file by --data-binary, not -d.")
-
-
-class _Spool:
-    """Collects a body in memory, and moves it to a temporary file once it is no longer small."""
-
-    def __init__(self, cleanup: ExitStack) -> None:
-        self._cleanup = cleanup
-        self._memory = bytearray()
-        self._file: IO[bytes] | None = None
-
-    def fits_in_memory(self, piece: bytes) -> bool:
-        return self._file is None and len(self._memory) + len(piece) <= SMALL_BODY_BYTES
-
-    def write(self, piece: bytes) -> None:
-        if self.fits_in_memory(piece):
-            self._memory += piece
-            return
-        if self._file is None:
-            folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="queuesite-"))
-            self._file = self._cleanup.enter_context(Path(folder, "body").open("wb"))  # noqa: SIM115
-            self._file.write(self._memory)
-        self._file.write(piece)
-
-    def finish(self) -> Body:
-        if self._file is None:
-            return Body(bytes(self._memory))
-        self._file.close()
-        return Body(Path(self._file.name))

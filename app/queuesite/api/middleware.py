@@ -9,6 +9,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from queuesite.api.origins import SiteRule
+from queuesite.api.prefix import prefix_links
 from queuesite.api.problems import Refusal
 
 log = logging.getLogger(__name__)
@@ -23,7 +24,7 @@ DEFAULT_HEADERS = {
 
 
 class SameSiteOnly:
-    """For a server without keys."""
+    """Refuses requests that come from another site. Only a server without keys needs it."""
 
     def __init__(self, app: ASGIApp, rule: SiteRule) -> None:
         self._app = app
@@ -40,7 +41,7 @@ class SameSiteOnly:
 
 
 class Instrumentation:
-    """Adds the default headers, and logs and times each request up to its answer's first byte."""
+    """Completes each answer's headers, and logs and times each request up to its answer's first byte."""
 
     def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
         self._app = app
@@ -60,6 +61,7 @@ class Instrumentation:
                 headers = MutableHeaders(scope=message)
                 for name, value in DEFAULT_HEADERS.items():
                     headers.setdefault(name, value)
+                prefix_links(scope, headers)
                 self._record(scope, message["status"], time.perf_counter() - began)
             await send(message)
 
