@@ -12,7 +12,7 @@ from queuesite.db.tables import metadata, webhooks
 from queuesite.jobs import startup
 from queuesite.jobs.errors import CannotStart
 from queuesite.jobs.owners import owner_of
-from queuesite.jobs.requests import NewJob
+from queuesite.jobs.requests import JobQuery, NewJob
 from queuesite.jobs.service import JobService
 from queuesite.settings import Settings
 from tests.jobs.instances import SMALL_OPTIMUM, encoded, small
@@ -112,7 +112,7 @@ def test_a_database_of_every_release_opens_and_its_work_gets_done(database, data
         connection.execute(update(webhooks).values(url=receiver.url, allow_loopback=True))
     owner = owner_of(KEY)
     with JobService(Settings(database_url=database_url, concurrency=1)) as service:
-        assert service.list(owner, cursor="3").jobs[0].name == "scenario"
+        assert service.list(owner, JobQuery(cursor="3")).jobs[0].name == "scenario"
         wait_for(lambda: all(job.is_final for job in service.list(owner).jobs), "the stored jobs", 5 * PATIENCE)
         jobs = {job.name: service.get(owner, job.id) for job in service.list(owner).jobs}
         for name in ("completed", "running", "queued"):

@@ -13,7 +13,7 @@ from queuesite.jobs import removal
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.errors import BadCursor, KeyReused, NotFound, QueueFull, WebhookRefused
 from queuesite.jobs.packing import unpack
-from queuesite.jobs.requests import NewJob
+from queuesite.jobs.requests import JobQuery, NewJob
 from tests.jobs.acting import OWNER, PROVED, complete_next, progress, set_columns, submit, submit_sweep
 from tests.jobs.instances import encoded, small
 from tests.servers.waiting import wait_for
@@ -22,7 +22,7 @@ LONG_AGO = Now() - 3 * removal.DAY
 
 
 def listed(service, **filters):
-    return [job.id for job in service.list(OWNER, **filters).jobs]
+    return [job.id for job in service.list(OWNER, JobQuery(**filters)).jobs]
 
 
 def filled_tables(service):
@@ -123,15 +123,15 @@ def test_nobody_else_can_see_or_touch_a_job(service, states):
 def test_pages_run_from_the_newest_and_ignore_later_arrivals(service, states):
     job_ids = [submit(service) for _ in range(4)]
     complete_next(states)
-    first = service.list(OWNER, limit=2)
+    first = service.list(OWNER, JobQuery(limit=2))
     submit(service)
-    second = service.list(OWNER, limit=2, cursor=first.next_cursor)
+    second = service.list(OWNER, JobQuery(limit=2, cursor=first.next_cursor))
     assert [job.id for job in first.jobs + second.jobs] == job_ids[::-1]
     assert second.next_cursor is None
     assert listed(service, status="completed") == job_ids[:1]
     for cursor in ("", "-1", "9" * 30, "٣"):
         with pytest.raises(BadCursor):
-            service.list(OWNER, cursor=cursor)
+            service.list(OWNER, JobQuery(cursor=cursor))
 
 
 def test_a_scenario_keeps_its_parent_s_plan_but_not_its_bounds(service, states):

@@ -10,6 +10,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 from queuesite.api.turns import FairSemaphore
 from queuesite.jobs.attempts import Progress
 from queuesite.jobs.owners import ANONYMOUS
+from queuesite.jobs.requests import JobQuery
 from queuesite.jobs.scheduling import Waiting, in_turn
 from queuesite.jobs.webhooks import dispatcher
 from tests.jobs.acting import OWNER, PROVED, complete_next, progress, submit, submit_sweep
@@ -77,8 +78,8 @@ def test_places_in_line_and_cursors_do_not_depend_on_another_owner(service, stat
             for _ in range(noise):
                 submit(service, owner="another")
             submit_sweep(service, owner=owner)
-        pages = [service.list(owner, limit=4)]
-        pages.append(service.list(owner, cursor=pages[0].next_cursor))
+        pages = [service.list(owner, JobQuery(limit=4))]
+        pages.append(service.list(owner, JobQuery(cursor=pages[0].next_cursor)))
         listed = [job for page in pages for job in page.jobs]
         assert [job.queue_position for job in listed] == [service.get(owner, job.id).queue_position for job in listed]
         return pages[0].next_cursor, [job.queue_position for job in listed]
@@ -100,11 +101,11 @@ def test_a_place_in_line_advances_and_is_kept_by_a_job_that_is_handed_back(servi
 
 def test_a_cursor_hides_later_arrivals_even_after_deletions(service):
     oldest, *others = [submit(service) for _ in range(3)]
-    cursor = service.list(OWNER, limit=1).next_cursor
+    cursor = service.list(OWNER, JobQuery(limit=1)).next_cursor
     for job_id in others:
         service.delete(OWNER, job_id)
     submit(service)
-    assert [job.id for job in service.list(OWNER, cursor=cursor).jobs] == [oldest]
+    assert [job.id for job in service.list(OWNER, JobQuery(cursor=cursor)).jobs] == [oldest]
 
 
 @pytest.fixture

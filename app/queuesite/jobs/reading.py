@@ -2,13 +2,25 @@
 
 import re
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, false, func, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Label,
+    LargeBinary,
+    Row,
+    Table,
+    bindparam,
+    false,
+    literal_column,
+    select,
+)
 
-from queuesite.db.tables import instances, iterations, jobs, plans, sweeps, webhooks
-from queuesite.documents.jobs import UNFINISHED, Job, JobPage, JobSummary, Status, Webhook
+from queuesite.db.tables import iterations, jobs, plans, webhooks
+from queuesite.documents.jobs import UNFINISHED, Job, JobPage, Webhook
 from queuesite.jobs.errors import BadCursor, NoPlan, NotFound
+from queuesite.jobs.requests import JobQuery
 from queuesite.jobs.scheduling import queue_positions
 from queuesite.jobs.webhooks.addresses import shown
 from queuesite.solver.run import relative_gap
@@ -17,6 +29,14 @@ ID = re.compile(r"[0-9a-f]{32}")
 """Text that cannot be an id never reaches the database, which would refuse a NUL or a lone surrogate."""
 
 WEBHOOK_COLUMNS = [webhooks.c[name].label(f"webhook_{name}") for name in Webhook.model_fields]
+
+
+def job_input(name: Literal["document", "parent_plan"]) -> Label[bytes]:
+    """A job's packed input: its own, or else its sweep's. It is text, as SQLAlchemy drops table names in RETURNING."""
+    own = f"SELECT {name} FROM instances WHERE instances.job_id = jobs.id"
+    shared = f"SELECT {name} FROM sweeps WHERE sweeps.id = jobs.sweep_id"
+    return literal_column(f"coalesce(({own}), ({shared}))", LargeBinary).label(name)
+
 
 _JOBS = select(jobs, *WEBHOOK_COLUMNS).outerjoin(webhooks, webhooks.c.job_id == jobs.c.id)
 _THE_JOB = (jobs.c.id == bindparam("id")) & (jobs.c.owner == bindparam("owner"))
@@ -27,21 +47,12 @@ _ITERATIONS = (
     .order_by(iterations.c.number)
 )
 _PLAN = select(jobs.c.status, plans.c.document).outerjoin(plans).where(_THE_JOB)
-_INPUTS = (
-    select(
-        func.coalesce(instances.c.document, sweeps.c.document).label("document"),
-        func.coalesce(instances.c.parent_plan, sweeps.c.parent_plan).label("parent_plan"),
-        jobs.c.sweep_id,
-        jobs.c.changes,
-    )
-    .select_from(jobs.outerjoin(instances).outerjoin(sweeps, jobs.c.sweep_id == sweeps.c.id))
-    .where(_THE_JOB)
-)
+_INSTANCE = select(job_input("document"), jobs.c.sweep_id, jobs.c.changes).where(_THE_JOB)
 _VERSIONS = select(*jobs.c["id", "status", "iteration_count"]).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
 
 
 class Version(NamedTuple):
-    """It changes whenever a job has news for those who follow it."""
+    """The part of a job that changes whenever there is news for those who follow it."""
 
     status: str
     iterations: int = 0
@@ -61,56 +72,35 @@ def no_such(thing: str) -> NotFound:
 
 
 def job(connection: Connection, owner: str, job_id: str, after: int = 0, notice: str | None = None) -> Job:
-    """`notice` is the message of a job that is queued."""
+    """The job with its iterations past the number `after`. If it is queued, `notice` is its message."""
     row = _one(connection, _JOB, owner, job_id)
     history = []
     if after < row.iteration_count:
         # Iterations stored since the job's row was read are left out, so that the last one matches its bounds.
         wanted = {"id": job_id, "first": max(after, 0) + 1, "last": row.iteration_count}
         history = [dict(iteration) for iteration in connection.execute(_ITERATIONS, wanted).mappings()]
-    return Job.model_validate(
-        _fields(row._asdict(), queue_positions(connection, [row]), notice) | {"iterations": history}
-    )
+    position = queue_positions(connection, [row]).get(row.number)
+    return Job.model_validate(job_fields(row._asdict(), position, notice) | {"iterations": history})
 
 
-def new_job(columns: dict[str, Any], position: int, notice: str | None) -> Job:
-    """From the columns that were just written, the job's and its webhook's."""
-    return Job.model_validate(_fields(columns, {columns["number"]: position}, notice) | {"iterations": []})
-
-
-def ended_job(columns: dict[str, Any]) -> JobSummary:
-    """Likewise."""
-    return JobSummary.model_validate(_fields(columns, {}, None))
-
-
-def page(
-    connection: Connection,
-    owner: str,
-    *,
-    status: Status | None,
-    limit: int,
-    cursor: str | None,
-    parent_id: str | None,
-    sweep_id: str | None,
-    notice: str | None,
-) -> JobPage:
+def page(connection: Connection, owner: str, wanted: JobQuery, notice: str | None) -> JobPage:
+    limit = wanted.limit
     query = _JOBS.where(jobs.c.owner == owner).order_by(jobs.c.number.desc()).limit(limit + 1)
-    if status is not None:
-        query = query.where(jobs.c.status == status)
-    if parent_id is not None:
-        query = query.where(is_id(jobs.c.parent_id, parent_id))
-    if sweep_id is not None:
-        query = query.where(is_id(jobs.c.sweep_id, sweep_id))
-    if cursor is not None:
-        if not re.fullmatch(r"[0-9]{1,18}", cursor):
+    if wanted.status is not None:
+        query = query.where(jobs.c.status == wanted.status)
+    if wanted.parent_id is not None:
+        query = query.where(is_id(jobs.c.parent_id, wanted.parent_id))
+    if wanted.sweep_id is not None:
+        query = query.where(is_id(jobs.c.sweep_id, wanted.sweep_id))
+    if wanted.cursor is not None:
+        if not re.fullmatch(r"[0-9]{1,18}", wanted.cursor):
             raise BadCursor("The cursor must be the next_cursor of an earlier page.")
-        query = query.where(jobs.c.number < int(cursor))
+        query = query.where(jobs.c.number < int(wanted.cursor))
     rows = connection.execute(query).all()
     positions = queue_positions(connection, rows[:limit])
-    return JobPage(
-        jobs=[JobSummary.model_validate(_fields(row._asdict(), positions, notice)) for row in rows[:limit]],
-        next_cursor=str(rows[limit - 1].number) if len(rows) > limit else None,
-    )
+    summaries = [job_fields(row._asdict(), positions.get(row.number), notice) for row in rows[:limit]]
+    next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
+    return JobPage.model_validate({"jobs": summaries, "next_cursor": next_cursor})
 
 
 def packed_plan(connection: Connection, owner: str, job_id: str) -> bytes:
@@ -120,9 +110,10 @@ def packed_plan(connection: Connection, owner: str, job_id: str) -> bytes:
     return bytes(row.document)
 
 
-def inputs(connection: Connection, owner: str, job_id: str) -> Row[*tuple[Any, ...]]:
-    """The packed `document` and `parent_plan`; `sweep_id` says whether `changes` have still to be applied."""
-    return _one(connection, _INPUTS, owner, job_id)
+def packed_instance(connection: Connection, owner: str, job_id: str) -> tuple[bytes, dict[str, Any] | None]:
+    """The stored document, and the changes still to be applied to it, which only a sweep's job has."""
+    row = _one(connection, _INSTANCE, owner, job_id)
+    return row.document, row.changes if row.sweep_id else None
 
 
 def versions(connection: Connection, job_ids: Collection[str], notice: str | None) -> dict[str, Version]:
@@ -132,8 +123,21 @@ def versions(connection: Connection, job_ids: Collection[str], notice: str | Non
     }
 
 
+def job_fields(columns: dict[str, Any], position: int | None = None, notice: str | None = None) -> dict[str, Any]:
+    """The fields of a `JobSummary`, from the job's and its webhook's columns. A queued job shows the other two."""
+    if columns["status"] == "queued":
+        columns = columns | {"queue_position": position, "message": notice}
+    return columns | {
+        "gap": relative_gap(columns["lower_bound"], columns["upper_bound"]),
+        "attempts": columns["attempt"],
+        "reasons": columns["reasons"] or [],
+        "warnings": columns["warnings"] or [],
+        "webhook": webhook_of(columns),
+    }
+
+
 def webhook_of(fields: dict[str, Any]) -> dict[str, Any] | None:
-    """From a row with WEBHOOK_COLUMNS."""
+    """The fields of a `Webhook`, from a row with WEBHOOK_COLUMNS; None if there is no webhook."""
     if fields.get("webhook_url") is None:
         return None
     return {name: fields[f"webhook_{name}"] for name in Webhook.model_fields} | {"url": shown(fields["webhook_url"])}
@@ -144,15 +148,3 @@ def _one(connection: Connection, query: Any, owner: str, job_id: str) -> Row[*tu
     if row is None:
         raise no_such("job")
     return row
-
-
-def _fields(fields: dict[str, Any], positions: dict[int, int], notice: str | None) -> dict[str, Any]:
-    if fields["status"] == "queued":
-        fields = fields | {"queue_position": positions[fields["number"]], "message": notice}
-    return fields | {
-        "gap": relative_gap(fields["lower_bound"], fields["upper_bound"]),
-        "attempts": fields["attempt"],
-        "reasons": fields["reasons"] or [],
-        "warnings": fields["warnings"] or [],
-        "webhook": webhook_of(fields),
-    }

@@ -1,12 +1,16 @@
-"""What callers submit. Documents are JSON in UTF-8, and have been validated."""
+"""What callers submit and ask for. Documents are JSON in UTF-8, and have been validated."""
 
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from pydantic_core import to_json
+
+from queuesite.documents.jobs import Status
+
+PageSize = Annotated[int, Field(ge=1, le=1000, description="The most to return.")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +38,18 @@ class NewSweep(Submission):
     points: Sequence[dict[str, Any]]
 
 
+class JobQuery(BaseModel):
+    """Which page of an owner's jobs to list. These are the parameters of `GET /jobs`."""
+
+    status: Status | None = None
+    parent_id: str | None = Field(default=None, description="Only the scenarios of this job.")
+    sweep_id: str | None = Field(default=None, description="Only the points of this sweep.")
+    limit: PageSize = 50
+    cursor: str | None = Field(default=None, description="The `next_cursor` of the page before.")
+
+
 def digest_of(request: BaseModel) -> bytes:
-    """The same however the request's JSON was spaced, encoded or ordered."""
+    """A hash that is the same however the request's JSON was spaced, encoded or ordered."""
     return hashlib.sha256(to_json(_with_sorted_keys(request.model_dump(exclude_unset=True)))).digest()
 
 

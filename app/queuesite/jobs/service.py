@@ -9,13 +9,13 @@ from queuesite.db.database import Database
 from queuesite.db.errors import Unavailable
 from queuesite.db.schema import schema_state
 from queuesite.db.tables import jobs
-from queuesite.documents.jobs import Job, JobPage, Readiness, Status, Sweep, SweepSummary
+from queuesite.documents.jobs import Job, JobPage, Readiness, Sweep, SweepSummary
 from queuesite.jobs import metrics, reading, removal, startup, submitting, sweeps
 from queuesite.jobs.owners import Keyring
 from queuesite.jobs.packing import unpack
 from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.reaper import REAP_SECONDS, Reaper
-from queuesite.jobs.requests import NewJob, NewSweep, Submission
+from queuesite.jobs.requests import JobQuery, NewJob, NewSweep, Submission
 from queuesite.jobs.running.runner import Runner
 from queuesite.jobs.states import JobStates
 from queuesite.jobs.webhooks import outbox
@@ -111,29 +111,12 @@ class JobService:
         with self.database.reading() as connection:
             return reading.job(connection, owner, job_id, after, self._notice.read(connection))
 
-    def list(
-        self,
-        owner: str,
-        status: Status | None = None,
-        limit: int = 50,
-        cursor: str | None = None,
-        parent_id: str | None = None,
-        sweep_id: str | None = None,
-    ) -> JobPage:
+    def list(self, owner: str, wanted: JobQuery | None = None) -> JobPage:
         with self.database.reading() as connection:
-            return reading.page(
-                connection,
-                owner,
-                status=status,
-                limit=limit,
-                cursor=cursor,
-                parent_id=parent_id,
-                sweep_id=sweep_id,
-                notice=self._notice.read(connection),
-            )
+            return reading.page(connection, owner, wanted or JobQuery(), self._notice.read(connection))
 
     def versions(self, job_ids: Collection[str], sweep_ids: Collection[str]) -> dict[str, reading.Version]:
-        """Of the jobs that exist, and of the sweeps that have not ended, whoever owns them."""
+        """The versions of the jobs that exist, and of the sweeps that have not ended, whoever owns them."""
         with self.database.reading() as connection:
             of_sweeps = dict.fromkeys(sweeps.unfinished(connection, sweep_ids), reading.Version("running"))
             return of_sweeps | reading.versions(connection, job_ids, self._notice.read(connection))
@@ -146,8 +129,8 @@ class JobService:
     def instance(self, owner: str, job_id: str) -> tuple[bytes, dict[str, Any] | None]:
         """The stored document and, for a sweep's job, the changes that turn it into that job's instance."""
         with self.database.reading() as connection:
-            inputs = reading.inputs(connection, owner, job_id)
-        return unpack(inputs.document), inputs.changes if inputs.sweep_id else None
+            packed, changes = reading.packed_instance(connection, owner, job_id)
+        return unpack(packed), changes
 
     def cancel(self, owner: str, job_id: str) -> Job:
         self._states.cancel(reading.owned(jobs, owner, job_id))

@@ -15,18 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Label,
-    LargeBinary,
-    Row,
-    bindparam,
-    func,
-    literal_column,
-    select,
-    update,
-)
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select, update
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
@@ -36,18 +25,11 @@ from queuesite.db.writes import Write, write_together
 from queuesite.documents.jobs import UNFINISHED
 from queuesite.jobs import metrics, scheduling
 from queuesite.jobs.attempts import Attempt, Ending, Progress
+from queuesite.jobs.reading import job_input
 from queuesite.jobs.scheduling import QUEUE_ORDER, Priority
 from queuesite.jobs.webhooks import outbox
 
 log = logging.getLogger(__name__)
-
-
-def _input(name: str) -> Label[bytes]:
-    """Of the job that a statement returns. SQLAlchemy would drop the names of tables there."""
-    own = f"SELECT {name} FROM instances WHERE instances.job_id = jobs.id"
-    shared = f"SELECT {name} FROM sweeps WHERE sweeps.id = jobs.sweep_id"
-    return literal_column(f"coalesce(({own}), ({shared}))", LargeBinary).label(name)
-
 
 _LEASE_END = Now() + bindparam("lease_seconds", type_=Now.type)
 _EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_expires_at < Now())
@@ -64,7 +46,7 @@ _CLAIM = (
         lease_expires_at=_LEASE_END,
         started_at=func.coalesce(jobs.c.started_at, Now()),
     )
-    .returning(jobs, _input("document"), _input("parent_plan"))
+    .returning(jobs, job_input("document"), job_input("parent_plan"))
 )
 _RENEW = update(jobs).where(_HELD).values(lease_expires_at=_LEASE_END)
 _REQUEUE = update(jobs).where(_HELD).values(status="queued", lease_expires_at=None)

@@ -184,7 +184,7 @@ def _add_jobs(connection: Connection, group: list[_Arrival], notice: str | None)
             outcomes[each] = refusal
     inserted = zip(parent_plans, _insert_jobs(connection, parent_plans, first), strict=True)
     for position, (each, columns) in enumerate(inserted, start=ahead + 1):
-        outcomes[each] = reading.new_job(columns, position, notice)
+        outcomes[each] = Job.model_validate(reading.job_fields(columns, position, notice) | {"iterations": []})
     return outcomes
 
 

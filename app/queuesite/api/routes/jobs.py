@@ -12,9 +12,9 @@ from queuesite.api.dependencies import Context, IdempotencyKey, Owner, RequestBo
 from queuesite.api.openapi import BODY_FAULTS, LOCATION, Responses, json_body, problems
 from queuesite.db.errors import Unavailable
 from queuesite.documents.instance import EXAMPLE, Instance
-from queuesite.documents.jobs import Job, JobPage, Status, Sweep
+from queuesite.documents.jobs import Job, JobPage, Sweep
 from queuesite.jobs.errors import NotFound
-from queuesite.jobs.requests import NewJob
+from queuesite.jobs.requests import JobQuery, NewJob
 
 router = APIRouter(tags=["Jobs"])
 
@@ -34,7 +34,6 @@ Wait = Annotated[
         description=f"Answer when it has ended, or after this many seconds; more than {LONGEST_WAIT} counts as that.",
     ),
 ]
-PageSize = Annotated[int, Query(ge=1, le=1000, description="The most to return.")]
 
 NEW_JOB: Responses = {
     202: {"model": Job, "description": "The job is stored. With `wait`, it may have ended.", **LOCATION}
@@ -74,18 +73,10 @@ async def submit_job(server: Server, owner: Owner, key: IdempotencyKey, body: Re
 
 @router.get("/jobs", responses=problems(422))
 def list_jobs(
-    service: Service,
-    owner: Owner,
-    request: Request,
-    response: Response,
-    status: Status | None = None,
-    parent_id: Annotated[str | None, Query(description="Only the scenarios of this job.")] = None,
-    sweep_id: Annotated[str | None, Query(description="Only the points of this sweep.")] = None,
-    limit: PageSize = 50,
-    cursor: Annotated[str | None, Query(description="The `next_cursor` of the page before.")] = None,
+    service: Service, owner: Owner, request: Request, response: Response, wanted: Annotated[JobQuery, Query()]
 ) -> JobPage:
     """Your jobs, newest first. Jobs that arrive while you page neither repeat nor hide any."""
-    page = service.list(owner, status, limit, cursor, parent_id, sweep_id)
+    page = service.list(owner, wanted)
     if page.next_cursor is not None:
         query = request.url.include_query_params(cursor=page.next_cursor).query
         response.headers["Link"] = f'</jobs?{query}>; rel="next"'

@@ -10,12 +10,13 @@ from fastapi import APIRouter, Response
 from queuesite.api.dependencies import IdempotencyKey, Owner, RequestBody, Server, Service
 from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, LOCATION, json_body, problems
-from queuesite.api.routes.jobs import PageSize, Wait, awaited
+from queuesite.api.routes.jobs import Wait, awaited
 from queuesite.db.errors import Unavailable
 from queuesite.documents.instance import EXAMPLE
 from queuesite.documents.jobs import Sweep, SweepList
 from queuesite.documents.studies import SweepRequest
 from queuesite.jobs.errors import NotFound
+from queuesite.jobs.requests import PageSize
 from queuesite.planning.sweep_table import sweep_csv
 
 router = APIRouter(tags=["Sweeps"])

@@ -45,7 +45,7 @@ _ATTEMPTED = (
 )
 
 URL_OF_JOB = literal_column("(SELECT url FROM webhooks WHERE webhooks.job_id = jobs.id)", Text).label("webhook_url")
-"""For the statement that ends a job to return."""
+"""A job's webhook address, as a column that the statement which ends the job can return."""
 
 UNSENT = dict.fromkeys(column.name for column in reading.WEBHOOK_COLUMNS) | {"webhook_attempts": 0}
 """The WEBHOOK_COLUMNS before the first attempt."""
@@ -65,18 +65,18 @@ class Attempted(NamedTuple):
 
 
 def jobs_ended(rows: Sequence[Row[*tuple[Any, ...]]]) -> Write:
-    """Part of the transaction that ends the jobs: a job cannot end and leave its webhook behind."""
+    """The write that makes these jobs' webhooks due. It goes in the transaction that ends them, so none is lost."""
     messages = []
     for row in (row for row in rows if row.webhook_url is not None):
         pending = {"webhook_state": "pending", "webhook_next_attempt_at": row.finished_at}
-        job = reading.ended_job(UNSENT | row._asdict() | pending)
+        job = JobSummary.model_validate(reading.job_fields(UNSENT | row._asdict() | pending))
         event = JobEvent.model_validate({"type": f"job.{job.status}", "timestamp": job.finished_at, "data": job})
         messages.append({"id": job.id, "due": row.finished_at, "body": event.model_dump_json()})
     return Write(_JOB_ENDED, messages)
 
 
 def sweep_advanced(connection: Connection, sweep_id: str) -> None:
-    """Part of each transaction that ends or deletes one of the sweep's jobs.
+    """Make the sweep's webhook due if all its jobs have ended. Each transaction that ends or deletes one calls this.
 
     They take turns at the webhook's row, so of two last jobs that end together, the later sees that both have.
     """
