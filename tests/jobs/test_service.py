@@ -68,7 +68,7 @@ def test_jobs_that_wait_together_are_stored_together_and_each_gets_its_own_answe
         for fields in requests:
             key = fields.pop("key", None)
             calls.append(pool.submit(service.submit, OWNER, NewJob(document=encoded(small()), **fields), key))
-            wait_for(lambda: len(service._group_commit._waiting) == len(calls), pause=0.001)
+            wait_for(lambda: len(service._submitter._waiting) == len(calls), pause=0.001)
     first, repeat, reused, twin, orphan, second, third, extra = (call.exception() or call.result() for call in calls)
     assert [type(refusal) for refusal in (reused, orphan, extra)] == [KeyReused, NotFound, QueueFull]
     assert (repeat.id, twin) == (earlier, first)

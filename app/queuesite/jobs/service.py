@@ -15,7 +15,7 @@ from queuesite.jobs.owners import Keyring
 from queuesite.jobs.packing import unpack
 from queuesite.jobs.periodic import PeriodicTask
 from queuesite.jobs.reaper import REAP_SECONDS, Reaper
-from queuesite.jobs.requests import JobQuery, NewJob, NewSweep, Submission
+from queuesite.jobs.requests import JobQuery, NewJob, NewSweep
 from queuesite.jobs.running.runner import Runner
 from queuesite.jobs.states import JobStates
 from queuesite.jobs.webhooks import outbox
@@ -51,7 +51,7 @@ class JobService:
         self.heartbeat = Heartbeat(self.database, settings.concurrency, settings.lease_seconds)
         self.runner = Runner(self._states, settings, self.heartbeat, on_ended=self._job_ended)
         self._notice = QueueNotice()
-        self._group_commit = submitting.GroupCommit(self.database, self._notice)
+        self._submitter = submitting.Submitter(self.database, self._notice, settings.max_queued_jobs, loopback_only)
         self._publisher = _publisher(settings)
         self._tasks: list[PeriodicTask] = []
         self._runs_jobs = False
@@ -101,8 +101,8 @@ class JobService:
         self.stop()
 
     def submit(self, owner: str, job: NewJob, idempotency_key: str | None = None) -> Job:
-        caller = self._caller(owner, job, idempotency_key)
-        accepted = self._group_commit.add_job(caller, job)
+        self.check_webhook_url(job.webhook_url)
+        accepted = self._submitter.add_job(owner, job, idempotency_key)
         if accepted.queue_position is not None and accepted.queue_position <= ANNOUNCED_POSITIONS:
             self._announce([accepted.id])
         return accepted
@@ -146,13 +146,14 @@ class JobService:
         self._dispatcher.task.wake()
         return job
 
-    def check_webhook_url(self, url: str) -> None:
+    def check_webhook_url(self, url: str | None) -> None:
         """Refuse at once what is sure to be refused when sending. It looks up no name."""
-        AddressRule(self._loopback_only, self.settings.webhook_allowed_networks).check_url(url)
+        if url is not None:
+            AddressRule(self._loopback_only, self.settings.webhook_allowed_networks).check_url(url)
 
     def submit_sweep(self, owner: str, sweep: NewSweep, idempotency_key: str | None = None) -> Sweep:
-        caller = self._caller(owner, sweep, idempotency_key)
-        accepted = submitting.add_sweep(self.database, caller, sweep, self._notice)
+        self.check_webhook_url(sweep.webhook_url)
+        accepted = self._submitter.add_sweep(owner, sweep, idempotency_key)
         self._announce([row.job_id for row in accepted.rows if row.status == "queued"][:ANNOUNCED_POSITIONS])
         return accepted
 
@@ -198,16 +199,6 @@ class JobService:
         except Unavailable as error:
             return Readiness(ready=False, checks={"database": error.outage})
         return Readiness(ready=ready, checks=checks)
-
-    def _caller(self, owner: str, request: Submission, idempotency_key: str | None) -> submitting.Caller:
-        if request.webhook_url is not None:
-            self.check_webhook_url(request.webhook_url)
-        return submitting.Caller(
-            owner=owner,
-            idempotency_key=idempotency_key,
-            max_queued_jobs=self.settings.max_queued_jobs,
-            allow_loopback=self._loopback_only,
-        )
 
     def _announce(self, job_ids: Sequence[str]) -> None:
         if self._publisher is None:

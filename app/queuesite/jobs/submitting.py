@@ -1,4 +1,4 @@
-"""Accepting jobs and sweeps. Once one of these functions returns, the work is committed and will be done."""
+"""Accepting jobs and sweeps. Once `add_job` or `add_sweep` returns, the work is committed and will be done."""
 
 import hashlib
 import json
@@ -6,7 +6,6 @@ import logging
 import os
 import threading
 import uuid
-from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import Connection, Row, Table, bindparam, delete, func, insert, select, text
@@ -58,40 +57,64 @@ _EARLIER = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Caller:
-    owner: str
-    idempotency_key: str | None = None
-    max_queued_jobs: int
-    allow_loopback: bool = False
-
-
-@dataclass(eq=False)
 class _Arrival:
-    caller: Caller
-    job: NewJob
-    document: bytes
-    fingerprints: list[str]
-    id: str = field(default_factory=lambda: uuid.uuid4().hex)
-    outcome: Job | Exception | None = None
+    """A job or a sweep on its way into the database."""
+
+    def __init__(self, owner: str, request: NewJob | NewSweep, key: str | None, allow_loopback: bool) -> None:
+        self.id = uuid.uuid4().hex
+        self.owner = owner
+        self.request = request
+        self.key = key
+        self.allow_loopback = allow_loopback
+        self.document = pack(request.document)
+        self.changes = request.changes if isinstance(request, NewJob) else list(request.points)
+        self.fingerprints = _fingerprints(request, self.changes)
+        self.outcome: Job | Exception | None = None
+
+    def header(self) -> dict[str, Any]:
+        """The columns that jobs and sweeps have in common."""
+        return {
+            "id": self.id,
+            "owner": self.owner,
+            "name": self.request.name,
+            "metadata": self.request.metadata,
+            "parent_id": self.request.parent_id,
+            "idempotency_key": self.key,
+            "fingerprint": self.fingerprints[0],
+        }
+
+    def webhook_rows(self) -> list[dict[str, Any]]:
+        """The row of its webhook, or none."""
+        if self.request.webhook_url is None:
+            return []
+        column = "job_id" if isinstance(self.request, NewJob) else "sweep_id"
+        subject = {"job_id": None, "sweep_id": None} | {column: self.id}
+        address = {"url": self.request.webhook_url, "allow_loopback": self.allow_loopback}
+        return [{"id": self.id, "owner": self.owner} | subject | address]
+
+    def check_repeats(self, earlier: Row[Any]) -> None:
+        if earlier.fingerprint not in self.fingerprints:
+            raise KeyReused("This Idempotency-Key was first used with a different request. Use a new key.")
 
 
-class GroupCommit:
-    """Adds jobs. One owner's are stored in turn, so whoever has the turn also stores the small ones that wait."""
+class Submitter:
+    """Stores jobs and sweeps. One owner's go in turn, and a job that has the turn also stores small ones that wait."""
 
-    def __init__(self, database: Database, notice: QueueNotice) -> None:
+    def __init__(self, database: Database, notice: QueueNotice, max_queued_jobs: int, allow_loopback: bool) -> None:
         self._database = database
         self._notice = notice
+        self._max_queued_jobs = max_queued_jobs
+        self._allow_loopback = allow_loopback
         self._lock = threading.Lock()
         self._waiting: list[_Arrival] = []
 
-    def add_job(self, caller: Caller, job: NewJob) -> Job:
+    def add_job(self, owner: str, job: NewJob, idempotency_key: str | None) -> Job:
         """The new job, or the one first submitted under the same idempotency key."""
-        arrival = _Arrival(caller, job, pack(job.document), _fingerprints(job, job.changes))
+        arrival = _Arrival(owner, job, idempotency_key, self._allow_loopback)
         with self._lock:
             self._waiting.append(arrival)
         try:
-            with self._database.turn(caller.owner, len(arrival.document)):
+            with self._database.turn(owner, len(arrival.document)):
                 if arrival.outcome is None:
                     self._store(self._group_of(arrival))
         except Unavailable as outage:
@@ -106,21 +129,45 @@ class GroupCommit:
             log.info("job queued", extra={"job_id": arrival.id})
         return arrival.outcome
 
+    def add_sweep(self, owner: str, sweep: NewSweep, idempotency_key: str | None) -> Sweep:
+        """The new sweep, or the one first submitted under the same idempotency key."""
+        arrival = _Arrival(owner, sweep, idempotency_key, self._allow_loopback)
+        size = len(arrival.document)
+        with self._database.turn(owner, size), self._database.writing(size=size) as connection:
+            first = _take_numbers(connection, owner, len(sweep.points))
+            if earlier := _earlier(connection, sweeps, [arrival]).get(idempotency_key):
+                arrival.check_repeats(earlier)
+                return sweep_reading.sweep(connection, owner, earlier.id, self._notice.read(connection))
+            self._check_room(connection.execute(_QUEUED, {"owner": owner}).one()[0], len(sweep.points))
+            documents = {"document": arrival.document, "parent_plan": _parent_plan(connection, owner, sweep.parent_id)}
+            connection.execute(insert(sweeps).values(created_at=Now()), arrival.header() | documents)
+            shared = arrival.header() | {"sweep_id": arrival.id, "idempotency_key": None, "parent_id": None}
+            shared["priority"] = Priority.SWEEP.value
+            points = [
+                shared | {"id": uuid.uuid4().hex, "number": number, "changes": changes}
+                for number, changes in enumerate(sweep.points, start=first)
+            ]
+            connection.execute(_NEW_JOB, points)
+            write_together(connection, [Write(_NEW_WEBHOOK, arrival.webhook_rows())])
+            accepted = sweep_reading.sweep(connection, owner, arrival.id, self._notice.read(connection))
+        log.info("sweep queued", extra={"sweep_id": accepted.id, "points": len(points)})
+        return accepted
+
     def _group_of(self, leader: _Arrival) -> list[_Arrival]:
-        """In order of arrival. One that repeats another's idempotency key waits, and will then find that job."""
+        """The jobs to store together, in order. One that repeats another's key waits, and will then find that job."""
         with self._lock:
-            waiting = [each for each in self._waiting if each.caller.owner == leader.caller.owner]
-        by_key = {leader.caller.idempotency_key or leader: leader}
+            waiting = [each for each in self._waiting if each.owner == leader.owner]
+        by_key = {leader.key or leader: leader}
         for each in waiting:
             if each.outcome is None and len(each.document) <= GROUPED_BYTES:
-                by_key.setdefault(each.caller.idempotency_key or each, each)
+                by_key.setdefault(each.key or each, each)
         return sorted(by_key.values(), key=waiting.index)
 
     def _store(self, group: list[_Arrival]) -> None:
         """An outage is told to all, since the commit may have gone through. After any other error each tries anew."""
         try:
             with self._database.writing(size=sum(len(each.document) for each in group)) as connection:
-                outcomes = _add_jobs(connection, group, self._notice.read(connection))
+                outcomes = self._add_jobs(connection, group)
         except Unavailable as outage:
             for each in group:
                 each.outcome = Unavailable(outage.reason, outage.outage)
@@ -128,78 +175,59 @@ class GroupCommit:
         for each in group:
             each.outcome = outcomes[each]
 
+    def _add_jobs(self, connection: Connection, group: list[_Arrival]) -> dict[_Arrival, Job | Exception]:
+        """The job or the refusal of each of one owner's arrivals. One that is refused does not stop the others."""
+        owner = group[0].owner
+        notice = self._notice.read(connection)
+        first = _take_numbers(connection, owner, len(group))
+        earlier = _earlier(connection, jobs, group)
+        queued, ahead = connection.execute(_QUEUED, {"owner": owner}).one()
+        outcomes: dict[_Arrival, Job | Exception] = {}
+        parent_plans: dict[_Arrival, bytes | None] = {}
+        for each in group:
+            try:
+                if repeated := earlier.get(each.key):
+                    each.check_repeats(repeated)
+                    outcomes[each] = reading.job(connection, owner, repeated.id, notice=notice)
+                else:
+                    self._check_room(queued + len(parent_plans), 1)
+                    parent_plans[each] = _parent_plan(connection, owner, each.request.parent_id)
+            except (KeyReused, NotFound, QueueFull) as refusal:
+                outcomes[each] = refusal
+        inserted = zip(parent_plans, _insert_jobs(connection, parent_plans, first), strict=True)
+        for position, (each, columns) in enumerate(inserted, start=ahead + 1):
+            outcomes[each] = Job.model_validate(reading.job_fields(columns, position, notice) | {"iterations": []})
+        return outcomes
 
-def add_sweep(database: Database, caller: Caller, sweep: NewSweep, notice: QueueNotice) -> Sweep:
-    """The new sweep, or the one first submitted under the same idempotency key."""
-    fingerprints = _fingerprints(sweep, list(sweep.points))
-    document = pack(sweep.document)
-    with database.turn(caller.owner, len(document)), database.writing(size=len(document)) as connection:
-        first = _take_numbers(connection, caller.owner, len(sweep.points))
-        if earlier := _earlier(connection, sweeps, [caller]).get(caller.idempotency_key):
-            _check_repeat(earlier, fingerprints)
-            return sweep_reading.sweep(connection, caller.owner, earlier.id, notice.read(connection))
-        _check_room(caller, connection.execute(_QUEUED, {"owner": caller.owner}).one()[0], len(sweep.points))
-        header = _header(uuid.uuid4().hex, caller, sweep, fingerprints[0])
-        documents = {"document": document, "parent_plan": _parent_plan(connection, caller, sweep.parent_id)}
-        connection.execute(insert(sweeps).values(created_at=Now()), header | documents)
-        shared = header | {"sweep_id": header["id"], "idempotency_key": None, "parent_id": None}
-        points = [
-            shared | {"id": uuid.uuid4().hex, "number": number, "priority": Priority.SWEEP.value, "changes": changes}
-            for number, changes in enumerate(sweep.points, start=first)
-        ]
-        connection.execute(_NEW_JOB, points)
-        write_together(connection, [Write(_NEW_WEBHOOK, _webhook(caller, sweep, header["id"]))])
-        accepted = sweep_reading.sweep(connection, caller.owner, header["id"], notice.read(connection))
-    log.info("sweep queued", extra={"sweep_id": accepted.id, "points": len(points)})
-    return accepted
+    def _check_room(self, queued: int, wanted: int) -> None:
+        if queued + wanted > self._max_queued_jobs:
+            raise QueueFull(
+                f"You have {queued} queued and ask for {wanted} more, but the limit is {self._max_queued_jobs} queued"
+                " jobs (QUEUESITE_MAX_QUEUED_JOBS). Wait for some to start, or cancel some."
+            )
 
 
 def probe(database: Database) -> None:
     """Raise `Unavailable` unless a job could be stored. One is stored and removed in a transaction, unseen by all."""
-    caller = Caller(owner=uuid.uuid4().hex, max_queued_jobs=1)
-    arrival = _Arrival(caller, NewJob(document=b"", webhook_url=""), os.urandom(PROBE_BYTES), [""])
+    owner = uuid.uuid4().hex
+    arrival = _Arrival(owner, NewJob(document=os.urandom(PROBE_BYTES), webhook_url=""), key=None, allow_loopback=False)
     with database.writing() as connection:
-        _insert_jobs(connection, {arrival: None}, _take_numbers(connection, caller.owner, 1))
+        _insert_jobs(connection, {arrival: None}, _take_numbers(connection, owner, 1))
         connection.execute(delete(jobs).where(jobs.c.id == arrival.id))
-        connection.execute(delete(owners).where(owners.c.id == caller.owner))
-
-
-def _add_jobs(connection: Connection, group: list[_Arrival], notice: str | None) -> dict[_Arrival, Job | Exception]:
-    """All are one owner's. One that is refused does not stop the others."""
-    owner = group[0].caller.owner
-    first = _take_numbers(connection, owner, len(group))
-    earlier = _earlier(connection, jobs, [each.caller for each in group])
-    queued, ahead = connection.execute(_QUEUED, {"owner": owner}).one()
-    outcomes: dict[_Arrival, Job | Exception] = {}
-    parent_plans: dict[_Arrival, bytes | None] = {}
-    for each in group:
-        try:
-            if repeated := earlier.get(each.caller.idempotency_key):
-                _check_repeat(repeated, each.fingerprints)
-                outcomes[each] = reading.job(connection, owner, repeated.id, notice=notice)
-            else:
-                _check_room(each.caller, queued + len(parent_plans), 1)
-                parent_plans[each] = _parent_plan(connection, each.caller, each.job.parent_id)
-        except (KeyReused, NotFound, QueueFull) as refusal:
-            outcomes[each] = refusal
-    inserted = zip(parent_plans, _insert_jobs(connection, parent_plans, first), strict=True)
-    for position, (each, columns) in enumerate(inserted, start=ahead + 1):
-        outcomes[each] = Job.model_validate(reading.job_fields(columns, position, notice) | {"iterations": []})
-    return outcomes
+        connection.execute(delete(owners).where(owners.c.id == owner))
 
 
 def _insert_jobs(
     connection: Connection, parent_plans: dict[_Arrival, bytes | None], first_number: int
 ) -> list[dict[str, Any]]:
-    """The columns of each, and its webhook's."""
+    """Store the jobs, and return the columns of each with those of its webhook."""
     rows = []
     documents = []
     hooks = []
     for number, (each, parent_plan) in enumerate(parent_plans.items(), start=first_number):
-        header = _header(each.id, each.caller, each.job, each.fingerprints[0])
-        rows.append(header | {"number": number, "priority": Priority.SINGLE.value, "changes": each.job.changes})
+        rows.append(each.header() | {"number": number, "priority": Priority.SINGLE.value, "changes": each.changes})
         documents.append({"job_id": each.id, "document": each.document, "parent_plan": parent_plan})
-        hooks += _webhook(each.caller, each.job, each.id)
+        hooks += each.webhook_rows()
     stored = connection.execute(_NEW_SINGLE_JOBS, rows).all() if rows else []
     write_together(connection, [Write(_NEW_INSTANCE, documents), Write(_NEW_WEBHOOK, hooks)])
     urls = {hook["id"]: hook["url"] for hook in hooks}
@@ -209,30 +237,8 @@ def _insert_jobs(
     ]
 
 
-def _webhook(caller: Caller, request: Submission, subject_id: str) -> list[dict[str, Any]]:
-    """Its row, if there is one."""
-    if request.webhook_url is None:
-        return []
-    subject = {"job_id": None, "sweep_id": None} | {"job_id" if isinstance(request, NewJob) else "sweep_id": subject_id}
-    address = {"url": request.webhook_url, "allow_loopback": caller.allow_loopback}
-    return [{"id": subject_id, "owner": caller.owner} | subject | address]
-
-
-def _header(subject_id: str, caller: Caller, request: Submission, fingerprint: str) -> dict[str, Any]:
-    """The columns that jobs and sweeps have in common."""
-    return {
-        "id": subject_id,
-        "owner": caller.owner,
-        "name": request.name,
-        "metadata": request.metadata,
-        "parent_id": request.parent_id,
-        "idempotency_key": caller.idempotency_key,
-        "fingerprint": fingerprint,
-    }
-
-
 def _fingerprints(request: Submission, changes: object) -> list[str]:
-    """The one to store, and then the one that schema 0001 stored, which is of the document's very bytes."""
+    """Hashes that identify the request: the one to store, and that of schema 0001, of the document's exact bytes."""
     rest = json.dumps([request.name, request.parent_id, changes], sort_keys=True).encode()
     digests = [hashlib.sha256(content) for content in (request.digest or request.document, request.document)]
     for digest in digests:
@@ -241,36 +247,23 @@ def _fingerprints(request: Submission, changes: object) -> list[str]:
 
 
 def _take_numbers(connection: Connection, owner: str, count: int) -> int:
-    """The first of them. This locks the owner's row, so that one owner's submissions are stored one at a time."""
+    """Reserve job numbers and return the first. It locks the owner's row, so that submissions go one at a time."""
     last: int = connection.execute(_TAKE_NUMBERS, {"owner": owner, "count": count}).scalar_one()
     return last - count + 1
 
 
-def _earlier(connection: Connection, table: Table, callers: list[Caller]) -> dict[str | None, Row[Any]]:
-    """What these callers, who are one owner, have submitted under their idempotency keys."""
-    keys = [caller.idempotency_key for caller in callers if caller.idempotency_key is not None]
-    rows = connection.execute(_EARLIER[table], {"owner": callers[0].owner, "keys": keys}).all() if keys else []
+def _earlier(connection: Connection, table: Table, arrivals: list[_Arrival]) -> dict[str | None, Row[Any]]:
+    """What the one owner of these arrivals has already submitted under their idempotency keys."""
+    keys = [each.key for each in arrivals if each.key is not None]
+    rows = connection.execute(_EARLIER[table], {"owner": arrivals[0].owner, "keys": keys}).all() if keys else []
     return {row.idempotency_key: row for row in rows}
 
 
-def _check_repeat(earlier: Row[Any], fingerprints: list[str]) -> None:
-    if earlier.fingerprint not in fingerprints:
-        raise KeyReused("This Idempotency-Key was first used with a different request. Use a new key.")
-
-
-def _check_room(caller: Caller, queued: int, wanted: int) -> None:
-    if queued + wanted > caller.max_queued_jobs:
-        raise QueueFull(
-            f"You have {queued} queued and ask for {wanted} more, but the limit is {caller.max_queued_jobs} queued jobs"
-            " (QUEUESITE_MAX_QUEUED_JOBS). Wait for some to start, or cancel some."
-        )
-
-
-def _parent_plan(connection: Connection, caller: Caller, parent_id: str | None) -> bytes | None:
-    """A copy is kept, since the parent may yet improve its plan or be deleted."""
+def _parent_plan(connection: Connection, owner: str, parent_id: str | None) -> bytes | None:
+    """The parent's packed plan, if any. The new job keeps a copy, since the parent may improve it or be deleted."""
     if parent_id is None:
         return None
-    query = select(jobs.c.id, plans.c.document).outerjoin(plans).where(reading.owned(jobs, caller.owner, parent_id))
+    query = select(jobs.c.id, plans.c.document).outerjoin(plans).where(reading.owned(jobs, owner, parent_id))
     row = connection.execute(query).first()
     if row is None:
         raise reading.no_such("job")

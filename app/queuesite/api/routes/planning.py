@@ -31,8 +31,7 @@ _EXAMPLE_PLAN = {"sites": [{"id": site["id"], "level": site["levels"][0]["id"]} 
 async def validate_instance(server: Server, _: Owner, body: RequestBody) -> Validation:
     """The checks of `POST /jobs`, without a job."""
     findings, webhook_url = await server.helpers.run(server.intake.validation, body)
-    if webhook_url is not None:
-        server.service.check_webhook_url(webhook_url)
+    server.service.check_webhook_url(webhook_url)
     return findings
 
 
