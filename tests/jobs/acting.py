@@ -4,7 +4,7 @@ from sqlalchemy import update
 
 from queuesite.db.tables import jobs
 from queuesite.documents.result import IterationDocument
-from queuesite.jobs.attempts import Ending, Progress, StoredPlan
+from queuesite.jobs.attempts import Ending, ProgressReport, StoredPlan
 from queuesite.jobs.packing import pack
 from queuesite.jobs.requests import NewJob, NewSweep
 from tests.jobs.instances import encoded, small
@@ -28,7 +28,7 @@ def progress(number=1, lower=5.0, upper=10.0):
         number=number, seconds=number, phase="search", lower_bound=lower, upper_bound=upper, cuts=0
     )
     plan = StoredPlan(document=pack(encoded({"total_cost": upper})), figures={"total_cost": upper})
-    return Progress(seconds=number, iterations=(iteration,), plan=plan)
+    return ProgressReport(seconds=number, iterations=(iteration,), plan=plan)
 
 
 def complete_next(states):

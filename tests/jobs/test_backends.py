@@ -14,7 +14,7 @@ from queuesite.db.clock import Now
 from queuesite.db.errors import Unavailable
 from queuesite.db.gate import Gate
 from queuesite.jobs import startup
-from queuesite.jobs.attempts import Progress
+from queuesite.jobs.attempts import ProgressReport
 from queuesite.jobs.broker import Publisher
 from queuesite.jobs.errors import CannotStart
 from queuesite.jobs.reaper import Reaper
@@ -79,7 +79,7 @@ def test_no_worker_is_blamed_for_a_lease_that_ran_out_while_postgres_was_read_on
             service.start()
     for _ in range(3):
         reaper.reap()
-    assert states.renew(attempt, Progress())
+    assert states.renew(attempt, ProgressReport())
 
 
 @pytest.mark.parametrize("went_through", [True, False])
@@ -103,7 +103,7 @@ def test_a_claim_whose_commit_got_no_answer_costs_nothing(service, states, monke
     else:
         rival = JobStates(service.database, lease_seconds=500, max_attempts=3).claim()
         assert states.claim() is None
-        assert states.renew(rival, Progress())
+        assert states.renew(rival, ProgressReport())
     assert b"queuesite_failed_attempts_total 0.0" in service.metrics()
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from queuesite.documents.limits import InputLimits
 from queuesite.documents.result import IterationDocument
-from queuesite.jobs.attempts import Progress
+from queuesite.jobs.attempts import ProgressReport
 from queuesite.jobs.running import process, runner, supervisor
 from queuesite.jobs.service import JobService
 from queuesite.jobs.webhooks import dispatcher
@@ -80,7 +80,7 @@ def test_a_sweep_solves_each_point_and_compares_it_with_its_parent(embedded):
 def test_a_resumed_job_gets_only_what_is_left_of_its_time(make_service, states):
     service = make_service(concurrency=1)
     job_id = submit(service, endless(time_limit=3600))
-    states.hand_back(states.claim(), Progress(seconds=3599.5))
+    states.hand_back(states.claim(), ProgressReport(seconds=3599.5))
     service.start()
     job = finished(service, job_id)
     assert (job.status, job.stop_reason, job.attempts) == ("completed", "time_limit", 2)
@@ -93,7 +93,7 @@ def test_a_job_whose_solver_contradicts_itself_keeps_its_plan_and_drops_every_bo
     service = make_service(concurrency=1)
     job_id = submit(service)
     false_bound = IterationDocument(number=1, seconds=0, phase="search", lower_bound=999, upper_bound=None, cuts=0)
-    states.hand_back(states.claim(), Progress(iterations=(false_bound,)))
+    states.hand_back(states.claim(), ProgressReport(iterations=(false_bound,)))
     service.start()
     job = finished(service, job_id)
     assert (job.status, job.outcome, job.gap) == ("completed", "feasible", None)

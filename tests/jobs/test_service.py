@@ -10,7 +10,7 @@ from queuesite.db.clock import Now
 from queuesite.db.tables import metadata, sweeps
 from queuesite.db.writes import MOST_JOINED_ROWS
 from queuesite.jobs import removal
-from queuesite.jobs.attempts import Progress
+from queuesite.jobs.attempts import ProgressReport
 from queuesite.jobs.errors import BadCursor, KeyReused, NotFound, QueueFull, WebhookRefused
 from queuesite.jobs.packing import unpack
 from queuesite.jobs.requests import JobQuery, NewJob
@@ -84,7 +84,7 @@ def test_jobs_that_wait_together_are_stored_together_and_each_gets_its_own_answe
 def test_many_iterations_are_stored_as_few_are(service, states):
     for count in (1, 3, MOST_JOINED_ROWS + 1):
         job_id = submit(service)
-        report = reduce(Progress.then, (progress(number, lower=number / 1000) for number in range(1, count + 1)))
+        report = reduce(ProgressReport.then, (progress(number, lower=number / 1000) for number in range(1, count + 1)))
         states.finish(states.claim(), report, PROVED)
         assert tuple(service.get(OWNER, job_id).iterations) == report.iterations
 
@@ -208,7 +208,7 @@ def test_metrics_count_the_queue_and_outlive_the_jobs(service, states):
         waiting = submit(service)
     set_columns(service, waiting, created_at=Now() - 500)
     service.delete(OWNER, complete_next(states))
-    states.crash(states.claim(), Progress(), "it broke")
+    states.crash(states.claim(), ProgressReport(), "it broke")
     states.claim()
     families = text_string_to_metric_families(service.metrics().decode())
     value = {(sample.name, *sample.labels.values()): sample.value for family in families for sample in family.samples}

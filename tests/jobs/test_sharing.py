@@ -8,7 +8,7 @@ import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from queuesite.api.turns import FairSemaphore
-from queuesite.jobs.attempts import Progress
+from queuesite.jobs.attempts import ProgressReport
 from queuesite.jobs.owners import ANONYMOUS
 from queuesite.jobs.requests import JobQuery
 from queuesite.jobs.scheduling import Waiting, in_turn
@@ -95,7 +95,7 @@ def test_a_place_in_line_advances_and_is_kept_by_a_job_that_is_handed_back(servi
     submit(service)
     attempt = states.claim()
     assert places() == [1, None]
-    states.hand_back(attempt, Progress())
+    states.hand_back(attempt, ProgressReport())
     assert places() == [2, 1]
 
 

@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from queuesite.db.clock import Now
-from queuesite.jobs.attempts import Ending, FinalReport, Progress
+from queuesite.jobs.attempts import Ending, FinalReport, ProgressReport
 from queuesite.jobs.errors import NoPlan
 from queuesite.jobs.packing import unpack
 from queuesite.jobs.reaper import Reaper
@@ -53,7 +53,7 @@ def test_single_jobs_go_before_sweeps_and_repeated_crashes_go_last(service, stat
     for _ in range(2):
         attempt = states.claim()
         assert attempt.job_id == crasher
-        states.crash(attempt, Progress(), "it broke")
+        states.crash(attempt, ProgressReport(), "it broke")
     assert [attempt.job_id for attempt in iter(states.claim, None)] == [single, *points, crasher]
 
 
@@ -81,7 +81,7 @@ def test_a_worker_that_lost_its_job_writes_nothing(service, states, loss):
     if loss == "cancelled":
         service.cancel(OWNER, job_id)
     elif loss == "finished":
-        states.finish(stale, Progress(), PROVED)
+        states.finish(stale, ProgressReport(), PROVED)
     else:
         expire(service, job_id)
         assert states.revoke(job_id)
@@ -101,7 +101,7 @@ def test_failures_end_a_job_but_hand_backs_do_not(service, states):
         states.hand_back(states.claim(), progress())
     for _ in range(3):
         assert service.get(OWNER, job_id).status == "queued"
-        states.crash(states.claim(), Progress(), "it broke")
+        states.crash(states.claim(), ProgressReport(), "it broke")
     job = service.get(OWNER, job_id)
     assert (job.status, job.stop_reason, job.outcome, job.upper_bound) == ("failed", "error", "feasible", 10.0)
     assert job.message == "The job was given up after attempt 7: it broke."
@@ -114,7 +114,7 @@ def test_the_reaper_gives_a_late_worker_one_chance_to_renew(service, states):
     expire(service, alive)
     expire(service, dead)
     reaper.reap()
-    assert states.renew(attempt, Progress())
+    assert states.renew(attempt, ProgressReport())
     reaper.reap()
     assert [service.get(OWNER, job_id).status for job_id in (alive, dead)] == ["running", "queued"]
     assert not states.revoke(alive)
@@ -137,7 +137,7 @@ def test_cancelling_keeps_the_plan_and_leaves_finished_jobs_alone(service, state
 
 def test_an_infeasible_job_keeps_no_bound(service, states):
     job_id = submit(service)
-    searched = Progress(iterations=progress().iterations[:1])
+    searched = ProgressReport(iterations=progress().iterations[:1])
     ending = Ending(status="completed", stop_reason="infeasible", outcome="infeasible", message="Too much demand.")
     states.finish(states.claim(), searched, ending)
     job = service.get(OWNER, job_id)
@@ -171,7 +171,7 @@ def test_under_random_rivalry_every_job_ends_exactly_once(service, states, recei
         choose = random.Random(seed).choice
         while attempt := states.claim():
             service.cancel(OWNER, choose(job_ids))
-            choose([states.hand_back, lambda *report: states.crash(*report, "it broke")])(attempt, Progress())
+            choose([states.hand_back, lambda *report: states.crash(*report, "it broke")])(attempt, ProgressReport())
             if attempt := states.claim():
                 states.finish(attempt, progress(), PROVED)
 

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
-from queuesite.jobs.fairness import has_room
+from queuesite.jobs.scheduling import has_room
 
 
 @dataclass(eq=False)

@@ -56,7 +56,7 @@ class FinalReport:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Progress:
+class ProgressReport:
     """News since the last report. `plan` comes whenever the last iteration's upper bound is a new plan's cost."""
 
     seconds: float = 0.0
@@ -68,7 +68,7 @@ class Progress:
     def size(self) -> int:
         return len(self.plan.document) if self.plan else 0
 
-    def then(self, later: "Progress") -> "Progress":
+    def then(self, later: "ProgressReport") -> "ProgressReport":
         return replace(
             later,
             seconds=max(self.seconds, later.seconds),

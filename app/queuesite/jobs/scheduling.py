@@ -1,5 +1,6 @@
-"""Which job runs next. Owners take turns; each owner's own jobs go by priority, and then in order of arrival."""
+"""Who is served next. Owners take turns; each owner's own jobs go by priority, and then in order of arrival."""
 
+from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -59,6 +60,11 @@ def in_turn(waiting: Sequence[Waiting]) -> list[str]:
     if longest is not None and longest.last_start < longest.since:
         order.sort(key=lambda each: each is not longest)
     return [each.owner for each in order]
+
+
+def has_room(in_use: Counter[str], owner: str, slots: int, reserve: int) -> bool:
+    """Whether the owner may take a slot. One may take all the `slots`; the `reserve` is for those who hold none."""
+    return in_use.total() < slots + (0 if in_use[owner] else reserve)
 
 
 def queue_positions(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> dict[int, int]:

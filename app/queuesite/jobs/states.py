@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select, update
+from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, func, select, update
 
 from queuesite.db.clock import Now
 from queuesite.db.database import Database
@@ -24,14 +24,13 @@ from queuesite.db.tables import jobs, plans
 from queuesite.db.writes import Write, write_together
 from queuesite.documents.jobs import UNFINISHED
 from queuesite.jobs import metrics, scheduling
-from queuesite.jobs.attempts import Attempt, Ending, Progress
+from queuesite.jobs.attempts import Attempt, Ending, ProgressReport
 from queuesite.jobs.reading import job_input
 from queuesite.jobs.scheduling import QUEUE_ORDER, Priority
 from queuesite.jobs.webhooks import outbox
 
 log = logging.getLogger(__name__)
 
-_LEASE_END = Now() + bindparam("lease_seconds", type_=Now.type)
 _EXPIRED = (jobs.c.status == "running") & (jobs.c.lease_expires_at < Now())
 _HELD = (jobs.c.id == bindparam("job")) & (jobs.c.attempt == bindparam("held_by")) & (jobs.c.status == "running")
 
@@ -40,15 +39,9 @@ _HEAD = _HEAD.order_by(*QUEUE_ORDER).limit(1).with_for_update(skip_locked=True).
 _CLAIM = (
     update(jobs)
     .where(jobs.c.position == _HEAD.scalar_subquery(), jobs.c.status == "queued")
-    .values(
-        status="running",
-        attempt=jobs.c.attempt + 1,
-        lease_expires_at=_LEASE_END,
-        started_at=func.coalesce(jobs.c.started_at, Now()),
-    )
+    .values(status="running", attempt=jobs.c.attempt + 1, started_at=func.coalesce(jobs.c.started_at, Now()))
     .returning(jobs, job_input("document"), job_input("parent_plan"))
 )
-_RENEW = update(jobs).where(_HELD).values(lease_expires_at=_LEASE_END)
 _REQUEUE = update(jobs).where(_HELD).values(status="queued", lease_expires_at=None)
 _END = update(jobs).values(lease_expires_at=None, finished_at=Now()).returning(jobs, outbox.URL_OF_JOB)
 _END_HELD = _END.where(_HELD)
@@ -70,7 +63,9 @@ class JobStates:
 
     def __init__(self, database: Database, lease_seconds: float, max_attempts: int) -> None:
         self._database = database
-        self._lease = {"lease_seconds": lease_seconds}
+        lease_end = Now() + lease_seconds
+        self._claim = _CLAIM.values(lease_expires_at=lease_end)
+        self._renewal = update(jobs).where(_HELD).values(lease_expires_at=lease_end)
         self._max_attempts = max_attempts
         self._claims_in_doubt: deque[Row[Any]] = deque()
 
@@ -81,40 +76,33 @@ class JobStates:
             waiting = scheduling.waiting_owners(connection)
         return next(filter(None, map(self._claim_from, waiting)), None)
 
-    def renew(self, attempt: Attempt, progress: Progress) -> bool:
+    def renew(self, attempt: Attempt, progress: ProgressReport) -> bool:
         """Store progress and extend the lease."""
         with self._database.writing(size=progress.size) as connection:
-            held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
-            if held:
-                write_together(connection, _details(attempt, progress))
-            return bool(held)
+            return _store(connection, self._renewal, attempt, progress)
 
-    def finish(self, attempt: Attempt, progress: Progress, ending: Ending) -> bool:
+    def finish(self, attempt: Attempt, progress: ProgressReport, ending: Ending) -> bool:
         with self._database.writing(size=progress.size) as connection:
             columns = _holder(attempt) | _columns(attempt, progress) | _ending_columns(ending)
             if ended := connection.execute(_END_HELD, columns).all():
                 _announce(connection, ended, int(ending.status == "failed"), _details(attempt, progress))
             return bool(ended)
 
-    def hand_back(self, attempt: Attempt, progress: Progress) -> bool:
+    def hand_back(self, attempt: Attempt, progress: ProgressReport) -> bool:
         """Return the job to its place in the queue, through no fault of its own."""
         with self._database.writing(size=progress.size) as connection:
-            held = connection.execute(_REQUEUE, _holder(attempt) | _columns(attempt, progress)).rowcount
-            if held:
-                write_together(connection, _details(attempt, progress))
+            if held := _store(connection, _REQUEUE, attempt, progress):
                 log.info("job handed back", extra={"job_id": attempt.job_id, "attempt": attempt.number})
-            return bool(held)
+            return held
 
-    def crash(self, attempt: Attempt, progress: Progress, reason: str) -> bool:
+    def crash(self, attempt: Attempt, progress: ProgressReport, reason: str) -> bool:
         with self._database.writing(size=progress.size) as connection:
-            held = connection.execute(_RENEW, _holder(attempt) | self._lease | _columns(attempt, progress)).rowcount
-            if held:
-                write_together(connection, _details(attempt, progress))
+            if held := _store(connection, self._renewal, attempt, progress):
                 self._count_failure(connection, attempt.job_id, reason)
-            return bool(held)
+            return held
 
     def expired(self) -> set[str]:
-        """The jobs whose leases have run out. If there are any, it proves that their workers could have written."""
+        """The jobs whose leases have run out. An idle write to them proves that their workers could have renewed."""
         with self._database.reading() as connection:
             found = set(connection.scalars(select(jobs.c.id).where(_EXPIRED)))
         if found:
@@ -142,7 +130,7 @@ class JobStates:
         job = None
         try:
             with self._database.writing() as connection:
-                job = connection.execute(_CLAIM, {"turn_of": owner} | self._lease).first()
+                job = connection.execute(self._claim, {"turn_of": owner}).first()
                 return None if job is None else _attempt(connection, job)
         except Unavailable:
             if job is not None:
@@ -192,11 +180,19 @@ def _attempt(connection: Connection, job: Row[Any]) -> Attempt:
     )
 
 
+def _store(connection: Connection, change: Update, attempt: Attempt, progress: ProgressReport) -> bool:
+    """Make the change to the job and store its progress, if the attempt still holds it. Returns whether it does."""
+    held = connection.execute(change, _holder(attempt) | _columns(attempt, progress)).rowcount
+    if held:
+        write_together(connection, _details(attempt, progress))
+    return bool(held)
+
+
 def _holder(attempt: Attempt) -> dict[str, Any]:
     return {"job": attempt.job_id, "held_by": attempt.number}
 
 
-def _columns(attempt: Attempt, progress: Progress) -> dict[str, Any]:
+def _columns(attempt: Attempt, progress: ProgressReport) -> dict[str, Any]:
     columns: dict[str, Any] = {"solve_seconds": max(progress.seconds, attempt.seconds_spent)}
     if progress.iterations:
         last = progress.iterations[-1]
@@ -217,8 +213,8 @@ def _ending_columns(ending: Ending) -> dict[str, Any]:
     return columns | {"lower_bound": None} if ending.outcome == "infeasible" else columns
 
 
-def _details(attempt: Attempt, progress: Progress) -> list[Write]:
-    """What has tables of its own. The job's row must be locked already."""
+def _details(attempt: Attempt, progress: ProgressReport) -> list[Write]:
+    """The writes of the plan and the iterations, which have tables of their own. The job's row must be locked already."""
     job = {"job_id": attempt.job_id}
     steps = [iteration.model_dump() | job for iteration in progress.iterations]
     writes = [Write(_SET_PLAN, [job | {"document": progress.plan.document}])] if progress.plan else []

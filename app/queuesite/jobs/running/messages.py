@@ -1,7 +1,7 @@
 """What a worker and its solver process say to each other, pickled over the process's standard input and output.
 
 The worker sends a `Task`, and may follow it with `Stop`. The process says `Ready` once, and then for each task
-`Began`, any number of `Progress`, and `Finished` or `Crashed`.
+`Began`, any number of `ProgressReport`, and `Finished` or `Crashed`.
 """
 
 import pickle
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import IO, Literal
 
 from queuesite.documents.limits import InputLimits
-from queuesite.jobs.attempts import Attempt, Ending, Progress
+from queuesite.jobs.attempts import Attempt, Ending, ProgressReport
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Began:
 
 @dataclass(frozen=True)
 class Finished:
-    progress: Progress
+    progress: ProgressReport
     ending: Ending
 
 
@@ -53,7 +53,7 @@ class Crashed:
     cause: Literal["bug", "memory", "exit"] = "exit"
 
 
-Message = Task | Stop | Compiling | Ready | Began | Progress | Finished | Crashed
+Message = Task | Stop | Compiling | Ready | Began | ProgressReport | Finished | Crashed
 
 
 def write(stream: IO[bytes], message: Message) -> None:

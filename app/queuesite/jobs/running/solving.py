@@ -9,12 +9,12 @@ from queuesite.documents.limits import NO_LIMITS, InputLimits
 from queuesite.documents.plan import PlanDocument
 from queuesite.documents.reading import parse_instance, read_instance
 from queuesite.documents.result import IterationDocument, Saving
-from queuesite.jobs.attempts import Attempt, Ending, FinalReport, Progress, StoredPlan
+from queuesite.jobs.attempts import Attempt, Ending, FinalReport, ProgressReport, StoredPlan
 from queuesite.jobs.packing import pack, unpack
 from queuesite.jobs.running.messages import Began, Finished, Message, Task
-from queuesite.planning import history
 from queuesite.planning import solving as planning
 from queuesite.planning.comparing import compare_plans
+from queuesite.planning.history import Progress, Resume
 from queuesite.planning.sweep_table import sweep_row
 from queuesite.planning.sweeps import point_instance
 from queuesite.solver.solving import warm_up as load_solver
@@ -37,7 +37,7 @@ def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[],
     attempt = task.attempt
     parent_plan = _plan(attempt.parent_plan)
     instance = _within(task.limits, _instance(attempt, parent_plan))
-    resume = history.Resume(
+    resume = Resume(
         plan=_plan(attempt.plan),
         lower_bound=attempt.lower_bound,
         seconds=attempt.seconds_spent,
@@ -46,7 +46,7 @@ def solve(task: Task, send: Callable[[Message], None], should_stop: Callable[[],
     send(Began(seconds_left=max(instance.options.time_limit - attempt.seconds_spent, 0)))
     with _Reporter(send, parent_plan) as reporter:
         result = planning.solve_instance(instance, resume=resume, on_progress=reporter.note, should_stop=should_stop)
-    progress = Progress(
+    progress = ProgressReport(
         seconds=result.solve_seconds or 0.0,
         iterations=tuple(iteration for iteration in result.iterations if iteration.number > reporter.last_sent),
         plan=_stored(result.plan, parent_plan, result.saving),
@@ -75,7 +75,7 @@ class _Reporter:
         self._parent_plan = parent_plan
         self._lock = threading.Lock()
         self._iterations: list[IterationDocument] = []
-        self._improvement: history.Progress | None = None
+        self._improvement: Progress | None = None
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self.last_sent = 0
@@ -90,7 +90,7 @@ class _Reporter:
         if error_type is not None:  # No result will follow to carry the latest plan.
             self._report()
 
-    def note(self, progress: history.Progress) -> None:
+    def note(self, progress: Progress) -> None:
         with self._lock:
             self._iterations.append(progress.iteration)
             if progress.improved:
@@ -109,7 +109,7 @@ class _Reporter:
             improvement, self._improvement = self._improvement, None
         if iterations:
             plan = _stored(improvement.plan(), self._parent_plan, improvement.saving()) if improvement else None
-            self._send(Progress(seconds=iterations[-1].seconds, iterations=iterations, plan=plan))
+            self._send(ProgressReport(seconds=iterations[-1].seconds, iterations=iterations, plan=plan))
             self.last_sent = iterations[-1].number
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from queuesite.db.errors import Outage, Unavailable
-from queuesite.jobs.attempts import Attempt, Ending, FinalReport, Progress
+from queuesite.jobs.attempts import Attempt, Ending, FinalReport, ProgressReport
 from queuesite.jobs.running.messages import Began, Crashed, Finished, Stop, Task
 from queuesite.jobs.running.process import SolverProcess
 from queuesite.jobs.states import JobStates
@@ -46,7 +46,7 @@ class Supervisor:
         self._settings = settings
         self._stopping = stopping
         self._context = {"job_id": attempt.job_id, "attempt": attempt.number}
-        self._unstored = Progress()
+        self._unstored = ProgressReport()
         self._result: Ending | Crashed | None = None
         self._held = True
         self._outage: Outage | None = None
@@ -76,7 +76,7 @@ class Supervisor:
         while message is not None:
             if isinstance(message, Began):
                 self._deadline = self._started + message.seconds_left + OVERRUN_SECONDS
-            elif isinstance(message, Progress):
+            elif isinstance(message, ProgressReport):
                 has_news = True
                 self._unstored = self._unstored.then(message)
             elif isinstance(message, Finished):
@@ -126,7 +126,7 @@ class Supervisor:
         """A full disk may have no room for a plan, and yet enough to show that this worker is alive."""
         if self._outage != "not answering":
             with suppress(Unavailable):
-                self._held = self._states.renew(self._attempt, Progress(seconds=self._progress_so_far().seconds))
+                self._held = self._states.renew(self._attempt, ProgressReport(seconds=self._progress_so_far().seconds))
 
     def _interrupt(self) -> None:
         self._solver.send(Stop())
@@ -158,7 +158,7 @@ class Supervisor:
         if not self._held:
             log.info("attempt dropped", extra=self._context | {"reason": "cancelled, deleted or given to another"})
 
-    def _progress_so_far(self) -> Progress:
+    def _progress_so_far(self) -> ProgressReport:
         return replace(self._unstored, seconds=self._attempt.seconds_spent + time.monotonic() - self._started)
 
     def _write(self, change: Callable[[], bool]) -> bool:
@@ -171,5 +171,5 @@ class Supervisor:
             return False
         finally:
             self._renewed = time.monotonic()
-        self._unstored = Progress()
+        self._unstored = ProgressReport()
         return True

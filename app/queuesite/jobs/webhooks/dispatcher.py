@@ -13,8 +13,8 @@ from typing import Any
 from sqlalchemy import Row
 
 from queuesite.db.database import Database
-from queuesite.jobs.fairness import has_room
 from queuesite.jobs.periodic import PeriodicTask
+from queuesite.jobs.scheduling import has_room
 from queuesite.jobs.webhooks import outbox
 from queuesite.jobs.webhooks.addresses import AddressRule
 from queuesite.jobs.webhooks.sending import DeliveryResult, check_authorities, send
