@@ -66,7 +66,7 @@ class Topic:
         return value
 
     def join(self) -> None:
-        """The newcomer may know of more than the answers kept here."""
+        """Count a new subscriber, and drop the shared answers, which may be older than what it has read."""
         self.subscribers += 1
         self._reads.clear()
 
@@ -125,7 +125,7 @@ class Watcher:
                 polling.get_loop().call_soon_threadsafe(self._poked.set)
 
     def close(self) -> None:
-        """Let all go, since the server is stopping."""
+        """End every wait, since the server is stopping."""
         self.is_closed = True
         for topic in self._topics.values():
             topic.update(None)
@@ -146,7 +146,7 @@ class Watcher:
                     await self._poked.wait()
 
     async def _look(self, topics: dict[str, Topic]) -> dict[str, Version]:
-        """In an outage it finds nothing, so that each subscriber asks for itself and is told."""
+        """The topics' versions. In an outage there are none, so each subscriber reads for itself and is refused."""
         job_ids = [subject_id for subject_id, topic in topics.items() if topic.kind == "job"]
         sweep_ids = [subject_id for subject_id, topic in topics.items() if topic.kind == "sweep"]
         try:

@@ -16,7 +16,7 @@ class Attempt:
     number: int
     instance: bytes
     changes: dict[str, Any] | None
-    """Still to be applied to the instance."""
+    """The changes of a sweep's point, which have still to be applied to the instance."""
     parent_plan: bytes | None
     plan: bytes | None
     lower_bound: float | None
@@ -40,14 +40,14 @@ class Ending:
     status: Literal["completed", "failed", "cancelled"]
     stop_reason: StopReason
     outcome: Outcome | None = None
-    """None leaves it as the stored progress has it."""
+    """None keeps the outcome that the stored progress gave."""
     message: str | None = None
     reasons: list[dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class FinalReport:
-    """What only the end of a solve tells."""
+    """What is known only when a solve has ended."""
 
     withdraws_bounds: bool = False
     """No lower bound that the job has shown can be trusted. Its plans were costed apart from the search, and stand."""

@@ -214,7 +214,7 @@ def _ending_columns(ending: Ending) -> dict[str, Any]:
 
 
 def _details(attempt: Attempt, progress: ProgressReport) -> list[Write]:
-    """The writes of the plan and the iterations, which have tables of their own. The job's row must be locked already."""
+    """The writes to the tables of plans and iterations. The job's row must be locked already."""
     job = {"job_id": attempt.job_id}
     steps = [iteration.model_dump() | job for iteration in progress.iterations]
     writes = [Write(_SET_PLAN, [job | {"document": progress.plan.document}])] if progress.plan else []

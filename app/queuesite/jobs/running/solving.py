@@ -23,7 +23,7 @@ REPORT_SECONDS = 0.1
 """Progress goes out at most this often, so a quick solve is stored in a single transaction."""
 
 REPORT_SPACING = 10
-"""And rarely enough that writing out a large plan takes at most one part in this many of the time."""
+"""The pause after a report is this many times what it took, so that writing out large plans costs little."""
 
 
 def warm_up() -> None:

@@ -33,7 +33,7 @@ KEPT_MEGABYTES = 1024
 """An idle solver that still holds more is replaced, to return the memory to the system."""
 
 KEPT_SHARE = 0.25
-"""So is one that holds more than this share of what a job may use, lest the next job fail for it."""
+"""An idle solver that holds more than this share of what a job may use is replaced, lest the next job fail."""
 
 
 class Supervisor:
@@ -107,7 +107,7 @@ class Supervisor:
             self._result = Ending(status="completed", stop_reason="time_limit")
 
     def _fail(self, cause_and_remedy: str) -> None:
-        """For want of memory, which another attempt would only meet again."""
+        """Fail the job for want of memory. It is not retried, since another attempt would need as much."""
         self._solver.kill()
         self._unstored = self._progress_so_far()
         message = f"{cause_and_remedy}, or solve with fewer customers, sites or periods."
@@ -123,7 +123,7 @@ class Supervisor:
             self._keep_lease()
 
     def _keep_lease(self) -> None:
-        """A full disk may have no room for a plan, and yet enough to show that this worker is alive."""
+        """Renew the lease without the progress: a full disk may have no room for a plan, and yet enough for that."""
         if self._outage != "not answering":
             with suppress(Unavailable):
                 self._held = self._states.renew(self._attempt, ProgressReport(seconds=self._progress_so_far().seconds))
@@ -138,7 +138,7 @@ class Supervisor:
             self._result = None
 
     def _conclude(self) -> None:
-        """Through a database outage the result is kept and offered again, unless the process is shutting down."""
+        """Store how the attempt ended. In an outage it tries again and again, unless the process is shutting down."""
         result = self._result
         progress = self._unstored if isinstance(result, Ending) else self._progress_so_far()
         if isinstance(result, Crashed) and result.details:
@@ -162,7 +162,7 @@ class Supervisor:
         return replace(self._unstored, seconds=self._attempt.seconds_spent + time.monotonic() - self._started)
 
     def _write(self, change: Callable[[], bool]) -> bool:
-        """Whether the database answered. If not, the solve goes on and its progress piles up here."""
+        """Returns whether the database answered. If not, the solve goes on and its progress piles up here."""
         try:
             self._held = change()
         except Unavailable as outage:

@@ -31,7 +31,7 @@ LONGEST_PAUSE = 0.25
 """A round is followed by a pause that grows with its size, so that a busy service has few and large ones."""
 
 LEASE_MARGIN_SECONDS = 3
-"""Beyond the timeout, for looking up the name and storing the result. Too little only repeats a delivery."""
+"""Added to the timeout, for looking up the name and storing the result. Too little only repeats a delivery."""
 
 
 class Dispatcher:
