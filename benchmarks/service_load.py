@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from queuesite.client import Client
+from queuesite import Client, Instance
 from queuesite.documents.jobs import JobSummary
 from tests.acceptance.watching import metric
 from tests.jobs.instances import generated
@@ -36,13 +36,16 @@ def measure_load(service: Deployment, jobs: int, size: tuple[int, int], clients:
     """The service must be fresh. Raises unless each job ends once, proved, and has its webhook delivered."""
     workers = [service.worker, service.run("worker")]
     service.wait_for_solver(workers[1])
-    instances = [generated(*size, seed=seed) for seed in range(min(jobs, INSTANCES))]
     kills: Counter[str] = Counter()
     victims = itertools.cycle(VICTIMS)
     with Receiver() as receiver, Client(service.url) as client, ThreadPoolExecutor(clients) as pool:
+        # The client would check a dict on each submission, on the cores that the service needs.
+        instances = [
+            Instance(**generated(*size, seed=seed), webhook_url=receiver.url) for seed in range(min(jobs, INSTANCES))
+        ]
 
         def submit(number: int) -> str:
-            return client.submit(instances[number % INSTANCES] | {"webhook_url": receiver.url}).id
+            return client.submit(instances[number % INSTANCES]).id
 
         client.sweeps()  # Only a server that has been reached is waited for.
         began = time.monotonic()

@@ -1,4 +1,7 @@
-"""What one caller's work costs another."""
+"""What one caller's work costs another.
+
+Timed requests are plain HTTP, since `Client` also checks an instance before it posts and fetches the plan afterwards.
+"""
 
 import os
 import selectors
@@ -11,8 +14,8 @@ from contextlib import ExitStack, contextmanager
 
 import httpx
 
+from queuesite import Client, Instance
 from queuesite.api.server import allow_many_connections
-from queuesite.client import Client
 from tests.jobs.instances import encoded, endless, generated, small
 from tests.servers.deployment import Deployment, bearer
 from tests.servers.receiver import SILENCE, Receiver
@@ -43,13 +46,15 @@ def listing_seconds(service: Deployment, streams: int) -> list[float]:
 
 def seconds_behind_jobs(service: Deployment, jobs: int, each_seconds: float) -> float:
     """From POST to the end of a small job that arrives just as both solvers have started on another key's."""
-    with Client(service.url, BUSY) as busy, Client(service.url, OTHER) as other:
-        instance = endless(each_seconds)
+    with Client(service.url, BUSY) as busy:
+        instance = Instance(**endless(each_seconds))
         queued = [busy.submit(instance) for _ in range(jobs)]
         wait_for(lambda: len(list(busy.jobs(status="running"))) == 2, "both solvers to be busy")
         began = time.perf_counter()
-        other.wait(other.submit(small()))
+        ended = service.client.post("/jobs?wait=55", json=small(), headers=bearer(OTHER)).raise_for_status().json()
         seconds = time.perf_counter() - began
+        if ended["status"] != "completed":
+            raise RuntimeError(f"the small job is {ended['status']} after {seconds:.0f} s")
         for job in reversed(queued):
             busy.cancel(job)
     return seconds
@@ -75,12 +80,13 @@ def seconds_behind_uploads(service: Deployment, uploads: int) -> float:
 
 def seconds_behind_deliveries(service: Deployment, deliveries: int) -> float:
     """From POST to the webhook of a small job, while another key's receiver never answers."""
-    with Client(service.url, BUSY) as busy, Client(service.url, OTHER) as other, Receiver() as stuck, Receiver() as own:
+    with Client(service.url, BUSY) as busy, Receiver() as stuck, Receiver() as own:
         stuck.answer(SILENCE)
-        jobs = [busy.submit(small(webhook_url=stuck.url)) for _ in range(deliveries)]
+        instance = Instance(**small(webhook_url=stuck.url))
+        jobs = [busy.submit(instance) for _ in range(deliveries)]
         busy.wait(jobs[-1])
         began = time.perf_counter()
-        other.submit(small(webhook_url=own.url))
+        service.client.post("/jobs", json=small(webhook_url=own.url), headers=bearer(OTHER)).raise_for_status()
         own.wait()
         seconds = time.perf_counter() - began
         for job in jobs:
