@@ -101,6 +101,12 @@ def test_what_json_cannot_hold_is_an_input_error(remote, solved):
         remote.submit_scenario(solved, metadata={"ticket": object()})
 
 
+def test_a_fault_that_only_the_server_can_find_has_its_code(remote, solved):
+    with pytest.raises(InputError) as raised:
+        remote.submit_scenario(solved, close=["nowhere"])
+    assert [fault.code for fault in raised.value.errors] == ["unknown_id"]
+
+
 def test_the_server_s_faults_keep_their_code_and_arguments(receiver, monkeypatch):
     coded = {"pointer": "/close/0", "detail": "No such site.", "code": "unknown_id", "arguments": {"id": "Z"}}
     problem = {"errors": [coded, {"parameter": "status", "detail": "From an earlier release."}]}
