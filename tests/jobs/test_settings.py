@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import logging
 import re
@@ -6,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from queuesite.importing import TableLimits
 from queuesite.logs import Formatter
 from queuesite.settings import Settings, SettingsError, load_settings
 
@@ -74,7 +76,7 @@ def test_a_webhook_secret_for_an_unknown_name_is_a_mistake_except_on_a_worker(mo
 
 def test_the_manual_lists_exactly_the_settings_that_exist():
     manual = (Path(__file__).resolve().parents[2] / "docs" / "operations.md").read_text()
-    names = set(Settings.model_fields) - {"limits"}
+    names = (set(Settings.model_fields) - {"limits"}) | {limit.name for limit in dataclasses.fields(TableLimits)}
     assert set(re.findall(r"^\| `QUEUESITE_(\w+)`", manual, re.MULTILINE)) == {name.upper() for name in names}
 
 
