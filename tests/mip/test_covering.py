@@ -10,7 +10,7 @@ from benchmarks.families import fewest_sites, most_covered
 from queuesite.solver import Limits, Options, Plan, Problem, solve
 from queuesite.solver.covering.model import as_covering, plan_with
 from queuesite.solver.covering.presolve import reduce_covering
-from queuesite.solver.covering.tabu_search import TabuParameters, TabuSearch
+from queuesite.solver.covering.tabu_search import TabuSearch
 from queuesite.solver.model.costing import cost_plan, nearest_assignment
 from tests.solver.auto_paths import solve_along
 
@@ -55,7 +55,7 @@ def test_the_core_has_the_optimum_and_a_match_for_every_set():
         if (whole := as_covering(form)) is None:
             assert not form.usable.any() or not form.usable[form.must_open].all()
             continue
-        reduced = reduce_covering(whole, form.shape[2], lambda: False)
+        reduced = reduce_covering(whole, lambda: False)
         residue = reduced.residue.standard_form()
         shrunk += len(reduced.residue.sites) < len(whole.sites)
         costs = {is_open.tobytes(): cost_of(residue, is_open) for is_open in every_set(residue.shape[2])}
@@ -101,14 +101,14 @@ def test_a_dearer_site_stays_if_it_takes_less_of_the_budget():
         server_cost=[[5], [0], [0]],
         limits=Limits(budget=4),
     )
-    assert reduce_covering(as_covering(problem.form), 3, lambda: False).substitutes[0] == 0
+    assert reduce_covering(as_covering(problem.form), lambda: False).substitutes[0] == 0
     assert solve(problem).upper_bound == 9
 
 
 def test_tabu_search_keeps_the_limits_and_knows_its_cost():
     for seed in range(40):
         if (whole := as_covering(drawn(seed).form)) is not None:
-            search = TabuSearch(whole, whole.must_open, TabuParameters(), seed)
+            search = TabuSearch(whole, whole.must_open, seed)
             for _ in range(40):
                 search.step()
             if search.best is not None and whole.min_open <= whole.max_open and whole.must_open.sum() <= 1:

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from queuesite.solver import Options, Plan, Problem, solve
-from queuesite.solver.mip.backends import solve_model
-from queuesite.solver.mip.backends.interface import Reply
+from queuesite.solver.mip.backends import Reply, solve_model
 from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.reduction import Reduction
 from tests.referee.case import read_case

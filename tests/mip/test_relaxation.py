@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 from queuesite.solver import Options, Problem
-from queuesite.solver.mip.backends import load_backend
-from queuesite.solver.mip.backends.interface import Request
+from queuesite.solver.mip.backends import Request, load_backend
 from queuesite.solver.mip.cuts import WholeCustomerCuts, no_good
 from queuesite.solver.mip.formulations.benders import BendersMaster, lagrangian_cut
 from queuesite.solver.mip.formulations.linearization import LinearizedMaster

@@ -10,8 +10,7 @@ import pytest
 
 from benchmarks.families import uniform
 from queuesite.solver import Options, Plan, Problem
-from queuesite.solver.mip.backends import scip
-from queuesite.solver.mip.backends.interface import BackendError
+from queuesite.solver.mip.backends import BackendError, scip
 from queuesite.solver.mip.submip import SubMip
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.tracker import Tracker

@@ -16,7 +16,6 @@ from queuesite.solver.model.costing import Costing, cost_plan
 from queuesite.solver.model.plan import CLOSED, Plan, Shares
 from queuesite.solver.model.standard_form import StandardForm
 from queuesite.solver.model.structure import Structure
-from queuesite.solver.tolerances import SHARE_ERROR
 
 
 def describe_plan(network: Network, plan: Plan, form: StandardForm | None = None) -> PlanDocument:
@@ -25,7 +24,7 @@ def describe_plan(network: Network, plan: Plan, form: StandardForm | None = None
     costing = cost_plan(form, plan)
     sites = _open_sites(network, form, plan, costing)
     diverted = demand_past_nearer_sites(network, plan, costing.served)
-    periods = [_period_summary(network, costing.served, period, diverted) for period in range(len(network.period_ids))]
+    periods = [_period_summary(network, costing, period, diverted) for period in range(len(network.period_ids))]
     choice = free_choice(network, form, plan, costing, diverted)
     names = [*network.site_ids, None]  # UNSERVED is -1, and so picks the last.
     return PlanDocument(
@@ -84,11 +83,12 @@ def _shares_by_name(network: Network, shares: Shares | None) -> SharesByName:
     return named
 
 
-def _period_summary(network: Network, served: Shares, period: int, diverted: Floats) -> PeriodSummary:
+def _period_summary(network: Network, costing: Costing, period: int, diverted: Floats) -> PeriodSummary:
     demand = network.demand[period]
+    served = costing.served
     _, customers, sites, shares = (column[served.period == period] for column in served)
-    left = 1 - np.bincount(customers, shares, len(demand))
-    is_left = left > SHARE_ERROR
+    left = costing.unserved_shares[period]
+    is_left = left > 0
     values = network.access_values[period, customers, sites]
     weights = shares * demand[customers]
     known = values.size > 0 and np.isfinite(values).all()

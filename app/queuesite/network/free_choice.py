@@ -29,7 +29,7 @@ def demand_past_nearer_sites(network: Network, plan: Plan, served: Shares) -> Fl
 def free_choice(
     network: Network, form: StandardForm, plan: Plan, costing: Costing, diverted: Floats
 ) -> FreeChoice | None:
-    """With the plan's own sites and numbers on duty. None where the instance already has that rule."""
+    """The effect of free choice at the plan's own sites and numbers on duty. None under the rule `nearest`."""
     if Structure.NEAREST_ASSIGNMENT in network.rule_structure:
         return None
     rules = network.problem.form

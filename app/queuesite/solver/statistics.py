@@ -67,5 +67,5 @@ class Recorder:
 
     @property
     def _current(self) -> TechniqueStatistics:
-        """A back end calls from a thread of its own."""
+        """This thread's technique, or else the latest to start: a back end calls from a thread of its own."""
         return self._running.get(threading.get_ident()) or self._latest

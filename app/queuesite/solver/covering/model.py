@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints, unrepeated
+from queuesite.solver.arrays import Flags, Floats, Ints, Positions, unrepeated
 from queuesite.solver.model.costing import nearest_assignment
 from queuesite.solver.model.plan import CLOSED, Plan
 from queuesite.solver.model.problem import Problem
@@ -20,7 +20,7 @@ from queuesite.solver.tolerances import TOTAL_ERROR
 COVERING_NEEDS = Structure.NEAREST_IS_ALLOWED | Structure.INDEPENDENT_SITES | Structure.MONOTONE_COST
 
 _FIRST_LOOK = 16
-"""So many customers tell most other problems from covering."""
+"""A look at this many customers is enough to rule out most problems that are not of covering."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,7 +51,7 @@ class Covering:
         return replace(self, reaches=self.reaches[kept], penalty=self.penalty[kept])
 
     def standard_form(self) -> StandardForm:
-        """Each set of sites costs the same in it. A last row, which no site reaches, pays the constant."""
+        """The form in which each set of sites costs what it does here. A last row, out of reach, pays the constant."""
         reaches = self.reaches
         penalty = self.penalty
         if self.constant or not len(penalty):
@@ -117,8 +117,8 @@ def as_covering(form: StandardForm) -> Covering | None:
     return whole.with_sites(exists)
 
 
-def plan_with(form: StandardForm, sites: Ints, levels: Ints) -> Plan:
-    """Everyone in reach of these sites goes to the nearest."""
+def plan_with(form: StandardForm, sites: Positions, levels: Ints) -> Plan:
+    """The plan that opens these sites at these levels, and sends everyone in reach to the nearest."""
     all_levels = np.full(form.shape[2], CLOSED, np.int32)
     all_levels[sites] = levels
     return Plan(all_levels, nearest_assignment(form.nearness, all_levels != CLOSED))

@@ -17,8 +17,8 @@ class Reduced:
 
     whole: Covering
     residue: Covering
-    substitutes: Ints
-    """(site of the problem,): the one that does all it can at no more cost, which may be itself; or -1 if useless."""
+    substitutes: dict[int, int]
+    """For each site of the problem that is of use, one that does all it can at no more cost. That may be itself."""
 
     def expanded(self, is_open: Flags) -> Flags:
         """(site of `whole`,): these sites of the residue, and free ones up to the fewest that must open."""
@@ -30,31 +30,30 @@ class Reduced:
 
     def contracted(self, sites: Positions) -> Flags:
         """(site of the residue,): a set that is no worse than these sites of the problem."""
-        return np.isin(self.residue.sites, self.substitutes[sites]) | self.residue.must_open
+        better = [self.substitutes[site] for site in sites.tolist() if site in self.substitutes]
+        return np.isin(self.residue.sites, better) | self.residue.must_open
 
 
-def reduce_covering(whole: Covering, sites: int, interrupted: Callable[[], bool]) -> Reduced:
-    """Apply the reductions until none is left, or until interrupted. The problem has so many sites."""
+def reduce_covering(whole: Covering, interrupted: Callable[[], bool]) -> Reduced:
+    """Apply the reductions until none is left, or until interrupted."""
     residue = whole
     if whole.min_open <= min(whole.max_open, int((_is_free(whole) | whole.must_open).sum())):
         residue = replace(residue, min_open=0)  # Free sites can always make up the number.
-    substitutes = np.arange(sites + 1, dtype=np.int32)
-    substitutes[-1] = -1
+    substitutes = {site: site for site in whole.sites.tolist()}
     shape = None
     while shape != residue.reaches.shape and not interrupted():
         shape = residue.reaches.shape
         residue = _without_implied_rows(_merge_rows(_open_only_sites(residue)), interrupted)
-        # Otherwise a plan may need a site beside its better, to make up the number.
+        # While `min_open` can bind, a plan may need a dominated site as well as the one that dominates it.
         if residue.min_open <= residue.must_open.sum():
             better = _better_sites(residue, interrupted)
-            renamed = np.arange(sites + 1, dtype=np.int32)
-            renamed[residue.sites] = np.append(residue.sites, -1)[better]
-            renamed[-1] = -1
-            substitutes = renamed[substitutes]
+            sites = residue.sites.tolist()
+            renamed = {site: sites[place] for site, place in zip(sites, better.tolist(), strict=True) if place >= 0}
+            substitutes = {site: renamed[other] for site, other in substitutes.items() if other in renamed}
             is_kept = better == np.arange(len(better))
             is_kept[0] |= not is_kept.any()  # A problem needs a site.
             residue = residue.with_sites(is_kept)
-    return Reduced(whole, residue, substitutes[:-1])
+    return Reduced(whole, residue, substitutes)
 
 
 def _is_free(covering: Covering) -> Flags:
@@ -125,6 +124,7 @@ def _bit_sets(table: Flags) -> list[int]:
 
 
 def _common(bit_sets: list[int], chosen: Flags, among: int) -> int:
+    """The bits of `among` that all the chosen sets have."""
     for position in chosen.nonzero()[0].tolist():
         among &= bit_sets[position]
         if not among:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags
 from queuesite.solver.covering.model import as_covering, plan_with
 from queuesite.solver.covering.presolve import Reduced, reduce_covering
-from queuesite.solver.covering.tabu_search import TabuParameters, TabuSearch
+from queuesite.solver.covering.tabu_search import TabuSearch
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.submip import solve_submip
@@ -25,7 +24,6 @@ from queuesite.solver.tracker import Tracker
 
 class CoveringParameters(NamedTuple):
     is_enabled: bool = True
-    tabu: TabuParameters = TabuParameters()
     first_patience: float = 0.2
     patience: float = 1.0
     weighting_patience: float = 5.0
@@ -41,7 +39,7 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
     if tracker.done or not parameters.is_enabled or (whole := as_covering(tracker.form)) is None:
         return
     with tracker.recorder.running("covering presolve"):
-        reduced = reduce_covering(whole, tracker.form.shape[2], lambda: tracker.interrupted)
+        reduced = reduce_covering(whole, lambda: tracker.interrupted)
         residue = reduced.residue
         if not residue.reaches[np.isinf(residue.penalty)].any(axis=1).all():
             tracker.raise_lower(math.inf)
@@ -51,7 +49,7 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
     start = residue.must_open
     if tracker.plan is not None:
         start = reduced.contracted(np.flatnonzero(tracker.plan.levels != CLOSED))
-    tabu = TabuSearch(residue, start, parameters.tabu, tracker.options.seed)
+    tabu = TabuSearch(residue, start, tracker.options.seed)
     _search_on(inner, tabu, parameters.first_patience * len(residue.sites))
 
     with tracker.recorder.running("presolve"):
@@ -73,15 +71,16 @@ def solve_covering(tracker: Tracker, parameters: CoveringParameters, search_para
         solve_submip(search, None)
 
 
-def _search_on(tracker: "_ResidueTracker", tabu: TabuSearch, patience: float) -> None:
-    """Only local optima are offered: costing a plan takes longer than a step."""
+def _search_on(tracker: Tracker, tabu: TabuSearch, patience: float) -> None:
+    """Step until `patience` steps bring no gain. Only local optima are offered: costing takes longer than a step."""
     offered = None
     with tracker.recorder.running("tabu search"):
         while True:
             is_over = tabu.idle_steps >= patience or tracker.done
             if tabu.best is not offered and tabu.best is not None and (tabu.idle_steps or is_over):
                 offered = tabu.best
-                tracker.offer_sites(offered)
+                tracker.offer(plan_with(tracker.form, np.flatnonzero(offered), np.zeros(1, np.int32)))
+                tracker.record("plan")
             if is_over:
                 return
             tabu.step()
@@ -100,10 +99,6 @@ class _ResidueTracker(Tracker):
     @property
     def proved(self) -> bool:
         return self._outer.proved
-
-    def offer_sites(self, is_open: Flags) -> None:
-        self.offer(plan_with(self.form, np.flatnonzero(is_open).astype(np.int32), np.zeros(1, np.int32)))
-        self.record("plan")
 
     def raise_lower(self, bound: float) -> None:
         self._outer.raise_lower(min(bound, self.upper))

@@ -1,7 +1,6 @@
 """Tabu search with row weighting on the set of open sites. From an empty set, its first moves are the greedy ones."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +8,9 @@ from queuesite.solver.arrays import Flags
 from queuesite.solver.covering.model import Covering
 from queuesite.solver.tolerances import COST_ERROR
 
-
-class TabuParameters(NamedTuple):
-    stays_open: int = 2
-    stays_closed: int = 6
-    """After it is moved, a site stays for a random number of steps up to this."""
+STAYS_OPEN = 2
+STAYS_CLOSED = 6
+"""The tabu tenures: a site that was moved stays so for a random number of steps up to these."""
 
 
 class TabuSearch:
@@ -22,13 +19,12 @@ class TabuSearch:
     A row that must be covered has a weight in place of a penalty. It grows whenever the search is stuck without it.
     """
 
-    def __init__(self, covering: Covering, start: Flags, parameters: TabuParameters, seed: int) -> None:
+    def __init__(self, covering: Covering, start: Flags, seed: int) -> None:
         self.best: Flags | None = None
         self.upper = math.inf
         self.idle_steps = 0
         """Since the best plan, or since the last step that gained where there is no plan yet."""
         self._covering = covering
-        self._parameters = parameters
         self._random = np.random.default_rng(seed)
         self._rows, self._sites = covering.reaches.nonzero()
         self._by_site = np.ascontiguousarray(covering.reaches.T)
@@ -83,8 +79,8 @@ class TabuSearch:
             ties = np.flatnonzero(change == least)
             draws = self._random.random(3)
             out, into = divmod(int(ties[int(draws[0] * len(ties))]), stand_in + 1)
-            self._move(int(leaving[out]), draws[1] * self._parameters.stays_closed)
-            self._move(into, draws[2] * self._parameters.stays_open)
+            self._move(int(leaving[out]), draws[1] * STAYS_CLOSED)
+            self._move(into, draws[2] * STAYS_OPEN)
             self._keep_if_best()
         if least >= 0:
             self._weight[self._is_required & (self._covers == 0)] += self._increment

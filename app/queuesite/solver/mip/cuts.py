@@ -16,7 +16,7 @@ from queuesite.solver.arrays import Flags
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import CurvePoint, as_arrays
 from queuesite.solver.mip.formulations.master import Master, MasterSolution
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import STEEPEST_UTILIZATION
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, stack
 from queuesite.solver.model.costing import cost_plan
 from queuesite.solver.model.plan import CLOSED, Plan
@@ -27,7 +27,7 @@ WHOLE_CUT_NEEDS = Structure.WHOLE_CUSTOMERS | Structure.CONVEX_COST
 
 
 class CutPool(ABC):
-    """Dictionaries serve as sets that keep their order."""
+    """The cuts that both kinds of pool have. Dictionaries serve as sets that keep their order."""
 
     def __init__(self) -> None:
         self.floor = math.inf
@@ -52,11 +52,10 @@ class CutPool(ABC):
             self._exclude(master, solution)
 
     def add_valid_cuts(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
-        """Only those that exclude no legal plan."""
+        """Add only those cuts that exclude no legal plan. Here that is the budget's; subclasses add those on loads."""
         levels = solution.plan.levels
         if math.fsum(master.form.spend[levels != CLOSED, levels[levels != CLOSED]]) > master.form.max_spend:
             self._overspent[tuple(levels.tolist())] = None
-        self._separate_loads(master, solution, tolerance)
 
     def rows(self, master: Master) -> Rows:
         blocks = list(self._load_rows(master))
@@ -69,9 +68,6 @@ class CutPool(ABC):
         return stack(blocks)
 
     @abstractmethod
-    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None: ...
-
-    @abstractmethod
     def _load_rows(self, master: Master) -> Iterator[Rows]: ...
 
     def _exclude(self, master: Master, solution: MasterSolution) -> None:
@@ -79,7 +75,7 @@ class CutPool(ABC):
 
 
 def no_good(master: Master, solution: MasterSolution, others: Indices) -> Rows:
-    """Not both the solution's levels and all these other columns."""
+    """A row that forbids the solution's levels together with all these other columns."""
     is_chosen = np.arange(master.opens.shape[1]) == solution.plan.levels[:, None]
     others = np.setdiff1d(others, np.append(master.opens, ABSENT))
     opens = 0, master.opens, np.where(is_chosen, 1, -1)
@@ -103,7 +99,8 @@ class WholeCustomerCuts(CutPool):
     def __len__(self) -> int:
         return super().__len__() + len(self._groups)
 
-    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
+    def add_valid_cuts(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
+        super().add_valid_cuts(master, solution, tolerance)
         form = master.form
         loads = cost_plan(form, solution.plan).loads
         is_taken = master.reduction.taken_by(solution.plan)
@@ -111,7 +108,7 @@ class WholeCustomerCuts(CutPool):
             point = CurvePoint(period, site, int(solution.staffing[period, site]), float(loads[period, site]))
             needs_exact_cut = point.load > form.max_load[point[:3]]
             if master.queued[period, site]:
-                is_steep = point.load > NUMERICS.steepest_utilization * form.queues.capacity[site, point.staffing]
+                is_steep = point.load > STEEPEST_UTILIZATION * form.queues.capacity[site, point.staffing]
                 needs_exact_cut |= is_steep or point in self._points
                 self._points[point] = None
             if needs_exact_cut:
@@ -131,7 +128,7 @@ class WholeCustomerCuts(CutPool):
             elif master.queued[place]:
                 yield _direct_tangent(master, group.point)
                 yield _step(master, group)
-        # The plan was costed at its best staffing, so it goes with all of them.
+        # The plan was costed at its best staffing, so it can be excluded at every staffing.
         for solution in self._excluded:
             yield no_good(master, solution, master.takes[master.reduction.taken_by(solution.plan)])
 

@@ -7,13 +7,12 @@ from typing import TypeVar
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.mip.backends import solve_model
-from queuesite.solver.mip.backends.interface import Reply, Request
+from queuesite.solver.mip.backends import Reply, Request, solve_model
 from queuesite.solver.mip.backends.supervisor import unless_interrupted
 from queuesite.solver.mip.cuts import WHOLE_CUT_NEEDS, CutPool, WholeCustomerCuts
 from queuesite.solver.mip.formulations.benders import BENDERS_NEEDS, BendersMaster
 from queuesite.solver.mip.formulations.master import Master, MasterSolution
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import BACKEND_ERROR, COARSE_BACKEND_ERROR, WIDEST_SPAN
 from queuesite.solver.mip.formulations.perspective import PerspectiveMaster
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.mip.split_cuts import SPLIT_CUT_NEEDS, SplitCuts
@@ -54,14 +53,14 @@ class OuterApproximation:
         self.tracker = tracker
         self.form = form
         self.guide = tracker.plan
-        """Its loads say where the delay cost is modelled most finely. It may break rules."""
+        """A plan near whose loads the delay cost is modelled most finely. It may break rules."""
         self.cuts: CutPool = WholeCustomerCuts()
         self.nodes = 0
-        """Of the back ends' searches, or as much other work."""
+        """Branch-and-bound nodes of the back ends so far, or as much other work."""
 
     @property
     def ceiling(self) -> float:
-        """Dearer plans do not matter. It is never above the cost of a plan that was offered."""
+        """The cost above which plans do not matter. It is never above the cost of a plan that was offered."""
         return self.tracker.upper
 
     @property
@@ -136,7 +135,7 @@ class _MasterRound:
         self.master.model.blocks.append(loop.cuts.rows(self.master))
         self.bound = -math.inf
         self.lowest_price = math.inf
-        """Of any solution."""
+        """The least that the master has priced any solution at."""
         self.cheapest: MasterSolution | None = None
         """The solution, among those that give a legal plan, that the master prices lowest."""
         self.cheapest_price = math.inf
@@ -173,7 +172,7 @@ class _MasterRound:
         if master.queued.any():
             needs_rescaling = self._room * RESCALING < master.room
         else:
-            needs_rescaling = self._room * NUMERICS.widest_span < min(master.room, master.span)
+            needs_rescaling = self._room * WIDEST_SPAN < min(master.room, master.span)
         return self.loop.proved or self.loop.tracker.proved or needs_rescaling or self._is_too_coarse
 
     def take_bound(self, bound: float) -> None:
@@ -204,10 +203,8 @@ class _MasterRound:
     def _error(self) -> float:
         """The money by which the back end's bound may be too high."""
         master = self.master
-        is_in_range = (
-            master.span <= self._room * NUMERICS.widest_span < math.inf or master.room <= self._room < math.inf
-        )
-        share = NUMERICS.bound_error if is_in_range else NUMERICS.coarse_bound_error
+        is_in_range = master.span <= self._room * WIDEST_SPAN < math.inf or master.room <= self._room < math.inf
+        share = BACKEND_ERROR if is_in_range else COARSE_BACKEND_ERROR
         return share * master.span + BOUND_ERROR * master.reduction.base_cost
 
     @property

@@ -22,11 +22,11 @@ STAFFING_DOMINANCE_NEEDS = Structure.FASTER_IS_CHEAPER
 
 
 class DecisionPairs(NamedTuple):
-    """Sorted by decision, and under `nearest` then by nearness."""
+    """All pairs, sorted by decision, and under `nearest` then by nearness."""
 
     decision: Indices
     period: Indices
-    """The decision's first."""
+    """The first period of the pair's decision."""
     customer: Indices
     site: Indices
     """-1 for no service."""
@@ -52,13 +52,13 @@ class LoadTerms(NamedTuple):
 
 
 class Reduction:
-    """Where `base_cost` is infinite there is no plan, and the pairs are not listed."""
+    """A presolved form. Where `base_cost` is infinite there is no plan, and the pairs are not listed."""
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
         periods, customers, sites, _ = form.shape
         self.widening = 1 + sum_error(customers) + 2 * DECIMAL_ERROR
-        """Covers the difference between two sums of the same demands."""
+        """The factor by which two sums of the same demands can differ through rounding."""
         self._is_tied = Structure.SAME_SITE in form.structure
         costs, order = self._candidates()
         is_listed = order >= 0
@@ -110,7 +110,7 @@ class Reduction:
         return Plan(levels, np.broadcast_to(assignment, self.form.demand.shape))
 
     def taken_by(self, plan: Plan) -> Flags:
-        """(pair,)"""
+        """(pair,): those that the plan uses."""
         return np.asarray(plan.assignment[self.pairs.period, self.pairs.customer] == self.pairs.site)
 
     def dearest_pairs(self) -> Floats:

@@ -39,7 +39,7 @@ class SplitCuts(CutPool):
         self._is_interrupted = is_interrupted
         self._subproblems: dict[_Shift, TransportationProblem] = {}
         self._bounds: dict[_Shift, float] = {}
-        """On the cost of its flows beyond the unavoidable, for each shift that has a cut."""
+        """For each shift that has a cut, a lower bound on the cost of its flows beyond the unavoidable."""
         self._benders_cuts: dict[_Shift, BendersCut] = {}
 
     def __len__(self) -> int:
@@ -60,8 +60,9 @@ class SplitCuts(CutPool):
             parts.append((np.full(len(place), shift.period), customer, sites[place], shares[customer, place]))
         return Plan(solution.plan.levels, assignment, shares=Shares(*map(np.concatenate, zip(*parts, strict=True))))
 
-    def _separate_loads(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
+    def add_valid_cuts(self, master: Master, solution: MasterSolution, tolerance: float) -> None:
         """Every shift that was met on the way gets its cuts too, since its subproblem is solved already."""
+        super().add_valid_cuts(master, solution, tolerance)
         for shift in _shifts(solution):
             self._solved(shift, tolerance)
         for shift, subproblem in self._subproblems.items():
@@ -77,7 +78,7 @@ class SplitCuts(CutPool):
                     self._points[CurvePoint(shift.period, site, shift.staffing[site], load)] = None
 
     def _exclude(self, master: Master, solution: MasterSolution) -> None:
-        """Its plan was offered, but a slightly cheaper one with these staffings may exist."""
+        """Also lower `floor`: a plan with these staffings may be slightly cheaper than the one that was offered."""
         super()._exclude(master, solution)
         period, site = np.nonzero(solution.staffing != CLOSED)
         staff = master.form.staff_cost[period, site, solution.staffing[period, site]].sum()

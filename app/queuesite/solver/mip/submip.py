@@ -11,7 +11,7 @@ from queuesite.solver.tolerances import SMALLEST_GAP
 from queuesite.solver.tracker import Tracker
 
 _SMALLEST_TOLERANCE = SMALLEST_GAP / 10
-"""As a share of the best plan's cost. With less, plans that tie with it would have to be ruled out one by one."""
+"""A share of the best plan's cost. With less tolerance, plans that tie with it would be ruled out one by one."""
 
 
 class SubMip(OuterApproximation):
@@ -70,4 +70,4 @@ class SubMip(OuterApproximation):
             self._on_bound(bound)
 
     def end_round(self, cuts: int) -> None:
-        """The caller reports."""
+        """Report nothing: the caller does that once the run is over."""

@@ -34,7 +34,7 @@ PATHS_PER_ARC = 20
 
 
 class TransportationProblem:
-    """`costs` is (customer, site and then no service), for whole customers. No service is a site without a queue."""
+    """`costs` is (customer, site), for whole customers. Its last column is no service: a site without a queue."""
 
     def __init__(self, *, costs: Floats, demand: Floats, curves: Curve) -> None:
         self.shares: Floats | None = None

@@ -66,7 +66,7 @@ class Costing:
         return math.fsum(self.terms().tolist())
 
     def is_cheaper_than(self, other: "Costing") -> bool:
-        """Also where huge terms round both totals to the same number."""
+        """An exact comparison, also where huge terms round both totals to the same number."""
         if self.total != other.total or self.total == math.inf:
             return self.total < other.total
         return math.fsum(np.append(self.terms(), -other.terms()).tolist()) < 0

@@ -34,7 +34,7 @@ class Labelled(NamedTuple):
 
 
 def warn_of_disorder(arguments: dict[str, Any]) -> None:
-    """For `Problem.__init__`, whose caller is blamed."""
+    """Warn the caller of `Problem.__init__` of the first two arguments whose labels disagree."""
     found = [labelled for name in AXES for labelled in _labelled(name, arguments[name])]
     for at, later in enumerate(found):
         if cause := next(filter(None, (_disagreement(earlier, later, found) for earlier in found[:at])), None):

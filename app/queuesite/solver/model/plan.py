@@ -53,7 +53,7 @@ class Plan:
             vars(self)["shares"] = Shares(*columns) if shape[0] else None
 
     def without_residuals(self) -> "Plan":
-        """With each customer whole who is whole but for rounding error; the same object if there is none."""
+        """This plan with customers made whole whom only rounding error divides; the same object if there are none."""
         if self.shares is None or not (is_nearly_whole := self.shares.share > 1 - _RESIDUAL).any():
             return self
         rows = self.shares.period.astype(np.int64) * self.assignment.shape[1] + self.shares.customer

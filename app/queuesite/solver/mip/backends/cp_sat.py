@@ -7,8 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat
 
+from queuesite.solver.arrays import Floats
+from queuesite.solver.mip.backends import NO_ANSWER, BackendError, Reply, Request
 from queuesite.solver.mip.backends.integers import LARGEST_COST, to_integers
-from queuesite.solver.mip.backends.interface import BackendError, Reply, Request
 from queuesite.solver.mip.backends.supervisor import SolverThread
 
 _LOWEST = -(2**63)
@@ -22,7 +23,8 @@ ROWS_BETWEEN_CHECKS = 4096
 
 def solve(request: Request) -> Reply:
     """Solve on as many threads as the options give."""
-    return _CpSatRun(request).run()
+    run = _CpSatRun(request)
+    return run.thread.run(run.solve)
 
 
 class _OnSolution(sat.SolutionCallback):
@@ -38,29 +40,25 @@ class _CpSatRun:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.solver = sat.SolveWrapper()
-        self.thread = SolverThread[Reply](request.tracker, self.solver.stop_search)
+        self.thread = SolverThread(request, self.solver.stop_search)
 
-    def run(self) -> Reply:
-        return self.thread.run(self._solve) or Reply(-math.inf)
-
-    def _solve(self) -> Reply:
+    def solve(self) -> Reply:
         self.model = to_integers(self.request.model, self.request.tolerance)
-        proto = self._proto()
-        if proto is None:
-            return Reply(-math.inf)
-        on_solution = _OnSolution(lambda response: self.thread.relay(lambda: self._take_solution(response)))
+        if (proto := self._proto()) is None:
+            return NO_ANSWER
+        on_solution = _OnSolution(self._on_solution)
         self.solver.set_parameters(self._parameters())
         self.solver.add_solution_callback(on_solution)
         # Native code keeps this callback where no garbage collector looks, so it must not hold the solve alive.
-        solve = weakref.proxy(self)
-        self.solver.add_best_bound_callback(lambda bound: solve.thread.relay(lambda: solve._take_bound(bound)))
+        run = weakref.proxy(self)
+        self.solver.add_best_bound_callback(lambda bound: run._on_bound(bound))
         response = self.solver.solve(proto)  # type: ignore[no-untyped-call]
         effort = int(response.deterministic_time * NODES_PER_WORK_UNIT)
         if response.status == sat.CpSolverStatus.MODEL_INVALID:
             raise BackendError(f"CP-SAT failed: {response.solution_info}")
         if response.status == sat.CpSolverStatus.INFEASIBLE:
             return Reply(math.inf, None, effort)
-        values = np.array(list(response.solution)) * self.model.step if len(response.solution) else None
+        values = self._values(response) if len(response.solution) else None
         return Reply(response.best_objective_bound * self.model.cost_step, values, effort)
 
     def _proto(self) -> sat.CpModelProto | None:
@@ -104,14 +102,13 @@ class _CpSatRun:
             parameters.max_deterministic_time = request.effort / NODES_PER_WORK_UNIT
         return parameters
 
-    def _take_solution(self, response: sat.CpSolverResponse) -> None:
-        self.request.listener.take_solution(np.array(list(response.solution)) * self.model.step)
-        self._stop_if_satisfied()
-
-    def _take_bound(self, bound: float) -> None:
-        self.request.listener.take_bound(bound * self.model.cost_step)
-        self._stop_if_satisfied()
-
-    def _stop_if_satisfied(self) -> None:
-        if self.request.listener.satisfied:
+    def _on_solution(self, response: sat.CpSolverResponse) -> None:
+        if self.thread.relay(self.request.listener.take_solution, self._values(response)):
             self.solver.stop_search()
+
+    def _on_bound(self, bound: float) -> None:
+        if self.thread.relay(self.request.listener.take_bound, bound * self.model.cost_step):
+            self.solver.stop_search()
+
+    def _values(self, response: sat.CpSolverResponse) -> Floats:
+        return np.array(list(response.solution), np.float64) * self.model.step

@@ -3,8 +3,9 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Generic, TypeVar
+from typing import TypeVar
 
+from queuesite.solver.mip.backends import NO_ANSWER, Reply, Request
 from queuesite.solver.tracker import Tracker
 
 POLL_SECONDS = 0.02
@@ -25,22 +26,22 @@ def unless_interrupted(tracker: Tracker, build: Callable[[], T]) -> T | None:
     return None
 
 
-class SolverThread(Generic[T]):
+class SolverThread:
     """Runs a solver in a thread of its own, and leaves it to wind down alone if it is slow to stop."""
 
-    def __init__(self, tracker: Tracker, stop: Callable[[], None]) -> None:
-        self._tracker = tracker
+    def __init__(self, request: Request, stop: Callable[[], None]) -> None:
+        self._request = request
         self._stop = stop
         self._lock = threading.Lock()
         self._listening = True
         self._errors: list[BaseException] = []
 
-    def run(self, solve: Callable[[], T]) -> T | None:
-        """The solver's result, or None if it was left behind."""
+    def run(self, solve: Callable[[], Reply]) -> Reply:
+        """The solver's reply, or `NO_ANSWER` if it was left behind."""
         # Not a daemon: Python aborts if native code returns into an interpreter that has shut down.
         thread, solved = _start(solve, "or-tools", is_daemon=False)
         try:
-            while thread.is_alive() and not self._errors and not self._tracker.interrupted:
+            while thread.is_alive() and not self._errors and not self._request.tracker.interrupted:
                 thread.join(POLL_SECONDS)
         finally:
             self._stop()
@@ -49,19 +50,21 @@ class SolverThread(Generic[T]):
                 self._listening = False
         if self._errors:
             raise self._errors[0]
-        return solved.result() if solved.done() else None
+        return solved.result() if solved.done() else NO_ANSWER
 
-    def relay(self, callback: Callable[[], None]) -> None:
-        """Run a solver's callback unless the caller has left. Its errors go to the caller, not through native code."""
+    def relay(self, report: Callable[[T], None], news: T) -> bool:
+        """Pass a solver's news on unless the caller has left, and return whether the solver should stop.
+
+        An error goes to the caller, not through native code.
+        """
         with self._lock:
-            if not self._listening or self._errors:
-                self._stop()
-                return
-            try:
-                callback()
-            except BaseException as error:
-                self._errors.append(error)
-                self._stop()
+            if self._listening and not self._errors:
+                try:
+                    report(news)
+                    return self._request.listener.satisfied
+                except BaseException as error:
+                    self._errors.append(error)
+            return True
 
 
 def _start(work: Callable[[], T], name: str, is_daemon: bool) -> tuple[threading.Thread, Future[T]]:

@@ -7,7 +7,7 @@ import numpy as np
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.mip.formulations.curves import CurvePoint
 from queuesite.solver.mip.formulations.master import Master
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import FAINT_DEMAND, LOOSENING
 from queuesite.solver.mip.formulations.rules import add_nearest_rows
 from queuesite.solver.mip.linear import Indices, Rows, numbered
 from queuesite.solver.mip.reduction import Reduction
@@ -23,7 +23,7 @@ class AssignmentMaster(Master, ABC):
         super().__init__(reduction, ceiling)
         self.max_extra: Floats = np.maximum(self.curves.max_load - reduction.base_load[:, :, None], 0)
         """(period, site, staffing): the most load on top of the forced customers'."""
-        self._loose_extra = self.max_extra + self.curves.max_load * (NUMERICS.loosening - 1)
+        self._loose_extra = self.max_extra + self.curves.max_load * (LOOSENING - 1)
         self.limited: Flags = reduction.can_overload | (self.curves.price > 0)[:, None]
         """(period, site): where the load matters at all."""
         self._is_free = self._free_pairs()
@@ -60,13 +60,13 @@ class AssignmentMaster(Master, ABC):
         self.model.add_rows(int(where.sum()), loads, (rows[:, :, None], self.runs, -extra))
 
     def _link(self, wanted: Flags | bool = False) -> None:
-        """Tie these pairs to an open site, and all that no row on loads ties firmly."""
+        """Add rows that allow a pair only at an open site: for these pairs, and those too small for a row on loads."""
         reduction = self.reduction
         pairs = reduction.pairs
         terms = reduction.terms
         largest = np.where(self.limited, self.curves.max_load.max(axis=2), np.inf)
         is_tied = np.zeros(len(self.takes), np.bool_)
-        is_tied[terms.pair[terms.demand >= NUMERICS.faint_demand * terms.lookup(largest, np.inf)]] = True
+        is_tied[terms.pair[terms.demand >= FAINT_DEMAND * terms.lookup(largest, np.inf)]] = True
         is_linked = (wanted | ~is_tied) & (pairs.site != UNSERVED) & ~reduction.must_open[pairs.site] & ~self._is_free
         rows = np.arange(is_linked.sum())
         opens = self.opens[pairs.site[is_linked]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats
 from queuesite.solver.mip.formulations.master import Master
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import LOOSENING
 from queuesite.solver.mip.linear import ABSENT, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.curve import delay_cost, load_at_rate
@@ -45,7 +45,7 @@ class BendersMaster(Master):
         total = demand.sum()
         within_reach = demand @ np.isfinite(self.form.access_cost[period])
         held = np.minimum(self.curves.max_load[period], within_reach[:, None]) / (total or 1)
-        return make_rows(1, (0, self.runs[period], -held), upper=-1 / NUMERICS.loosening if total else 0)
+        return make_rows(1, (0, self.runs[period], -held), upper=-1 / LOOSENING if total else 0)
 
     def optimality_cut(self, cut: BendersCut) -> Rows:
         """No flow costs less than nothing, so no saving need exceed the constant."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import LOOSENING, STEEPEST_UTILIZATION
 from queuesite.solver.mip.linear import Indices
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.curve import Curve, affordable_load, delay_cost, load_at_rate, marginal_cost
@@ -25,7 +25,7 @@ def as_arrays(points: list[CurvePoint]) -> CurvePoint:
 
 
 class DelayCurves:
-    """Money is in the model's unit. Only plans that spend at most `room` on delay are covered."""
+    """The curves in the model's unit of money, up to the loads at which delay alone costs `room`."""
 
     def __init__(self, reduction: Reduction, price: Floats, room: float) -> None:
         self._reduction = reduction
@@ -33,7 +33,7 @@ class DelayCurves:
         """(period,): of one request in the system."""
         period, site, staffing = np.ix_(*map(range, reduction.max_load.shape))
         every_curve = self.at(period, site, staffing)
-        affordable = affordable_load(every_curve, room, NUMERICS.loosening) * reduction.widening
+        affordable = affordable_load(every_curve, room, LOOSENING) * reduction.widening
         self.max_load = self._in_whole_grains(np.minimum(reduction.max_load, affordable))
         """(period, site, staffing)"""
 
@@ -46,11 +46,11 @@ class DelayCurves:
     def slopes(self, points: CurvePoint) -> Floats:
         """The cost of one more unit of load, or the steepest that is safe."""
         curves = self.at(*points[:3])
-        highest = np.minimum(self.max_load[points[:3]], NUMERICS.steepest_utilization * curves.capacity)
+        highest = np.minimum(self.max_load[points[:3]], STEEPEST_UTILIZATION * curves.capacity)
         return np.asarray(marginal_cost(curves, np.minimum(points.load, highest)))
 
     def chord_slopes(self, points: CurvePoint, direction: int) -> Floats:
-        """Towards the next load that can occur, above or below. Without a grain, or room for it, the tangent's."""
+        """The slope of the chord to the load one grain above or below; the tangent's where there is no such load."""
         top = self.max_load[points[:3]]
         load = np.minimum(points.load, top)
         neighbour = load + direction * self._reduction.grain[points.period]

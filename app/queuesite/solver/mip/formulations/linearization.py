@@ -5,7 +5,7 @@ import numpy as np
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import CurvePoint
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import LOOSENING, STEEPEST_UTILIZATION
 from queuesite.solver.mip.linear import Indices, Rows, make_rows, numbered
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.structure import Structure
@@ -27,8 +27,8 @@ class LinearizedMaster(AssignmentMaster):
         levels = queued[:, :, None] & reduction.runnable
         busiest = np.where(levels, self.curves.max_load / self.form.queues.capacity, 0)
         # No plan under the ceiling has larger odds, and no tangent asks for more than twice the steepest's.
-        big_m = 2 * busiest / np.maximum(1 - busiest, (1 - NUMERICS.steepest_utilization) / 2)
-        level_busy = model.add_columns(levels, upper=busiest * NUMERICS.loosening)
+        big_m = 2 * busiest / np.maximum(1 - busiest, (1 - STEEPEST_UTILIZATION) / 2)
+        level_busy = model.add_columns(levels, upper=busiest * LOOSENING)
         level_odds = model.add_columns(levels, upper=big_m)
         self.busy = model.add_columns(queued, upper=2 * busiest.max(axis=2))
         self.odds = model.add_columns(queued, upper=big_m.max(axis=2))
@@ -43,11 +43,11 @@ class LinearizedMaster(AssignmentMaster):
 
     def tangents(self, points: CurvePoint) -> Rows:
         capacity = self.form.queues.capacity[points.site, points.staffing]
-        busy = np.minimum(points.load / capacity, NUMERICS.steepest_utilization)
+        busy = np.minimum(points.load / capacity, STEEPEST_UTILIZATION)
         return self._tangents_at(points.period, points.site, busy / (1 - busy))
 
     def _tangents_at(self, period: Indices, site: Indices, odds: Floats) -> Rows:
-        """(13)"""
+        """The tangents (13), at these values of R."""
         rows = np.arange(len(odds))
         rising = rows, self.busy[period, site], (1 + odds) ** 2
         return make_rows(len(rows), rising, (rows, self.odds[period, site], -1), upper=odds**2)

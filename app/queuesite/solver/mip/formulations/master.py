@@ -7,7 +7,7 @@ import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats, Ints
 from queuesite.solver.mip.formulations.curves import CurvePoint, DelayCurves
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import HIGHEST_PRICE, LOOSENING, SCALED_ROOM
 from queuesite.solver.mip.formulations.rules import add_site_rows, add_staffing_rows
 from queuesite.solver.mip.linear import Indices, LinearModel
 from queuesite.solver.mip.reduction import Reduction
@@ -17,7 +17,7 @@ from queuesite.solver.tolerances import BOUND_ERROR
 
 
 class MasterSolution(NamedTuple):
-    """Its plan may break a limit by the back end's tolerance. Under `split`, only the plan's levels count."""
+    """A master's answer. It may break a limit by the back end's tolerance. Under `split`, its pairs mean nothing."""
 
     plan: Plan
     staffing: Ints
@@ -35,9 +35,9 @@ class Master:
         self.room = ceiling * (1 + BOUND_ERROR) - reduction.base_cost
         """Money that a plan may spend beyond the unavoidable."""
         likely_room = self.room if self.room < math.inf else self._cost_of_a_poor_plan()
-        self.span = max(likely_room, float(form.delay_price.max()) / NUMERICS.highest_price)
+        self.span = max(likely_room, float(form.delay_price.max()) / HIGHEST_PRICE)
         """The scale of money."""
-        self.unit = math.ldexp(1, math.ceil(math.log2(self.span))) / NUMERICS.scaled_room
+        self.unit = math.ldexp(1, math.ceil(math.log2(self.span))) / SCALED_ROOM
         """Money per unit of the model's cost."""
         self.curves = DelayCurves(reduction, form.delay_price / self.unit, self.room / self.unit)
         self.queued: Flags = (self.curves.price > 0)[:, None] & (self.curves.max_load.max(axis=2) > 0)
@@ -48,7 +48,8 @@ class Master:
         """(period, site)"""
         self.opens, self.runs = self._add_sites()
         """Columns, by (site, level) and by (period, site, staffing). They are the same where nothing is staffed."""
-        self.flow_cost = self._add_flow_cost()
+        most_flow = self._at_most(reduction.dearest_pairs() / self.unit + self.most_delay.sum(axis=1))
+        self.flow_cost = self.model.add_columns((most_flow > 0) & self.has_shares, cost=1, upper=most_flow)
         """(period,): under `split`, columns for the cost of pairs and delay."""
 
     def money(self, cost: float) -> float:
@@ -80,21 +81,17 @@ class Master:
         add_site_rows(self.model, reduction, opens)
         return opens, runs
 
-    def _add_flow_cost(self) -> Indices:
-        most = self._at_most(self.reduction.dearest_pairs() / self.unit + self.most_delay.sum(axis=1))
-        return self.model.add_columns((most > 0) & self.has_shares, cost=1, upper=most)
-
     def _add_binaries(self, present: Flags, cost: Floats) -> Indices:
-        """One that alone costs more than the room is fixed at 0, so that no huge cost reaches the back end."""
+        """Binary columns. One that alone costs more than the room is fixed at 0, so no huge cost reaches a back end."""
         is_affordable = (cost <= self.room) & (cost < np.inf)
         cost = np.where(is_affordable, cost, 0) / self.unit
         return self.model.add_columns(present, cost=cost, upper=is_affordable, integer=True)
 
     def _at_most(self, worst_cost: Floats) -> Floats:
-        return np.asarray(np.minimum(worst_cost, self.room / self.unit) * NUMERICS.loosening)
+        return np.asarray(np.minimum(worst_cost, self.room / self.unit) * LOOSENING)
 
     def _cost_of_a_poor_plan(self) -> float:
-        """It only sets the scale until a plan is known."""
+        """A generous guess at `room`, which sets the scale of money until a plan is known."""
         reduction = self.reduction
         delay = self.form.delay_price.sum() * self.form.queues.servers.max(axis=1).sum()
         staff = self.form.staff_cost.max(axis=2, where=reduction.runnable, initial=0).sum()
@@ -103,5 +100,5 @@ class Master:
 
 
 def _position(is_chosen: Flags) -> Ints:
-    """Along the last axis; -1 where none is."""
+    """The chosen position along the last axis; -1 where none is chosen."""
     return np.asarray(np.where(is_chosen.any(axis=-1), is_chosen.argmax(axis=-1), CLOSED), np.int32)

@@ -5,7 +5,6 @@ staffings with each one's own load and delay projected out: as tight, in a model
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from queuesite.solver.arrays import Floats
 from queuesite.solver.mip.formulations.assignment import AssignmentMaster
 from queuesite.solver.mip.formulations.curves import CurvePoint
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import LOOSENING
 from queuesite.solver.mip.linear import ABSENT, Indices, Rows, make_rows, numbered, stack
 from queuesite.solver.mip.reduction import Reduction
 from queuesite.solver.model.costing import cost_plan
@@ -24,25 +23,22 @@ from queuesite.solver.model.structure import Structure
 FINE_CUT_NEEDS = Structure.POLE_AT_CAPACITY
 """Top chords and fine lines are spaced by the capacity that a load leaves spare."""
 
-
-@dataclass(frozen=True, kw_only=True)
-class PerspectiveParameters:
-    coarse_ratio: float = 1.3
-    """Slopes this far apart cover every load, up to `coarse_utilization`."""
-    coarse_utilization: float = 0.99
-    most_coarse_cuts: int = 36
-    """At one site."""
-    fine_offsets: tuple[float, ...] = (1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 42, 64)
-    """Tangents on each side of the guide's load, in units of the spacing at which they miss by the tolerance."""
-    fine_spacings: tuple[float, float] = (1 / 500, 1 / 3)
-    """The least spacing and the largest offset, as shares of the spare capacity."""
-    top_grains: tuple[int, ...] = (0, 1, 2, 3, 4, 6, 8, 11, 16)
-    full_utilization: float = 0.95
-    """Where the last grains that fit lie near saturation, chords end so many grains below the largest load."""
-    most_grains: float = 1e4
-    """A load of up to so many grains is an integer column, on which the back end can branch."""
-    linked_sites: int = 10
-    """Linking rows pay only for a customer's cheapest sites."""
+COARSE_RATIO = 1.3
+"""Slopes this far apart cover every load, up to `COARSE_UTILIZATION`."""
+COARSE_UTILIZATION = 0.99
+MOST_COARSE_CUTS = 36
+"""At one site."""
+FINE_OFFSETS = (1, 2, 3, 4.5, 6.5, 9, 13, 19, 28, 42, 64)
+"""Tangents on each side of the guide's load, in units of the spacing at which they miss by the tolerance."""
+FINE_SPACINGS = (1 / 500, 1 / 3)
+"""The least spacing and the largest offset, as shares of the spare capacity."""
+TOP_GRAINS = (0, 1, 2, 3, 4, 6, 8, 11, 16)
+FULL_UTILIZATION = 0.95
+"""Where the last grains that fit lie near saturation, chords end so many grains below the largest load."""
+MOST_LOAD_GRAINS = 1e4
+"""A load of up to so many grains is an integer column, on which the back end can branch."""
+LINKED_SITES = 10
+"""Linking rows pay only for a customer's cheapest sites."""
 
 
 class Lines(NamedTuple):
@@ -56,13 +52,11 @@ class Lines(NamedTuple):
 class PerspectiveMaster(AssignmentMaster):
     """`extra` is a site's load on top of its forced customers', in grains or as a share of the most that it can be."""
 
-    parameters = PerspectiveParameters()
-
     def __init__(self, reduction: Reduction, ceiling: float, guide: Plan | None, tolerance: float) -> None:
         super().__init__(reduction, ceiling)
         most = self.max_extra.max(axis=2)
         grain = reduction.grain[:, None]
-        self._is_counted = most <= self.parameters.most_grains * grain
+        self._is_counted = most <= MOST_LOAD_GRAINS * grain
         self._extra_unit = np.where(most > 0, np.where(self._is_counted, grain, most), 1)
         upper = np.where(self._is_counted, np.round(most / self._extra_unit), 2)
         self.extra = self.model.add_columns(self.queued & (most > 0), upper=upper, integer=self._is_counted)
@@ -109,7 +103,7 @@ class PerspectiveMaster(AssignmentMaster):
         rank = np.empty_like(pairs.decision)
         first = np.searchsorted(pairs.decision, pairs.decision)
         rank[np.lexsort((pairs.cost, pairs.decision))] = np.arange(len(rank)) - first
-        self._link(rank < self.parameters.linked_sites)
+        self._link(rank < LINKED_SITES)
 
     def _require_total_capacity(self) -> None:
         """The running staffings hold all demand that is served. Implied, but back ends derive strong cuts from it."""
@@ -126,31 +120,30 @@ class PerspectiveMaster(AssignmentMaster):
             int(is_needed.sum()),
             (rows[:, None, None], self.runs, -np.minimum(extra, total[:, None, None])),
             (np.where(terms.site == UNSERVED, rows[terms.period], ABSENT), self.takes[terms.pair], -demand),
-            upper=-np.where(reduction.grain > 0, total, total / NUMERICS.loosening)[is_needed],
+            upper=-np.where(reduction.grain > 0, total, total / LOOSENING)[is_needed],
         )
 
     def _coarse_lines(self) -> Lines:
         """Slopes in geometric steps, from the flattest of any staffing to the steepest."""
-        parameters = self.parameters
         period, site = np.nonzero(self.queued)
         is_runnable = self.reduction.runnable[period, site]
         every_staffing = period[:, None], site[:, None], np.arange(self.runs.shape[2])
         emptiest = CurvePoint(*every_staffing, self.reduction.base_load[period, site, None])
-        fullest = CurvePoint(*every_staffing, parameters.coarse_utilization * self.form.queues.capacity[site])
+        fullest = CurvePoint(*every_staffing, COARSE_UTILIZATION * self.form.queues.capacity[site])
         flattest = self.curves.slopes(emptiest).min(axis=1, where=is_runnable, initial=np.inf)
         steepest = self.curves.slopes(fullest).max(axis=1, where=is_runnable, initial=0)
         spread = np.log(np.maximum(steepest / flattest, 1))
-        steps = np.clip(np.ceil(spread / math.log(parameters.coarse_ratio)), 1, parameters.most_coarse_cuts - 1)
-        place, step = np.nonzero(np.arange(parameters.most_coarse_cuts) <= steps[:, None])
+        steps = np.clip(np.ceil(spread / math.log(COARSE_RATIO)), 1, MOST_COARSE_CUTS - 1)
+        place, step = np.nonzero(np.arange(MOST_COARSE_CUTS) <= steps[:, None])
         return Lines(period[place], site[place], flattest[place] * np.exp(spread[place] * step / steps[place]))
 
     def _top_chords(self) -> Lines:
         grain = self.reduction.grain[:, None, None]
         top = self.curves.max_load
-        is_coarse = self.form.queues.capacity - top < self.parameters.top_grains[-1] * grain
-        is_full = top > self.parameters.full_utilization * self.form.queues.capacity
+        is_coarse = self.form.queues.capacity - top < TOP_GRAINS[-1] * grain
+        is_full = top > FULL_UTILIZATION * self.form.queues.capacity
         period, site, staffing = np.nonzero(self.queued[:, :, None] & is_coarse & is_full)
-        loads = top[period, site, staffing, None] - self.reduction.grain[period, None] * self.parameters.top_grains
+        loads = top[period, site, staffing, None] - self.reduction.grain[period, None] * TOP_GRAINS
         place, step = np.nonzero(loads > 0)
         points = CurvePoint(period[place], site[place], staffing[place], loads[place, step])
         return Lines(points.period, points.site, self.curves.chord_slopes(points, -1))
@@ -163,11 +156,11 @@ class PerspectiveMaster(AssignmentMaster):
         curves = self.curves.at(period, site, staffing)
         top = self.curves.max_load[period, site, staffing]
         load = np.minimum(costing.loads[period, site], top)
-        least, widest = np.outer(self.parameters.fine_spacings, curves.capacity - load)
+        least, widest = np.outer(FINE_SPACINGS, curves.capacity - load)
         # Between tangents a step h apart, a parabola lies at most curvature × h² / 8 above them.
         with np.errstate(over="ignore"):
             spacing = np.sqrt(8 * tolerance / self.unit / (2 * len(site) + 1) / curvature(curves, load).clip(1e-300))
-        steps = np.array(self.parameters.fine_offsets)
+        steps = np.array(FINE_OFFSETS)
         offsets = np.clip(spacing, least, widest)[:, None] * np.concatenate([-steps, [0], steps])
         loads = load[:, None] + offsets
         is_inside = (loads >= self.reduction.base_load[period, site, None]) & (loads <= top[:, None])

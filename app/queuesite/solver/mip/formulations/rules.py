@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from queuesite.solver.divisors import decimal_grain
-from queuesite.solver.mip.formulations.numerics import NUMERICS
+from queuesite.solver.mip.formulations.numerics import LOOSENING
 from queuesite.solver.mip.linear import ABSENT, Indices, LinearModel, numbered
 from queuesite.solver.mip.reduction import DecisionPairs, Reduction
 from queuesite.solver.model.plan import UNSERVED
@@ -23,13 +23,13 @@ def add_site_rows(model: LinearModel, reduction: Reduction, opens: Indices) -> N
     if form.max_open < sites:
         model.add_rows(1, (0, opens, 1), upper=form.max_open)
     spend = np.where(reduction.usable, form.spend, 0)
-    if not 0 < form.max_spend < spend.max(axis=1).sum() * NUMERICS.loosening:
+    if not 0 < form.max_spend < spend.max(axis=1).sum() * LOOSENING:
         return
     if grain := decimal_grain(spend):
         grains = math.floor(form.max_spend / grain * reduction.widening)
         model.add_rows(1, (0, opens, np.round(spend / grain)), upper=grains)
     else:
-        model.add_rows(1, (0, opens, spend / form.max_spend), upper=NUMERICS.loosening)
+        model.add_rows(1, (0, opens, spend / form.max_spend), upper=LOOSENING)
 
 
 def add_staffing_rows(model: LinearModel, form: StandardForm, opens: Indices, runs: Indices) -> None:
