@@ -1,16 +1,14 @@
 // What to look at before solving: the question, demand against capacity, the places, and every guess.
 
 import { studyMap } from "../job/map.js";
-import { h } from "../shared/dom.js";
+import { h, list } from "../shared/dom.js";
 import { amount, percent } from "../shared/format.js";
 import { notice } from "../shared/notices.js";
 
 const MOST_PERIODS = 12;
 
-export function guesses(warnings) {
-  const items = warnings.map((warning) => h("li", warning));
-  return warnings.length > 0 && notice("warning", h("strong", "Please check"), h("ul", items));
-}
+export const guesses = (warnings) =>
+  warnings.length > 0 && notice("warning", h("strong", "Please check"), list(warnings));
 
 export function checkOf({ check, instance }) {
   const unit = instance.time_unit ? ` per ${instance.time_unit}` : "";

@@ -23,7 +23,7 @@ export function intake(signal) {
   const form = questionForm(choices, () => check(TYPING_PAUSE_MS));
   const map = placesMap();
   const list = h("ul.files");
-  const samples = h("div.stack");
+  const samples = h("div.stack", { onchange: () => check() });
   const findings = h("div.stack", { "aria-live": "polite" });
   const actions = h("div.stack");
   const save = button("Save these choices", () => choices.save(), "link");
@@ -108,7 +108,7 @@ export function intake(signal) {
     const preview = await post("import/preview", formData(entries, choices), current);
     current.throwIfAborted();
     if (entries.some((entry) => entry.isChoices) && entries.some((entry) => !entry.isChoices)) adopt(preview.choices);
-    showSamples(samples, preview, choices, check);
+    showSamples(samples, preview, choices);
     form.update(preview.form);
     question.hidden = false;
     if (!preview.instance) {

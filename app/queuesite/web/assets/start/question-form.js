@@ -30,10 +30,7 @@ export function questionForm(choices, oninput) {
     }
   }
 
-  function reset() {
-    fields = new Map();
-  }
-  return { element, update, reset };
+  return { element, update, reset: () => fields.clear() };
 }
 
 const group = (name) => h("fieldset", { name }, h("legend", name), h("div.fields.wide"));

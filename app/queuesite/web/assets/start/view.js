@@ -4,7 +4,6 @@ import { getText, post } from "../shared/api.js";
 import { card, fill, go, h, setTitle } from "../shared/dom.js";
 import { actionButton } from "../shared/forms.js";
 import { loadPlotly } from "../shared/plots.js";
-import { timeUnit } from "../shared/time-unit.js";
 import { intake } from "./intake.js";
 import { recentStudies } from "./recent.js";
 
@@ -32,7 +31,6 @@ function exampleCard(signal) {
   const errors = h("div");
   const solve = async () => {
     const job = await post("jobs", await getText("example", signal), signal);
-    timeUnit(job.name).set("hour");
     go("jobs", job.id);
   };
   return card(
