@@ -266,8 +266,11 @@ def test_faults_of_geojson_name_the_feature():
     ],
 )
 def test_limits_are_named(limit, error):
-    with pytest.raises(error, match=f"QUEUESITE_{next(iter(limit)).upper()}"):
+    with pytest.raises(error, match=f"QUEUESITE_{next(iter(limit)).upper()}") as caught:
         imported(workbook({"customers": CUSTOMERS, "sites": SITES}), delay_cost=1, limits=TableLimits(**limit))
+    [(name, most)] = limit.items()
+    [fault] = caught.value.errors
+    assert (fault.code, fault.arguments) == ("over_limit", {"limit": name, "most": most})
 
 
 def test_ragged_rows_count_at_their_full_width():

@@ -220,7 +220,7 @@ def test_a_loose_shapefile_and_a_geopackage_of_several_layers(tmp_path):
 def test_without_gdal_the_message_says_what_to_install(tmp_path, monkeypatch):
     data = saved(layer(), tmp_path, "zones.gpkg")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    assert 'pip install "queuesite[gis]"' in refusal(customers=data)
+    assert "pip install pyogrio" in refusal(customers=data)
 
 
 def test_the_option_crs_places_plain_x_and_y():

@@ -5,7 +5,7 @@ import json
 from collections.abc import AsyncGenerator
 from typing import Any
 
-from starlette.datastructures import FormData, Headers
+from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from queuesite.api.bodies import Body
@@ -36,20 +36,13 @@ class ImportAccount(Report):
     """Guesses that change the answer."""
 
 
-class _WholeFormParser(MultiPartParser):
-    """Starlette's parser silently drops the last part of a form that is cut short."""
+class _FormParser(MultiPartParser):
+    """Tells whether the form was whole. Starlette's parser silently drops the last part of one that is cut short."""
 
-    _has_ended = False
+    has_ended = False
 
     def on_end(self) -> None:
-        self._has_ended = True
-
-    async def parse(self) -> FormData:
-        form = await super().parse()
-        if not self._has_ended:
-            await form.close()
-            raise MultiPartException("It ends before its last boundary.")
-        return form
+        self.has_ended = True
 
 
 def imported_instance(
@@ -72,9 +65,18 @@ def exported_plan(format: str, table: str, stored: Stored, plan: bytes, job: dic
 
 
 async def _read_form(body: Body, content_type: str) -> tuple[list[Upload], list[tuple[str, str]]]:
-    form = await _parsed(body, content_type)
+    async def whole() -> AsyncGenerator[bytes, None]:
+        yield body.read()
+
+    parser = _FormParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES)
+    try:
+        form = await parser.parse()
+    except (MultiPartException, ValueError) as error:
+        raise Refusal(400, "bad_form", f"The form cannot be read. {error}") from None
     uploads, fields = [], []
     try:
+        if not parser.has_ended:
+            raise Refusal(400, "bad_form", "The form cannot be read. It ends before its last boundary.")
         for name, value in form.multi_items():
             if isinstance(value, str):
                 if name not in FILE_FIELDS:
@@ -89,13 +91,3 @@ async def _read_form(body: Body, content_type: str) -> tuple[list[Upload], list[
     finally:
         await form.close()
     return uploads, fields
-
-
-async def _parsed(body: Body, content_type: str) -> FormData:
-    async def whole() -> AsyncGenerator[bytes, None]:
-        yield body.read()
-
-    try:
-        return await _WholeFormParser(Headers({"content-type": content_type}), whole(), max_files=MOST_FILES).parse()
-    except (MultiPartException, ValueError) as error:
-        raise Refusal(400, "bad_form", f"The form cannot be read. {error}") from None

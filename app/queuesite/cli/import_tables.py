@@ -2,9 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from dataclasses import asdict
-from inspect import Parameter, signature
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,19 +10,13 @@ import typer
 from pydantic_core import to_json
 
 from queuesite.cli.files import check_output, read_input, write_output
-from queuesite.documents.errors import Fault, InputError
-from queuesite.documents.files import file_limits
+from queuesite.cli.flags import with_flags
+from queuesite.documents.errors import InputError
 from queuesite.documents.phrases import printable
-from queuesite.importing import (
-    ROLES,
-    TableLimits,
-    parse_options,
-    read_tables,
-    template_workbook,
-)
+from queuesite.importing import ROLES, TableLimits, parse_options, read_tables, template_workbook
 from queuesite.importing.choices import choices_file
 from queuesite.importing.findings import TablesError
-from queuesite.importing.formats.paths import uploads_of
+from queuesite.importing.formats.paths import gathered, uploads_of
 from queuesite.importing.options import OPTIONS, repeats, takes
 from queuesite.importing.wording import FLAGS, worded
 
@@ -33,6 +25,16 @@ def _table(what: str) -> Any:
     return typer.Option(help=what, metavar="FILE[:SHEET]", rich_help_panel="Tables")
 
 
+def _flag(name: str) -> Any:
+    """An option's flag. The value stays text here, so that a flag and a form field are checked by the same code."""
+    option = OPTIONS[name]
+    is_switch = takes(name, bool)
+    kind = bool if is_switch else list[str] if repeats(name) else str
+    flag = typer.Option(help=option.description, metavar=None if is_switch else "VALUE", rich_help_panel=option.group)
+    return Annotated[kind | None, flag]
+
+
+@with_flags({name: _flag(name) for name in OPTIONS})
 def command(
     files: Annotated[
         list[Path] | None, typer.Argument(help="A workbook with a sheet per table, or a folder or files of tables.")
@@ -52,11 +54,10 @@ def command(
     if template:
         _write_template(template)
         return
-    tables = zip((customers, sites, costs, periods, settings), ROLES, strict=True)
-    sources = [*((path, None) for path in files or []), *((path, role) for path, role in tables if path)]
-    if not sources:
+    tables = dict(zip(ROLES, (customers, sites, costs, periods, settings), strict=True))
+    if not files and not any(tables.values()):
         raise InputError.at("", "Give --customers and --sites or --costs, or a workbook. --template FILE writes one.")
-    uploads = [upload for path, role in sources for upload in uploads_of(path, role, read_input)]
+    uploads = gathered(files or [], tables, read_input)
     inputs = [Path(upload.name) for upload in uploads]
     if output:
         check_output(output, *inputs, choices)
@@ -66,30 +67,14 @@ def command(
         uploads = [*uploads_of(choices, None, read_input), *uploads]
     try:
         with worded(FLAGS):
-            limits = TableLimits.from_environment(**asdict(file_limits()))
-            imported = read_tables(uploads, parse_options(options.items()), limits)
+            imported = read_tables(uploads, parse_options(options.items()), TableLimits.of_own_files())
     except InputError as error:
-        raise TablesError((Fault("", fault.detail) for fault in error.errors), error.omitted) from None
+        raise TablesError((replace(fault, pointer="") for fault in error.errors), error.omitted) from None
     write_output(output, _json_lines(imported.instance).encode())
     if save_choices:
         write_output(save_choices, choices_file(imported.mapping))
     for line in imported.account:
         print(printable(line), file=sys.stderr)
-
-
-def _flags() -> Iterator[Parameter]:
-    """One for each option. The value stays text here, so that a flag and a form field are checked by the same code."""
-    for name, option in OPTIONS.items():
-        is_switch = takes(name, bool)
-        kind = bool if is_switch else list[str] if repeats(name) else str
-        flag = typer.Option(
-            help=option.description, metavar=None if is_switch else "VALUE", rich_help_panel=option.group
-        )
-        yield Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, flag])
-
-
-_own = [parameter for parameter in signature(command).parameters.values() if parameter.kind != Parameter.VAR_KEYWORD]
-command.__signature__ = signature(command).replace(parameters=[*_own, *_flags()])  # type: ignore[attr-defined]
 
 
 def _write_template(path: Path) -> None:

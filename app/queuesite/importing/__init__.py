@@ -9,14 +9,13 @@ from queuesite.importing.formats.memory import MemoryTable
 from queuesite.importing.formats.opening import Upload
 from queuesite.importing.limits import TableLimits
 from queuesite.importing.options import ImportOptions, parse_options
-from queuesite.importing.reader import Imported, import_tables, read_tables
+from queuesite.importing.reader import import_tables, read_tables
 from queuesite.importing.roles import ROLES, Role
 from queuesite.importing.template import template_workbook
 
 __all__ = [
     "ROLES",
     "ImportOptions",
-    "Imported",
     "MemoryTable",
     "Role",
     "TableLimits",

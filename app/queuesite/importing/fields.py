@@ -72,9 +72,9 @@ SHARE = Dimension(("%",))
 class Option:
     """How an option is offered as a flag, on the page and in a settings table."""
 
-    title: str | None
-    """The label on the page; None where the page has other means."""
     description: str
+    title: str | None = None
+    """The label on the page. A field's option has the field's by default; any other without one is not on the page."""
     _: KW_ONLY
     kind: Any = None
     """The type of its value, where `ImportOptions` does not state it."""
@@ -170,8 +170,8 @@ _CUSTOMERS = {
         ),
         FLOW,
         Option(
-            "Demand of each row",
             "Demand, where no cell gives it.",
+            title="Demand of each row",
             kind=Rate,
             hint="Where each row is one pupil, call or address.",
             template="",
@@ -183,7 +183,7 @@ _CUSTOMERS = {
         "Cost if not served",
         ("unservedcost",),
         option=Option(
-            "Cost of unserved demand", "Cost per unit of unserved demand, where no cell gives it.", kind=Amount
+            "Cost per unit of unserved demand, where no cell gives it.", title="Cost of unserved demand", kind=Amount
         ),
         template={"unserved_cost": ()},
     ),
@@ -204,20 +204,19 @@ _SITES = {
             Rank(phrase=rf"server( count)?{_AT_SITE}", when=lambda h: not sign.is_time(h), holds="numbers"),
             by_unit(rf"(?!.*\b(min|max)\b){_STAFF}", sign.is_plain_count),
         ),
-        option=Option("Servers at a site", "Servers that share a site's queue.", kind=Servers),
+        option=Option("Servers that share a site's queue.", title="Servers at a site", kind=Servers),
         template={"servers": ()},
     ),
     "min_servers": Field(
         "Fewest servers",
         _bound("min"),
-        option=Option("Fewest servers", "The fewest servers at an open site.", kind=Servers),
+        option=Option("The fewest servers at an open site.", kind=Servers),
         template={"min_servers": (2, 1)},
     ),
     "max_servers": Field(
         "Most servers",
         _bound("max"),
         option=Option(
-            "Most servers",
             "The most; each number in between is a level.",
             kind=Servers,
             hint="Doctors, desks or bays that share a queue.",
@@ -235,8 +234,8 @@ _SITES = {
         ),
         FLOW,
         Option(
-            "Capacity of a site",
             "Capacity, where no cell gives it.",
+            title="Capacity of a site",
             kind=PositiveRate,
             hint="Or give its servers and the time for a visit.",
         ),
@@ -250,7 +249,7 @@ _SITES = {
             by_unit("mu|μ|rate"),
         ),
         FLOW,
-        Option("Capacity of one server", "One server's capacity: 4 per hour.", kind=PositiveRate),
+        Option("One server's capacity: 4 per hour.", kind=PositiveRate),
     ),
     "service_time": Field(
         "Time for one visit",
@@ -262,7 +261,7 @@ _SITES = {
             by_unit(r".*\b(time|length|duration|per)\b.*", sign.is_short_time),
         ),
         TIME,
-        Option("Time for one visit", "Mean time to serve one request: 15 minutes.", kind=Time),
+        Option("Mean time to serve one request: 15 minutes.", kind=Time),
         {"service_time (minutes)": (15, 12)},
     ),
     "fixed_cost": Field(
@@ -277,7 +276,7 @@ _SITES = {
             by_unit(".*", sign.is_site_cost),
         ),
         MONEY,
-        Option("Cost of a site", "Fixed cost, where no cell gives it.", kind=Rate),
+        Option("Fixed cost, where no cell gives it.", title="Cost of a site", kind=Rate),
         {"fixed_cost (per year)": (60000, 35000)},
     ),
     "salary": Field(
@@ -287,12 +286,7 @@ _SITES = {
             by_unit(".*", lambda h: sign.is_pay(h) and not sign.is_hourly(h)),
         ),
         MONEY,
-        Option(
-            "Salary of one server",
-            "Added to the fixed cost for each server.",
-            kind=Rate,
-            hint="Paid whether busy or not.",
-        ),
+        Option("Added to the fixed cost for each server.", kind=Rate, hint="Paid whether busy or not."),
         {"salary (per year)": (8000, 8000)},
     ),
     "server_cost": Field(
@@ -303,16 +297,13 @@ _SITES = {
             by_unit(".*", lambda h: sign.is_pay(h) and sign.is_hourly(h)),
         ),
         WAGE,
-        Option(
-            "Wage of one server", "Cost of one server on duty: 40 per hour.", kind=Rate, hint="Paid only while on duty."
-        ),
+        Option("Cost of one server on duty: 40 per hour.", kind=Rate, hint="Paid only while on duty."),
         {"server_cost (per hour)": (40, 40)},
     ),
     "cv": Field(
         "Variation of service time",
         ("cv coefficientofvariation",),
         option=Option(
-            "Variation of service time",
             "Coefficient of variation of service time, where no cell gives it.",
             kind=Variation,
             hint="0 if all visits take alike, 1 if very varied.",
@@ -363,7 +354,9 @@ _PERIODS = {
             Rank(phrase="(open|opening)?", when=lambda h: sign.is_time(h) and len(h.key) > 1),
         ),
         PERIOD_LENGTH,
-        Option("Length of the period", "A period's length, as [ID=]LENGTH: peak=3 hours.", kind=list[DurationOption]),
+        Option(
+            "A period's length, as [ID=]LENGTH: peak=3 hours.", title="Length of the period", kind=list[DurationOption]
+        ),
         {"duration (hours)": (5, 4)},
     ),
     "start": Field("Starts at", (Rank("start from starttime begin opens", fallback=True),)),
@@ -373,7 +366,6 @@ _PERIODS = {
         (Rank("delaycost", "delay cost"), Rank("waitingcost", "wait cost|cost wait")),
         WAITING_PRICE,
         Option(
-            "Cost of waiting",
             "Cost of one request in the system, in every period.",
             kind=Rate,
             hint="For each person waiting or being served. Not needed with a limit on waiting.",
@@ -386,8 +378,8 @@ _PERIODS = {
         ("demandscale", "scale"),
         FACTOR,
         Option(
-            "Factor on all demand",
             "Multiplies all demand; from residents to visits, as in 2.5 a year.",
+            title="Factor on all demand",
             kind=Rate,
             hint="For instance, visits for each resident.",
             phrase=rf"requests per (\d+ )?({_PEOPLE})",

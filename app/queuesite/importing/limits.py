@@ -1,8 +1,10 @@
 """How much a table may hold."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Self
 
 from queuesite.documents.errors import LimitError, TooLargeError
+from queuesite.documents.files import file_limits
 from queuesite.documents.limits import InputLimits
 
 FULL_SHEETS = 2
@@ -25,13 +27,18 @@ class TableLimits(InputLimits):
     max_table_cells: int = 12_000_000
     """A wide table of 20,000 customers and 500 sites fits."""
 
+    @classmethod
+    def of_own_files(cls) -> Self:
+        """Those of the command and the library."""
+        return cls.from_environment(**asdict(file_limits()))
+
     def require_of(self, source: str, name: str, found: int, statement: str) -> None:
         """As `require`, for one file or sheet."""
         try:
             self.require(name, found, statement)
         except LimitError as error:
             kind = TooLargeError if name.endswith("_bytes") else LimitError
-            raise kind.at("", f"{source}: {error}") from None
+            raise kind(replace(fault, detail=f"{source}: {fault}") for fault in error.errors) from None
 
     def require_together(self, source: str, name: str, found: int) -> None:
         """For all of a file's sheets that were read."""

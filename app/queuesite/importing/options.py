@@ -7,7 +7,6 @@ name is copied there. If it has a unit, `build.clock.CONVERSIONS` says how to co
 import codecs
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
 
@@ -55,39 +54,33 @@ LIMIT_KINDS: dict[str, tuple[Any, Dimension | None, str]] = {
 JOURNEY = "travel|drive|driving|journey|walk|walking|distance"
 
 
-def _described(record: Option, default: Any = None) -> Any:
-    """A field for Pydantic that carries the record."""
-    info: Any = Field(default)
-    info.metadata.append(
-        record if default is None else replace(record, description=f"{record.description} May repeat.")
-    )
-    return info
-
-
 def _option(group: str, title: str | None, description: str, default: Any = None, **more: Any) -> Any:
-    return _described(Option(title, description, group=group, **more), default)
+    """A field for Pydantic that carries an `Option`. One that may repeat has an empty list or dict as its default."""
+    info: Any = Field(default)
+    description += "" if default is None else " May repeat."
+    info.metadata.append(Option(description, title, group=group, **more))
+    return info
 
 
 def _of_rules() -> Iterator[tuple[str, Any]]:
     for name, rule in RULES.items():
         kind, dimension, sample = LIMIT_KINDS["promise" if isinstance(rule.unit, dict) else rule.unit]
         title = Vocabulary().fill(rule.label)
-        record = Option(title, f"{title}, such as {sample}.", kind=kind, template="", group=LIMITS, dimension=dimension)
+        more = {"dimension": dimension, "template": ""}
         if name == "service_level":
-            record = replace(record, hint="At every open site, in every period.", template="80% within 20 minutes")
-        yield name, (kind | None, _described(record))
+            more |= {"hint": "At every open site, in every period.", "template": "80% within 20 minutes"}
+        yield name, (kind | None, _option(LIMITS, title, f"{title}, such as {sample}.", **more))
 
 
 def _of_fields() -> Iterator[tuple[str, Any]]:
     for role, records in FIELDS.items():
         for name, field in records.items():
             if field.option:
-                record = replace(field.option, group=SITES if role == "sites" else DEMAND, dimension=field.dimension)
-                is_list = get_origin(record.kind) is list
-                yield (
-                    name,
-                    (record.kind if is_list else record.kind | None, _described(record, [] if is_list else None)),
-                )
+                kind = field.option.kind
+                record: dict[str, Any] = vars(field.option) | {"title": field.option.title or field.title}
+                record |= {"group": SITES if role == "sites" else DEMAND, "dimension": field.dimension}
+                is_list = get_origin(kind) is list
+                yield name, (kind, _option(default=[], **record)) if is_list else (kind | None, _option(**record))
 
 
 if TYPE_CHECKING:

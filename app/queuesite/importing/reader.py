@@ -14,13 +14,11 @@ from queuesite.importing.build import build
 from queuesite.importing.detect import detect
 from queuesite.importing.findings import Findings, TablesError
 from queuesite.importing.formats.opening import Sheets, Upload, open_sheets
-from queuesite.importing.formats.paths import uploads_of
+from queuesite.importing.formats.paths import gathered
 from queuesite.importing.limits import TableLimits
 from queuesite.importing.mapping import ImportMapping
 from queuesite.importing.options import ImportOptions, parse_options
 from queuesite.importing.roles import ROLES
-
-CHECK = "Check: "
 
 
 @dataclass(frozen=True)
@@ -35,31 +33,20 @@ class Imported:
     mapping: ImportMapping
 
 
-def import_tables(
-    *files: str | os.PathLike[str],
-    customers: Any = None,
-    sites: Any = None,
-    costs: Any = None,
-    periods: Any = None,
-    settings: Any = None,
-    limits: TableLimits | None = None,
-    **options: Any,
-) -> Imported:
-    """As `queuesite import`, with its options as keywords. Raises `InputError`, or `OSError` for a path.
+def import_tables(*files: str | os.PathLike[str], **given: Any) -> Imported:
+    """As `queuesite import`, with its tables and options as keywords. Raises `InputError`, or `OSError` for a path.
 
     `files` are workbooks, folders, saved choices, or files that are known by their name or headings. A table is a path,
     a data frame, a dict of columns, a list of dicts or a `MemoryTable`; the costs may also be a bare matrix.
     """
-    limits = limits or TableLimits()
+    limits = TableLimits.of_own_files()
 
     def read(path: Path) -> bytes:
         limits.require_of(str(path), "max_body_bytes", path.stat().st_size, "it has {} bytes")
         return path.read_bytes()
 
-    tables = zip((customers, sites, costs, periods, settings), ROLES, strict=True)
-    sources = [*((file, None) for file in files), *((table, role) for table, role in tables if table is not None)]
-    uploads = [upload for source, role in sources for upload in uploads_of(source, role, read)]
-    return read_tables(uploads, parse_options(options.items()), limits)
+    uploads = gathered(files, {role: given.pop(role, None) for role in ROLES}, read)
+    return read_tables(uploads, parse_options(given.items()), limits)
 
 
 def read_tables(
@@ -79,5 +66,5 @@ def imported(sheets: Sheets, mapping: ImportMapping, findings: Findings) -> Impo
         faults = (Fault("", f"In the instance made from the tables, {fault}") for fault in error.errors)
         raise TablesError(faults) from None
     warnings = warnings_of(mapping, findings)
-    account = [*account_of(sheets, mapping, findings), *(CHECK + warning for warning in warnings)]
+    account = [*account_of(sheets, mapping, findings), *(f"Check: {warning}" for warning in warnings)]
     return Imported(instance, parsed, account, warnings, mapping)

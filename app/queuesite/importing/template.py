@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 
 from queuesite.importing.fields import FIELDS
@@ -43,6 +44,7 @@ def _sheets() -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
     yield "settings", [("setting", "value", "meaning"), *sorted(rows, key=lambda row: row[1] is None)]
 
 
+@cache
 def template_workbook() -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font

@@ -1,4 +1,4 @@
-"""Rows as data frames. No library of frames is imported until one is asked for."""
+"""Rows as data frames. The libraries of frames and the exports are slow to import, so each waits until it is needed."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ from typing import Any, Literal, Self, get_args
 
 from queuesite.documents.errors import InputError
 from queuesite.documents.instance import Instance, Place
-from queuesite.reports.exporting.geojson import line_between, position_of
 
 Frame = Any
 """A data frame of pandas, GeoPandas or Polars."""
@@ -69,6 +68,8 @@ class FrameStyle:
 
     def _locator(self, instance: Instance) -> tuple[Callable[[Place], tuple[float, float] | None], Any]:
         """The reader keeps x and y only where all tables share one system, which is then ours."""
+        from queuesite.reports.exporting.geojson import position_of
+
         places = [*instance.customers, *instance.sites]
         has_plane = any(place.x is not None for place in places)
         if has_plane and self.crs is not None and self.crs.is_projected:
@@ -85,6 +86,8 @@ def _plane_position(place: Place) -> tuple[float, float] | None:
 
 
 def _line(start: tuple[float, float], end: tuple[float, float], in_degrees: bool) -> dict[str, Any]:
+    from queuesite.reports.exporting.geojson import line_between
+
     return line_between(start, end) if in_degrees else {"type": "LineString", "coordinates": [start, end]}
 
 

@@ -2,15 +2,14 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from queuesite.documents import instance as document
 from queuesite.documents.errors import InputError
-from queuesite.documents.files import file_limits, is_table_file, naming, read_file
-from queuesite.documents.reading import read_instance
+from queuesite.documents.files import is_table_file
 from queuesite.library.errors import InputWarning
+from queuesite.library.files import read_instance_file
 from queuesite.library.frames import FrameStyle
 from queuesite.library.instance import Instance, parsed
 from queuesite.library.values import FilePath, is_path, json_values, path_of
@@ -32,10 +31,7 @@ def read(path: FilePath, **options: Any) -> Instance:
     file = path_of(path)
     if file.is_dir() or is_table_file(file):
         return _imported([file], {}, options)
-    data = read_file(file)
-    with naming(str(file)):
-        instance = Instance._of(read_instance(data, file_limits()))
-    return instance.changed(**options) if options else instance
+    return as_instance(read_instance_file(file), options)
 
 
 def from_tables(
@@ -69,7 +65,7 @@ def as_instance(source: InstanceLike, options: Mapping[str, Any]) -> Instance:
 
 def _imported(files: list[Path], tables: "dict[Role, TableLike]", options: dict[str, Any]) -> Instance:
     # The reader is slow to import, and a JSON instance has no need of it.
-    from queuesite.importing import TableLimits, import_tables
+    from queuesite.importing import import_tables
     from queuesite.importing.wording import Wording, worded
     from queuesite.library.indexes import with_ids_from_indexes
     from queuesite.library.tables import as_tables, with_named_columns
@@ -85,10 +81,9 @@ def _imported(files: list[Path], tables: "dict[Role, TableLike]", options: dict[
         raise InputError.at("/limits", 'Must be a dict, such as {"max_open_sites": 4}.')
     given = as_tables({role: path_of(table) if is_path(table) else table for role, table in tables.items()})
     sources = {str(role): table.for_reader(role) for role, table in with_ids_from_indexes(given).items()}
-    limits = TableLimits.from_environment(**asdict(file_limits()))
     try:
         with worded(Wording(_as_keyword)):
-            imported = import_tables(*files, **sources, limits=limits, **with_named_columns(values, given))
+            imported = import_tables(*files, **sources, **with_named_columns(values, given))
     except InputError as error:
         raise error.with_traceback(None) from None
     for warning in imported.warnings:

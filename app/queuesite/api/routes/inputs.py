@@ -1,14 +1,12 @@
 """Ways to come by an instance: from tables, from a template, or the bundled example."""
 
-from functools import cache
 from importlib.resources import files
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
-from queuesite.api.bodies import Body
-from queuesite.api.dependencies import Context, Owner, RequestBody, Server
+from queuesite.api.dependencies import Owner, RequestBody, Server
 from queuesite.api.downloads import download
 from queuesite.api.openapi import BINARY, BODY_FAULTS, problems, schema_of
 from queuesite.api.problems import Refusal
@@ -50,20 +48,15 @@ async def import_tables(
     account: Annotated[bool, Query(include_in_schema=False)] = False,  # The first release's /import/account.
 ) -> Response:
     """Turn workbooks, CSV, Parquet or GIS files into an instance. The other fields supply what the tables lack."""
-    return await _imported(server, request, body, account)
+    query = [(name, value) for name, value in request.query_params.multi_items() if name != "account"]
+    answer = await server.helpers.run(imported_instance, body, _form_type(request), query, server.limits, account)
+    return Response(answer, media_type="application/json")
 
 
 @router.post("/import/account", **_import_route(ImportAccount))
-async def import_tables_with_account(server: Server, _: Owner, request: Request, body: RequestBody) -> Response:
+async def import_tables_with_account(server: Server, owner: Owner, request: Request, body: RequestBody) -> Response:
     """As `/import`, and also tell what was read and how."""
-    return await _imported(server, request, body, account=True)
-
-
-async def _imported(server: Context, request: Request, body: Body, account: bool) -> Response:
-    content_type = _form_type(request)
-    query = [(name, value) for name, value in request.query_params.multi_items() if name != "account"]
-    answer = await server.helpers.run(imported_instance, body, content_type, query, server.limits, account)
-    return Response(answer, media_type="application/json")
+    return await import_tables(server, owner, request, body, account=True)
 
 
 @router.post("/import/preview", include_in_schema=False)
@@ -87,13 +80,10 @@ _WORKBOOK = {FORMATS["xlsx"]: BINARY, "application/octet-stream": BINARY}
 @router.get("/import/template", response_class=Response, responses={200: {"content": _WORKBOOK}})
 def get_template() -> Response:
     """A workbook to fill in. It can be imported as it is."""
-    return download(_template(), FORMATS["xlsx"], "queuesite", "template", "xlsx")
+    return download(template_workbook(), FORMATS["xlsx"], "queuesite", "template", "xlsx")
 
 
 @router.get("/example", responses={200: {"content": {"application/json": schema_of(Instance)}}})
 def get_example() -> Response:
     """The bundled example: walk-in clinics for an invented town."""
     return Response((files("queuesite.examples") / "clinics.json").read_bytes(), media_type="application/json")
-
-
-_template = cache(template_workbook)

@@ -31,18 +31,11 @@ INSIDE_WORDS = "’‘“”„–—…´·°²«»\xa0\xad"
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str | None, list[str]]:
     """The text, its code page, and a note unless it is UTF-8. `encoding` serves for what is not evidently Unicode."""
-    chosen = _unicode_encoding(data)
-    if chosen:
-        notes = [] if chosen.startswith("utf-8") else [f"Decoded as {chosen.upper()}."]
-        return _decoded(data, chosen, source), None, notes
-    try:
-        return _decoded(data, "utf-8", source, strict=True), None, []
-    except UnicodeDecodeError:
-        pass
+    if unicode := _unicode_encoding(data, has_code_page=bool(encoding)):
+        notes = [] if unicode.startswith("utf-8") else [f"Decoded as {unicode.upper()}."]
+        return _decoded(data, unicode, source), None, notes
     if encoding:
         return _decoded(data, encoding, source), encoding, [f"Decoded as {encoding}."]
-    if _is_damaged_utf8(data):
-        return _decoded(data, "utf-8", source), None, []
     guess = _code_page(data, source)
     text = _decoded(data, guess, source)
     word = FOREIGN_WORD.search(text)
@@ -50,12 +43,18 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str | N
     return text, guess, [f"Not Unicode, so decoded as {guess}{sample}. If that is wrong, set {option('encoding')}."]
 
 
-def _decoded(data: bytes, encoding: str, source: str, *, strict: bool = False) -> str:
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decoded(data: bytes, encoding: str, source: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if strict:
-            raise
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = f"the bytes there are not {encoding}. Save the file again as CSV UTF-8, or set {option('encoding')}."
         raise file_error(f"{source}, line {line}", cause) from None
@@ -65,7 +64,7 @@ def _decoded(data: bytes, encoding: str, source: str, *, strict: bool = False) -
     return text
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes, *, has_code_page: bool) -> str | None:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
@@ -74,7 +73,7 @@ def _unicode_encoding(data: bytes) -> str | None:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+    return "utf-8" if is_utf8(data) or (not has_code_page and _is_damaged_utf8(data)) else None
 
 
 def _is_damaged_utf8(data: bytes) -> bool:

@@ -16,6 +16,7 @@ from typing import Any
 
 from queuesite.documents.errors import InputError
 from queuesite.importing.formats.archive import Archive, reading
+from queuesite.importing.formats.decoding import is_utf8
 from queuesite.importing.formats.features import centroids, feature_grid
 from queuesite.importing.formats.signatures import SHAPEFILE, SHAPEFILE_PARTS, SQLITE
 from queuesite.importing.formats.systems import checked_system
@@ -32,7 +33,7 @@ def zipped_shapefile(archive: Archive, name: str, encoding: str | None, limits: 
     try:
         return read_shapefile(parts, f"{archive.source}, layer {name!r}", encoding, limits)
     except InputError as error:
-        raise type(error).at("", f"{error} {archive.contents}") from None
+        raise type(error)(replace(fault, detail=f"{fault} {archive.contents}") for fault in error.errors) from None
 
 
 def shapefile_parts(name: str, names: Iterable[str]) -> dict[str, str]:
@@ -59,7 +60,9 @@ def read_shapefile(parts: Mapping[str, bytes], source: str, encoding: str | None
             raise ValueError("its files do not belong together")
         for suffix in parts.keys() - {".prj"}:
             (Path(folder) / f"layer{suffix}").write_bytes(parts[suffix])
-        code_page = None if ".cpg" in parts else encoding or _code_page(parts[".dbf"][header_bytes:])
+        # Without a .cpg the text is UTF-8 if it can be. Otherwise GDAL goes by the .dbf's header.
+        likely = "UTF-8" if is_utf8(parts[".dbf"][header_bytes:]) else None
+        code_page = None if ".cpg" in parts else encoding or likely
         grid = _layer(Path(folder) / "layer.shp", source, system, encoding=code_page)
     return replace(grid, dialect=Dialect(encoding))
 
@@ -123,20 +126,13 @@ def _plain_copy(data: bytes, source: str) -> Iterator[tuple[Path, sqlite3.Connec
             yield path, database
 
 
-def _code_page(records: bytes) -> str | None:
-    """A shapefile without a .cpg is UTF-8 if it can be. Otherwise GDAL goes by the .dbf's header."""
-    try:
-        records.decode()
-    except UnicodeDecodeError:
-        return None
-    return "UTF-8"
-
-
 def _layer(path: Path, source: str, system: str | None, **settings: Any) -> CellGrid:
     try:
         from pyogrio import raw
     except ImportError:
-        cause = 'reading it needs GDAL. Install that with: pip install "queuesite[gis]". GeoJSON needs nothing more.'
+        cause = (
+            "reading it needs GDAL, from the extra `gis`. Add it with: pip install pyogrio. GeoJSON needs nothing more."
+        )
         raise file_error(source, cause) from None
     import shapely
 

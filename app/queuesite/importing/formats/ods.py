@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook
 
@@ -14,7 +13,7 @@ from queuesite.importing.formats.spreadsheets import (
     FORMULA_MARK,
     Area,
     cells_of,
-    refuse_doctype,
+    scan_xml,
     sheet_source,
     spread,
 )
@@ -65,12 +64,7 @@ class _Survey:
         self._top = self._bottom = self._right = -1
         self._cell: tuple[Area, dict[str, str]] | None = None
         self._shown = ""
-        parser = expat.ParserCreate()
-        parser.StartDoctypeDeclHandler = refuse_doctype
-        parser.StartElementHandler = self._start
-        parser.CharacterDataHandler = self._text
-        parser.EndElementHandler = self._end
-        parser.Parse(xml, True)
+        scan_xml(xml, self._text, self._end, self._start)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in CELLS:

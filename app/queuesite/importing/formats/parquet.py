@@ -41,7 +41,8 @@ def read_parquet(data: bytes, source: str, limits: TableLimits) -> CellGrid:
             geometry = centroids(shapely.from_wkb(shapes), _system(about.get("crs", WGS84), source))
         # pandas stores an index that has no name under one of its own.
         named = [("" if name.startswith("__index_level_") else name, values) for name, values in columns.items()]
-        named.sort(key=lambda column: column[0] != "" and column[0] not in _index_columns(schema))
+        index = ["", *(schema.pandas_metadata or {}).get("index_columns", [])]
+        named.sort(key=lambda column: column[0] not in index)
         return feature_grid(source, named, geometry, "row")
 
 
@@ -75,10 +76,6 @@ def _values(chunk: Any) -> list[Any]:
     if pa.types.is_float32(chunk.type):  # 0.1 should not become 0.10000000149.
         chunk = chunk.cast(pa.string()).cast(pa.float64())
     return list(chunk.to_pylist())
-
-
-def _index_columns(schema: Any) -> list[Any]:
-    return list((schema.pandas_metadata or {}).get("index_columns", []))
 
 
 def _system(crs: Any, source: str) -> str | None:

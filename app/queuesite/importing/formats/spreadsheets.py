@@ -1,7 +1,8 @@
 """What the three kinds of workbook share: typed cells and merged areas."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
+from xml.parsers import expat
 
 from queuesite.importing.grid import Cell, Unreadable, cell_of, error_cell, formatted
 from queuesite.importing.limits import TableLimits
@@ -28,8 +29,19 @@ def sheet_source(file: str, sheet: str) -> str:
     return f"{file}, sheet {sheet!r}"
 
 
-def refuse_doctype(*_: object) -> None:
-    raise ValueError("no spreadsheet declares entities")
+def scan_xml(xml: bytes, on_text: Callable[[str], None], on_end: Callable[[str], None], on_start: Any = None) -> None:
+    """One pass that builds no tree, and unfolds no entities."""
+
+    def refuse_doctype(*_: object) -> None:
+        raise ValueError("no spreadsheet declares entities")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler = on_start
+    parser.CharacterDataHandler = on_text
+    parser.EndElementHandler = on_end
+    parser.Parse(xml, True)
 
 
 def cells_of(rows: Sequence[Sequence[Any]]) -> list[list[Cell]]:

@@ -53,7 +53,7 @@ class _Workbook:
         self._archive = archive
         self._limits = limits
         self._names = {name.lower(): name for name in archive.names}
-        self._shared = {name: self._read(name) for name in SHARED_PARTS if self._has(name)}
+        self._shared = {name: self._read(name) for name in SHARED_PARTS if name.lower() in self._names}
         self._texts = SharedTexts(self._shared.get(TEXTS, b""))
         self._read_bytes = 0
         # Programs that write formulas without calculating them store a 0 and ask for a calculation on opening.
@@ -89,9 +89,6 @@ class _Workbook:
         self._limits.require_of(source, "max_unpacked_bytes", self._texts.unfolded(xml), "its texts unpack to {} bytes")
         self._read_bytes += len(xml) + sum(map(len, self._shared.values()))
         self._limits.require_together(self._archive.source, "max_unpacked_bytes", self._read_bytes)
-
-    def _has(self, name: str) -> bool:
-        return name.lower() in self._names
 
     def _read(self, name: str) -> bytes:
         return self._archive.read(self._names[name.lower()])

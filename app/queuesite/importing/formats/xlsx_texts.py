@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 from functools import cached_property
-from xml.parsers import expat
 
-from queuesite.importing.formats.spreadsheets import refuse_doctype
+from queuesite.importing.formats.spreadsheets import scan_xml
 
 REFERENCE = re.compile(rb"""t\s*=\s*["']s["'](?:[^<>]*><v>(\d{1,9})</v></c>)?""")
 
@@ -35,10 +34,5 @@ class SharedTexts:
             if tag.rpartition(":")[2] == "si":
                 lengths.append(0)
 
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = refuse_doctype
-        parser.CharacterDataHandler = add
-        parser.EndElementHandler = end
-        parser.Parse(self._xml or b"<sst/>", True)
+        scan_xml(self._xml or b"<sst/>", add, end)
         return lengths

@@ -3,12 +3,8 @@
 import re
 import unicodedata
 
+from queuesite.documents.units import spellings
 from queuesite.importing.units import word_set
-
-
-def _by_word(groups: dict[str, str]) -> dict[str, str]:
-    return {word: meaning for meaning, words in groups.items() for word in words.split()}
-
 
 SERVERS = word_set(
     "server doctor gp physician nurse clinician dentist pharmacist vaccinator staff fte employee worker agent "
@@ -21,32 +17,30 @@ REQUESTS = word_set(
     "appointment ticket job session admission transaction contact parcel referral delivery truck lorry shipment "
     "pallet vaccination presentation encounter enquiry inquiry booking passenger applicant caller"
 )
-SYNONYMS = _by_word(
-    {
-        "min": "minimum fewest least",
-        "max": "maximum most longest",
-        "mean": "average avg",
-        "cost": "costs",
-        "wage": "wages",
-        "salary": "salaries",
-        "wait": "waiting queuing queueing",
-        "utilization": "utilisation occupancy",
-        "per": "/ each",
-        "lat": "latitude",
-        "lon": "longitude lng",
-        "easting": "eastings",
-        "northing": "northings",
-        "distance": "dist",
-        "coord": "coords coordinate coordinates",
-    }
+SYNONYMS = spellings(
+    min="minimum fewest least",
+    max="maximum most longest",
+    mean="average avg",
+    cost="costs",
+    wage="wages",
+    salary="salaries",
+    wait="waiting queuing queueing",
+    utilization="utilisation occupancy",
+    per="/ each",
+    lat="latitude",
+    lon="longitude lng",
+    easting="eastings",
+    northing="northings",
+    distance="dist",
+    coord="coords coordinate coordinates",
 )
 FILLERS = word_set(
     "of the in for to number no num nr n expected estimated forecast typical de du des del di der van anzahl aantal"
 )
 
 # German, French, Spanish, Italian, Portuguese and Dutch, without accents.
-_TRANSLATIONS = _by_word(
-    {
+_TRANSLATIONS = spellings(
+    **{
         "latitude": "breitengrad breite latitud latitudine breedtegraad",
         "longitude": "langengrad longitud longitudine lengtegraad",
         "easting": "rechtswert ostwert",
@@ -88,14 +82,12 @@ _TRANSLATIONS = _by_word(
         "per": "pro par por",
     }
 )
-_TIME_UNITS = _by_word(
-    {
-        "hour": "stunde std heure hora ora uur",
-        "day": "tag jour dia giorno dag",
-        "week": "woche semaine semana settimana",
-        "month": "monat mois mes mese maand",
-        "year": "jahr an annee ano anno jaar",
-    }
+_TIME_UNITS = spellings(
+    hour="stunde std heure hora ora uur",
+    day="tag jour dia giorno dag",
+    week="woche semaine semana settimana",
+    month="monat mois mes mese maand",
+    year="jahr an annee ano anno jaar",
 )
 """These are translated only after "per", since they also name periods."""
 
