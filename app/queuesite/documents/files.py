@@ -3,9 +3,6 @@
 import errno
 import os
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Literal, get_args
 
@@ -43,17 +40,6 @@ def read_stream(stream: BinaryIO) -> bytes:
         size += len(chunk)
         limits.require("max_body_bytes", size, "The input has at least {} bytes")
     return b"".join(chunks)
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Make faults in a document name its file."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(
-            (replace(fault, pointer=name, detail=str(fault)) for fault in error.errors), error.omitted
-        ) from None
 
 
 def plan_format(path: Path) -> str:

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from queuesite.documents.errors import Fault, InputError
+from queuesite.documents.errors import InputError
 from queuesite.documents.instance import Instance
 from queuesite.documents.reading import parse_instance
 from queuesite.importing.account import account_of, warnings_of
@@ -63,7 +63,9 @@ def imported(sheets: Sheets, mapping: ImportMapping, findings: Findings) -> Impo
     try:
         parsed = parse_instance(instance, sheets.limits)
     except InputError as error:
-        faults = (Fault("", f"In the instance made from the tables, {fault}") for fault in error.errors)
+        faults = (
+            replace(each, pointer="", detail=f"In the instance made from the tables, {each}") for each in error.errors
+        )
         raise TablesError(faults) from None
     warnings = warnings_of(mapping, findings)
     account = [*account_of(sheets, mapping, findings), *(f"Check: {warning}" for warning in warnings)]

@@ -1,12 +1,14 @@
 """Instances and plans from JSON files or standard input. Each fault names the file."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 from queuesite.documents.consistency import given_plan_faults
-from queuesite.documents.errors import refuse
-from queuesite.documents.files import file_limits, naming, read_file, read_stream
+from queuesite.documents.errors import InputError, refuse
+from queuesite.documents.files import file_limits, read_file, read_stream
 from queuesite.documents.given import GivenPlan
 from queuesite.documents.instance import Instance
 from queuesite.documents.json_text import read_json
@@ -36,5 +38,11 @@ def read_plan_file(source: Source, instance: Instance | None = None) -> GivenPla
     return plan
 
 
-def _naming(source: Source) -> AbstractContextManager[None]:
-    return naming(str(source) if isinstance(source, Path) else "standard input")
+@contextmanager
+def _naming(source: Source) -> Iterator[None]:
+    name = str(source) if isinstance(source, Path) else "standard input"
+    try:
+        yield
+    except InputError as error:
+        faults = (replace(fault, pointer=name, detail=str(fault)) for fault in error.errors)
+        raise type(error)(faults, error.omitted) from None
