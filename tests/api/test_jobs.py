@@ -52,6 +52,8 @@ def test_an_instance_without_a_plan_is_a_job_and_not_an_error(live):
 def test_a_fault_has_a_code_and_arguments(live, edits, code, arguments):
     (fault,) = problem(live.client.post("/jobs", json=small(**edits)), 422)["errors"]
     assert (fault["code"], fault["arguments"]) == (code, arguments)
+    schema = live.client.get("/openapi.json").json()["components"]["schemas"]["Fault"]
+    assert set(schema["required"]) <= fault.keys() <= schema["properties"].keys()
 
 
 def test_cancelling_keeps_the_plan(live):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 from starlette.responses import Response
 
 from queuesite.documents.errors import Fault
@@ -15,8 +15,6 @@ RETRY_SOON = {"Retry-After": "2"}
 
 class ProblemDetails(BaseModel):
     """An error, as RFC 9457 describes it."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
 
     type: str = Field(description="Always `about:blank`: the status and `code` tell the kind.")
     title: str

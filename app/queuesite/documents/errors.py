@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 MOST_FAULTS = 10
 """More than these are seldom read, and are usually the same mistake again."""
@@ -16,6 +16,9 @@ LONGEST_STEP = 200
 @dataclass(frozen=True)
 class Fault:
     """One thing that is wrong, and where."""
+
+    # Its own, or a `Report` would call every field required, though an error's body leaves out those that are null.
+    __pydantic_config__: ClassVar = {"use_attribute_docstrings": True}
 
     pointer: str
     """A JSON Pointer into the document; empty for the document as a whole, or for a parameter."""
