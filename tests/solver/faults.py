@@ -210,7 +210,7 @@ _LAGRANGIAN = {
     "heuristics/neighbourhood.py": [
         (
             "a restart's dive gives its bound to the whole search",
-            "«Diver(fresh.tree, search.parameters.diving).dive(node, None, work)»",
+            "«fresh.seek_plan(node, None, work)»",
             "($, search.report(fresh.incumbent.upper, 'plan'))",
         ),
     ],
@@ -222,7 +222,7 @@ _LAGRANGIAN = {
         ("fixed options leave no bound", "«self.prune(fixed_bound)»", "None"),
         ("a pruned node leaves no bound", "«self.prune(bound)»\n        elif", "None"),
         ("a finished leaf leaves no bound", "«self.prune(max(bound, leaf.lower))»", "None"),
-        ("a node in hand leaves no bound", "*«self._in_hand.values()»", "()"),
+        ("a node in hand leaves no bound", "*«self._in_hand»", "()"),
         (
             "a variable takes its dearest option",
             "«dual.option_bounds.min(axis=1, where=domain.allowed, initial=math.inf)»",
@@ -422,7 +422,7 @@ _KERNEL_FAULTS = {
         ("leaving a knapsack ignores the slack", "terms[pair] - «slack[model.knapsack[pair]]», 0.0)", "0.0"),
         ("a pair that nearly fills its queue is fixed", "> «model.curves[queue, 0].max_load»", "0.8 * $"),
         ("columns need no item at a loss", "space.live, «reach»)", "0.0"),
-        ("only the smaller sets are listed", "«-2 * by_size»", "0"),
+        ("only the smaller sets are listed", "if «bound > least_gain»:", "$ and side > 0"),
     ],
     "set_partitioning.py": [
         ("a column's reduced cost counts twice", "total - «search.least[knapsack]»", "0.0"),

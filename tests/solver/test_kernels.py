@@ -16,7 +16,7 @@ from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
 from queuesite.solver.lagrangian.kernels.candidates import list_candidates
 from queuesite.solver.lagrangian.kernels.catchments import CatchmentParameters, list_catchments
 from queuesite.solver.lagrangian.kernels.columns import Columns, list_columns
-from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
+from queuesite.solver.lagrangian.kernels.local_search import improve
 from queuesite.solver.lagrangian.kernels.model import Packing
 from queuesite.solver.lagrangian.kernels.set_partitioning import partition
 from queuesite.solver.lagrangian.kernels.transportation import balance
@@ -330,7 +330,7 @@ def test_local_search_reports_the_true_cost_and_leaves_no_gainful_move(periods):
         problem, multipliers = contested(seed, 8, 3, periods)
         model = all_open(problem, multipliers).model
         choices, costs = assignment_costs(problem)
-        pairs = most_used(model, np.zeros(0))
+        pairs = model.least_pairs(model.cost)
         cost = improve(model, pairs, 300.0, 0.0, AMPLE_STEPS).cost
         moves = (choices != model.knapsack[pairs]).sum(axis=1)
         assert cost == pytest.approx(costs[moves == 0].item()), seed

@@ -47,13 +47,11 @@ def solve_dual(
     dual = new_dual(model, domain, multipliers, weights, parameters.tracks_usage)
     step_work = 30 * len(model.demand) + (parameters.knapsack_steps + 20 * model.curves.shape[1]) * len(model.base) + 1
     step_work += len(model.catchments)
-    done = steps = 0
+    steps = 0
     while True:
         count = int(min(parameters.steps - steps, max(SLICE // step_work, 3)))
-        is_promising = take_steps(model, domain, dual, parameters, count, float(cutoff))
-        spent = dual.work - done
+        is_promising, spent = take_steps(model, domain, dual, parameters, count, float(cutoff))
         work.done += spent + CALL
-        done += spent
         steps += count
         if on_bound is not None:
             on_bound(dual.bound)

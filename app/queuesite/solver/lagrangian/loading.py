@@ -10,7 +10,7 @@ from queuesite.solver.lagrangian.assignment.subproblem import Tolerance
 from queuesite.solver.lagrangian.assignment.transportation import Transportation
 from queuesite.solver.lagrangian.heuristics.rounding import roomiest_options
 from queuesite.solver.lagrangian.kernels.compiling import mark_cached
-from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
+from queuesite.solver.lagrangian.kernels.local_search import improve
 from queuesite.solver.lagrangian.parameters import SearchParameters
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.search import Search
@@ -33,7 +33,7 @@ def load_kernels() -> None:
     roomiest_options(presolved)
     node = block_node(model, model.block, np.arange(2, dtype=np.int32), model.curves[:, 0], multipliers)
     assert node is not None
-    improve(node.model, most_used(node.model, np.zeros(0)), 1.0, 0.0, 0)
+    improve(node.model, node.model.first[:-1].copy(), 1.0, 0.0, 0)
     enumerate_assignments(node, node.valued(work), 1e9, 0.0, EnumerationParameters(), work)
     Transportation(node, Tolerance(0.0, 0.0, 0.0), work).step(1e9, work)
     mark_cached()

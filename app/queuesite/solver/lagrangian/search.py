@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 
-from queuesite.solver.arrays import Flags, Floats, Ints
+from queuesite.solver.arrays import Floats, Ints
 from queuesite.solver.lagrangian.assignment.branch_and_bound import ASSIGNMENT_NEEDS, AssignmentSearch
-from queuesite.solver.lagrangian.assignment.leaf import LEAF_NEEDS, Block, Leaf
+from queuesite.solver.lagrangian.assignment.leaf import LEAF_NEEDS, Block
 from queuesite.solver.lagrangian.assignment.nearest import NEAREST_NEEDS, NearestAssignment
 from queuesite.solver.lagrangian.assignment.node import block_node
 from queuesite.solver.lagrangian.assignment.pooling import POOLING_NEEDS, PooledSearch, pooled_curves
@@ -59,7 +59,7 @@ class Search:
         self.parameters = parameters
         self.recorder = recorder or Recorder()
         self.incumbent = Incumbent(presolved, gap, self._verify)
-        self.tree = Tree(presolved, self.incumbent, self._make_leaf, parameters.tree, self.recorder)
+        self.tree = Tree(presolved, self.incumbent, self._open_block, parameters.tree, self.recorder)
         self.root = Node(presolved.domain, multipliers, 0.0)
         self.root_bound = -math.inf
         """The Lagrangian bound at the root's multipliers."""
@@ -99,7 +99,7 @@ class Search:
         with self.recorder.running("first plan"):
             if wanted is not None and self.root.bound < self.incumbent.cutoff:
                 self._diver.try_options(closest_options(presolved, wanted), self.root.multipliers, work)
-            self._seek_plan(self.root, dual, work)
+            self.seek_plan(self.root, dual, work)
             if self.incumbent.best is None and self.root.bound < self.incumbent.cutoff:
                 self._diver.try_options(roomiest_options(presolved), self.root.multipliers, work)
         self._heuristic_work = work.done
@@ -112,7 +112,7 @@ class Search:
             before = work.done
             upper = self.incumbent.upper
             with self.recorder.running("diving" if self._annealer is None else "annealing"):
-                self._seek_plan(node, None, work)
+                self.seek_plan(node, None, work)
             self._failures = self._failures + 1 if self.incumbent.upper == upper < math.inf else 0
             self._heuristic_work += (work.done - before) * (1 + min(self._failures, diving.most_failures) / 2)
         if not self.tree.knapsack_steps and self._are_exact_knapsacks_worthwhile(work):
@@ -128,21 +128,22 @@ class Search:
         self.report(self.tree.lower, "branch")
         return is_open
 
+    def seek_plan(self, node: Node, dual: Dual | None, work: WorkCounter) -> None:
+        """Dive or anneal from this node, whose dual is solved first unless it is given."""
+        if not self.parameters.diving.is_enabled or node.bound >= self.incumbent.cutoff:
+            return
+        if dual is None:
+            node, dual, _ = self.tree.bound(node, self.parameters.diving.volume, work)
+        if self._annealer is None:
+            self._diver.dive(node, dual, work)
+        else:
+            self._annealer.run(node, dual.shares[: self.presolved.sites, -1] < 0.5, work)
+
     def report(self, bound: float, phase: str, cuts: int = 0) -> None:
         """Called with each new bound."""
 
     def _verify(self, solution: Solution) -> float:
         return solution.cost
-
-    def _seek_plan(self, node: Node, dual: Dual | None, work: WorkCounter) -> None:
-        if not self.parameters.diving.is_enabled or node.bound >= self.incumbent.cutoff:
-            return
-        if self._annealer is None:
-            self._diver.dive(node, dual, work)
-            return
-        if dual is None:
-            node, dual, _ = self.tree.bound(node, self.parameters.diving.volume, work)
-        self._annealer.run(node, dual.shares[: self.presolved.sites, -1] < 0.5, work)
 
     def _heuristic_start(self) -> Node | None:
         """The best node. While a leaf holds the search up, others in turn: an easier leaf may do as well."""
@@ -174,9 +175,6 @@ class Search:
             self.tree.knapsack_steps = self.parameters.exact_knapsacks.steps
             self.bound_root(self.parameters.exact_knapsacks.volume, work)
 
-    def _make_leaf(self, presolved: Presolved, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
-        return Leaf(presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
-
     def _open_block(self, block: Block, work: WorkCounter) -> Subproblem | None:
         """The subproblem that settles the block; None if it plainly has no assignment."""
         model = block.presolved.model
@@ -200,9 +198,7 @@ class Search:
             pooled = pooled_curves(curves.reshape(len(classes), -1)[firsts], pools)
             few = block_node(model, block.rows, block.knapsacks[firsts], pooled, block.multipliers)
             if few is not None and len(firsts) < len(classes):
-                search = PooledSearch(
-                    root, few, pools.astype(np.int32), block.tolerance, self.parameters.assignment, work
-                )
+                search = PooledSearch(root, few, pools, block.tolerance, self.parameters.assignment, work)
         search = search or AssignmentSearch(root, block.tolerance, self.parameters.assignment, work)
         if WHOLE_LOAD_NEEDS in self.presolved.structure and self.parameters.whole_loads.admit(root.model):
             return WholeLoadSearch(search, root, self.parameters.whole_loads, self.recorder)

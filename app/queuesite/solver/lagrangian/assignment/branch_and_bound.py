@@ -10,7 +10,7 @@ from queuesite.solver.lagrangian.assignment.enumeration import EnumerationParame
 from queuesite.solver.lagrangian.assignment.node import AssignmentNode
 from queuesite.solver.lagrangian.assignment.subproblem import Subproblem, Tolerance
 from queuesite.solver.lagrangian.dual import solve_dual
-from queuesite.solver.lagrangian.kernels.local_search import improve, most_used
+from queuesite.solver.lagrangian.kernels.local_search import improve
 from queuesite.solver.lagrangian.kernels.volume import Dual, VolumeParameters
 from queuesite.solver.lagrangian.presolve.presolved import Assignment
 from queuesite.solver.lagrangian.tree.node_queue import NodeQueue
@@ -68,8 +68,8 @@ class AssignmentSearch(Subproblem):
         self._push(self.lower, root)
 
     def improvise(self, work: WorkCounter) -> None:
-        """By local search from everyone's cheapest site."""
-        self.offer(self._enclosing, most_used(self._enclosing.model, np.zeros(0)), work)
+        """Seek any assignment by local search, from everyone's cheapest site."""
+        self.offer(self._enclosing, self._enclosing.model.first[:-1].copy(), work)
 
     def step(self, cutoff: float, work: WorkCounter) -> None:
         self.steps += 1
@@ -144,7 +144,7 @@ class AssignmentSearch(Subproblem):
         dual = self._solve_dual(node, known, volume, cutoff, work)
         node = node.at(dual.multipliers)
         if dual.bound < self.threshold(cutoff) and not work.stopped():
-            self.offer(node, most_used(node.model, dual.usage), work)
+            self.offer(node, node.model.least_pairs(-dual.usage), work)
         return node, dual
 
     def offer(self, node: AssignmentNode, pairs: Ints, work: WorkCounter, moves: bool = True) -> bool:

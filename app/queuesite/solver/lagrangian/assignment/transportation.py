@@ -32,10 +32,9 @@ class Transportation(Subproblem):
         self._rows = model.row_of
         self._attempt = 0
         self._shares = np.zeros(len(model.cost))
-        if len(model.cost):
-            # At any rates, everyone's best site gives a flow that is the cheapest for its loads.
-            priced = model.cost + valuation.rates[model.knapsack] * model.demand[self._rows]
-            self._shares[np.lexsort((priced, self._rows))[model.first[:-1]]] = 1.0
+        # At any rates, everyone's best site gives a flow that is the cheapest for its loads.
+        priced = model.cost + valuation.rates[model.knapsack] * model.demand[self._rows]
+        self._shares[model.least_pairs(priced)] = 1.0
 
     def step(self, cutoff: float, work: WorkCounter) -> None:
         self.steps += 1

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Floats, Ints, Records
+from queuesite.solver.lagrangian.kernels.model import NONE
 from queuesite.solver.lagrangian.kernels.volume import Dual
 from queuesite.solver.lagrangian.presolve.presolved import Presolved
 from queuesite.solver.lagrangian.tree.branch_and_bound import Node
 from queuesite.solver.model.curve import Curve, marginal_cost
-
-NO_DISTRICT = -1
-"""That of the stand-in site for unserved customers."""
 
 
 class BorderParameters(NamedTuple):
@@ -65,15 +63,15 @@ class Survey:
         closeness = is_real * np.exp(-self._headroom / (parameters.width * np.abs(profit[:, 0]).mean() or 1.0))
         self._rivalry = _rivalry(self._sites, closeness * weight[self._sites], len(weight))
 
-    def labels(self, count: int) -> Ints:
-        """(site,): its district, of about `count`."""
-        labels = np.full(len(self._rivalry), NO_DISTRICT, np.int32)
-        for label, sites in enumerate(self._cut(np.flatnonzero(self._model.counted).astype(np.int32), count)):
-            labels[sites] = label
-        return labels
+    def districts(self, count: int) -> list[Ints]:
+        """The sorted sites of each of about `count` districts."""
+        return [np.sort(sites) for sites in self._cut(np.flatnonzero(self._model.counted).astype(np.int32), count)]
 
-    def prices(self, labels: Ints) -> Floats:
+    def prices(self, districts: list[Ints]) -> Floats:
         """(row,): at least its cheapest access."""
+        labels = np.full(len(self._rivalry), NONE)  # The stand-in site is in no district.
+        for label, sites in enumerate(districts):
+            labels[sites] = label
         parameters = self._parameters
         headroom = self._headroom
         size = np.abs(self.root.multipliers)

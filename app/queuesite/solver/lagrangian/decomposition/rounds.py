@@ -110,15 +110,13 @@ class Decomposition:
 
 class _DistrictRound:
     def __init__(self, search: TrackedSearch, survey: Survey, count: int, parameters: DecompositionParameters) -> None:
-        labels = survey.labels(count)
+        districts = survey.districts(count)
         tracker = search.tracker
         self._search = search
         self._survey = survey
         self._parameters = parameters
-        self._division = Division(search.presolved, survey.root.domain, survey.prices(labels))
-        self._districts = [
-            _DistrictState(np.flatnonzero(labels == label).astype(np.int32)) for label in range(labels.max() + 1)
-        ]
+        self._division = Division(search.presolved, survey.root.domain, survey.prices(districts))
+        self._districts = [_DistrictState(sites) for sites in districts]
         self._total = float(self._division.prices.sum())
         self._gap = max(parameters.gap_share * (relative_gap(tracker.lower, tracker.upper) or 0.0), SMALLEST_GAP)
         self.bound = -math.inf

@@ -23,9 +23,9 @@ class AnnealingParameters(NamedTuple):
     last_temperature: float = 0.002
     """As shares of a site's mean cost."""
     breach_price: float = 0.3
-    """Likewise. It doubles after each run that finds no plan, and so does the next."""
+    """As a share of a site's mean cost."""
     overload_price: float = 3.0
-    """As a multiple of the mean price of demand."""
+    """As a multiple of the mean price of demand. Both prices double after each run that finds no plan."""
     moves_per_call: int = 4000
     effort: float = 0.25
     """Its share of the work."""
@@ -42,8 +42,12 @@ class Annealer:
         self._strictness = 1.0
         rows = model.row_of
         depths = np.arange(len(rows), dtype=np.int32) - model.first[rows]
-        order = np.argsort((model.knapsack[presolved.by_nearness] // model.blocks).astype(np.int64) << 32 | depths)
-        self._near = Neighbourhood(presolved.by_nearness, rows[order], depths[order])
+        sites = model.knapsack[presolved.by_nearness] // model.blocks
+        order = np.argsort(sites.astype(np.int64) << 32 | depths)
+        starts = model.item_start[:: model.blocks].copy()
+        allowed = presolved.domain.allowed[: presolved.sites]
+        is_free = allowed[:, -1] & allowed[:, :-1].any(axis=1)
+        self._near = Neighbourhood(presolved.by_nearness, sites, rows[order], depths[order], starts, is_free)
 
     def run(self, node: Node, is_open: Flags, work: WorkCounter) -> None:
         """One cooling from this set of open sites. The node gives the scale of money."""
@@ -57,7 +61,7 @@ class Annealer:
         site_cost = markup / max(int(is_open.sum()), 1)
         calls = math.ceil(self._moves * presolved.sites / parameters.moves_per_call)
         temperatures = site_cost * np.geomspace(parameters.first_temperature, parameters.last_temperature, calls + 1)
-        is_budgeted = model.budget >= 0 and model.budget < math.inf
+        is_budgeted = 0 <= model.budget < math.inf
         spend_price = self._random.choice([0.0, 1.0, 100.0]) * is_budgeted
         is_found = False
         for call in range(calls):
@@ -72,10 +76,10 @@ class Annealer:
                 spend_price=float(spend_price),
                 seed=int(self._random.integers(1 << 24)),
             )
-            found = anneal(model, presolved.domain, self._near, is_open, schedule)
-            work.done += found.work + CALL
-            is_found |= found.cost < math.inf
-            if tree.incumbent.would_take(found.cost):
-                tree.update_incumbent(tree.leaf(presolved.with_options(found.options), node.multipliers, work))
+            options, cost, spent = anneal(model, presolved.domain, self._near, is_open, schedule)
+            work.done += spent + CALL
+            is_found |= cost < math.inf
+            if tree.incumbent.would_take(cost):
+                tree.update_incumbent(tree.leaf(presolved.with_options(options), node.multipliers, work))
         self._moves = min(self._moves * parameters.move_growth, parameters.most_moves)
-        self._strictness = 1.0 if is_found and self._strictness == 1 else min(self._strictness * (2 - is_found), 1e6)
+        self._strictness = self._strictness if is_found else min(2 * self._strictness, 1e6)

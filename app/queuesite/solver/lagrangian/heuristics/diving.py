@@ -43,11 +43,9 @@ class Diver:
         self._tree = tree
         self._parameters = parameters
 
-    def dive(self, node: Node, dual: Dual | None, work: WorkCounter) -> None:
+    def dive(self, node: Node, dual: Dual, work: WorkCounter) -> None:
         tree = self._tree
         parameters = self._parameters
-        if dual is None:
-            node, dual, _ = tree.bound(node, parameters.volume, work)
         while node.bound < tree.incumbent.cutoff and not work.stopped():
             allowed = node.domain.allowed
             shares = np.where(allowed, dual.shares, -1.0)
@@ -103,7 +101,7 @@ class Diver:
             return tree.leaf(allowed, multipliers, work)
         pairs = nearest_pairs(presolved.model, multipliers, math.ceil(self._parameters.spare_sites / open_share))
         sparse = replace(presolved, model=presolved.model._replace(**pairs._asdict()))
-        return tree.make_leaf(sparse, allowed, multipliers, work)
+        return tree.leaf(allowed, multipliers, work, sparse)
 
     def _decide(self, node: Node, variables: Ints, favourites: Ints, work: WorkCounter) -> Bounded:
         """Give the first of these variables their favourite options; if even one is too many, perhaps deny it that."""

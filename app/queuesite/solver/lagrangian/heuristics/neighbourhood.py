@@ -13,7 +13,6 @@ import numpy as np
 
 from queuesite.solver.arrays import Ints
 from queuesite.solver.lagrangian.forecast import GapForecast
-from queuesite.solver.lagrangian.heuristics.diving import Diver
 from queuesite.solver.lagrangian.presolve.presolving import presolve
 from queuesite.solver.lagrangian.tracked_search import TrackedSearch
 from queuesite.solver.lagrangian.work import CALL, WorkCounter
@@ -155,7 +154,7 @@ class NeighbourhoodSearch:
         if tracker.upper >= self._polished and node is not None:
             fresh = TrackedSearch(Tracker(self._form, _ENDLESS), search.presolved, search.parameters)
             fresh.tree.knapsack_steps = search.tree.knapsack_steps
-            Diver(fresh.tree, search.parameters.diving).dive(node, None, work)
+            fresh.seek_plan(node, None, work)
             if fresh.tracker.plan is not None:
                 self._walk = fresh.tracker
 

@@ -23,9 +23,15 @@ MOVES_BETWEEN_RECOUNTS = 2000
 class Neighbourhood(NamedTuple):
     by_nearness: Ints
     """(pair,): each row's pairs, the nearest first. A row's *depth* is a position among them."""
+    sites: Ints
+    """(pair,): the site of each of those."""
     rows: Ints
     depths: Ints
     """(pair,): each site's rows and its depth among their pairs, in rising order of depth."""
+    starts: Ints
+    """(site + 1,): where each site's rows start."""
+    is_free: Flags
+    """(site,): it may both open and close."""
 
 
 class Schedule(NamedTuple):
@@ -41,13 +47,6 @@ class Schedule(NamedTuple):
     seed: int
 
 
-class Annealed(NamedTuple):
-    options: Ints
-    """(site,): the best legal choice met."""
-    cost: float
-    work: int
-
-
 class _OpenSet(NamedTuple):
     is_open: Flags
     depths: Ints
@@ -61,8 +60,10 @@ class _OpenSet(NamedTuple):
 
 
 @kernel
-def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, schedule: Schedule) -> Annealed:
-    """Go on from `is_open`, and leave the last set there."""
+def anneal(
+    model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, schedule: Schedule
+) -> tuple[Ints, float, int]:
+    """Go on from `is_open`, and leave the last set there. Returns the best legal options, their cost, and the work."""
     sites, options = model.fixed.shape
     state = _OpenSet(
         is_open,
@@ -88,7 +89,7 @@ def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, sc
             site = (random >> 40 & 0xFFFFFF) % sites
             if is_open[site] and (random >> 32 & 0xFF) < 256 * EXCHANGE_SHARE:
                 other = _neighbour(model, near, state, site, random)
-            if not _may_toggle(domain, is_open, site) or (other != NONE and not _may_toggle(domain, is_open, other)):
+            if not near.is_free[site] or (other != NONE and not near.is_free[other]):
                 continue
             work += _toggle(model, near, state, site, other)
         for changed in state.touched[1 : 1 + state.touched[0]]:
@@ -126,7 +127,7 @@ def anneal(model: Model, domain: Domain, near: Neighbourhood, is_open: Flags, sc
             best = total
             for each in range(sites):
                 levels[2, each] = levels[0, each]
-    return Annealed(levels[2], best, work)
+    return levels[2], best, work
 
 
 @inner
@@ -138,32 +139,22 @@ def _shuffled(bits: int) -> int:
 
 
 @inner
-def _may_toggle(domain: Domain, is_open: Flags, site: int) -> bool:
-    may_open = False
-    for level in range(domain.allowed.shape[1] - 1):
-        may_open |= domain.allowed[site, level]
-    return domain.allowed[site, domain.allowed.shape[1] - 1] if is_open[site] else may_open
-
-
-@inner
 def _neighbour(model: Model, near: Neighbourhood, state: _OpenSet, site: int, random: int) -> int:
     """A closed site close to this one, or -1."""
     blocks = (len(model.item_start) - 1) // len(model.fixed)
-    start = model.item_start[site * blocks]
-    count = min(model.item_start[(site + 1) * blocks] - start, NEIGHBOURS * blocks)
+    count = min(near.starts[site + 1] - near.starts[site], NEIGHBOURS * blocks)
     if count == 0:
         return NONE
-    row = near.rows[start + (random >> 16 & 0xFFFF) % count]
+    row = near.rows[near.starts[site] + (random >> 16 & 0xFFFF) % count]
     depth = (random & 0xFFFF) % min(model.first[row + 1] - model.first[row], NEIGHBOURS + 1)
-    other = model.knapsack[near.by_nearness[model.first[row] + depth]] // blocks
+    other = as_int64(near.sites[model.first[row] + depth])
     return NONE if state.is_open[other] else other
 
 
 @inner
 def _recount(model: Model, near: Neighbourhood, state: _OpenSet) -> None:
-    for queue in range(len(state.loads)):
-        state.loads[queue] = 0.0
-    state.totals[0] = state.totals[1] = state.totals[2] = 0.0
+    state.loads[:] = 0.0
+    state.totals[:] = 0.0
     for row in range(len(state.depths)):
         _settle(model, near, state, row, as_int64(0))
     for site in range(len(state.is_open)):
@@ -173,14 +164,13 @@ def _recount(model: Model, near: Neighbourhood, state: _OpenSet) -> None:
 @inner
 def _toggle(model: Model, near: Neighbourhood, state: _OpenSet, one: int, other: int) -> int:
     """Open or close one site, and another unless it is -1. Returns the work done."""
-    blocks = (len(model.item_start) - 1) // len(model.fixed)
     work = 0
     opens_first = other != NONE and state.is_open[one]  # That keeps the rows from straying far.
     for turn in range(1 + (other != NONE)):
         site = other if (turn == 0) == opens_first else one
         state.is_open[site] = not state.is_open[site]
         _touch(state, site)
-        for index in range(model.item_start[site * blocks], model.item_start[(site + 1) * blocks]):
+        for index in range(near.starts[site], near.starts[site + 1]):
             depth = as_int64(near.depths[index])
             row = as_int64(near.rows[index])
             if depth > state.totals[2]:
@@ -196,10 +186,7 @@ def _toggle(model: Model, near: Neighbourhood, state: _OpenSet, one: int, other:
 @inner
 def _settle(model: Model, near: Neighbourhood, state: _OpenSet, row: int, depth: int) -> None:
     """Send the row to its first open site from this depth on."""
-    blocks = (len(model.item_start) - 1) // len(model.fixed)
-    while model.first[row] + depth < model.first[row + 1]:
-        if state.is_open[model.knapsack[near.by_nearness[model.first[row] + depth]] // blocks]:
-            break
+    while model.first[row] + depth < model.first[row + 1] and not state.is_open[near.sites[model.first[row] + depth]]:
         depth += 1
     state.depths[row] = depth
     state.totals[2] = max(state.totals[2], depth)
@@ -208,15 +195,17 @@ def _settle(model: Model, near: Neighbourhood, state: _OpenSet, row: int, depth:
 
 @inner
 def _account(model: Model, near: Neighbourhood, state: _OpenSet, row: int, sign: float) -> None:
-    if model.first[row] + state.depths[row] == model.first[row + 1]:
+    """Add the row's load and access cost where it now goes, or with a `sign` of -1 take them away."""
+    place = model.first[row] + state.depths[row]
+    if place == model.first[row + 1]:
         state.totals[1] += sign
         return
     span = model.profile.shape[1]
-    pair = near.by_nearness[model.first[row] + state.depths[row]]
+    pair = near.by_nearness[place]
     state.totals[0] += sign * model.cost[pair]
     for offset in range(span):
         state.loads[model.knapsack[pair] * span + offset] += sign * model.profile[row, offset]
-    _touch(state, model.knapsack[pair] * span * len(model.fixed) // len(model.base))
+    _touch(state, as_int64(near.sites[place]))
 
 
 @inner
@@ -232,9 +221,10 @@ def _run(model: Model, domain: Domain, state: _OpenSet, site: int, schedule: Sch
     """The site's best option for its loads, its cost with any overload priced, and whether there is none."""
     periods = len(model.base) // len(model.fixed)
     best = model.fixed.shape[1] - 1
-    least = priced_least = math.inf if state.is_open[site] else 0.0
-    least_overload = math.inf if state.is_open[site] else 0.0
-    for level in range(model.staffings.shape[1] if state.is_open[site] else 0):
+    if not state.is_open[site]:
+        return best, 0.0, True
+    least = priced_least = least_overload = math.inf
+    for level in range(model.staffings.shape[1]):
         if not domain.allowed[site, level]:
             continue
         top = model.staffings[site, level, 1] - 1

@@ -58,8 +58,7 @@ def list_candidates(model: Model, by_nearness: Ints, allowed: Flags) -> Candidat
     listed = Candidates(is_feasible, pairs, near[:count], np.empty(rows, np.int32), np.zeros(len(model.base)))
     places = np.empty(sites, np.int32)
     for row in range(rows if is_feasible else 0):
-        for site in range(sites):
-            places[site] = NONE
+        places[:] = NONE
         for pair in near[first[row] : first[row + 1]]:
             places[model.knapsack[pair] // blocks] = 0
         place = first[row]

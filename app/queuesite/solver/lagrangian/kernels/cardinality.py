@@ -88,40 +88,33 @@ def best_set(
 
     The bound is that set's gain give or take the margin, unless the search ran out of steps.
     """
+    plain = search_sets(curve, sack, items, -math.inf, as_bool(True), as_int64(PLAIN_STEPS), scratch)
+    work = 2 * plain.steps
     best = bound = -math.inf
-    work = 0
-    for attempt in range(3):
-        branch = sack
-        branch_items = items
-        branch_bound = sack.fractional.gain
-        if attempt:
-            side = 1 if (attempt == 1) == (sack.fractional.part < 0.5) else -1
-            branch, branch_bound = with_size_price(curve, sack, items, side, best, priced, scratch.totals)
-            branch_items = priced
-            work += 2 * PRICE_STEPS * branch.end + sack.end - sack.start
+    if plain.sets:
+        best = scratch.gains[0]
+        for index in range(scratch.flips[0, 0] + 1):
+            flips[index] = scratch.flips[0, index]
+    if plain.others < math.inf:
+        return max(best, min(plain.others, sack.fractional.gain)), work
+    for side in (1, -1) if sack.fractional.part < 0.5 else (-1, 1):
+        branch, branch_bound = with_size_price(curve, sack, items, side, best, priced, scratch.totals)
+        work += 2 * PRICE_STEPS * branch.end + sack.end - sack.start
         if branch_bound <= best + sack.margin:
             bound = max(bound, branch_bound)
             continue
-        limit = steps if attempt else PLAIN_STEPS
-        found = search_sets(curve, branch, branch_items, best, as_bool(True), limit, scratch)
+        found = search_sets(curve, branch, priced, best, as_bool(True), steps, scratch)
         work += 2 * found.steps
         if found.sets:
             best = scratch.gains[0]
-            if attempt:
-                _translate(sack.fractional, branch, priced, scratch, flips)
-            else:
-                for index in range(scratch.flips[0, 0] + 1):
-                    flips[index] = scratch.flips[0, index]
-        if attempt or found.others < math.inf:
-            bound = max(bound, min(found.others, branch_bound, sack.fractional.gain))
-        if not attempt and found.others < math.inf:
-            break
+            _translate(sack.fractional, branch, priced, scratch, flips)
+        bound = max(bound, min(found.others, branch_bound, sack.fractional.gain))
     return max(best, bound), work
 
 
 @inner
 def _translate(solution: Fractional, branch: Knapsack, priced: Items, scratch: Scratch, flips: Ints) -> None:
-    """Restate the reported set of `branch` as flips of `solution`, unless they are too many. It only steers."""
+    """Restate the reported set of `branch` as flips of `solution`, unless they are too many. No bound rests on them."""
     for item in range(branch.end):  # From here on, `row` says whether the item is flipped.
         priced.row[item] = (item < branch.fractional.whole) != (priced.pair[item] < solution.whole)
     for index in range(1, scratch.flips[0, 0] + 1):

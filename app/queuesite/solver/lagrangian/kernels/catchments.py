@@ -30,12 +30,6 @@ class CatchmentParameters(NamedTuple):
     """Entries in the list of catchments."""
 
 
-class Listed(NamedTuple):
-    contested: Records
-    catchments: Records
-    work: int
-
-
 class _Site(NamedTuple):
     """Working space for one site. Contested rows with the same rivals form a *group*."""
 
@@ -56,7 +50,10 @@ class _Site(NamedTuple):
 
 
 @kernel
-def list_catchments(model: Model, by_nearness: Ints, allowed: Flags, parameters: CatchmentParameters) -> Listed:
+def list_catchments(
+    model: Model, by_nearness: Ints, allowed: Flags, parameters: CatchmentParameters
+) -> tuple[Records, Records, int]:
+    """Returns `Model.contested`, `Model.catchments` and the work done."""
     sites, options = model.fixed.shape
     periods = len(model.base) // sites
     blocks = (len(model.item_start) - 1) // sites
@@ -100,7 +97,7 @@ def list_catchments(model: Model, by_nearness: Ints, allowed: Flags, parameters:
             catchment.parent += end if catchment.parent != NONE else 0
             catchment.group = space.groups[catchment.group] if catchment.group != NONE else NONE
         end += count
-    return Listed(contested[:kept], catchments[:end], work)
+    return contested[:kept], catchments[:end], work
 
 
 @allocating
@@ -176,8 +173,7 @@ def _group(model: Model, allowed: Flags, site: int, contested: Records, space: _
             space.groups[own] = position
             space.rivals[own] = entry.rivals
             space.obstacles[own] = 0
-            for period in range(periods):
-                space.group_loads[own, period] = 0.0
+            space.group_loads[own] = 0.0
             groups += 1
         entry.group = space.groups[own]
         for offset in range(span):
@@ -240,7 +236,7 @@ def _enumerate(model: Model, site: int, groups: int, space: _Site, entries: Reco
 def _cost(
     model: Model, allowed: Flags, site: int, count: int, has_loose_rows: bool, space: _Site, entries: Records
 ) -> int:
-    """Give each catchment its level and running cost, with an entry more for each further level. Returns as above.
+    """Give each catchment its level and running cost. Returns the entries used, one a level, or -1 if too many.
 
     A level is passed over where another surely carries the load, costs no more, and takes no more of a budget of money.
     Loose rows could add to the load, so with them none is sure.
@@ -299,8 +295,7 @@ def value_catchments(model: Model, space: Workspace) -> int:
     for number, catchment in enumerate(model.catchments):
         profit = 0.0
         if catchment.parent == NONE:
-            for knapsack in range(catchment.site * blocks, (catchment.site + 1) * blocks):
-                space.live[knapsack] = False
+            space.live[catchment.site * blocks : (catchment.site + 1) * blocks] = False
             for level in range(levels):
                 space.options[catchment.site, level].lift = math.inf
                 space.options[catchment.site, level].is_exact = True

@@ -68,8 +68,7 @@ def value_pairs(model: Model, domain: Domain, multipliers: Floats, steps: int, m
     their maxima exceeds the best gain by some `slack`, and going against an item's term loses that term less the slack.
     """
     space = new_workspace(model, multipliers, as_int64(1))
-    choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
-    relaxed = relax(model, domain, steps, margin, space, choice)
+    relaxed = relax(model, domain, steps, margin, space, new_site_choice(model))
     span = model.profile.shape[1]
     gains = np.zeros(len(model.fixed))
     slack = np.zeros(len(model.fixed))
@@ -125,8 +124,7 @@ def list_columns(model: Model, allowed: Flags, multipliers: Floats, gains: Float
     space = new_workspace(model, multipliers, most)
     words = (len(multipliers) + 63) // 64
     columns = Columns(np.zeros((most + 1, words), np.int64), np.empty(most), np.empty(most, np.int32))
-    for knapsack in range(len(gains)):
-        space.live[knapsack] = True
+    space.live[:] = True
     admit(model, space.items, space.live, reach)
     count = work = as_int64(0)
     for knapsack, gain in enumerate(gains):
@@ -164,19 +162,16 @@ def _list_queue(
     profitable = add_up(items, start, end, 0.0, base, scratch.totals)
     solution = solve_fractional(curve, items.efficiency, 1.0, start, profitable, scratch.totals, profitable)
     sack = Knapsack(start, end, base, solution, 0.0, 0, 0.0)
-    by_size = solution.gain - gain > WORTH_SIZING * reach and solution.part > 0
+    if not (solution.gain - gain > WORTH_SIZING * reach and solution.part > 0):
+        found = search_sets(curve, sack, items, least_gain, as_bool(False), steps, scratch)
+        return _write(items.row[start:], solution.whole, scratch, found, queue, gain, columns, count), found.steps
     work = 0
-    for side in range(1, -2 * by_size, -2):
-        branch = sack
-        branch_items = space.spare if by_size else items
-        bound = math.inf
-        if by_size:
-            branch, bound = with_size_price(curve, sack, items, side, least_gain, branch_items, scratch.totals)
+    for side in (1, -1):
+        branch, bound = with_size_price(curve, sack, items, side, least_gain, space.spare, scratch.totals)
         if bound > least_gain:
-            found = search_sets(curve, branch, branch_items, least_gain, as_bool(False), steps, scratch)
+            found = search_sets(curve, branch, space.spare, least_gain, as_bool(False), steps, scratch)
             work += found.steps
-            rows = branch_items.row[branch.start :]
-            count = _write(rows, branch.fractional.whole, scratch, found, queue, gain, columns, count)
+            count = _write(space.spare.row, branch.fractional.whole, scratch, found, queue, gain, columns, count)
             if count == len(columns.members):
                 break
     return count, work
@@ -193,8 +188,7 @@ def _write(
     members = columns.members
     if found.others == math.inf or count + found.sets >= len(members):
         return len(members)
-    for word in range(members.shape[1]):  # The spare last column holds the prefix.
-        members[-1, word] = 0
+    members[-1] = 0  # The spare last column holds the prefix.
     for row in rows[:prefix]:
         members[-1, row >> 6] |= 1 << (row & 63)
     for index in range(found.sets):

@@ -40,16 +40,16 @@ class Items(NamedTuple):
 
 
 @allocating
-def no_items(model: Model, multipliers: Floats) -> Items:
+def new_items(model: Model, multipliers: Floats, size: int) -> Items:
+    """Empty lists, with space for so many items in all."""
     rows = len(model.demand)
-    pairs = len(model.cost)
     items = Items(
         np.empty(len(model.item_start), np.int32),
         np.empty(len(model.item_start) - 1, np.int32),
-        np.empty(pairs, np.int32),
-        np.empty(pairs, np.int32),
-        np.empty(pairs),
-        np.empty(pairs),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+        np.empty(size),
+        np.empty(size),
         np.empty(rows, np.int32),
         np.empty(rows),
         np.empty(rows),
@@ -57,21 +57,11 @@ def no_items(model: Model, multipliers: Floats) -> Items:
         multipliers,
     )
     for knapsack, start in enumerate(model.item_start):
-        items.start[knapsack] = start if pairs <= model.packing.few_pairs else 0
+        items.start[knapsack] = start if len(model.cost) <= model.packing.few_pairs else 0
     _clear(model, items)
     for row in range(rows):
         items.per_demand[row] = 1 / max(model.demand[row], NO_DEMAND)
     return items
-
-
-@allocating
-def spare_items(items: Items) -> Items:
-    """Space for a copy of any one knapsack's items."""
-    size = len(items.demand)
-    row = np.empty(size, np.int32)
-    pair = np.empty(size, np.int32)
-    by_row = items.next_pair, items.next_cost, items.per_demand, items.demand, items.multipliers
-    return Items(items.start, items.end, row, pair, np.empty(size), np.empty(size), *by_row)
 
 
 @inner
@@ -84,8 +74,7 @@ def admit(model: Model, items: Items, live: Flags, reach: float) -> bool:
     while not _extend(model, items, live, reach):
         is_anew = True
         counts = items.end
-        for knapsack in range(len(counts)):
-            counts[knapsack] = 0
+        counts[:] = 0
         for row in range(len(items.demand)):
             pair = model.first[row]
             while pair < model.first[row + 1] and model.cost[pair] < items.multipliers[row] + reach:
@@ -144,12 +133,8 @@ def rank(items: Items, start: int, end: int, floor: float) -> None:
 
 @inner
 def sort(items: Items, start: int, end: int) -> None:
-    if not _insertion_sort(items, start, end, as_int64(1), MOVES_PER_ITEM * (end - start)):
-        _shell_sort(items, start, end)
-
-
-@inner
-def _shell_sort(items: Items, start: int, end: int) -> None:
+    if _insertion_sort(items, start, end, as_int64(1), MOVES_PER_ITEM * (end - start)):
+        return
     stride = (end - start) // 3 + 1
     while _insertion_sort(items, start, end, stride, as_int64(1 << 62)) and stride > 1:
         stride = max(stride * 3 // 8, 1) | 1

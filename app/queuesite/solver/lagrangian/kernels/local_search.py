@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuesite.solver.arrays import Floats, Ints, Records
+from queuesite.solver.arrays import Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import as_int64, inner, kernel, record_type
 from queuesite.solver.lagrangian.kernels.curves import best_load
 from queuesite.solver.lagrangian.kernels.model import NONE, Model
@@ -43,18 +43,6 @@ class Improved(NamedTuple):
     is_borderline: bool
     """A load is so near its cap that only the costing can say whether it fits."""
     work: int
-
-
-@kernel
-def most_used(model: Model, usage: Floats) -> Ints:
-    """Each row's most used pair; its cheapest where none is used, or if `usage` is empty."""
-    pairs = np.empty(len(model.demand), np.int32)
-    for row in range(len(pairs)):
-        pairs[row] = model.first[row]
-        for pair in range(model.first[row], model.first[row + 1] if len(usage) else 0):
-            if usage[pair] > usage[pairs[row]]:
-                pairs[row] = pair
-    return pairs
 
 
 @kernel
@@ -136,9 +124,9 @@ def _recount(model: Model, state: _Placement, price: float) -> float:
     """Rebuild the state from `pairs`, free of accumulated rounding. Returns its cost."""
     span = model.profile.shape[1]
     total = 0.0
+    state.heads[:] = NONE
     for queue in range(len(model.base)):
         state.queues[queue].load = model.base[queue]
-        state.heads[queue // span] = NONE
     for row, pair in enumerate(state.pairs):
         knapsack = model.knapsack[pair]
         for offset in range(span):

@@ -88,7 +88,7 @@ class Model(NamedTuple):
     """(site, option): what it takes of the budget, which is of money or of capacity; see `presolve.budget_row`."""
     budget: float
     constant: float
-    packing: Packing = Packing()
+    packing: Packing
 
     @property
     def knapsacks(self) -> int:
@@ -107,6 +107,13 @@ class Model(NamedTuple):
     def row_of(self) -> Ints:
         """(pair,)"""
         return np.repeat(np.arange(len(self.demand), dtype=np.int32), np.diff(self.first))
+
+    def least_pairs(self, values: Floats) -> Ints:
+        """(row,): its first pair of the least value."""
+        starts = self.first[:-1]
+        is_beaten = values > np.minimum.reduceat(values, starts).repeat(np.diff(self.first))
+        least = np.flatnonzero(~is_beaten)
+        return least[least.searchsorted(starts)].astype(np.int32)
 
     def queues_of(self, knapsacks: Ints) -> Ints:
         span = self.profile.shape[1]

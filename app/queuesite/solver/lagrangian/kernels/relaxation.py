@@ -74,8 +74,7 @@ def _value_options(model: Model, allowed: Flags, is_exact: bool, space: Workspac
             space.live[knapsack] = may_open
     work = value_catchments(model, space)
     if admit(model, space.items, space.live, 0.0) and blocks < periods:
-        for site in range(sites):
-            space.floors[site] = -1.0  # The weights cannot learn from a ranking that is gone.
+        space.floors[:] = -1.0  # The weights cannot learn from a ranking that is gone.
     for row, pair in enumerate(model.captive):
         for level in range(levels):
             values[model.knapsack[pair] // blocks, level] += model.cost[pair] - multipliers[row]

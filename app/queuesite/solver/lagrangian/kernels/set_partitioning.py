@@ -115,12 +115,10 @@ def _propagate(columns: Columns, search: _Search, start: int, end: int, reach: f
     while True:
         work += (end - start + len(some)) * (1 + members.shape[1])
         total = _summarise(columns, search, start, end)
-        if total >= reach:
-            return end, total, work
-        if end - start == len(some):
-            return end, total if _demands(search) else math.inf, work
-        if not _demands(search):
+        if total >= reach or not _demands(search):
             return end, math.inf, work
+        if end - start == len(some):
+            return end, total, work
         size = start
         for position in range(start, end):
             index, wrong = np.uint32(pool[np.uint32(position)]), 0

@@ -36,14 +36,9 @@ class ChoiceBound(NamedTuple):
     work: int
 
 
-class _Line(NamedTuple):
-    value: float
-    spend: float
-    count_price: float
-
-
 @allocating
-def new_site_choice(sites: int, options: int) -> SiteChoice:
+def new_site_choice(model: Model) -> SiteChoice:
+    sites, options = model.fixed.shape
     choice = SiteChoice(
         np.zeros((3, sites), np.int32),
         np.empty((sites, options)),
@@ -64,7 +59,7 @@ def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: 
         for site in range(len(values)):
             choice.options[0, site] = choice.options[1, site]
         return ChoiceBound(over, over, 0.0, values.size)
-    under_spend = _choose_at(model, domain, values, 0.0, 1.0, choice, as_int64(0)).spend
+    _, under_spend, _ = _choose_at(model, domain, values, 0.0, 1.0, choice, as_int64(0))
     if under_spend > model.budget:
         return ChoiceBound(math.inf, math.inf, 0.0, values.size)
     under = 0.0
@@ -100,8 +95,8 @@ def choose(model: Model, domain: Domain, values: Floats, margin: float, choice: 
 @inner
 def _choose_at(
     model: Model, domain: Domain, values: Floats, weight: float, price: float, choice: SiteChoice, slot: int
-) -> _Line:
-    """Minimise weight * value + price * spend within the range of open sites."""
+) -> tuple[float, float, float]:
+    """The least weight * value + price * spend within the range of open sites, its spend, and the price of opening."""
     sites = len(values)
     closed = values.shape[1] - 1
     priced = choice.priced
@@ -115,7 +110,7 @@ def _choose_at(
             if option < closed and priced[site, option] < priced[site, best]:
                 best = option
         if min(priced[site, best], priced[site, closed]) == math.inf:
-            return _Line(math.inf, 0.0, 0.0)
+            return math.inf, 0.0, 0.0
         choice.options[slot, site] = best
         extra[site] = priced[site, best] - priced[site, closed] if model.counted[site] else math.inf
         count += extra[site] < 0
@@ -123,7 +118,7 @@ def _choose_at(
     wanted = min(max(count, domain.min_open), domain.max_open)
     count_price = _count_price(extra, choice.order, wanted, count) if wanted != count else 0.0
     if not abs(count_price) < math.inf or domain.min_open > domain.max_open:
-        return _Line(math.inf, 0.0, 0.0)
+        return math.inf, 0.0, 0.0
     total = spend = 0.0
     for position in range(sites):
         site = choice.order[position]
@@ -133,7 +128,7 @@ def _choose_at(
         spend += model.spend[site, choice.options[slot, site]]
         if model.counted[site]:
             priced[site, closed] -= count_price
-    return _Line(total, spend, count_price)
+    return total, spend, count_price
 
 
 @inner
@@ -153,5 +148,5 @@ def _count_price(extra: Floats, order: Ints, wanted: int, count: int) -> float:
 @kernel
 def choose_options(model: Model, domain: Domain, values: Floats) -> tuple[Ints, bool]:
     """A choice of low value that keeps the budget and the count, and whether there is one."""
-    choice = new_site_choice(values.shape[0], values.shape[1])
+    choice = new_site_choice(model)
     return choice.options[0], choose(model, domain, values, 0.0, choice).bound < math.inf

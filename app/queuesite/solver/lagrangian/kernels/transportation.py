@@ -85,9 +85,8 @@ def balance(
             if is_finished or is_stalled:
                 return Flow(cost, bound, False, is_finished, work)
         if not _push(model, shares, nodes, arcs, limits, sink, is_overloaded):
-            return Flow(
-                math.inf if is_overloaded else _cost_and_bound(model, shares, nodes)[0], bound, False, True, work
-            )
+            cost = math.inf if is_overloaded else _cost_and_bound(model, shares, nodes)[0]
+            return Flow(cost, bound, False, True, work)
         while sink != NONE:
             work += _refresh(model, shares, members, rows, sink, limits, nodes, arcs)
             sink = nodes[sink].parent

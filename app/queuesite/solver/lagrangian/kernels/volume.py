@@ -23,7 +23,6 @@ PROGRESS = record_type(
         ("window_bound", np.float64),
         ("step_target", np.float64),  # The rise that a step aims at.
         ("steps", np.int64),
-        ("work", np.int64),
         ("usage_weight", np.float64),
     ]
 )
@@ -106,13 +105,9 @@ class Dual(NamedTuple):
     def bound(self) -> float:
         return float(self.progress["bound"][0])
 
-    @property
-    def work(self) -> int:
-        return int(self.progress["work"][0])
-
 
 def new_dual(model: Model, domain: Domain, multipliers: Floats, weights: Floats | None, tracks_usage: bool) -> Dual:
-    """The first call of `take_steps` fills in the rest."""
+    """A run from these multipliers. The first call of `take_steps` sets its scale, progress and shifts."""
     return Dual(
         multipliers=multipliers.astype(np.float64),
         weights=np.zeros(len(model.base) * (model.profile.shape[1] > 1)) if weights is None else weights.copy(),
@@ -120,18 +115,20 @@ def new_dual(model: Model, domain: Domain, multipliers: Floats, weights: Floats 
         direction=np.zeros(len(multipliers)),
         shares=np.zeros(domain.allowed.shape),
         usage=np.zeros(len(model.cost) * tracks_usage),
-        option_bounds=np.empty(domain.allowed.shape),
+        option_bounds=np.full(domain.allowed.shape, -math.inf),
         progress=np.zeros(1, PROGRESS),
         shifts=np.zeros(2, SHIFT),
     )
 
 
 @kernel
-def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParameters, steps: int, cutoff: float) -> bool:
-    """Take steps, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile."""
+def take_steps(
+    model: Model, domain: Domain, dual: Dual, settings: VolumeParameters, steps: int, cutoff: float
+) -> tuple[bool, int]:
+    """Step, forbidding options whose bound reaches `cutoff`. Returns whether more look worthwhile, and the work."""
     trial = np.empty(len(model.demand))
     space = new_workspace(model, trial, as_int64(1))
-    choice = new_site_choice(model.fixed.shape[0], model.fixed.shape[1])
+    choice = new_site_choice(model)
     for queue, weight in enumerate(dual.weights):
         space.weights[queue] = weight
     progress = dual.progress[0]
@@ -143,7 +140,7 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
     dual.shifts[BY_HEAD].due = 6 if settings.knapsack_steps else steps
     dual.shifts[BY_DEMAND].wait = dual.shifts[BY_HEAD].wait = _TUNING.shift_wait
     length = agreement = norm = 0.0
-    failures = 0
+    failures = work = 0
     for step in range(steps):
         kind = BY_DEMAND if step >= dual.shifts[BY_DEMAND].due else BY_HEAD
         shift = dual.shifts[kind]
@@ -152,11 +149,11 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
         if is_shift:
             _shift(model, dual.direction, unmet[kind], kind, shift.length, trial)
         relaxed = relax(model, domain, settings.knapsack_steps, settings.margin, space, choice)
-        progress.work += relaxed.work
+        work += relaxed.work
         progress.steps += 1
         if not abs(relaxed.bound) < math.inf:
             progress.bound = relaxed.bound if relaxed.bound > 0 else progress.bound
-            return False
+            return False, work
         rose = relaxed.bound > progress.bound
         failures = 0 if rose else failures + 1
         decay = settings.decay / (1 + _TUNING.calming * failures)
@@ -182,14 +179,14 @@ def take_steps(model: Model, domain: Domain, dual: Dual, settings: VolumeParamet
             for queue in range(len(dual.weights)):
                 dual.weights[queue] = space.weights[queue]
         if progress.bound >= cutoff or norm < 1e-20:
-            return False
+            return False, work
         if (progress.steps - 1) % settings.window == 0:
             gained = max(progress.bound - progress.window_bound, _TUNING.settled * progress.step_target)
             if gained * settings.patience < aim:
-                return False
+                return False, work
             progress.window_bound = progress.bound
         length = progress.step_target / norm
-    return True
+    return True, work
 
 
 @inner
@@ -198,9 +195,6 @@ def _start(model: Model, dual: Dual, step_target: float) -> None:
     progress.bound = progress.window_bound = -math.inf
     progress.step_target = step_target
     progress.usage_weight = 1.0
-    for variable in range(dual.option_bounds.shape[0]):
-        for option in range(dual.option_bounds.shape[1]):
-            dual.option_bounds[variable, option] = -math.inf
     rows = len(dual.scale)
     markup = demand = 0.0
     for row in range(rows):
@@ -230,8 +224,7 @@ def _shift(model: Model, direction: Floats, unmet: Floats, kind: int, length: fl
     for demand in model.demand:
         mean += demand / len(trial)
     if kind == BY_HEAD:
-        for block in range(len(unmet)):
-            unmet[block] = 0.0
+        unmet[:] = 0.0
         for row in range(len(trial)):
             unmet[model.block[row]] += direction[row] * (mean - model.demand[row])
     largest = 1e-300
@@ -245,8 +238,7 @@ def _shift(model: Model, direction: Floats, unmet: Floats, kind: int, length: fl
 @inner
 def _accept(model: Model, trial: Floats, gradient: Floats, multipliers: Floats, unmet: Floats) -> None:
     """Keep the trial multipliers, and note each block's demand that the relaxation leaves unmet at them."""
-    for block in range(len(unmet)):
-        unmet[block] = 0.0
+    unmet[:] = 0.0
     for row in range(len(trial)):
         multipliers[row] = trial[row]
         unmet[model.block[row]] += gradient[row] * model.demand[row]

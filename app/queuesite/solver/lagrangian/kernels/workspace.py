@@ -9,7 +9,7 @@ from queuesite.solver.arrays import Flags, Floats, Ints, Records
 from queuesite.solver.lagrangian.kernels.compiling import allocating, as_int64, inner, record_type
 from queuesite.solver.lagrangian.kernels.exact_knapsack import MAX_FLIPS, Scratch, new_scratch
 from queuesite.solver.lagrangian.kernels.fractional_knapsack import Fractional, bound_fractional, solve_fractional
-from queuesite.solver.lagrangian.kernels.items import Items, no_items, spare_items
+from queuesite.solver.lagrangian.kernels.items import Items, new_items
 from queuesite.solver.lagrangian.kernels.model import Model
 from queuesite.solver.model.curve import delay_cost, tangent_at
 
@@ -42,6 +42,7 @@ _OPTION = record_type(
 class Workspace(NamedTuple):
     items: Items
     spare: Items
+    """Space for a copy of any one knapsack's items."""
     scratch: Scratch
     live: Flags
     """(knapsack,): its site may open."""
@@ -73,10 +74,10 @@ class Workspace(NamedTuple):
 def new_workspace(model: Model, multipliers: Floats, sets: int) -> Workspace:
     queues, staffings = model.curves.shape
     sites, options = model.fixed.shape
-    items = no_items(model, multipliers)
+    items = new_items(model, multipliers, len(model.cost))
     space = Workspace(
         items,
-        spare_items(items),
+        new_items(model, multipliers, len(model.demand)),
         new_scratch(len(model.demand), sets),
         np.empty(len(items.end), np.bool_),
         np.empty(len(items.end)),
@@ -92,8 +93,7 @@ def new_workspace(model: Model, multipliers: Floats, sets: int) -> Workspace:
         np.empty(len(model.contested)),
         np.empty(len(model.catchments)),
     )
-    for knapsack in range(len(items.end)):
-        space.floors[knapsack] = -1.0
+    space.floors[:] = -1.0
     for queue in range(queues):
         for staffing in range(staffings):
             solution = space.solutions[queue, staffing]

@@ -1,6 +1,5 @@
 """Best-first branch and bound on the variables. A node with all of them decided is a leaf."""
 
-import itertools
 import math
 import threading
 from collections.abc import Callable
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuesite.solver.arrays import Flags, Floats
-from queuesite.solver.lagrangian.assignment.leaf import Leaf
+from queuesite.solver.lagrangian.assignment.leaf import Leaf, OpenBlock
 from queuesite.solver.lagrangian.dual import solve_dual
 from queuesite.solver.lagrangian.incumbent import Incumbent
 from queuesite.solver.lagrangian.kernels.candidates import list_candidates
@@ -26,8 +25,6 @@ from queuesite.solver.statistics import Recorder
 
 CANDIDATE_NEEDS = Structure.NEAREST_ASSIGNMENT
 CATCHMENT_NEEDS = Structure.NEAREST_ASSIGNMENT | Structure.MONOTONE_COST
-
-MakeLeaf = Callable[[Presolved, Flags, Floats, WorkCounter], Leaf]
 
 
 class TreeParameters(NamedTuple):
@@ -71,7 +68,7 @@ class Tree:
         self,
         presolved: Presolved,
         incumbent: Incumbent,
-        make_leaf: MakeLeaf,
+        open_block: OpenBlock,
         parameters: TreeParameters,
         recorder: Recorder,
     ) -> None:
@@ -81,23 +78,23 @@ class Tree:
         """Above zero, nodes are bounded with exact knapsacks."""
         self.leaves_reached = 0
         self.best_leaf: Leaf | None = None
-        self.make_leaf = make_leaf
+        self._open_block = open_block
         self._parameters = parameters
         self._recorder = recorder
         self._pseudocosts = Pseudocosts(presolved, parameters.branching)
         self._open: NodeQueue[Node | Leaf] = NodeQueue(parameters.most_bytes)
-        self._in_hand: dict[int, float] = {}
+        self._in_hand: list[float] = []
+        """The bounds of what threads are working on."""
         self._floor = math.inf
         """The lowest bound of all that was pruned."""
         self._leaves: dict[bytes, Leaf] = {}
         """Those that are open."""
-        self._tickets = itertools.count()
         self._lock = threading.RLock()
 
     @property
     def lower(self) -> float:
         with self._lock:
-            return min(self._open.lower, self._floor, *self._in_hand.values())
+            return min(self._open.lower, self._floor, *self._in_hand)
 
     @property
     def is_open(self) -> bool:
@@ -129,21 +126,21 @@ class Tree:
             if self._open.lower >= self.incumbent.cutoff:
                 return False
             bound, item = self._open.pop()
-            ticket = next(self._tickets)
-            self._in_hand[ticket] = bound
+            self._in_hand.append(bound)
         with self._recorder.running("branch and bound" if isinstance(item, Node) else "assignment subproblem"):
             stepped = self._expand(item, bound, work) if isinstance(item, Node) else self._visit(item, bound, work)
         with self._lock:
-            del self._in_hand[ticket]
+            self._in_hand.remove(bound)
         return stepped
 
-    def leaf(self, allowed: Flags, multipliers: Floats, work: WorkCounter) -> Leaf:
-        """One that is known will do if it covers these options."""
-        key = allowed[: self.presolved.branched].tobytes()
+    def leaf(self, allowed: Flags, multipliers: Floats, work: WorkCounter, sparse: Presolved | None = None) -> Leaf:
+        """The leaf of these options, in the tree's model or one with fewer pairs. A known one may cover it."""
+        presolved = sparse or self.presolved
+        key = allowed[: presolved.branched].tobytes()
         for known in self._leaves.get(key), self.best_leaf:
-            if known is not None and known.key == key and known.covers(self.presolved, allowed):
+            if known is not None and known.key == key and known.covers(presolved, allowed):
                 return known
-        return self.make_leaf(self.presolved, allowed, multipliers, work)
+        return Leaf(presolved, allowed, multipliers, self.incumbent.gap, self._open_block, work)
 
     def advance(self, leaf: Leaf, work: WorkCounter) -> bool:
         """Take one step in a leaf. Returns false if there is none to take."""
@@ -181,9 +178,10 @@ class Tree:
             if is_feasible := candidates.is_feasible:
                 model = model._replace(captive=candidates.captive, base=candidates.base, **candidates.pairs._asdict())
             if is_feasible and CATCHMENT_NEEDS in presolved.structure:
-                listed = list_catchments(model, candidates.by_nearness, domain.allowed, self._parameters.catchments)
-                work.done += listed.work
-                model = model._replace(contested=listed.contested, catchments=listed.catchments)
+                limits = self._parameters.catchments
+                contested, catchments, spent = list_catchments(model, candidates.by_nearness, domain.allowed, limits)
+                work.done += spent
+                model = model._replace(contested=contested, catchments=catchments)
         if not is_feasible:
             domain.allowed[:] = False
         return model, domain
@@ -222,10 +220,8 @@ class Tree:
             self._push(max(bound, leaf.lower), leaf)
         else:
             for domain, branch in self._pseudocosts.branch(node.domain, dual):
-                child = node._replace(
-                    domain=domain, bound=max(node.bound, _dearest_variable(dual, domain)), branch=branch
-                )
-                self._push(max(bound, child.bound), child)
+                own_bound = max(node.bound, _dearest_variable(dual, domain))
+                self._push(max(bound, own_bound), node._replace(domain=domain, bound=own_bound, branch=branch))
         return True
 
     def _visit(self, leaf: Leaf, bound: float, work: WorkCounter) -> bool:

@@ -30,9 +30,7 @@ class Branch(NamedTuple):
     distance: float
 
 
-class Child(NamedTuple):
-    domain: Domain
-    branch: Branch | None = None
+Child = tuple[Domain, Branch | None]
 
 
 class Pseudocosts:
@@ -69,7 +67,7 @@ class Pseudocosts:
         count = float((1 - shares[: presolved.sites][presolved.model.counted, 0]).sum())
         doubt = self._parameters.count_doubt
         if doubt < count % 1 < 1 - doubt and domain.min_open < count < domain.max_open:
-            return [Child(domain._replace(max_open=int(count))), Child(domain._replace(min_open=int(count) + 1))]
+            return [(domain._replace(max_open=int(count)), None), (domain._replace(min_open=int(count) + 1), None)]
         below = shares.cumsum(axis=1)[:, :-1]
         distance = np.stack([1 - below, below])
         possible = (shares[:, :-1] > 0) & (below < 1 - 1e-9)
@@ -90,12 +88,12 @@ class Pseudocosts:
         return np.asarray(distance * (own_gains / overall + prior * usual) / (self._distances + prior))
 
     def _children(self, domain: Domain, variable: int, cut: int, distance: Floats) -> list[Child]:
-        """The nearer side comes last."""
-        children = []
+        """Both sides of a split. The one nearer to the relaxed solution comes last, and so is searched first."""
+        children: list[Child] = []
         for side in (0, 1) if distance[0] > distance[1] else (1, 0):
             allowed = domain.allowed.copy()
             allowed[variable if side else self._orbit(domain, variable)] &= (self._rank[variable] > cut) == side
-            children.append(Child(domain._replace(allowed=allowed), Branch(side, variable, cut, distance[side])))
+            children.append((domain._replace(allowed=allowed), Branch(side, variable, cut, distance[side])))
         return children
 
     def _orbit(self, domain: Domain, variable: int) -> Flags | int:

@@ -46,7 +46,7 @@ class DynamicProgram:
         self._loads = loads
         self._priced = priced
         model = loads.model
-        self._first_pairs = np.lexsort((priced.pair_costs, loads.row_of))[model.first[:-1]].astype(np.int32)
+        self._first_pairs = model.least_pairs(priced.pair_costs)
         self._source = model.knapsack[self._first_pairs][loads.row_of]
         self._rates = priced.pair_costs / np.maximum(loads.demand.sum(axis=1), 1)[loads.row_of]
         """(pair,): the reduced cost of each grain that it moves."""
