@@ -25,7 +25,7 @@ class TrackedSearch(Search):
         super().__init__(presolved, gap, multipliers, parameters, tracker.recorder, tracker.options.seed)
         self.tracker = tracker
         self.widest_gap = gap
-        """The widest with which anything has been pruned."""
+        """The widest gap with which anything has been pruned."""
         if tracker.plan is not None:
             self.offer_plan(tracker.plan)
 

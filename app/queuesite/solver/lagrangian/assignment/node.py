@@ -74,21 +74,16 @@ class AssignmentNode:
         )
 
 
-def block_pairs(whole: Model, rows: Ints, knapsacks: Ints, base: Floats, settle: bool) -> Filtered | None:
-    """The pairs of these rows with these knapsacks, as `filter_pairs` gives them. None if a row has none."""
-    renumbered = np.full(whole.knapsacks, NONE, np.int32)
-    renumbered[knapsacks] = np.arange(len(knapsacks))
-    filtered = filter_pairs(whole, rows, renumbered, _ALL_PAIRS, base, settle)
-    return None if _strands_a_row(filtered) else filtered
-
-
 def block_node(
-    whole: Model, rows: Ints, knapsacks: Ints, curves: Records, multipliers: Floats
+    whole: Model, rows: Ints, knapsacks: Ints, curves: Records, multipliers: Floats, settle: bool = True
 ) -> AssignmentNode | None:
     """These rows at these knapsacks, whose queues have one curve each. None if a row can reach none of them."""
     count = len(knapsacks)
     base = whole.base[whole.queues_of(knapsacks)]
-    if (filtered := block_pairs(whole, rows, knapsacks, base, True)) is None:
+    renumbered = np.full(whole.knapsacks, NONE, np.int32)
+    renumbered[knapsacks] = np.arange(count)
+    filtered = filter_pairs(whole, rows, renumbered, _ALL_PAIRS, base, settle)
+    if _strands_a_row(filtered):
         return None
     staying = rows[filtered.staying]
     model = whole.with_rows(staying, filtered.pairs)._replace(

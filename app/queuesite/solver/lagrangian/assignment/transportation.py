@@ -17,7 +17,7 @@ TRANSPORTATION_NEEDS = Structure.DIVISIBLE_DEMAND | Structure.FREE_ASSIGNMENT | 
 TRANSPORTATION_NEEDS |= Structure.CONVEX_COST
 
 GAP_SHARE = 0.25
-"""Of the tolerance. The last digits of a convex problem are cheap."""
+"""The flow is balanced to this share of the tolerance, since the last digits of a convex problem are cheap."""
 
 FULLNESS = 1 / (1 + LIMIT_ERROR), 1 - SHARE_ERROR / 4
 """Shares of the legal load. The flow keeps to the limits as stated, and uses their allowance only if it must."""

@@ -23,7 +23,7 @@ class DecompositionParameters(NamedTuple):
     sizes: tuple[int, ...] = (14, 25, 33, 50)
     """The sites in a district, round by round. Larger ones lose less at their borders, and take far longer."""
     staffed_sizes: tuple[int, ...] = (8, 12, 17, 25)
-    """The same where staff is chosen, which makes each far harder."""
+    """The sizes where staff is chosen, which makes a district far harder."""
     fewest_sites: int = 45
     most_sites: int = 1000
     most_rows: int = 150_000
@@ -31,7 +31,7 @@ class DecompositionParameters(NamedTuple):
     survey: VolumeParameters = VolumeParameters(steps=400, window=40, patience=300.0, first_target=0.02)
     """Prices at the borders need multipliers that have settled, which the root's need not have."""
     effort: float = 2.0
-    """Districts get this multiple of the tree's work until their last round ends. A vain round halves it."""
+    """Districts get this multiple of the tree's work until their last round ends. A round without gain halves it."""
     gap_share: float = 0.02
     """Each is searched to this share of the whole problem's present gap."""
     worthwhile: float = 0.1

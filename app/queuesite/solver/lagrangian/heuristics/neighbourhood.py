@@ -31,7 +31,7 @@ class NeighbourhoodParameters(NamedTuple):
     fewest_open: int = 2
     first_open: int = 7
     most_open: int = 40
-    """Its open sites. After a failure they grow by one if the problem was solved, and otherwise shrink."""
+    """A neighbourhood's open sites. After a failure they grow by one if it was solved, and otherwise shrink."""
     closed_per_open: int = 12
     """It takes in at most so many closed sites for each."""
     effort: float = 0.4
@@ -182,7 +182,7 @@ class NeighbourhoodSearch:
         return np.asarray(sites, np.int32)
 
     def _solve(self, neighbourhood: _Neighbourhood, work: WorkCounter) -> Plan | None:
-        """A better plan for it, if one is found."""
+        """A better plan for the neighbourhood, if one is found."""
         parameters = self._parameters
         gap = min(parameters.gap_share * self._search.tracker.gap, parameters.widest_gap)
         tracker = Tracker(neighbourhood.form, replace(_ENDLESS, gap=gap))

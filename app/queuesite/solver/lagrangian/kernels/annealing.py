@@ -15,7 +15,7 @@ from queuesite.solver.lagrangian.kernels.workspace import running_cost
 
 EXCHANGE_SHARE = 0.6
 NEIGHBOURS = 6
-"""This share of moves from an open site are exchanges, for one of so many that are next nearest to a row of its."""
+"""This share of the moves of an open site exchange it for one of the `NEIGHBOURS` nearest sites of a nearby row."""
 
 MOVES_BETWEEN_RECOUNTS = 2000
 
@@ -50,11 +50,10 @@ class Schedule(NamedTuple):
 class _OpenSet(NamedTuple):
     is_open: Flags
     depths: Ints
-    """(row,): that of its site, or its number of pairs if it has none."""
+    """(row,): the depth of its site, or its number of pairs if it has no site."""
     loads: Floats
-    touched: Ints
-    """The number of sites that the move has changed, then those sites."""
     is_touched: Flags
+    """(site,): the move has opened it, closed it or changed its load."""
     totals: Floats
     """Access cost; rows without a site; the largest depth."""
 
@@ -69,7 +68,6 @@ def anneal(
         is_open,
         np.empty(len(model.demand), np.int32),
         np.empty(len(model.base)),
-        np.zeros(sites + 1, np.int32),
         np.zeros(sites, np.bool_),
         np.zeros(3),
     )
@@ -92,15 +90,16 @@ def anneal(
             if not near.is_free[site] or (other != NONE and not near.is_free[other]):
                 continue
             work += _toggle(model, near, state, site, other)
-        for changed in state.touched[1 : 1 + state.touched[0]]:
-            levels[1, changed], costs[1, changed], is_legal[1, changed] = _run(model, domain, state, changed, schedule)
-        work += state.touched[0] * 10 * len(model.base) // sites * options + sites // 2
         total = state.totals[0]
         breaches = state.totals[1]
         spend = 0.0
         count = 0
+        work += sites // 2
         for each in range(sites):
             side = as_int64(state.is_touched[each])
+            if side:
+                levels[1, each], costs[1, each], is_legal[1, each] = _run(model, domain, state, each, schedule)
+                work += 10 * len(model.base) // sites * options
             total += costs[side, each]
             breaches += not is_legal[side, each]
             spend += model.spend[each, levels[side, each]]
@@ -111,22 +110,20 @@ def anneal(
         random = _shuffled(random)
         chance = ((random >> 20 & 0xFFFFFFFF) + 1) / 2**32
         value = total + schedule.breach_price * breaches
-        is_taken = site == NONE or value < current - schedule.first_temperature * cooled * math.log(chance)
-        if is_taken:
+        if site == NONE or value < current - schedule.first_temperature * cooled * math.log(chance):
             current = value
+            for each in range(sites):
+                if state.is_touched[each]:
+                    levels[0, each] = levels[1, each]
+                    costs[0, each] = costs[1, each]
+                    is_legal[0, each] = is_legal[1, each]
+            if breaches == 0 and total < best:
+                best = total
+                for each in range(sites):
+                    levels[2, each] = levels[0, each]
         else:
             _toggle(model, near, state, site, other)
-        for changed in state.touched[1 : 1 + state.touched[0]]:
-            state.is_touched[changed] = False
-            if is_taken:
-                levels[0, changed] = levels[1, changed]
-                costs[0, changed] = costs[1, changed]
-                is_legal[0, changed] = is_legal[1, changed]
-        state.touched[0] = 0
-        if is_taken and breaches == 0 and total < best:
-            best = total
-            for each in range(sites):
-                levels[2, each] = levels[0, each]
+        state.is_touched[:] = False
     return levels[2], best, work
 
 
@@ -157,8 +154,7 @@ def _recount(model: Model, near: Neighbourhood, state: _OpenSet) -> None:
     state.totals[:] = 0.0
     for row in range(len(state.depths)):
         _settle(model, near, state, row, as_int64(0))
-    for site in range(len(state.is_open)):
-        _touch(state, site)
+    state.is_touched[:] = True
 
 
 @inner
@@ -169,7 +165,7 @@ def _toggle(model: Model, near: Neighbourhood, state: _OpenSet, one: int, other:
     for turn in range(1 + (other != NONE)):
         site = other if (turn == 0) == opens_first else one
         state.is_open[site] = not state.is_open[site]
-        _touch(state, site)
+        state.is_touched[site] = True
         for index in range(near.starts[site], near.starts[site + 1]):
             depth = as_int64(near.depths[index])
             row = as_int64(near.rows[index])
@@ -205,15 +201,7 @@ def _account(model: Model, near: Neighbourhood, state: _OpenSet, row: int, sign:
     state.totals[0] += sign * model.cost[pair]
     for offset in range(span):
         state.loads[model.knapsack[pair] * span + offset] += sign * model.profile[row, offset]
-    _touch(state, as_int64(near.sites[place]))
-
-
-@inner
-def _touch(state: _OpenSet, site: int) -> None:
-    if not state.is_touched[site]:
-        state.is_touched[site] = True
-        state.touched[0] += 1
-        state.touched[state.touched[0]] = site
+    state.is_touched[near.sites[place]] = True
 
 
 @inner

@@ -27,7 +27,7 @@ class CatchmentParameters(NamedTuple):
     """A site tracks so many, the closest. Each takes one bit of a word."""
     per_site: int = 12_000
     in_all: int = 600_000
-    """Entries in the list of catchments."""
+    """The most entries in the list of catchments."""
 
 
 class _Site(NamedTuple):

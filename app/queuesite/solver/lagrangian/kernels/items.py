@@ -99,7 +99,7 @@ def _clear(model: Model, items: Items) -> None:
 
 @inner
 def _extend(model: Model, items: Items, live: Flags, reach: float) -> bool:
-    """Returns false if a list is full."""
+    """List the pairs that have come within reach since the last call. Returns false if a list is full."""
     for row in range(len(items.demand)):
         if items.multipliers[row] + reach <= items.next_cost[row]:
             continue

@@ -32,10 +32,10 @@ FIRST_ROUNDS = 12
 LONGEST_STEP = 0.5
 WARM_STEP = 0.01
 SHORTEST_STEP = 1e-3
-"""Of a weight's logarithm. A step grows while its direction holds, and halves when it turns."""
+"""Steps in a weight's logarithm. A step grows while its direction holds, and halves when it turns."""
 
 LEAST_WEIGHT = 1e-6
-"""Beside their sum."""
+"""The weights of a site sum to one, and none falls below this."""
 
 
 @inner

@@ -45,7 +45,7 @@ def searched_curves(form: StandardForm, unit: float) -> Records:
 
 
 def free_curves(shape: tuple[int, ...], max_load: Floats | float) -> Records:
-    """Those of a stand-in site, which takes any load up to this at no cost."""
+    """The curves of a stand-in site, which takes any load up to `max_load` at no cost."""
     curves = np.zeros(shape, CURVE)
     curves["servers"] = curves["capacity"] = 1.0
     curves["max_load"] = max_load * (1 + TOTAL_ERROR)

@@ -40,7 +40,7 @@ def undominated_levels(form: StandardForm) -> Flags:
 
 
 def _outbid_levels(capacity: Floats, cost: Floats, usable: Flags) -> list[int]:
-    """Those that, at some site, have another with no less capacity at no more cost. Usually there is none."""
+    """The levels that, at some site, have another with no less capacity at no more cost. Usually none does."""
     is_rival = (capacity[:, None] >= capacity[..., None]) & (cost[:, None] <= cost[..., None]) & usable[:, None]
     return list(((is_rival.sum(axis=2) > 1) & usable).any(axis=0).nonzero()[0])
 

@@ -88,7 +88,7 @@ class Tree:
         self._floor = math.inf
         """The lowest bound of all that was pruned."""
         self._leaves: dict[bytes, Leaf] = {}
-        """Those that are open."""
+        """The open leaves, by their keys."""
         self._lock = threading.RLock()
 
     @property
