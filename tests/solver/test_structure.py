@@ -191,7 +191,7 @@ TECHNIQUES = {
     "FREE_SERVER": ("FASTER_IS_CHEAPER", FREE_SERVERS, lambda p: presolve(p.form).model.staffings[0, 0, 0] == 2),
     "OBJECTIVE_STEP": ("WHOLE_CUSTOMERS", small(delay_cost=0), lambda p: presolve(p.form).objective_step == 1),
     "RELAXATION": (FREE_SEARCH, small(), reaches(branch_and_bound, "solve_dual")),
-    "LEAF": (FREE_SEARCH, small("fixed"), reaches(search, "Leaf")),
+    "LEAF": (FREE_SEARCH, small("fixed"), reaches(branch_and_bound, "Leaf")),
     "ASSIGNMENT": (FREE_SEARCH, small(), reaches(search, "AssignmentSearch")),
     "TRANSPORTATION": (f"{SEARCH} {SPLIT_MIP}", small("split"), reaches(search, "Transportation")),
     "NEAREST": (NEAREST_SEARCH, small("nearest"), reaches(search, "NearestAssignment")),
