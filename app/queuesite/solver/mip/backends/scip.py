@@ -169,8 +169,10 @@ class _ScipRun:
             scip.int_params.update(COVERING_SETTINGS)
             scip.char_params["lp/pricing"] = "s"
             scip.heuristics = GScipParameters.OFF if request.limit < math.inf else GScipParameters.FAST
-        if request.model.is_covering or not request.model.is_plain():
+        is_plain = request.model.is_plain()
+        if request.model.is_covering or not is_plain:
             scip.presolve = GScipParameters.OFF  # With only parts of it off, SCIP errs more often.
+        scip.bool_params["conflict/enable"] = is_plain  # With Gomory cuts on other models, it can cut off the optimum.
         scip.real_params["numerics/feastol"] = FEASIBILITY_TOLERANCE
         return parameters
 
